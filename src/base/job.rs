@@ -1,0 +1,62 @@
+//! The link between running work and whoever waits for it.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use super::{Limits, NodeError};
+
+/// The limits, cancel flag, progress and warnings of one evaluation.
+#[derive(Debug, Default)]
+pub struct Job {
+    limits: Limits,
+    cancelled: AtomicBool,
+    progress: AtomicU32,
+    warnings: Mutex<Vec<String>>,
+}
+
+impl Job {
+    /// A job bound by `limits`.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, ..Self::default() }
+    }
+
+    /// The bounds to check before allocating.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Asks the work to stop at its next [`checkpoint`](Self::checkpoint).
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the result is no longer wanted.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// Records how far the running node is, from 0 to 1, and fails if the job was cancelled.
+    ///
+    /// A long loop should call this every few milliseconds.
+    pub fn checkpoint(&self, progress: f32) -> Result<(), NodeError> {
+        self.progress.store(progress.to_bits(), Ordering::Relaxed);
+        if self.is_cancelled() {
+            return Err(NodeError::Cancelled);
+        }
+        Ok(())
+    }
+
+    /// The progress at the last [`checkpoint`](Self::checkpoint).
+    pub fn progress(&self) -> f32 {
+        f32::from_bits(self.progress.load(Ordering::Relaxed))
+    }
+
+    /// Tells the user that the result is valid but not quite what was asked for.
+    pub fn warn(&self, message: impl Into<String>) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(message.into());
+    }
+
+    pub(crate) fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}

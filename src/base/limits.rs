@@ -1,0 +1,60 @@
+//! Upper bounds that keep any input from exhausting memory or time.
+
+use super::NodeError;
+
+/// Upper bounds on the work that one file or node may ask for.
+///
+/// Work past a bound is refused with [`NodeError::TooLarge`] before its memory is allocated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes in one imported mesh or image file.
+    pub file_bytes: u64,
+    /// Bytes in one graph file.
+    pub graph_bytes: u64,
+    /// Nodes in one graph.
+    pub nodes: u64,
+    /// Vertices in one mesh, or points in one cloud's tessellation.
+    ///
+    /// A mesh may have six times as many face corners, as a closed mesh of triangles does.
+    pub vertices: u64,
+    /// Pixels along one side of a texture.
+    pub texture_size: u64,
+    /// Steps in one cloud's growth.
+    pub cloud_steps: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            file_bytes: 256 << 20,
+            graph_bytes: 4 << 20,
+            nodes: 4096,
+            vertices: 4_000_000,
+            texture_size: 8192,
+            cloud_steps: 100_000,
+        }
+    }
+}
+
+impl Limits {
+    /// Refuses a mesh of this many vertices and face corners if it is too large.
+    pub fn check_mesh(&self, vertices: u64, corners: u64) -> Result<(), NodeError> {
+        // Meshes index their elements with `u32`, whatever the limit says.
+        let limit: u64 = self.vertices.min(u64::from(u32::MAX) / 8);
+        Self::check("vertices", vertices, limit)?;
+        Self::check("face corners", corners, limit * 6)
+    }
+
+    /// Refuses a texture of this size if it is too large.
+    pub fn check_texture(&self, width: u32, height: u32) -> Result<(), NodeError> {
+        Self::check("pixels along a side", width.max(height).into(), self.texture_size)
+    }
+
+    pub(crate) fn check(what: &'static str, wanted: u64, limit: u64) -> Result<(), NodeError> {
+        if wanted > limit {
+            return Err(NodeError::TooLarge { what, wanted, limit });
+        }
+        Ok(())
+    }
+}

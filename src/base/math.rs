@@ -1,0 +1,48 @@
+//! Maths that gives the same bits on every platform.
+//!
+//! `f32::sin` and its kin call the system's library, so algorithms use `libm` or these instead.
+
+use std::f64::consts::TAU;
+
+use bevy::math::{Mat3, Quat, Vec2, Vec3};
+
+/// The point `turns` of the way round the unit circle, exact at every quarter.
+pub(crate) fn circle_point(turns: f64) -> Vec2 {
+    let quarters: f64 = (turns * 4.0).round();
+    let (sin, cos) = libm::sincos((turns - quarters / 4.0) * TAU);
+    let (x, y) = (cos as f32, sin as f32);
+    match quarters.rem_euclid(4.0) as u8 {
+        0 => Vec2::new(x, y),
+        1 => Vec2::new(0.0 - y, x),
+        2 => Vec2::new(-x, 0.0 - y),
+        _ => Vec2::new(y, -x),
+    }
+}
+
+/// The rotation by `degrees` about a unit `axis`.
+pub(crate) fn axis_rotation(axis: Vec3, degrees: f32) -> Quat {
+    let half: Vec2 = circle_point(f64::from(degrees) / 720.0);
+    Quat::from_vec4((axis * half.y).extend(half.x))
+}
+
+/// The rotation about X, then Y, then Z, by the components of `degrees`.
+pub(crate) fn euler_rotation(degrees: Vec3) -> Mat3 {
+    let [x, y, z] = degrees.to_array().map(|angle: f32| circle_point(f64::from(angle) / 360.0));
+    let about_x = Mat3::from_cols(Vec3::X, Vec3::new(0.0, x.x, x.y), Vec3::new(0.0, -x.y, x.x));
+    let about_y = Mat3::from_cols(Vec3::new(y.x, 0.0, -y.y), Vec3::Y, Vec3::new(y.y, 0.0, y.x));
+    let about_z = Mat3::from_cols(Vec3::new(z.x, z.y, 0.0), Vec3::new(-z.y, z.x, 0.0), Vec3::Z);
+    about_z * about_y * about_x
+}
+
+/// Rises smoothly from 0 to 1 as `t` does, and is flat outside that range.
+pub(crate) fn smoothstep(t: f32) -> f32 {
+    let t: f32 = t.clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// The least and greatest corner of the box around `points`, if there are any.
+pub(crate) fn bounds(points: impl IntoIterator<Item = Vec3>) -> Option<(Vec3, Vec3)> {
+    let mut points = points.into_iter();
+    let first: Vec3 = points.next()?;
+    Some(points.fold((first, first), |(low, high), point| (low.min(point), high.max(point))))
+}

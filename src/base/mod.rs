@@ -1,0 +1,12 @@
+//! What every algorithm needs: errors, limits, cancellation, seeds and threads.
+
+mod error;
+mod job;
+mod limits;
+pub(crate) mod math;
+pub(crate) mod parallel;
+pub(crate) mod random;
+
+pub use error::{FileError, NodeError, Place};
+pub use job::Job;
+pub use limits::Limits;

@@ -1,0 +1,28 @@
+//! The half-edge polygon mesh that flows through a graph.
+//!
+//! A [`PolyMesh`] is always manifold. Make one with a [`MeshBuilder`], move its vertices or paint
+//! its channels in place, and change its faces through a [`MeshEdit`].
+
+mod buffers;
+mod builder;
+mod channels;
+mod disjoint;
+mod edit;
+mod manifold;
+mod measure;
+mod normals;
+mod poly_mesh;
+mod selection;
+mod topology;
+mod triangles;
+mod validate;
+mod weld;
+
+pub(crate) use buffers::VertexBuffers;
+pub use builder::MeshBuilder;
+pub(crate) use disjoint::DisjointSets;
+pub use edit::MeshEdit;
+pub use poly_mesh::PolyMesh;
+pub use selection::Selection;
+pub use topology::Topology;
+pub use validate::MeshError;

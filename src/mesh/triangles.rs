@@ -1,0 +1,142 @@
+//! Dividing faces into triangles.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use bevy::math::{DVec2, DVec3, Vec3};
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+
+use super::{MeshEdit, PolyMesh, Topology};
+
+impl PolyMesh {
+    /// The corners of every triangle, face by face. A face of `n` corners gives `n - 2`.
+    pub fn triangles(&self) -> Vec<[u32; 3]> {
+        let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(self.topology.triangle_count());
+        (0..self.topology.face_count()).for_each(|face| self.push_triangles(face, &mut triangles));
+        triangles
+    }
+
+    /// The mesh with each face for which `wanted` holds divided into triangles.
+    pub(crate) fn triangulated(&self, wanted: impl Fn(usize) -> bool) -> Self {
+        let topology: &Topology = &self.topology;
+        let divided = |face: usize| topology.corners(face).len() > 3 && wanted(face);
+        if !(0..topology.face_count()).any(divided) {
+            return self.clone();
+        }
+        let mut edit = MeshEdit::in_place(self);
+        let mut claimed: HashSet<(usize, usize)> = HashSet::new();
+        let mut triangles: Vec<[u32; 3]> = Vec::new();
+        let mut pieces: Vec<[(usize, usize); 3]> = Vec::new();
+        for face in 0..topology.face_count() {
+            if !divided(face) {
+                edit.keep_face(face);
+                continue;
+            }
+            triangles.clear();
+            self.push_triangles(face, &mut triangles);
+            let with_vertex = |corner: u32| (topology.vertex(corner as usize), corner as usize);
+            pieces.extend(triangles.iter().map(|corners| corners.map(with_vertex)));
+            for (a, b) in diagonals(&triangles, topology.corners(face)) {
+                if is_taken(topology, face, [a, b].map(|corner| topology.vertex(corner)), &mut claimed) {
+                    self.halve_diagonal(&mut edit, &mut pieces, a, b);
+                }
+            }
+            for piece in pieces.drain(..) {
+                edit.face(face, piece);
+            }
+        }
+        edit.finish_unchecked()
+    }
+
+    /// Puts a vertex in the middle of the diagonal between corners `a` and `b`.
+    fn halve_diagonal(&self, edit: &mut MeshEdit, pieces: &mut Vec<[(usize, usize); 3]>, a: usize, b: usize) {
+        let weight = |corner: usize| self.selection.weight(self.topology.vertex(corner));
+        let position: Vec3 = self.corner_position(a).midpoint(self.corner_position(b));
+        let middle = (edit.vertex(position, weight(a).midpoint(weight(b))), edit.blend([(a, 0.5), (b, 0.5)]));
+        for index in 0..pieces.len() {
+            let slot_of = |corner: usize| pieces[index].iter().position(|&(_, source)| source == corner);
+            if let (Some(first), Some(second)) = (slot_of(a), slot_of(b)) {
+                let mut other: [(usize, usize); 3] = pieces[index];
+                (pieces[index][first], other[second]) = (middle, middle);
+                pieces.push(other);
+            }
+        }
+    }
+
+    /// Appends the triangles of one face, which may be concave or not planar.
+    pub(crate) fn push_triangles(&self, face: usize, triangles: &mut Vec<[u32; 3]>) {
+        let corners: Range<usize> = self.topology.corners(face);
+        let (first, count) = (corners.start as u32, corners.len() as u32);
+        let fan = |apex: u32| (1..count - 1).map(move |i| [0, i, i + 1].map(|step| first + (apex + step) % count));
+        match count {
+            3 => triangles.push([first, first + 1, first + 2]),
+            4 => triangles.extend(fan(quad_apex([0, 1, 2, 3].map(|i| self.corner_position(corners.start + i))))),
+            _ => match self.delaunay(face) {
+                Some(found) => triangles.extend(found.iter().map(|triangle| triangle.map(|i| first + i as u32))),
+                None => triangles.extend(fan(0)),
+            },
+        }
+    }
+
+    /// The constrained Delaunay triangles of a face seen along its normal, as offsets from its
+    /// first corner; `None` if it touches or crosses itself in that view.
+    fn delaunay(&self, face: usize) -> Option<Vec<[usize; 3]>> {
+        let corners: Range<usize> = self.topology.corners(face);
+        let (right, up) = self.face_normal(face).as_dvec3().try_normalize()?.any_orthonormal_pair();
+        let origin: DVec3 = self.corner_position(corners.start).as_dvec3();
+        let flatten = |corner: usize| {
+            let offset: DVec3 = self.corner_position(corner).as_dvec3() - origin;
+            DVec2::new(offset.dot(right), offset.dot(up))
+        };
+        delaunay_polygon(&corners.map(flatten).collect::<Vec<DVec2>>())
+    }
+}
+
+/// The constrained Delaunay triangles of a simple anticlockwise polygon.
+fn delaunay_polygon(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
+    let count: usize = outline.len();
+    let points = outline.iter().map(|point| spade::mitigate_underflow(Point2::new(point.x, point.y)));
+    let sides: Vec<[usize; 2]> = (0..count).map(|index| [index, (index + 1) % count]).collect();
+    let mut crosses: bool = false;
+    let plane =
+        ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(points.collect(), sides, |_| crosses = true);
+    let plane =
+        plane.ok().filter(|plane| !crosses && plane.num_vertices() == count && plane.num_constraints() == count)?;
+    // A triangle inside the polygon meets its vertices in the polygon's own order.
+    let inside = |&[a, b, c]: &[usize; 3]| u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2;
+    let all = plane.inner_faces().map(|triangle| triangle.vertices().map(|vertex| vertex.fix().index()));
+    Some(all.filter(inside).collect::<Vec<[usize; 3]>>()).filter(|found| found.len() == count - 2)
+}
+
+/// The corner, 0 or 1, where a quad's diagonal starts: the inner one if the quad is concave, and
+/// otherwise the shorter.
+fn quad_apex([a, b, c, d]: [Vec3; 4]) -> u32 {
+    let unfolded = |from: Vec3, left: Vec3, to: Vec3, right: Vec3| {
+        (left - from).cross(to - from).dot((to - from).cross(right - from)) > 0.0
+    };
+    match (unfolded(a, b, c, d), unfolded(b, c, d, a)) {
+        (true, false) => 0,
+        (false, true) => 1,
+        // The margin keeps rounding from choosing between equal diagonals.
+        _ => u32::from(b.distance_squared(d) < 0.999 * a.distance_squared(c)),
+    }
+}
+
+/// The pairs of corners that a face's triangles join across its inside, each once.
+fn diagonals(triangles: &[[u32; 3]], corners: Range<usize>) -> impl Iterator<Item = (usize, usize)> + '_ {
+    (triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]))
+        .map(|(from, to)| (from as usize, to as usize))
+        .filter(move |&(from, to)| from + 1 < to && to - from + 1 < corners.len())
+}
+
+/// Whether the ends of a diagonal of `face` are already joined, by an edge or by another face's
+/// diagonal. Otherwise claims the pair, if another face could want it too.
+fn is_taken(topology: &Topology, face: usize, mut ends: [usize; 2], claimed: &mut HashSet<(usize, usize)>) -> bool {
+    ends.sort_by_key(|&vertex| topology.corners_at(vertex).len());
+    let [a, b] = ends;
+    let may_hold_b = |other: usize| topology.corners(other).len() > 8 || topology.face_vertices(other).any(|v| v == b);
+    let contested: bool =
+        topology.corners_at(a).map(|corner| topology.face(corner)).any(|f| f != face && may_hold_b(f));
+    contested
+        && (topology.half_edge(a, b).or(topology.half_edge(b, a)).is_some() || !claimed.insert((a.min(b), a.max(b))))
+}

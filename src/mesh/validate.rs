@@ -1,0 +1,100 @@
+//! Checking a mesh's invariants.
+
+use super::manifold::{fans, is_repeat};
+use super::{DisjointSets, PolyMesh, Topology};
+use crate::base::NodeError;
+
+/// An invariant that a mesh breaks.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MeshError {
+    /// A face refers to a vertex or corner that does not exist.
+    #[error("a face uses {element} {index}, but there are only {count}")]
+    #[non_exhaustive]
+    NoSuchElement {
+        /// The kind of element.
+        element: &'static str,
+        /// The number that was used.
+        index: usize,
+        /// How many there are.
+        count: usize,
+    },
+    /// The named channel does not have one value for each element.
+    #[error("the {0} channel does not fit the mesh")]
+    Misfit(&'static str),
+    /// The named channel holds NaN or an infinity.
+    #[error("a {0} is not a finite number")]
+    NotFinite(&'static str),
+    /// This face has fewer than three vertices, or one of them twice.
+    #[error("face {0} has fewer than three vertices or repeats one")]
+    DegenerateFace(usize),
+    /// Two faces run the same way from the first of these vertices to the second.
+    #[error("two faces run from vertex {0} to vertex {1}")]
+    NonManifoldEdge(usize, usize),
+    /// The faces at this vertex are not exactly one fan.
+    #[error("the faces at vertex {0} do not form one fan")]
+    NonManifoldVertex(usize),
+}
+
+impl From<MeshError> for NodeError {
+    fn from(error: MeshError) -> Self {
+        Self::input(format!("the mesh is not valid: {error}"))
+    }
+}
+
+impl PolyMesh {
+    /// Checks that the mesh is an oriented manifold and that every channel is whole and finite.
+    pub fn validate(&self) -> Result<(), MeshError> {
+        self.validate_arrays()?;
+        self.validate_topology()
+    }
+
+    /// The checks that writing to a channel can break.
+    pub(crate) fn validate_values(&self) -> Result<(), MeshError> {
+        if !self.positions.iter().all(|position| position.is_finite()) {
+            return Err(MeshError::NotFinite("position"));
+        }
+        if !self.selection.fits(&self.topology) {
+            return Err(MeshError::Misfit("selection"));
+        }
+        for (name, len, finite) in self.corners.survey() {
+            if len != self.topology.corner_count() {
+                return Err(MeshError::Misfit(name));
+            }
+            if !finite {
+                return Err(MeshError::NotFinite(name));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn validate_arrays(&self) -> Result<(), MeshError> {
+        let count: usize = self.positions.len();
+        let mut vertices = (0..self.topology.corner_count()).map(|corner| self.topology.vertex(corner));
+        match vertices.find(|&vertex| vertex >= count) {
+            Some(index) => Err(MeshError::NoSuchElement { element: "vertex", index, count }),
+            None => self.validate_values(),
+        }
+    }
+
+    pub(super) fn validate_topology(&self) -> Result<(), MeshError> {
+        let topology: &Topology = &self.topology;
+        let mut last_face: Vec<usize> = vec![usize::MAX; topology.vertex_count()];
+        for face in 0..topology.face_count() {
+            let repeats = |vertex: usize| std::mem::replace(&mut last_face[vertex], face) == face;
+            if topology.corners(face).len() < 3 || topology.face_vertices(face).any(repeats) {
+                return Err(MeshError::DegenerateFace(face));
+            }
+        }
+        if let Some(corner) = (0..topology.corner_count()).find(|&corner| is_repeat(topology, corner)) {
+            return Err(MeshError::NonManifoldEdge(topology.vertex(corner), topology.target(corner)));
+        }
+        let mut fans: DisjointSets = fans(topology);
+        for vertex in 0..topology.vertex_count() {
+            if topology.corners_at(vertex).filter(|&corner| fans.find(corner) == corner).count() != 1 {
+                return Err(MeshError::NonManifoldVertex(vertex));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,150 @@
+//! Images in memory.
+
+use std::sync::{Arc, LazyLock};
+
+use bevy::math::{UVec2, Vec2, Vec4};
+
+use crate::base::parallel;
+
+/// How a [`Bitmap`]'s bytes stand for values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Colours: red, green and blue follow the sRGB curve, and alpha is linear.
+    Srgb,
+    /// Data such as normals, heights or roughness: every byte is linear.
+    Linear,
+}
+
+/// An image of 8-bit RGBA pixels, top row first. Cloning is cheap.
+#[derive(Clone)]
+pub struct Bitmap {
+    size: UVec2,
+    encoding: Encoding,
+    pixels: Arc<Vec<[u8; 4]>>,
+    fingerprint: u128,
+}
+
+impl std::fmt::Debug for Bitmap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Bitmap({}, {:?})", self.size, self.encoding)
+    }
+}
+
+impl PartialEq for Bitmap {
+    fn eq(&self, other: &Self) -> bool {
+        self.fingerprint() == other.fingerprint()
+    }
+}
+
+impl Bitmap {
+    /// An image of these pixels; `None` unless there is at least one and they fill `size`.
+    pub fn new(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Option<Self> {
+        let fits: bool = !pixels.is_empty() && pixels.len() as u64 == u64::from(size.x) * u64::from(size.y);
+        fits.then(|| Self::of(size, encoding, pixels))
+    }
+
+    /// An image with the linear value `pixel(x, y)` at each pixel, at least 1 by 1.
+    pub fn from_fn(size: UVec2, encoding: Encoding, pixel: impl Fn(u32, u32) -> Vec4 + Sync) -> Self {
+        let size: UVec2 = size.max(UVec2::ONE);
+        let width: usize = size.x as usize;
+        let pixels: Vec<[u8; 4]> = parallel::map(width * size.y as usize, 2048, |index: usize| {
+            encoding.encode(pixel((index % width) as u32, (index / width) as u32))
+        });
+        Self::of(size, encoding, pixels)
+    }
+
+    fn of(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Self {
+        let fingerprint: u128 = xxhash_rust::xxh3::xxh3_128_with_seed(pixels.as_flattened(), size.x.into());
+        Self { size, encoding, pixels: Arc::new(pixels), fingerprint }
+    }
+
+    /// The width and height in pixels.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// How the bytes stand for values.
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// The pixels, row by row.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+
+    /// The same bytes, read in another way.
+    pub fn reinterpreted(&self, encoding: Encoding) -> Self {
+        Self { encoding, ..self.clone() }
+    }
+
+    /// The linear value of a pixel. The image repeats in both directions.
+    pub fn texel(&self, x: i64, y: i64) -> Vec4 {
+        let (width, height) = (i64::from(self.size.x), i64::from(self.size.y));
+        self.encoding.decode(self.pixels[(y.rem_euclid(height) * width + x.rem_euclid(width)) as usize])
+    }
+
+    /// The linear value at a UV, interpolated between pixels. The image repeats in both directions.
+    pub fn sample(&self, uv: Vec2) -> Vec4 {
+        let at: Vec2 = uv.fract_gl() * self.size.as_vec2() - 0.5;
+        let (x, y, share) = (at.x.floor() as i64, at.y.floor() as i64, at.fract_gl());
+        let row = |y: i64| self.texel(x, y).lerp(self.texel(x + 1, y), share.x);
+        row(y).lerp(row(y + 1), share.y)
+    }
+
+    /// This image, then each half the size of the one before, down to one pixel.
+    pub fn mipmaps(&self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self.clone()), |level| (level.size != UVec2::ONE).then(|| level.halved()))
+    }
+
+    fn halved(&self) -> Self {
+        let size: UVec2 = (self.size / 2).max(UVec2::ONE);
+        Self::from_fn(size, self.encoding, |x: u32, y: u32| {
+            self.sample((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2())
+        })
+    }
+
+    /// A hash of the size, encoding and pixels.
+    pub(crate) fn fingerprint(&self) -> u128 {
+        self.fingerprint ^ self.encoding as u128
+    }
+}
+
+/// The linear value of each sRGB byte.
+static LINEAR_OF_BYTE: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte: usize| srgb_to_linear(byte as f32 / 255.0)));
+
+/// The sRGB byte of each linear value, in steps fine enough to reach every byte near black.
+static BYTE_OF_LINEAR: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let byte = |step: u16| (linear_to_srgb(f32::from(step) / f32::from(u16::MAX)) * 255.0 + 0.5) as u8;
+    (0..=u16::MAX).map(byte).collect()
+});
+
+pub(crate) fn srgb_to_linear(value: f32) -> f32 {
+    if value <= 0.04045 { value / 12.92 } else { libm::powf((value + 0.055) / 1.055, 2.4) }
+}
+
+pub(crate) fn linear_to_srgb(value: f32) -> f32 {
+    if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * libm::powf(value, 1.0 / 2.4) - 0.055 }
+}
+
+impl Encoding {
+    fn encode(self, value: Vec4) -> [u8; 4] {
+        let linear = |part: f32| (part * 255.0 + 0.5) as u8;
+        let curved = |part: f32| BYTE_OF_LINEAR[usize::from((part * f32::from(u16::MAX) + 0.5) as u16)];
+        match self {
+            Self::Srgb => [curved(value.x), curved(value.y), curved(value.z), linear(value.w)],
+            Self::Linear => value.to_array().map(linear),
+        }
+    }
+
+    fn decode(self, [r, g, b, a]: [u8; 4]) -> Vec4 {
+        let linear = |byte: u8| f32::from(byte) / 255.0;
+        let curved = |byte: u8| LINEAR_OF_BYTE[usize::from(byte)];
+        match self {
+            Self::Srgb => Vec4::new(curved(r), curved(g), curved(b), linear(a)),
+            Self::Linear => Vec4::from_array([r, g, b, a].map(linear)),
+        }
+    }
+}

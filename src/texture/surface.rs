@@ -1,0 +1,79 @@
+//! Materials, described without a renderer.
+
+use bevy::color::LinearRgba;
+use bevy::reflect::Reflect;
+
+use super::Bitmap;
+
+/// What a material's alpha means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum Transparency {
+    /// Alpha is ignored.
+    #[default]
+    Opaque,
+    /// Alpha under one half leaves a hole.
+    Cutout,
+    /// The surface is blended with what lies behind it.
+    Blend,
+}
+
+/// A metallic-roughness material, as glTF and Bevy's `StandardMaterial` define it.
+///
+/// Each map multiplies the factor of the same name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Surface {
+    /// The base colour.
+    pub color: LinearRgba,
+    /// 0 for a dielectric and 1 for a metal.
+    pub metallic: f32,
+    /// 0 for a mirror and 1 for a matt surface.
+    pub roughness: f32,
+    /// The light that the surface gives off.
+    pub emissive: LinearRgba,
+    /// What alpha means.
+    pub transparency: Transparency,
+    /// Whether the backs of faces are drawn.
+    pub double_sided: bool,
+    /// Whether lights are ignored.
+    pub unlit: bool,
+    /// The base colour and alpha.
+    pub color_map: Option<Bitmap>,
+    /// Tangent-space normals, with green pointing up the image.
+    pub normal_map: Option<Bitmap>,
+    /// Roughness in green and metalness in blue.
+    pub metallic_roughness_map: Option<Bitmap>,
+    /// The emitted colour.
+    pub emissive_map: Option<Bitmap>,
+    /// The share of ambient light that arrives, in red.
+    pub occlusion_map: Option<Bitmap>,
+}
+
+impl Default for Surface {
+    fn default() -> Self {
+        Self {
+            color: LinearRgba::WHITE,
+            metallic: 0.0,
+            roughness: 0.5,
+            emissive: LinearRgba::BLACK,
+            transparency: Transparency::Opaque,
+            double_sided: false,
+            unlit: false,
+            color_map: None,
+            normal_map: None,
+            metallic_roughness_map: None,
+            emissive_map: None,
+            occlusion_map: None,
+        }
+    }
+}
+
+impl Surface {
+    /// The maps that are present.
+    pub(crate) fn maps(&self) -> impl Iterator<Item = &Bitmap> {
+        [&self.color_map, &self.normal_map, &self.metallic_roughness_map, &self.emissive_map, &self.occlusion_map]
+            .into_iter()
+            .flatten()
+    }
+}
