@@ -5,7 +5,7 @@ use super::NodeError;
 /// Upper bounds on the work that one file or node may ask for.
 ///
 /// Work past a bound is refused with [`NodeError::TooLarge`] before its memory is allocated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Limits {
     /// Bytes in one imported mesh or image file.

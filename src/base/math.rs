@@ -46,3 +46,9 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Vec3>) -> Option<(Vec3, Ve
     let first: Vec3 = points.next()?;
     Some(points.fold((first, first), |(low, high), point| (low.min(point), high.max(point))))
 }
+
+/// The horizontal direction at a longitude in turns: -Z at 0, and +Z, the front, at one half.
+pub(crate) fn meridian(turns: f64) -> Vec3 {
+    let point: Vec2 = circle_point(turns);
+    Vec3::new(0.0 - point.y, 0.0, 0.0 - point.x)
+}

@@ -35,9 +35,9 @@ impl PolyMesh {
     /// The unit normal with which each corner is shaded.
     pub fn corner_normals(&self) -> Vec<Vec3> {
         let topology: &Topology = &self.topology;
-        let mut normals: Vec<Vec3> = match self.corners.normals.first() {
-            Some(stored) if self.normals_current => stored.to_vec(),
-            _ => self.smoothed_normals(|corner, twin| !self.is_hard(corner, twin)),
+        let mut normals: Vec<Vec3> = match self.stored_normals() {
+            Some(stored) => stored.to_vec(),
+            None => self.smoothed_normals(|corner, twin| !self.is_hard(corner, twin)),
         };
         for (corner, normal) in normals.iter_mut().enumerate() {
             *normal = (normal.try_normalize())
@@ -54,6 +54,17 @@ impl PolyMesh {
     pub fn set_normals(&mut self, normals: Vec<Vec3>) {
         self.corners.normals = vec![Arc::new(normals)];
         self.normals_current = true;
+    }
+
+    /// The stored normals, while they still describe the surface.
+    pub(crate) fn stored_normals(&self) -> Option<&[Vec3]> {
+        self.corners.normals.first().filter(|_| self.normals_current).map(|normals| normals.as_slice())
+    }
+
+    /// Roughly the angle at a corner, in radians.
+    pub(crate) fn corner_angle(&self, corner: usize) -> f32 {
+        let side = |other: usize| self.corner_position(other) - self.corner_position(corner);
+        rough_angle(side(self.topology.next(corner)), side(self.topology.previous(corner)))
     }
 
     /// Whether shading breaks along the edge that leaves a corner. Borders do not count.
@@ -100,8 +111,7 @@ impl PolyMesh {
         let topology: &Topology = &self.topology;
         let faces: Vec<Vec3> = parallel::map(topology.face_count(), 4096, |face: usize| self.face_normal(face));
         parallel::map(topology.corner_count(), 8192, |corner: usize| {
-            let side = |other: usize| self.corner_position(other) - self.corner_position(corner);
-            faces[topology.face(corner)] * rough_angle(side(topology.next(corner)), side(topology.previous(corner)))
+            faces[topology.face(corner)] * self.corner_angle(corner)
         })
     }
 }

@@ -72,6 +72,11 @@ impl PolyMesh {
         writable(&mut self.corners.uvs, channel, self.topology.corner_count(), Vec2::ZERO)
     }
 
+    /// Removes every UV channel.
+    pub fn clear_uvs(&mut self) {
+        self.corners.uvs.clear();
+    }
+
     /// Each corner's linear RGBA colour in a channel, if that channel exists.
     pub fn colors(&self, channel: usize) -> Option<&[Vec4]> {
         self.corners.colors.get(channel).map(|values| values.as_slice())

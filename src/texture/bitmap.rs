@@ -27,7 +27,7 @@ pub struct Bitmap {
 
 impl std::fmt::Debug for Bitmap {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Bitmap({}, {:?})", self.size, self.encoding)
+        write!(f, "Bitmap({}, {:?}, {:032x})", self.size, self.encoding, self.fingerprint)
     }
 }
 

@@ -70,6 +70,11 @@ impl Default for Surface {
 }
 
 impl Surface {
+    /// A hash of every field. The debug text serves, since a map prints its own hash.
+    pub(crate) fn fingerprint(&self) -> u128 {
+        xxhash_rust::xxh3::xxh3_128(format!("{self:?}").as_bytes())
+    }
+
     /// The maps that are present.
     pub(crate) fn maps(&self) -> impl Iterator<Item = &Bitmap> {
         [&self.color_map, &self.normal_map, &self.metallic_roughness_map, &self.emissive_map, &self.occlusion_map]

@@ -1,0 +1,62 @@
+//! The range of a numeric field.
+
+use std::fmt;
+
+use bevy::reflect::Reflect;
+
+/// The numbers that a field allows. On a vector or a list, it holds for each number inside.
+///
+/// A value outside its bounds, or one that is not finite, is an error on the node.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(opaque, Clone)]
+pub struct Bounds {
+    pub(crate) min: f64,
+    pub(crate) max: f64,
+    excludes_min: bool,
+}
+
+impl Bounds {
+    /// Any finite number.
+    pub const ANY: Self = Self::at_least(f64::NEG_INFINITY);
+    /// From 0 to 1.
+    pub const UNIT: Self = Self::between(0.0, 1.0);
+    /// Above 0.
+    pub const POSITIVE: Self = Self { excludes_min: true, ..Self::at_least(0.0) };
+    /// From 0 up.
+    pub const NOT_NEGATIVE: Self = Self::at_least(0.0);
+
+    /// From `min` to `max`, both included.
+    pub const fn between(min: f64, max: f64) -> Self {
+        Self { min, max, excludes_min: false }
+    }
+
+    /// From `min` up.
+    pub const fn at_least(min: f64) -> Self {
+        Self::between(min, f64::INFINITY)
+    }
+
+    /// `Err` holds the rest of a sentence about a value that is out of bounds.
+    pub(crate) fn check(&self, value: f64) -> Result<(), String> {
+        // Most fields are `f32`, where 0.1 is not the 0.1 of the bounds.
+        let [rounded, min, max] = [value, self.min, self.max].map(|number: f64| number as f32);
+        if !value.is_finite() {
+            Err(format!("is {value}, but must be a finite number"))
+        } else if rounded < min || rounded > max || (self.excludes_min && rounded == min) {
+            Err(format!("is {rounded:?}, but must be {self}").replace(".0,", ","))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.min.is_finite(), self.max.is_finite()) {
+            (true, true) => write!(f, "from {} to {}", self.min, self.max),
+            (true, false) if self.excludes_min => write!(f, "above {}", self.min),
+            (true, false) => write!(f, "at least {}", self.min),
+            (false, true) => write!(f, "at most {}", self.max),
+            (false, false) => write!(f, "any number"),
+        }
+    }
+}

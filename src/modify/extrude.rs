@@ -1,0 +1,166 @@
+//! Extrusion of the selected faces (Lewis 3.4.3 and 3.4.4).
+//!
+//! The selected faces become a *cap*, joined to where they were by *walls* of quads along their
+//! rim. The weights rise from 0 at the foot of the walls to 1 on the cap.
+
+use bevy::math::{Vec2, Vec3};
+
+use crate::base::{Limits, NodeError};
+use crate::mesh::{DisjointSets, MeshEdit, PolyMesh, Topology};
+
+/// Walls meet in a hard edge where the rim turns by more than the angle of this cosine, 40 degrees.
+const SHARP_TURN: f32 = 0.766;
+
+/// How [`extrude`] builds its walls.
+pub(crate) struct ExtrudeOptions {
+    /// The number of quads from the foot of a wall to the cap.
+    pub steps: u32,
+    /// How far the cap moves along its normals.
+    pub distance: f32,
+    /// Whether the walls share the cap's smooth group.
+    pub smooth: bool,
+    /// With `Some`, each face is a cap of its own, and shrinks towards its centre by this share.
+    pub inset: Option<f32>,
+}
+
+pub(crate) fn extrude(mesh: &PolyMesh, options: &ExtrudeOptions, limits: &Limits) -> Result<PolyMesh, NodeError> {
+    let (topology, selection) = (mesh.topology(), mesh.selection());
+    if !(0..topology.face_count()).any(|face| selection.has_face(face)) {
+        return Ok(mesh.clone());
+    }
+    let rim = Rim::of(mesh, options.inset.is_some());
+    let quads: u64 = rim.loops.iter().map(|edges| edges.len() as u64).sum::<u64>() * u64::from(options.steps);
+    limits.check_mesh(topology.vertex_count() as u64 + quads, topology.corner_count() as u64 + 4 * quads)?;
+
+    let mut edit = MeshEdit::new(mesh);
+    edit.weights_mut().fill(0.0);
+    let tops: Vec<usize> = raise_cap(mesh, &rim, options, &mut edit);
+    for face in 0..topology.face_count() {
+        edit.face(face, topology.corners(face).map(|corner| (tops[corner], corner)));
+    }
+
+    let mut wall_uvs: Vec<Vec2> = Vec::new();
+    let mut group: u32 = mesh.smooth_groups().iter().copied().max().unwrap_or(0);
+    for edges in &rim.loops {
+        build_walls(mesh, edges, &tops, options, &mut group, &mut edit, &mut wall_uvs);
+    }
+    let mut extruded: PolyMesh = edit.finish_unchecked();
+    if mesh.uvs(0).is_some() {
+        extruded.uvs_mut(0)[topology.corner_count()..].copy_from_slice(&wall_uvs);
+    }
+    Ok(extruded)
+}
+
+/// Where the cap parts from the rest of the mesh.
+struct Rim {
+    /// Closed loops of half-edges, each of a cap face.
+    loops: Vec<Vec<usize>>,
+    /// For each corner, the first of the cap corners that stay joined with it at their vertex.
+    fans: Vec<usize>,
+}
+
+impl Rim {
+    fn of(mesh: &PolyMesh, each_face: bool) -> Self {
+        let (topology, selection) = (mesh.topology(), mesh.selection());
+        let in_cap = |corner: usize| selection.has_face(topology.face(corner));
+        let across = |corner: usize| if each_face { None } else { topology.twin(corner).filter(|&twin| in_cap(twin)) };
+
+        let mut fans = DisjointSets::new(topology.corner_count());
+        let mut traced: Vec<bool> = vec![false; topology.corner_count()];
+        let mut loops: Vec<Vec<usize>> = Vec::new();
+        for corner in (0..topology.corner_count()).filter(|&corner| in_cap(corner)) {
+            if let Some(twin) = across(corner) {
+                fans.join(corner, topology.next(twin));
+                continue;
+            }
+            let mut edges: Vec<usize> = Vec::new();
+            let mut edge: usize = corner;
+            while !std::mem::replace(&mut traced[edge], true) {
+                edges.push(edge);
+                edge = topology.next(edge);
+                while let Some(twin) = across(edge) {
+                    edge = topology.next(twin);
+                }
+            }
+            loops.extend((!edges.is_empty()).then_some(edges));
+        }
+        Self { loops, fans: (0..topology.corner_count()).map(|corner| fans.find(corner)).collect() }
+    }
+}
+
+/// Moves the cap's vertices, copying those on the rim, and returns the new vertex of each corner.
+fn raise_cap(mesh: &PolyMesh, rim: &Rim, options: &ExtrudeOptions, edit: &mut MeshEdit) -> Vec<usize> {
+    let topology: &Topology = mesh.topology();
+    let cap_faces = || (0..topology.face_count()).filter(|&face| mesh.selection().has_face(face));
+    let mut tops: Vec<usize> = (0..topology.corner_count()).map(|corner| topology.vertex(corner)).collect();
+    for &edge in rim.loops.iter().flatten() {
+        tops[rim.fans[edge]] = edit.copy_vertex(topology.vertex(edge));
+    }
+
+    let mut normals: Vec<Vec3> = vec![Vec3::ZERO; topology.corner_count()];
+    for face in cap_faces() {
+        let normal: Vec3 = mesh.face_normal(face);
+        topology.corners(face).for_each(|corner| normals[rim.fans[corner]] += normal * mesh.corner_angle(corner));
+    }
+    for face in cap_faces() {
+        let center: Vec3 = mesh.face_center(face);
+        for corner in topology.corners(face) {
+            let fan: usize = rim.fans[corner];
+            tops[corner] = tops[fan];
+            let start: Vec3 = mesh.corner_position(corner);
+            let inward: Vec3 = (center - start) * options.inset.unwrap_or(0.0);
+            edit.positions_mut()[tops[fan]] = start + inward + normals[fan].normalize_or_zero() * options.distance;
+            edit.weights_mut()[tops[fan]] = 1.0;
+        }
+    }
+    tops
+}
+
+/// Adds the walls along one loop of the rim, with UVs that run around it and down from the cap.
+fn build_walls(
+    mesh: &PolyMesh,
+    edges: &[usize],
+    tops: &[usize],
+    options: &ExtrudeOptions,
+    last_group: &mut u32,
+    edit: &mut MeshEdit,
+    uvs: &mut Vec<Vec2>,
+) {
+    let topology: &Topology = mesh.topology();
+    let (count, steps) = (edges.len(), options.steps as usize);
+    let height = |step: usize| step as f32 / steps as f32;
+    let mut columns: Vec<usize> = Vec::with_capacity(count * (steps + 1));
+    for &edge in edges {
+        let (foot, top) = (mesh.corner_position(edge), edit.positions_mut()[tops[edge]]);
+        columns.push(topology.vertex(edge));
+        columns.extend((1..steps).map(|step| edit.vertex(foot + (top - foot) * height(step), height(step))));
+        columns.push(tops[edge]);
+    }
+
+    let side =
+        |index: usize| mesh.corner_position(edges[(index + 1) % count]) - mesh.corner_position(edges[index % count]);
+    let is_sharp =
+        |index: usize| side(index + count - 1).normalize_or_zero().dot(side(index).normalize_or_zero()) < SHARP_TURN;
+    let perimeter: f32 = (0..count).map(|index| side(index).length()).sum::<f32>().max(f32::MIN_POSITIVE);
+    let start: usize = (0..count).find(|&index| is_sharp(index)).unwrap_or(0);
+    let mut left: f32 = 0.0;
+    for index in start..start + count {
+        if index == start || is_sharp(index) {
+            *last_group = last_group.wrapping_add(1);
+        }
+        let (edge, right) = (edges[index % count], left + side(index).length() / perimeter);
+        for step in 0..steps {
+            let quad: [(usize, usize); 4] = [(0, step), (1, step), (1, step + 1), (0, step + 1)];
+            let corner = |(along, up): (usize, usize)| {
+                (columns[(index + along) % count * (steps + 1) + up], [edge, topology.next(edge)][along])
+            };
+            let wall: usize = edit.face(topology.face(edge), quad.map(corner));
+            edit.select_face(wall, false);
+            if !options.smooth {
+                edit.set_smooth_group(wall, *last_group);
+            }
+            uvs.extend(quad.map(|(along, up)| Vec2::new([left, right][along], 1.0 - height(up))));
+        }
+        left = right;
+    }
+}

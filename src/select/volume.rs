@@ -1,0 +1,134 @@
+//! The trait behind every selection volume.
+
+use std::fmt;
+
+use bevy::math::Vec3;
+use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, Reflect, Typed};
+
+use crate::base::{Job, NodeError};
+use crate::declare::IntoField;
+
+/// A closed region of space that can select part of a mesh.
+///
+/// Declare the struct with [`parameters!`](crate::parameters), implement this trait, and call
+/// [`register_volume`](crate::KilnAppExt::register_volume) so that files can name it.
+pub trait Volume: FromReflect + Typed + GetTypeRegistration + Default + Clone {
+    /// The volume's name in files. It must never change once files use it.
+    const NAME: &'static str;
+
+    /// Prepares the volume for measuring. Its fields have been checked against their bounds.
+    fn solid(&self, cx: &VolumeContext) -> Result<Box<dyn Solid>, NodeError>;
+}
+
+/// A [`Volume`] that is ready to measure. Closures from a `Vec3` to an `f32` are solids.
+pub trait Solid: Send + Sync {
+    /// The distance from a point to the surface, negative inside.
+    fn distance(&self, point: Vec3) -> f32;
+}
+
+impl<F: Fn(Vec3) -> f32 + Send + Sync> Solid for F {
+    fn distance(&self, point: Vec3) -> f32 {
+        self(point)
+    }
+}
+
+/// What a [`Volume`] may use while it prepares.
+#[non_exhaustive]
+pub struct VolumeContext<'a> {
+    /// The limits, cancel flag and warnings of this evaluation.
+    pub job: &'a Job,
+}
+
+/// A [`Volume`] of any type, as a field holds it.
+#[derive(Reflect)]
+#[reflect(opaque, Clone, Debug, PartialEq)]
+pub struct Shape(Box<dyn ErasedVolume>);
+
+trait ErasedVolume: Send + Sync {
+    fn name(&self) -> &'static str;
+    fn fields(&self) -> &dyn PartialReflect;
+    fn fields_mut(&mut self) -> &mut dyn PartialReflect;
+    fn duplicate(&self) -> Shape;
+    fn prepare(&self, cx: &VolumeContext) -> Result<Box<dyn Solid>, NodeError>;
+}
+
+impl<T: Volume> ErasedVolume for T {
+    fn name(&self) -> &'static str {
+        T::NAME
+    }
+
+    fn fields(&self) -> &dyn PartialReflect {
+        self
+    }
+
+    fn fields_mut(&mut self) -> &mut dyn PartialReflect {
+        self
+    }
+
+    fn duplicate(&self) -> Shape {
+        self.clone().into()
+    }
+
+    fn prepare(&self, cx: &VolumeContext) -> Result<Box<dyn Solid>, NodeError> {
+        self.solid(cx)
+    }
+}
+
+impl Shape {
+    /// The volume's name in files.
+    pub fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    /// The volume, if it is a `T`.
+    pub fn get<T: Volume>(&self) -> Option<&T> {
+        self.fields().try_downcast_ref()
+    }
+
+    /// The volume for editing, if it is a `T`.
+    pub fn get_mut<T: Volume>(&mut self) -> Option<&mut T> {
+        self.fields_mut().try_downcast_mut()
+    }
+
+    pub(crate) fn fields(&self) -> &dyn PartialReflect {
+        self.0.fields()
+    }
+
+    pub(crate) fn fields_mut(&mut self) -> &mut dyn PartialReflect {
+        self.0.fields_mut()
+    }
+
+    pub(super) fn solid(&self, cx: &VolumeContext) -> Result<Box<dyn Solid>, NodeError> {
+        self.0.prepare(cx)
+    }
+}
+
+impl<T: Volume> From<T> for Shape {
+    fn from(volume: T) -> Self {
+        Self(Box::new(volume))
+    }
+}
+
+impl<T: Volume> IntoField<Shape> for T {
+    fn into_field(self) -> Shape {
+        self.into()
+    }
+}
+
+impl Clone for Shape {
+    fn clone(&self) -> Self {
+        self.0.duplicate()
+    }
+}
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name() && self.fields().reflect_partial_eq(other.fields()) == Some(true)
+    }
+}
+
+impl fmt::Debug for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.fields().debug(f)
+    }
+}

@@ -1,0 +1,53 @@
+//! Boxes divided into a grid on each side.
+
+use std::collections::HashMap;
+
+use bevy::math::{IVec3, UVec3, Vec2, Vec3};
+
+use crate::base::{Limits, NodeError};
+use crate::mesh::{MeshBuilder, PolyMesh};
+
+/// For each side, the directions in which its picture runs right and down, seen from outside.
+const SIDES: [(IVec3, IVec3); 6] = [
+    (IVec3::X, IVec3::NEG_Y),
+    (IVec3::NEG_Z, IVec3::NEG_Y),
+    (IVec3::NEG_X, IVec3::NEG_Y),
+    (IVec3::Z, IVec3::NEG_Y),
+    (IVec3::X, IVec3::Z),
+    (IVec3::X, IVec3::NEG_Z),
+];
+
+/// A box. Its sides share their edge vertices, and each has its own smooth group and unit UVs.
+pub(crate) fn cuboid(size: Vec3, segments: UVec3, limits: &Limits) -> Result<PolyMesh, NodeError> {
+    let [x, y, z] = segments.as_dvec3().to_array();
+    let quads: f64 = 2.0 * (x * y + y * z + z * x);
+    limits.check_mesh((quads + 2.0) as u64, (quads * 4.0) as u64)?;
+
+    let counts: IVec3 = segments.as_ivec3();
+    let mut builder = MeshBuilder::default();
+    let mut on_edges: HashMap<IVec3, usize> = HashMap::new();
+    for (group, (right, down)) in (1..).zip(SIDES) {
+        let (columns, rows) = (right.abs().dot(counts), down.abs().dot(counts));
+        let top_left: IVec3 = (down.cross(right) - right - down).max(IVec3::ZERO) * counts;
+        let mut vertices: Vec<usize> = Vec::new();
+        for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
+            let node: IVec3 = top_left + right * column + down * row;
+            let mut add = || builder.vertex((2 * node - counts).as_vec3() / (2 * counts).as_vec3() * size);
+            let is_shared: bool = row % rows == 0 || column % columns == 0;
+            vertices.push(if is_shared { *on_edges.entry(node).or_insert_with(add) } else { add() });
+        }
+        builder.smooth_group = group;
+        add_grid(&mut builder, columns as usize, rows as usize, |index: usize| vertices[index]);
+    }
+    Ok(builder.build_unchecked())
+}
+
+/// Adds the quads of a grid with unit UVs, whose vertices are numbered row by row from the top left.
+fn add_grid(builder: &mut MeshBuilder, columns: usize, rows: usize, vertex: impl Fn(usize) -> usize) {
+    let corner = |(row, column): (usize, usize)| {
+        (vertex(row * (columns + 1) + column), Vec2::new(column as f32 / columns as f32, row as f32 / rows as f32))
+    };
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+        builder.textured_face([(row, column), (row + 1, column), (row + 1, column + 1), (row, column + 1)].map(corner));
+    }
+}

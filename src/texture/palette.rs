@@ -1,0 +1,43 @@
+//! Colours along a scale.
+
+use bevy::color::{Color, LinearRgba, Srgba};
+use bevy::math::Vec4;
+
+use super::{linear_to_srgb, srgb_to_linear};
+
+/// A colour as linear RGBA, converted in the same way on every platform.
+pub(crate) fn linear(color: Color) -> Vec4 {
+    if let Color::LinearRgba(LinearRgba { red, green, blue, alpha }) = color {
+        return Vec4::new(red, green, blue, alpha);
+    }
+    let Srgba { red, green, blue, alpha } = color.into();
+    Vec4::new(srgb_to_linear(red), srgb_to_linear(green), srgb_to_linear(blue), alpha)
+}
+
+/// Colours at positions on a scale, blended in between and constant beyond the ends.
+pub(crate) struct Ramp {
+    /// Sorted, and in sRGB, where a blend looks even.
+    stops: Vec<(f32, Vec4)>,
+}
+
+impl Ramp {
+    /// `None` if there are no stops.
+    pub fn new(stops: &[(f32, Color)]) -> Option<Self> {
+        let mut stops: Vec<(f32, Vec4)> =
+            stops.iter().map(|&(at, color)| (at, curve(linear(color), linear_to_srgb))).collect();
+        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        (!stops.is_empty()).then_some(Self { stops })
+    }
+
+    /// The linear RGBA colour at a position.
+    pub fn at(&self, position: f32) -> Vec4 {
+        let after: usize = self.stops.partition_point(|&(at, _)| at <= position);
+        let ((start, from), (end, to)) =
+            (self.stops[after.saturating_sub(1)], self.stops[after.min(self.stops.len() - 1)]);
+        curve(if end > start { from.lerp(to, (position - start) / (end - start)) } else { from }, srgb_to_linear)
+    }
+}
+
+fn curve(color: Vec4, transfer: fn(f32) -> f32) -> Vec4 {
+    color.truncate().map(transfer).extend(color.w)
+}
