@@ -1,0 +1,48 @@
+//! Turning a tiling back into a mesh, with what the source had at each place.
+
+use bevy::math::Vec3;
+
+use super::source::{Anchor, Freedom, Source};
+use super::tiling::Snapshot;
+use crate::mesh::{MeshEdit, PolyMesh, Selection};
+
+/// The tiling in the source's coordinates, with its normals, colours, weights and material slots.
+pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
+    let mut original: PolyMesh = source.mesh.clone();
+    original.set_normals(original.corner_normals());
+    original.set_selection(Selection::ALL);
+    original.clear_uvs();
+
+    let mut edit = MeshEdit::in_place(&original);
+    let blend = |edit: &mut MeshEdit, Anchor { position, triangle }: Anchor| {
+        let shares: Vec3 = source.shares(triangle, position).max(Vec3::ZERO);
+        edit.blend((3 * triangle as usize..).zip((shares / shares.element_sum()).to_array()))
+    };
+    let vertices: Vec<(usize, usize)> = tiling
+        .vertices
+        .iter()
+        .map(|&(anchor, _)| (edit.vertex(source.to_world(anchor.position), 1.0), blend(&mut edit, anchor)))
+        .collect();
+
+    let has_one_slot: bool = original.material_slots().iter().all(|&slot| slot == original.material_slots()[0]);
+    for triangle in &tiling.triangles {
+        let corners: [(Anchor, Freedom); 3] = triangle.map(|vertex: u32| tiling.vertices[vertex as usize]);
+        let mut own: [(usize, usize); 3] = triangle.map(|vertex: u32| vertices[vertex as usize]);
+        let mut under: u32 = corners[0].0.triangle;
+        if !has_one_slot || corners.iter().any(|&(_, freedom)| freedom != Freedom::Surface) {
+            let center: Vec3 = corners.iter().map(|(anchor, _)| anchor.position).sum::<Vec3>() / 3.0;
+            let found = corners.iter().map(|(anchor, _)| source.snap(anchor.triangle, center, true));
+            let gap = |anchor: &Anchor| anchor.position.distance_squared(center);
+            under = found.min_by(|a, b| gap(a).total_cmp(&gap(b))).map_or(under, |anchor| anchor.triangle);
+            // A vertex on a crease has a different normal on each side of it.
+            for (corner, &(anchor, _)) in
+                own.iter_mut().zip(&corners).filter(|(_, (_, freedom))| *freedom != Freedom::Surface)
+            {
+                corner.1 = blend(&mut edit, source.snap(under, anchor.position, false));
+            }
+        }
+        let face: usize = edit.face(under as usize, own);
+        edit.set_smooth_group(face, 1);
+    }
+    edit.finish_unchecked()
+}

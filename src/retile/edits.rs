@@ -1,0 +1,263 @@
+//! The three edits, and the checks that keep the mesh a manifold that follows the source.
+
+use bevy::math::Vec3;
+use smallvec::SmallVec;
+
+use super::NONE;
+use super::source::Freedom;
+use super::tiling::{HalfEdge, Tiling, Vertex, next, previous};
+
+/// An edit may leave a triangle at this cosine to the source, 60 degrees, or else no worse off.
+const AGREEMENT: f32 = 0.5;
+
+/// Two corners that are joined by a feature edge with less than this squared length count as one.
+const CORNERS_MERGE: f32 = 0.16;
+
+/// What a collapse must keep. Topology is kept at every level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Care {
+    /// Feature lines, and the direction of the surface.
+    Shape,
+    /// Feature lines, and no triangle folded.
+    Features,
+    /// No triangle folded.
+    Folds,
+    Topology,
+}
+
+impl Tiling<'_> {
+    /// Makes two half-edges each other's twins. The second may be missing.
+    fn link(&mut self, edge: u32, twin: u32, feature: u32) {
+        for (edge, twin) in [(edge, twin), (twin, edge)] {
+            if edge != NONE {
+                self.edges[edge as usize] = HalfEdge { twin, feature, from: self.from(edge) };
+            }
+        }
+    }
+
+    /// Puts `edge` in the place that `old` had, from the same vertex.
+    fn take_place(&mut self, edge: u32, old: HalfEdge) {
+        self.edges[edge as usize].from = old.from;
+        self.link(edge, old.twin, old.feature);
+    }
+
+    /// Points a vertex at one of its half-edges, turning to the border if it is on one.
+    fn point_at(&mut self, mut edge: u32) {
+        let vertex: u32 = self.from(edge);
+        while self.vertex(vertex).on_border && self.twin(edge) != NONE {
+            edge = next(self.twin(edge));
+        }
+        self.vertices[vertex as usize].edge = edge;
+    }
+
+    fn add_triangle(&mut self, corners: [u32; 3]) -> u32 {
+        self.edges.extend(corners.map(|from: u32| HalfEdge { from, twin: NONE, feature: NONE }));
+        self.edges.len() as u32 - 3
+    }
+
+    fn add_vertex(&mut self, vertex: Vertex) -> u32 {
+        self.vertices.push(vertex);
+        self.vertex_count += 1;
+        self.vertices.len() as u32 - 1
+    }
+
+    /// Whether an edge can be flipped without breaking a feature or turning from the surface.
+    pub fn can_flip(&self, edge: u32) -> bool {
+        let twin: u32 = self.twin(edge);
+        if self.is_feature(edge) || self.apex(edge) == self.apex(twin) {
+            return false;
+        }
+        let ([a, b, c], d) = (self.corners(edge), self.vertex(self.apex(twin)));
+        let after: f32 = self.agreement([c, a, d]).min(self.agreement([d, b, c]));
+        (after >= AGREEMENT || after > self.agreement([a, b, c]).min(self.agreement([b, a, d])))
+            && self.edge_between(self.apex(edge), self.apex(twin)).is_none()
+    }
+
+    /// Replaces an edge by the other diagonal of its two triangles.
+    pub fn flip(&mut self, edge: u32) {
+        let twin: u32 = self.twin(edge);
+        let sides: [u32; 4] = [next(edge), previous(edge), next(twin), previous(twin)];
+        let old: [HalfEdge; 4] = sides.map(|side: u32| self.edges[side as usize]);
+        (0..4).for_each(|side: usize| self.take_place(sides[side], old[(side + 1) % 4]));
+        (self.edges[edge as usize].from, self.edges[twin as usize].from) = (old[3].from, old[1].from);
+        for (side, old) in old.into_iter().enumerate() {
+            let valence: &mut u32 = &mut self.vertices[old.from as usize].valence;
+            *valence = if side % 2 == 0 { *valence - 1 } else { *valence + 1 };
+        }
+        sides.into_iter().for_each(|side: u32| self.point_at(side));
+    }
+
+    /// Whether the two angles across from an inner edge add up to more than 180 degrees.
+    #[inline]
+    pub fn breaks_delaunay(&self, edge: u32) -> bool {
+        let (a, b) = (self.position(self.from(edge)), self.position(self.to(edge)));
+        let (c, d) = (self.position(self.apex(edge)), self.position(self.apex(self.twin(edge))));
+        let (near, far) = ((a - c).dot(b - c), (a - d).dot(b - d));
+        (near < 0.0 || far < 0.0)
+            && near * (a - d).cross(b - d).length() + far * (a - c).cross(b - c).length()
+                < -1e-7 * a.distance_squared(b)
+    }
+
+    /// Flips the given edges, and those that this affects, towards a Delaunay mesh.
+    pub fn legalize(&mut self, pending: &mut Vec<u32>) {
+        // On a curved surface the flips need not end by themselves.
+        let mut budget: usize = 16 * pending.len() + 64;
+        while let Some(edge) = pending.pop() {
+            if budget > 0
+                && self.from(edge) != NONE
+                && !self.is_feature(edge)
+                && self.breaks_delaunay(edge)
+                && self.can_flip(edge)
+            {
+                self.flip(edge);
+                pending.extend([next(edge), previous(edge), next(self.twin(edge)), previous(self.twin(edge))]);
+                budget -= 1;
+            }
+        }
+    }
+
+    /// Adds a vertex inside the triangle of `edge`, and returns it.
+    pub fn split_triangle(&mut self, edge: u32, vertex: Vertex) -> u32 {
+        let middle: u32 = self.add_vertex(Vertex { valence: 3, freedom: Freedom::Surface, on_border: false, ..vertex });
+        let mut bases: [u32; 3] = [edge, next(edge), previous(edge)];
+        let old: [HalfEdge; 3] = bases.map(|side: u32| self.edges[side as usize]);
+        for side in 1..3 {
+            bases[side] = self.add_triangle([old[side].from, old[(side + 1) % 3].from, middle]);
+            self.take_place(bases[side], old[side]);
+        }
+        self.edges[previous(edge) as usize].from = middle;
+        (0..3).for_each(|side: usize| self.link(next(bases[side]), previous(bases[(side + 1) % 3]), NONE));
+        old.iter().for_each(|side| self.vertices[side.from as usize].valence += 1);
+        bases.into_iter().chain([previous(edge)]).for_each(|side: u32| self.point_at(side));
+        middle
+    }
+
+    /// Adds a vertex on the source near the middle of an edge, and returns it.
+    pub fn split(&mut self, edge: u32) -> u32 {
+        let HalfEdge { twin, feature, .. } = self.edges[edge as usize];
+        let [a, b, c] = self.corners(edge).map(|vertex| *vertex);
+        if twin != NONE && self.apex(edge) == self.apex(twin) {
+            // Two triangles back to back would get the same new edge.
+            return self.split_triangle(edge, Vertex { position: (a.position + b.position + c.position) / 3.0, ..a });
+        }
+        let target: Vec3 = a.position.midpoint(b.position);
+        let freedom: Freedom = if feature == NONE { Freedom::Surface } else { Freedom::Line };
+        let like = Vertex { freedom, on_border: twin == NONE, valence: 2, is_seed: false, ..a };
+        let (vertex, feature) = if feature == NONE {
+            (self.nearest_from([&a, &b], target, &like), NONE)
+        } else {
+            self.on_line(feature, target, &like)
+        };
+        // A point that snaps to near an end would leave an edge as long as this one.
+        let strays: bool = vertex.position.distance_squared(target) > 0.16 * self.length_squared(edge);
+        let middle: u32 = self.add_vertex(if strays { Vertex { position: target, ..vertex } } else { vertex });
+
+        // Each side keeps the half of its triangle at the start of its half-edge.
+        let mut far_halves: [u32; 2] = [NONE; 2];
+        for (side, half) in [edge, twin].into_iter().enumerate().filter(|&(_, half)| half != NONE) {
+            let (outer, apex) = (self.edges[next(half) as usize], self.apex(half));
+            far_halves[side] = self.add_triangle([middle, outer.from, apex]);
+            self.take_place(next(far_halves[side]), outer);
+            self.edges[next(half) as usize].from = middle;
+            self.link(next(half), previous(far_halves[side]), NONE);
+            [middle, apex].into_iter().for_each(|vertex: u32| self.vertices[vertex as usize].valence += 1);
+        }
+        self.link(edge, far_halves[1], feature);
+        self.link(far_halves[0], twin, feature);
+        [far_halves[0], next(far_halves[0]), previous(edge), edge]
+            .into_iter()
+            .for_each(|half: u32| self.point_at(half));
+        middle
+    }
+
+    /// A vertex at the nearer of the points that walks from two vertices find.
+    pub fn nearest_from(&self, starts: [&Vertex; 2], target: Vec3, like: &Vertex) -> Vertex {
+        let walk = |start: &Vertex| self.source.snap(start.triangle, target, start.freedom != Freedom::Surface);
+        let [first, second] = starts.map(walk);
+        self.placed(
+            if first.position.distance_squared(target) <= second.position.distance_squared(target) {
+                first
+            } else {
+                second
+            },
+            like,
+        )
+    }
+
+    /// Whether `gone`, an end of `edge`, can be merged into the other end.
+    pub fn can_collapse(&self, edge: u32, gone: u32, care: Care) -> bool {
+        let (twin, kept) = (self.twin(edge), self.from(edge) ^ self.to(edge) ^ gone);
+        let (old, new) = (self.vertex(gone), self.vertex(kept));
+        let halves = || [edge, twin].into_iter().filter(|&half| half != NONE);
+        let keeps_features: bool = match old.freedom {
+            Freedom::Surface => true,
+            Freedom::Line => self.is_feature(edge),
+            Freedom::Corner => {
+                self.is_feature(edge) && new.freedom == Freedom::Corner && self.length_squared(edge) < CORNERS_MERGE
+            }
+        };
+        if (old.on_border && twin != NONE) || !(keeps_features || care >= Care::Folds) {
+            return false;
+        }
+
+        // The link condition (Dey et al. 1999), and no part smaller than a tetrahedron or a triangle.
+        let too_few = |apex: &Vertex| apex.valence <= if apex.on_border { 2 } else { 3 };
+        let around: SmallVec<[u32; 16]> = self.spokes(gone).map(|(neighbour, _)| neighbour).collect();
+        if halves().any(|half| too_few(self.vertex(self.apex(half))))
+            || self.spokes(kept).filter(|(neighbour, _)| around.contains(neighbour)).count() != halves().count()
+        {
+            return false;
+        }
+
+        let least: f32 = if care == Care::Shape { AGREEMENT } else { 0.05 };
+        let (mut before, mut after) = (1.0_f32, 1.0_f32);
+        for spoke in self.fan(gone) {
+            let [_, b, c] = self.corners(spoke);
+            before = before.min(self.agreement([old, b, c]));
+            if self.to(spoke) != kept && self.apex(spoke) != kept {
+                after = after.min(self.agreement([new, b, c]));
+            }
+        }
+        care == Care::Topology || after >= least || after >= before
+    }
+
+    /// Merges `gone`, an end of `edge`, into the other end, and returns that.
+    pub fn collapse(&mut self, edge: u32, gone: u32) -> u32 {
+        let (twin, kept) = (self.twin(edge), self.from(edge) ^ self.to(edge) ^ gone);
+        let (old, on_feature) = (*self.vertex(gone), self.is_feature(edge));
+        for spoke in self.fan(gone).collect::<SmallVec<[u32; 16]>>() {
+            self.edges[spoke as usize].from = kept;
+        }
+        let mut survivors: SmallVec<[u32; 8]> = SmallVec::new();
+        for half in [edge, twin].into_iter().filter(|&half| half != NONE) {
+            let (a, b) = (self.edges[next(half) as usize], self.edges[previous(half) as usize]);
+            self.link(a.twin, b.twin, a.feature.min(b.feature));
+            self.vertices[b.from as usize].valence -= 1;
+            survivors.extend(
+                [a.twin, b.twin].into_iter().filter(|&outer| outer != NONE).flat_map(|outer: u32| [outer, next(outer)]),
+            );
+            self.edges[(half - half % 3) as usize..][..3].iter_mut().for_each(|removed| removed.from = NONE);
+        }
+        let new: &mut Vertex = &mut self.vertices[kept as usize];
+        new.valence = new.valence + old.valence - if twin == NONE { 3 } else { 4 };
+        if old.freedom == Freedom::Corner || (old.freedom == Freedom::Line && !on_feature) {
+            new.freedom = Freedom::Corner;
+        }
+        self.vertices[gone as usize].edge = NONE;
+        self.vertex_count -= 1;
+        survivors.into_iter().for_each(|survivor: u32| self.point_at(survivor));
+        kept
+    }
+
+    pub fn legalize_all(&mut self) {
+        self.legalize(
+            &mut self.all_edges().filter(|&edge| !self.is_feature(edge) && self.breaks_delaunay(edge)).collect(),
+        );
+    }
+
+    /// Restores the Delaunay property around a vertex.
+    pub fn legalize_around(&mut self, vertex: u32, pending: &mut Vec<u32>) {
+        pending.extend(self.fan(vertex).flat_map(|spoke: u32| [spoke, next(spoke)]));
+        self.legalize(pending);
+    }
+}

@@ -1,0 +1,113 @@
+//! Evening out the angles once the points have settled, and mending the few triangles that are bad.
+
+use bevy::math::Vec3;
+
+use super::NONE;
+use super::edits::Care;
+use super::tiling::{Tiling, Vertex, next, previous};
+use crate::base::{Job, NodeError, math};
+
+/// A triangle is mended if its [`quality`](Tiling::quality) is under this, the sine of 36 degrees.
+const GOOD: f32 = 0.588;
+
+/// If that fails and it is under this, the sine of 31 degrees, one of its vertices is moved elsewhere.
+const POOR: f32 = 0.515;
+
+const SMOOTHING_ROUNDS: u32 = 3;
+
+const MENDING_PASSES: u32 = 12;
+
+impl Tiling<'_> {
+    pub fn polish(&mut self, job: &Job) -> Result<(), NodeError> {
+        // The mean of a vertex's neighbours is where its angles are most even.
+        for _ in 0..SMOOTHING_ROUNDS {
+            self.even_valences();
+            self.move_all(|gap: f32| -gap / 6.0);
+        }
+        let mut suspects: Vec<u32> = (0..self.edges.len() as u32 / 3).collect();
+        for pass in 0..MENDING_PASSES {
+            job.checkpoint(1.0)?;
+            suspects
+                .retain(|&triangle| self.from(3 * triangle) != NONE && self.quality(self.corners(3 * triangle)) < GOOD);
+            let count: usize = self.vertex_count;
+            for &triangle in &suspects {
+                self.mend(triangle, pass % 3 == 2 && pass + 3 < MENDING_PASSES);
+            }
+            if self.vertex_count != count {
+                self.split_longest(count - self.vertex_count);
+                suspects = (0..self.edges.len() as u32 / 3).collect();
+            }
+        }
+        Ok(())
+    }
+
+    /// The sine of a triangle's smallest angle, or less if it turns far from the source.
+    /// A folded triangle is below 0.
+    fn quality(&self, corners: [&Vertex; 3]) -> f32 {
+        let [a, b, c] = corners.map(|corner| corner.position);
+        let [ab, bc, ca] = [a.distance_squared(b), b.distance_squared(c), c.distance_squared(a)];
+        let sine_squared: f32 = (b - a).cross(c - a).length_squared() / (ab * bc).max(bc * ca).max(ca * ab).max(1e-30);
+        sine_squared.sqrt().min(2.5 * self.agreement(corners))
+    }
+
+    /// The worst triangle around a vertex, if it were `instead`.
+    fn worst_around(&self, vertex: u32, instead: &Vertex) -> f32 {
+        let quality = |spoke: u32| self.quality([instead, self.vertex(self.to(spoke)), self.vertex(self.apex(spoke))]);
+        self.fan(vertex).map(quality).fold(1.0, f32::min)
+    }
+
+    /// Moves a vertex towards `target` if that improves its worst triangle.
+    pub fn try_move(&mut self, vertex: u32, target: Vec3) -> bool {
+        let moved: Vertex = self.moved(vertex, target);
+        let is_better: bool = self.worst_around(vertex, &moved) > self.worst_around(vertex, self.vertex(vertex));
+        if is_better {
+            self.vertices[vertex as usize] = moved;
+        }
+        is_better
+    }
+
+    fn mend(&mut self, triangle: u32, may_collapse: bool) {
+        let sides: [u32; 3] = [0, 1, 2].map(|side: u32| 3 * triangle + side);
+        if self.from(sides[0]) == NONE {
+            return;
+        }
+        if let Some(edge) = sides.into_iter().find(|&edge| self.flip_helps(edge)) {
+            self.flip(edge);
+        }
+        for vertex in sides.map(|edge: u32| self.from(edge)) {
+            self.search(vertex);
+        }
+        if may_collapse && self.quality(self.corners(sides[0])) < POOR {
+            let shortest: u32 = sides
+                .into_iter()
+                .min_by(|&a, &b| self.length_squared(a).total_cmp(&self.length_squared(b)))
+                .unwrap_or(sides[0]);
+            if let Some(kept) = self.merge(self.from(shortest), self.to(shortest), Care::Features) {
+                self.legalize_around(kept, &mut Vec::new());
+                self.search(kept);
+            }
+        }
+    }
+
+    fn flip_helps(&self, edge: u32) -> bool {
+        if self.is_feature(edge) {
+            return false;
+        }
+        let ([a, b, c], d) = (self.corners(edge), self.vertex(self.from(previous(self.twin(edge)))));
+        let before: f32 = self.quality([a, b, c]).min(self.quality([b, a, d]));
+        self.quality([c, a, d]).min(self.quality([d, b, c])) > before && self.can_flip(edge)
+    }
+
+    /// Looks around a vertex, in ever smaller steps, for a place where its worst triangle is better.
+    fn search(&mut self, vertex: u32) {
+        let mut step: f32 = 0.15 * self.length_squared(next(self.vertex(vertex).edge)).sqrt();
+        for attempt in 0..4 {
+            let (right, up) = self.vertex(vertex).normal.normalize_or(Vec3::Y).any_orthonormal_pair();
+            let directions = (0..6).map(|turn: u32| math::circle_point(f64::from(2 * turn + attempt) / 12.0));
+            let mut targets = directions.map(|at| (right * at.x + up * at.y) * step);
+            if !targets.any(|offset: Vec3| self.try_move(vertex, self.position(vertex) + offset)) {
+                step /= 2.5;
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Spreading random points over the surface by area.
+
+use bevy::math::Vec3;
+use rand::RngExt;
+
+use super::source::Freedom;
+use super::tiling::{Tiling, Vertex};
+use crate::base::random::{self, Rng};
+use crate::base::{Job, NodeError};
+
+/// Edges are first split to below this length, so that a triangle gets a point or two at most.
+const LONGEST: f32 = 2.0;
+
+/// The same for feature edges, which get no random points.
+const LONGEST_FEATURE: f32 = 0.8;
+
+impl Tiling<'_> {
+    /// Inserts `count` random points. Each triangle gets its share of them to within one, so that
+    /// no part of the surface is left bare by chance.
+    pub fn scatter(&mut self, count: usize, seed: u32, job: &Job) -> Result<(), NodeError> {
+        self.split_long_edges(job)?;
+        let mut rng: Rng = random::seeded(seed.into(), "retile");
+        let area = |triangle: u32| {
+            let [a, b, c] = self.corners(3 * triangle).map(|vertex| vertex.position);
+            f64::from((b - a).cross(c - a).length())
+        };
+        let areas: Vec<f64> = (0..self.edges.len() as u32 / 3).map(area).collect();
+        let density: f64 = count as f64 / areas.iter().sum::<f64>();
+
+        let mut owed: f64 = rng.random();
+        for (triangle, area) in (0..).zip(areas) {
+            owed += area * density;
+            while owed >= 1.0 {
+                owed -= 1.0;
+                let [a, b, c] = self.corners(3 * triangle).map(|vertex| *vertex);
+                // Uniform over the triangle, but clear of its sides.
+                let (u, v): (f32, f32) = (rng.random(), rng.random());
+                let shares: Vec3 = Vec3::new(u.min(v), (u - v).abs(), 1.0 - u.max(v)) * 0.7 + 0.1;
+                let target: Vec3 = a.position * shares.x + b.position * shares.y + c.position * shares.z;
+                let like = Vertex { is_seed: true, freedom: Freedom::Surface, ..a };
+                self.split_triangle(3 * triangle, self.nearest_from([&a, &b], target, &like));
+            }
+        }
+        self.legalize_all();
+        job.checkpoint(0.0)
+    }
+
+    /// Splits the longest edges first, so that every new vertex lies on the source's own faces.
+    fn split_long_edges(&mut self, job: &Job) -> Result<(), NodeError> {
+        let excess = |tiling: &Self, edge: u32| {
+            let limit: f32 = if tiling.is_feature(edge) { LONGEST_FEATURE } else { LONGEST };
+            tiling.length_squared(edge) / (limit * limit)
+        };
+        let mut pending: Vec<u32> = Vec::new();
+        loop {
+            let mut long: Vec<(f32, u32, u32)> = (self.all_edges().filter(|&edge| excess(self, edge) > 1.0))
+                .map(|edge| (self.length_squared(edge), self.from(edge), self.to(edge)))
+                .collect();
+            if long.is_empty() {
+                return Ok(());
+            }
+            job.checkpoint(0.0)?;
+            job.limits().check_mesh((self.vertex_count + long.len()) as u64 / 4, 0)?;
+            long.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let shortest: f32 = long[0].0 / 4.0;
+            for (_, from, to) in long.into_iter().take_while(|&(length, ..)| length >= shortest) {
+                if let Some(edge) = self.edge_between(from, to) {
+                    let middle: u32 = self.split(edge);
+                    self.legalize_flat(middle, &mut pending);
+                }
+            }
+        }
+    }
+
+    /// Like [`legalize_around`](Self::legalize_around), but only where that leaves the shape alone.
+    fn legalize_flat(&mut self, vertex: u32, pending: &mut Vec<u32>) {
+        pending.extend(self.fan(vertex).map(super::tiling::next));
+        for edge in pending.drain(..) {
+            let normal = |half: u32| {
+                let [a, b, c] = self.corners(half).map(|corner| corner.position);
+                (b - a).cross(c - a).normalize_or_zero()
+            };
+            if !self.is_feature(edge)
+                && self.breaks_delaunay(edge)
+                && normal(edge).dot(normal(self.twin(edge))) > 0.99
+                && self.can_flip(edge)
+            {
+                self.flip(edge);
+            }
+        }
+    }
+}

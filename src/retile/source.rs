@@ -1,0 +1,278 @@
+//! The surface being retiled, and snapping to the nearby part of it.
+
+use bevy::math::{DVec3, Vec3};
+use smallvec::{SmallVec, smallvec};
+
+use super::NONE;
+use super::tiling::next;
+use crate::base::NodeError;
+use crate::mesh::{PolyMesh, Topology};
+
+/// A feature line has a corner where it turns by more than the angle of this cosine, 40 degrees.
+const CORNER_TURN: f32 = 0.766;
+
+/// A walk gives up after this many steps that bring it no nearer.
+const PATIENCE: u32 = 6;
+
+/// A walk that ends further than this from its goal may have stopped on the wrong side of a crease.
+const NEAR: f32 = 0.08;
+
+/// The triangles that are then searched.
+const SEARCHED: usize = 24;
+
+/// How a vertex may move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Freedom {
+    Surface,
+    /// Along a *feature line*: a border, or a crease that is kept.
+    Line,
+    Corner,
+}
+
+/// A point of the source.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Anchor {
+    pub position: Vec3,
+    pub triangle: u32,
+}
+
+/// A triangle of the source, laid out for finding a point's shares of its corners.
+struct Facet {
+    origin: Vec3,
+    /// The gradients of the second and third corner's shares.
+    gradients: [Vec3; 2],
+    normal: Vec3,
+}
+
+/// The source as triangles, centred and scaled so that the wanted edge length is 1.
+///
+/// Half-edge `3 * t + i` leaves corner `i` of triangle `t`.
+pub(super) struct Source {
+    pub mesh: PolyMesh,
+    pub positions: Vec<Vec3>,
+    pub twins: Vec<u32>,
+    pub is_feature: Vec<bool>,
+    pub freedoms: Vec<Freedom>,
+    /// For each vertex with exactly two feature edges, one half-edge of each.
+    lines: Vec<[u32; 2]>,
+    facets: Vec<Facet>,
+    center: DVec3,
+    unit: f64,
+}
+
+impl Source {
+    pub fn new(mesh: &PolyMesh, vertices: usize) -> Result<Self, NodeError> {
+        let mesh: PolyMesh = mesh.triangulated(|_| true);
+        let topology: &Topology = mesh.topology();
+        let unit: f64 = edge_length(&mesh, vertices);
+        let (low, high) = mesh.bounds().unwrap_or_default();
+        if unit <= f64::from(low.distance(high)) * 1e-6 || !unit.is_normal() {
+            return Err(NodeError::input("the mesh has too little area to be retiled"));
+        }
+        let center: DVec3 = low.as_dvec3().midpoint(high.as_dvec3());
+        let positions: Vec<Vec3> =
+            mesh.positions().iter().map(|position| ((position.as_dvec3() - center) / unit).as_vec3()).collect();
+        let twins: Vec<u32> =
+            (0..topology.corner_count()).map(|edge| topology.twin(edge).map_or(NONE, |twin| twin as u32)).collect();
+        let corners =
+            |triangle: usize| [0, 1, 2].map(|corner: usize| positions[topology.vertex(3 * triangle + corner)]);
+        let facets: Vec<Facet> = (0..topology.face_count()).map(|triangle| Facet::new(corners(triangle))).collect();
+        let is_feature: Vec<bool> = twins.iter().map(|&twin| twin == NONE).collect();
+
+        let mut source =
+            Self { mesh, positions, twins, is_feature, freedoms: Vec::new(), lines: Vec::new(), facets, center, unit };
+        source.trace_features();
+        Ok(source)
+    }
+
+    fn trace_features(&mut self) {
+        let mut counts: Vec<usize> = vec![0; self.positions.len()];
+        self.lines = vec![[NONE; 2]; self.positions.len()];
+        for edge in (0..self.twins.len() as u32)
+            .filter(|&edge| self.is_feature[edge as usize] && edge < self.twins[edge as usize])
+        {
+            for end in self.ends(edge) {
+                self.lines[end][counts[end].min(1)] = edge;
+                counts[end] += 1;
+            }
+        }
+        let freedom = |vertex: usize| {
+            let away = |edge: u32| {
+                self.ends(edge)
+                    .map(|end| self.positions[end] - self.positions[vertex])
+                    .iter()
+                    .sum::<Vec3>()
+                    .normalize_or_zero()
+            };
+            match counts[vertex] {
+                0 => Freedom::Surface,
+                2 if away(self.lines[vertex][0]).dot(away(self.lines[vertex][1])) < -CORNER_TURN => Freedom::Line,
+                _ => Freedom::Corner,
+            }
+        };
+        self.freedoms = (0..counts.len()).map(freedom).collect();
+        self.lines.iter_mut().zip(counts).filter(|&(_, count)| count != 2).for_each(|(line, _)| *line = [NONE; 2]);
+    }
+
+    fn ends(&self, edge: u32) -> [usize; 2] {
+        [edge, next(edge)].map(|corner: u32| self.mesh.topology().vertex(corner as usize))
+    }
+
+    /// A position in the coordinates of the original mesh.
+    pub fn to_world(&self, position: Vec3) -> Vec3 {
+        (position.as_dvec3() * self.unit + self.center).as_vec3()
+    }
+
+    pub fn normal(&self, triangle: u32) -> Vec3 {
+        self.facets[triangle as usize].normal
+    }
+
+    /// The share of each corner of a triangle in the point of its plane that is nearest `point`.
+    pub fn shares(&self, triangle: u32, point: Vec3) -> Vec3 {
+        let Facet { origin, gradients, .. } = &self.facets[triangle as usize];
+        let [second, third] = gradients.map(|gradient: Vec3| gradient.dot(point - *origin));
+        Vec3::new(1.0 - second - third, second, third)
+    }
+
+    /// The point nearest `point` that a walk over the surface from `start` finds.
+    ///
+    /// A search through space could jump to the other side of an ear. A walk cannot.
+    pub fn snap(&self, start: u32, point: Vec3, across_features: bool) -> Anchor {
+        let walked: Anchor = self.walk(start, point, across_features);
+        if walked.position.distance_squared(point) < NEAR * NEAR {
+            walked
+        } else {
+            self.search(walked, point, across_features)
+        }
+    }
+
+    fn is_open(&self, edge: u32, across_features: bool) -> bool {
+        if across_features { self.twins[edge as usize] != NONE } else { !self.is_feature[edge as usize] }
+    }
+
+    /// Looks through the triangles around `best`, nearest first, for a nearer point.
+    fn search(&self, mut best: Anchor, point: Vec3, across_features: bool) -> Anchor {
+        let gap = |anchor: &Anchor| anchor.position.distance_squared(point);
+        let mut seen: SmallVec<[u32; SEARCHED + 3]> = smallvec![best.triangle];
+        let mut front: SmallVec<[Anchor; SEARCHED + 3]> = smallvec![best];
+        while let Some(nearest) = (0..front.len())
+            .min_by(|&a, &b| gap(&front[a]).total_cmp(&gap(&front[b])))
+            .filter(|_| seen.len() < SEARCHED)
+        {
+            let first: u32 = 3 * front.swap_remove(nearest).triangle;
+            for triangle in (first..first + 3)
+                .filter(|&edge| self.is_open(edge, across_features))
+                .map(|edge| self.twins[edge as usize] / 3)
+            {
+                if !seen.contains(&triangle) {
+                    let found = Anchor { position: self.nearest_on_triangle(triangle, point), triangle };
+                    best = if gap(&found) < gap(&best) && self.normal(triangle) != Vec3::ZERO { found } else { best };
+                    seen.push(triangle);
+                    front.push(found);
+                }
+            }
+        }
+        best
+    }
+
+    fn nearest_on_triangle(&self, triangle: u32, point: Vec3) -> Vec3 {
+        let Facet { origin, normal, .. } = self.facets[triangle as usize];
+        if normal != Vec3::ZERO && self.shares(triangle, point).min_element() >= 0.0 {
+            return point - normal * normal.dot(point - origin);
+        }
+        let nearer = |a: Vec3, b: Vec3| if a.distance_squared(point) <= b.distance_squared(point) { a } else { b };
+        (0..3).map(|side: u32| self.nearest_on_edge(3 * triangle + side, point).0).fold(origin, nearer)
+    }
+
+    /// Steps from triangle to triangle towards `point`, until it is above one or gets no nearer.
+    fn walk(&self, start: u32, point: Vec3, across_features: bool) -> Anchor {
+        let (mut triangle, mut entered_by, mut patience) = (start, NONE, PATIENCE);
+        let mut best: (f32, Anchor) =
+            (f32::INFINITY, Anchor { position: self.facets[start as usize].origin, triangle });
+        loop {
+            let (shares, facet) = (self.shares(triangle, point), &self.facets[triangle as usize]);
+            let is_flat: bool = facet.normal == Vec3::ZERO;
+            if shares.min_element() >= 0.0 && !is_flat {
+                let height: f32 = facet.normal.dot(point - facet.origin);
+                return if height * height <= best.0 * 1.001 {
+                    Anchor { position: point - facet.normal * height, triangle }
+                } else {
+                    best.1
+                };
+            }
+            // Of the sides that the point lies beyond, leave by the nearest that is not the way back.
+            let mut exit: (f32, u32) = (f32::INFINITY, NONE);
+            for corner in (0..3).filter(|&corner| shares[corner] < 0.0 || is_flat) {
+                let edge: u32 = next(3 * triangle + corner as u32);
+                let position: Vec3 = self.nearest_on_edge(edge, point).0;
+                let gap: f32 = position.distance_squared(point);
+                if gap < best.0 && !is_flat {
+                    (best, patience) =
+                        ((gap, Anchor { position, triangle }), if gap < best.0 * 0.999 { PATIENCE } else { patience });
+                }
+                if self.is_open(edge, across_features) && edge != entered_by && gap < exit.0 {
+                    exit = (gap, edge);
+                }
+            }
+            if exit.1 == NONE || patience == 0 {
+                return best.1;
+            }
+            entered_by = self.twins[exit.1 as usize];
+            (triangle, patience) = (entered_by / 3, patience - 1);
+        }
+    }
+
+    /// Like [`snap`](Self::snap), along the feature line through `start`. Also returns the edge reached.
+    pub fn snap_to_line(&self, start: u32, point: Vec3) -> (Anchor, u32) {
+        let (mut edge, (mut position, _)) = (start, self.nearest_on_edge(start, point));
+        let origin: u32 = start.min(self.twins[start as usize]);
+        for mut vertex in self.ends(start) {
+            let (mut behind, mut patience) = (origin, PATIENCE);
+            while let Some(ahead) =
+                self.lines[vertex].into_iter().find(|&ahead| ahead != behind && ahead != NONE && patience > 0)
+            {
+                let (candidate, ends) = self.nearest_on_edge(ahead, point);
+                patience -= 1;
+                if candidate.distance_squared(point) < position.distance_squared(point) {
+                    (edge, position, patience) = (ahead, candidate, PATIENCE);
+                }
+                (behind, vertex) = (ahead, if ends[0] == vertex { ends[1] } else { ends[0] });
+            }
+        }
+        (Anchor { position, triangle: edge / 3 }, edge)
+    }
+
+    fn nearest_on_edge(&self, edge: u32, point: Vec3) -> (Vec3, [usize; 2]) {
+        let ends: [usize; 2] = self.ends(edge);
+        let (from, along) = (self.positions[ends[0]], self.positions[ends[1]] - self.positions[ends[0]]);
+        (from + along * ((point - from).dot(along) / along.length_squared().max(1e-30)).clamp(0.0, 1.0), ends)
+    }
+}
+
+impl Facet {
+    fn new([a, b, c]: [Vec3; 3]) -> Self {
+        let area: Vec3 = (b - a).cross(c - a);
+        let longest: f32 = (b - a).length_squared().max((c - a).length_squared());
+        if area.length() <= longest * 1e-6 || area.length_squared() < 1e-30 {
+            return Self { origin: a, gradients: [Vec3::ZERO; 2], normal: Vec3::ZERO };
+        }
+        let scaled: Vec3 = area / area.length_squared();
+        Self { origin: a, gradients: [(c - a).cross(scaled), scaled.cross(b - a)], normal: area.normalize() }
+    }
+}
+
+/// The side of the equilateral triangles that cover a mesh with this many vertices.
+///
+/// Each vertex stands for two triangles, and one on a border for only one.
+fn edge_length(mesh: &PolyMesh, vertices: usize) -> f64 {
+    let topology: &Topology = mesh.topology();
+    let length =
+        |edge: usize| f64::from(mesh.corner_position(edge).distance(mesh.corner_position(topology.next(edge))));
+    let border: f64 = (0..topology.corner_count()).filter(|&edge| topology.twin(edge).is_none()).map(length).sum();
+    let (inner, count) = (mesh.area() * 2.0 / 3.0_f64.sqrt(), vertices as f64);
+    if inner == 0.0 {
+        0.0
+    } else {
+        (border / 2.0 + (border * border / 4.0 + 4.0 * count * inner).sqrt()) / (2.0 * count)
+    }
+}

@@ -1,0 +1,257 @@
+//! The mesh of triangles that is being worked on.
+
+use bevy::math::Vec3;
+
+use super::NONE;
+use super::source::{Anchor, Freedom, Source};
+use crate::mesh::Topology;
+
+/// The following half-edge of the same triangle.
+#[inline]
+pub(super) fn next(edge: u32) -> u32 {
+    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
+}
+
+/// The preceding half-edge of the same triangle.
+#[inline]
+pub(super) fn previous(edge: u32) -> u32 {
+    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Vertex {
+    pub position: Vec3,
+    /// The source's normal there.
+    pub normal: Vec3,
+    /// The source's triangle that it is on.
+    pub triangle: u32,
+    /// A half-edge that leaves it, which on a border is the one along the border; or none if removed.
+    pub edge: u32,
+    /// The number of its neighbours.
+    pub valence: u32,
+    pub freedom: Freedom,
+    pub on_border: bool,
+    /// Whether it was placed, and is not a vertex of the source.
+    pub is_seed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct HalfEdge {
+    /// The vertex that it leaves; none if its triangle was removed.
+    pub from: u32,
+    pub twin: u32,
+    /// If it follows a feature line, a half-edge of the source near it on that line.
+    pub feature: u32,
+}
+
+/// An oriented manifold of triangles. Half-edge `3 * t + i` leaves corner `i` of triangle `t`.
+pub(super) struct Tiling<'a> {
+    pub source: &'a Source,
+    pub vertices: Vec<Vertex>,
+    pub edges: Vec<HalfEdge>,
+    /// The vertices that have not been removed.
+    pub vertex_count: usize,
+}
+
+/// A tiling at one moment.
+pub(super) struct Snapshot {
+    pub vertices: Vec<(Anchor, Freedom)>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl<'a> Tiling<'a> {
+    /// The source's own mesh.
+    pub fn of(source: &'a Source) -> Self {
+        let topology: &Topology = source.mesh.topology();
+        let edge = |edge: usize| HalfEdge {
+            from: topology.vertex(edge) as u32,
+            twin: source.twins[edge],
+            feature: if source.is_feature[edge] { edge as u32 } else { NONE },
+        };
+        let vertex = |(vertex, normal): (usize, Vec3)| {
+            let corners = topology.corners_at(vertex);
+            let border: Option<usize> = corners.clone().find(|&corner| source.twins[corner] == NONE);
+            let edge: u32 = border.or(corners.clone().next()).map_or(NONE, |corner| corner as u32);
+            let (valence, on_border) = (corners.len() as u32 + u32::from(border.is_some()), border.is_some());
+            Vertex {
+                position: source.positions[vertex],
+                normal,
+                triangle: edge / 3,
+                edge,
+                valence,
+                freedom: source.freedoms[vertex],
+                on_border,
+                is_seed: false,
+            }
+        };
+        let vertices: Vec<Vertex> = source.mesh.vertex_normals().into_iter().enumerate().map(vertex).collect();
+        Self { source, vertex_count: vertices.len(), vertices, edges: (0..topology.corner_count()).map(edge).collect() }
+    }
+
+    #[inline]
+    pub fn from(&self, edge: u32) -> u32 {
+        self.edges[edge as usize].from
+    }
+
+    #[inline]
+    pub fn to(&self, edge: u32) -> u32 {
+        self.from(next(edge))
+    }
+
+    /// The third vertex of a half-edge's triangle.
+    #[inline]
+    pub fn apex(&self, edge: u32) -> u32 {
+        self.from(previous(edge))
+    }
+
+    #[inline]
+    pub fn twin(&self, edge: u32) -> u32 {
+        self.edges[edge as usize].twin
+    }
+
+    #[inline]
+    pub fn is_feature(&self, edge: u32) -> bool {
+        self.edges[edge as usize].feature != NONE
+    }
+
+    #[inline]
+    pub fn vertex(&self, vertex: u32) -> &Vertex {
+        &self.vertices[vertex as usize]
+    }
+
+    #[inline]
+    pub fn position(&self, vertex: u32) -> Vec3 {
+        self.vertex(vertex).position
+    }
+
+    #[inline]
+    pub fn length_squared(&self, edge: u32) -> f32 {
+        self.position(self.from(edge)).distance_squared(self.position(self.to(edge)))
+    }
+
+    /// Whether a half-edge exists and is the one that stands for its edge.
+    #[inline]
+    pub fn is_edge(&self, edge: u32) -> bool {
+        self.from(edge) != NONE && edge < self.twin(edge)
+    }
+
+    /// One half-edge of each edge.
+    pub fn all_edges(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..self.edges.len() as u32).filter(|&edge| self.is_edge(edge))
+    }
+
+    /// The half-edges that leave a vertex, anticlockwise. There is one for each of its triangles.
+    #[inline]
+    pub fn fan(&self, vertex: u32) -> impl Iterator<Item = u32> + '_ {
+        let first: u32 = self.vertex(vertex).edge;
+        let mut coming: u32 = first;
+        std::iter::from_fn(move || {
+            let edge: u32 = Some(coming).filter(|&edge| edge != NONE)?;
+            coming = Some(self.twin(previous(edge))).filter(|&turned| turned != first).unwrap_or(NONE);
+            Some(edge)
+        })
+    }
+
+    /// Each neighbour of a vertex, with a half-edge that joins the two in either direction.
+    #[inline]
+    pub fn spokes(&self, vertex: u32) -> impl Iterator<Item = (u32, u32)> + '_ {
+        let last: Option<u32> = self.vertex(vertex).on_border.then(|| self.fan(vertex).last()).flatten().map(previous);
+        self.fan(vertex).map(|edge| (self.to(edge), edge)).chain(last.map(|edge| (self.from(edge), edge)))
+    }
+
+    /// A half-edge between two vertices, in either direction.
+    pub fn edge_between(&self, a: u32, b: u32) -> Option<u32> {
+        let (a, b) = if self.vertex(a).valence <= self.vertex(b).valence { (a, b) } else { (b, a) };
+        self.spokes(a).find(|&(neighbour, _)| neighbour == b).map(|(_, edge)| edge)
+    }
+
+    /// The cosine of the angle between a triangle and the source at its corners. Below 0 it is folded.
+    pub fn agreement(&self, corners: [&Vertex; 3]) -> f32 {
+        let [a, b, c] = corners;
+        let (area, normal) = ((b.position - a.position).cross(c.position - a.position), a.normal + b.normal + c.normal);
+        area.dot(normal) / (area.length_squared() * normal.length_squared()).sqrt().max(1e-20)
+    }
+
+    pub fn corners(&self, edge: u32) -> [&Vertex; 3] {
+        [self.from(edge), self.to(edge), self.apex(edge)].map(|vertex: u32| self.vertex(vertex))
+    }
+
+    /// A vertex as it would be at the point of the source that is nearest `target`.
+    pub fn moved(&self, vertex: u32, target: Vec3) -> Vertex {
+        let old: &Vertex = self.vertex(vertex);
+        let line =
+            || self.spokes(vertex).map(|(_, edge)| self.edges[edge as usize].feature).find(|&feature| feature != NONE);
+        match old.freedom {
+            Freedom::Surface => self.placed(self.source.snap(old.triangle, target, false), old),
+            Freedom::Line => line().map_or(*old, |feature| self.on_line(feature, target, old).0),
+            Freedom::Corner => *old,
+        }
+    }
+
+    pub fn placed(&self, Anchor { position, triangle }: Anchor, like: &Vertex) -> Vertex {
+        Vertex { position, triangle, normal: self.source.normal(triangle), ..*like }
+    }
+
+    /// A vertex on the feature line through `feature`, and the source's half-edge there.
+    pub fn on_line(&self, feature: u32, target: Vec3, like: &Vertex) -> (Vertex, u32) {
+        let (anchor, edge) = self.source.snap_to_line(feature, target);
+        let other_side = Some(self.source.twins[edge as usize])
+            .filter(|&twin| twin != NONE)
+            .map(|twin| self.source.normal(twin / 3));
+        let vertex: Vertex = self.placed(anchor, like);
+        (Vertex { normal: (vertex.normal + other_side.unwrap_or(Vec3::ZERO)).normalize_or_zero(), ..vertex }, edge)
+    }
+
+    /// Drops what was removed, and numbers the rest so that neighbours are near in memory.
+    pub fn compact(&mut self) {
+        let mut numbers: Vec<u32> = vec![NONE; self.vertices.len()];
+        let mut order: Vec<u32> = Vec::with_capacity(self.vertex_count);
+        let mut triangle_numbers: Vec<u32> = vec![NONE; self.edges.len() / 3];
+        let mut triangles: Vec<u32> = Vec::new();
+        let mut visited: usize = 0;
+        for start in (0..self.vertices.len() as u32).filter(|&vertex| self.vertex(vertex).edge != NONE) {
+            let mut reach = |vertex: u32, order: &mut Vec<u32>| {
+                if numbers[vertex as usize] == NONE {
+                    numbers[vertex as usize] = order.len() as u32;
+                    order.push(vertex);
+                }
+            };
+            reach(start, &mut order);
+            while let Some(&vertex) = order.get(visited) {
+                visited += 1;
+                for edge in self
+                    .fan(vertex)
+                    .filter(|&edge| triangle_numbers[edge as usize / 3] == NONE)
+                    .collect::<smallvec::SmallVec<[u32; 12]>>()
+                {
+                    triangle_numbers[edge as usize / 3] = triangles.len() as u32;
+                    triangles.push(edge / 3);
+                    [self.to(edge), self.apex(edge)]
+                        .into_iter()
+                        .for_each(|neighbour: u32| reach(neighbour, &mut order));
+                }
+            }
+        }
+        let renumbered =
+            |edge: u32| if edge == NONE { NONE } else { 3 * triangle_numbers[edge as usize / 3] + edge % 3 };
+        let edges = triangles.iter().flat_map(|&triangle| &self.edges[3 * triangle as usize..][..3]);
+        self.edges = edges
+            .map(|edge| HalfEdge { from: numbers[edge.from as usize], twin: renumbered(edge.twin), ..*edge })
+            .collect();
+        self.vertices = order
+            .iter()
+            .map(|&vertex| self.vertex(vertex))
+            .map(|vertex| Vertex { edge: renumbered(vertex.edge), ..*vertex })
+            .collect();
+    }
+
+    /// The tiling as it is now. Removed vertices stay in the list, unused.
+    pub fn snapshot(&self) -> Snapshot {
+        let vertex = |&Vertex { position, triangle, freedom, .. }: &Vertex| (Anchor { position, triangle }, freedom);
+        let triangles = self.edges.chunks_exact(3).filter(|edges| edges[0].from != NONE);
+        Snapshot {
+            vertices: self.vertices.iter().map(vertex).collect(),
+            triangles: triangles.map(|edges| [0, 1, 2].map(|at| edges[at].from)).collect(),
+        }
+    }
+}
