@@ -1,0 +1,75 @@
+//! Results that change with time.
+
+use std::sync::Arc;
+
+use super::{PortValue, Value};
+use crate::base::{Job, NodeError};
+
+/// A value for every moment from 0 to a duration, in seconds.
+///
+/// A node that returns one does its slow work once. Each frame then costs only the closure and the
+/// nodes downstream, which see a plain `T`, and nothing at all once the duration has passed.
+pub struct Animated<T> {
+    duration: f64,
+    at: Box<dyn Fn(f64, &Job) -> Result<T, NodeError> + Send + Sync>,
+}
+
+impl<T: PortValue> Animated<T> {
+    /// An animation whose value is `at(seconds, job)`. The duration may be infinite.
+    ///
+    /// The closure must depend on the time alone, since playback can jump and run backwards.
+    pub fn new(duration: f64, at: impl Fn(f64, &Job) -> Result<T, NodeError> + Send + Sync + 'static) -> Self {
+        Self { duration: duration.max(0.0), at: Box::new(at) }
+    }
+}
+
+/// What a node can return: any [`PortValue`], or an [`Animated`] one.
+pub trait NodeOutput: sealed::Erase {
+    /// The type that the next node receives.
+    type Value: PortValue;
+}
+
+impl<T: PortValue> NodeOutput for T {
+    type Value = T;
+}
+
+impl<T: PortValue> NodeOutput for Animated<T> {
+    type Value = T;
+}
+
+/// A [`NodeOutput`] of any type.
+#[derive(Clone)]
+pub(crate) enum Computed {
+    Still(Value),
+    Moving { duration: f64, at: Arc<dyn Fn(f64, &Job) -> Result<Value, NodeError> + Send + Sync> },
+}
+
+pub(super) mod sealed {
+    use super::{Animated, Arc, Computed, Job, NodeError, PortValue, Value};
+
+    pub struct Erased(pub(crate) Computed);
+
+    pub trait Erase {
+        const ANIMATED: bool;
+
+        fn erase(self) -> Result<Erased, NodeError>;
+    }
+
+    impl<T: PortValue> Erase for T {
+        const ANIMATED: bool = false;
+
+        fn erase(self) -> Result<Erased, NodeError> {
+            Ok(Erased(Computed::Still(Value::checked(self)?)))
+        }
+    }
+
+    impl<T: PortValue> Erase for Animated<T> {
+        const ANIMATED: bool = true;
+
+        fn erase(self) -> Result<Erased, NodeError> {
+            let Self { duration, at } = self;
+            let at = Arc::new(move |seconds: f64, job: &Job| Value::checked(at(seconds, job)?));
+            Ok(Erased(Computed::Moving { duration, at }))
+        }
+    }
+}

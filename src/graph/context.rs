@@ -1,0 +1,50 @@
+//! What a node sees while it runs.
+
+use super::{Geometry, Loaded, Port, PortValue, Source, Value};
+use crate::base::{Job, NodeError};
+use crate::mesh::PolyMesh;
+
+/// A node's inputs, the files that its fields name, and its [`Job`].
+pub struct Context<'a> {
+    pub(super) inputs: &'a [(&'static str, Value)],
+    pub(super) files: &'a [(Source, Loaded)],
+    pub(super) job: &'a Job,
+}
+
+impl<'a> Context<'a> {
+    /// The limits, cancel flag and warnings of this evaluation.
+    pub fn job(&self) -> &'a Job {
+        self.job
+    }
+
+    /// The value at a required port.
+    pub fn input<T: PortValue>(&self, port: &str) -> Result<&'a T, NodeError> {
+        self.optional(port).ok_or_else(|| NodeError::input(format!("input `{port}` needs a {}", T::NAME)))
+    }
+
+    /// The value at an optional port.
+    pub fn optional<T: PortValue>(&self, port: &str) -> Option<&'a T> {
+        self.many(port).next()
+    }
+
+    /// The values at a port that takes many, in the order of their links.
+    pub fn many<T: PortValue>(&self, port: &str) -> impl Iterator<Item = &'a T> {
+        self.inputs.iter().filter(move |(name, _)| *name == port).filter_map(|(_, value)| value.get())
+    }
+
+    /// The content of a [`Source`] among the node's fields: a [`Geometry`] or a
+    /// [`Texture`](crate::texture::Texture).
+    pub fn file<T: PortValue>(&self, source: &Source) -> Result<&'a T, NodeError> {
+        let Some((_, Loaded { value, .. })) = self.files.iter().find(|(known, _)| known == source) else {
+            return Err(NodeError::input(format!("no file is named; a {} is needed", T::NAME)));
+        };
+        let found: &str = value.value_type().name;
+        value.get().ok_or_else(|| NodeError::input(format!("{source} holds a {found}, but a {} is needed", T::NAME)))
+    }
+
+    /// The geometry at [`Port::MESH`], with its mesh replaced by what `change` makes of it.
+    pub fn modify(&self, change: impl FnOnce(&PolyMesh) -> Result<PolyMesh, NodeError>) -> Result<Geometry, NodeError> {
+        let geometry: &Geometry = self.input(Port::MESH.name)?;
+        Ok(geometry.with_mesh(change(&geometry.mesh)?))
+    }
+}

@@ -1,0 +1,209 @@
+//! Reading, checking and hashing a node's fields through reflection.
+
+use std::hash::{Hash, Hasher};
+
+use bevy::color::{Color, Srgba};
+use bevy::reflect::structs::DynamicStruct;
+use bevy::reflect::{FromReflect, NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::{Origin, Source, words};
+use crate::base::NodeError;
+use crate::declare::Bounds;
+use crate::select::Shape;
+
+/// Runs `$body` with `$number` as each numeric type that a field can have, until one returns.
+macro_rules! for_each_number {
+    ($number:ident => $body:block) => {
+        $crate::graph::fields::for_each_number!($number => $body: f32, u32, f64, i32, i64, u64, usize, u16, i16, u8, i8)
+    };
+    ($number:ident => $body:block: $($type:ty),+) => {$({
+        type $number = $type;
+        $body
+    })+};
+}
+pub(crate) use for_each_number;
+
+/// The value of a numeric field.
+#[allow(clippy::unnecessary_cast)]
+pub(crate) fn number(field: &dyn PartialReflect) -> Option<f64> {
+    for_each_number!(Number => {
+        if let Some(&value) = field.try_downcast_ref::<Number>() {
+            return Some(value as f64);
+        }
+    });
+    None
+}
+
+/// Whether a type is one of the vectors that files write as a tuple of numbers.
+pub(crate) fn is_vector(info: &TypeInfo) -> bool {
+    matches!(info, TypeInfo::Struct(_)) && info.type_path().starts_with("glam::")
+}
+
+/// The `T` of an `Option<T>`.
+pub(crate) fn option_content(info: &'static TypeInfo) -> Option<&'static TypeInfo> {
+    let option = info.as_enum().ok().filter(|_| info.type_path().starts_with("core::option::Option<"))?;
+    option.variant("Some")?.as_tuple_variant().ok()?.field_at(0)?.type_info()
+}
+
+/// The colour written as `#rgb`, `#rrggbb` or `#rrggbbaa`, in sRGB.
+pub(crate) fn parse_color(text: &str) -> Result<Color, String> {
+    let is_hex = |digits: &&str| digits.bytes().all(|digit: u8| digit.is_ascii_hexdigit());
+    let color: Option<Srgba> = text.strip_prefix('#').filter(is_hex).and_then(|digits| Srgba::hex(digits).ok());
+    color.map(Color::from).ok_or_else(|| format!("{text:?} is not a colour such as \"#b5a642\""))
+}
+
+/// A `T` with the `given` fields, and its defaults for the rest.
+pub(crate) fn with_defaults<T: FromReflect + Default>(given: &dyn PartialReflect) -> Option<T> {
+    let mut all: DynamicStruct = T::default().reflect_ref().as_struct().ok()?.to_dynamic_struct();
+    for (name, value) in given.reflect_ref().as_struct().ok()? {
+        all.insert_boxed(name.to_owned(), value.to_dynamic());
+    }
+    T::from_reflect(&all)
+}
+
+/// The step from a value to one of its parts.
+#[derive(Clone, Copy)]
+enum Step<'a> {
+    Field(&'a str),
+    Index(usize),
+    /// Into the content of a [`Shape`] or a tuple variant, which paths do not mention.
+    Content,
+}
+
+/// Calls `visit` for each direct part of `value`, with the bounds declared on it.
+fn parts<'a, E>(
+    value: &'a dyn PartialReflect,
+    mut visit: impl FnMut(Step<'a>, &'a dyn PartialReflect, Option<Bounds>) -> Result<(), E>,
+) -> Result<(), E> {
+    let bounds = |field: Option<&NamedField>| field?.get_attribute::<Bounds>().copied();
+    let mut indexed = |items: &mut dyn Iterator<Item = &'a dyn PartialReflect>| {
+        items.enumerate().try_for_each(|(index, item)| visit(Step::Index(index), item, None))
+    };
+    match value.reflect_ref() {
+        ReflectRef::List(list) => indexed(&mut list.iter()),
+        ReflectRef::Array(array) => indexed(&mut array.iter()),
+        ReflectRef::Tuple(tuple) => indexed(&mut tuple.iter_fields()),
+        ReflectRef::TupleStruct(tuple) => indexed(&mut tuple.iter_fields()),
+        ReflectRef::Struct(fields) => fields.iter_fields().enumerate().try_for_each(|(index, (name, field))| {
+            let declared = fields.get_represented_struct_info().and_then(|info| info.field_at(index));
+            visit(Step::Field(name), field, bounds(declared))
+        }),
+        ReflectRef::Enum(variant) => (0..variant.field_len()).try_for_each(|index| {
+            let step: Step = variant.name_at(index).map_or(Step::Content, Step::Field);
+            let declared = (variant.get_represented_enum_info())
+                .and_then(|info| info.variant_at(variant.variant_index())?.as_struct_variant().ok()?.field_at(index));
+            variant.field_at(index).map_or(Ok(()), |field| visit(step, field, bounds(declared)))
+        }),
+        _ => value.try_downcast_ref::<Shape>().map_or(Ok(()), |shape| visit(Step::Content, shape.fields(), None)),
+    }
+}
+
+/// Checks every number in a node against the bounds declared for it.
+pub(crate) fn check(node: &dyn PartialReflect) -> Result<(), NodeError> {
+    check_within(node, Bounds::ANY).map_err(|(path, reason)| NodeError::parameter(path.trim_start_matches('.'), reason))
+}
+
+/// `Err` holds the path to the first number out of bounds, and what is wrong with it.
+pub(super) fn check_within(value: &dyn PartialReflect, bounds: Bounds) -> Result<(), (String, String)> {
+    if let Some(number) = number(value) {
+        return bounds.check(number).map_err(|reason| (String::new(), reason));
+    }
+    parts(value, |step: Step, part: &dyn PartialReflect, declared: Option<Bounds>| {
+        check_within(part, declared.unwrap_or(bounds)).map_err(|(path, reason)| match step {
+            Step::Field(name) => (format!(".{name}{path}"), reason),
+            Step::Index(index) => (format!("[{index}]{path}"), reason),
+            Step::Content => (path, reason),
+        })
+    })
+}
+
+/// A hash of a value's fields, with the files that they name set aside.
+///
+/// Files are left out of the hash because it is their content that matters, not their name.
+#[derive(Default)]
+pub(super) struct Digest {
+    pub hasher: Xxh3Default,
+    pub sources: Vec<Source>,
+}
+
+impl Digest {
+    pub fn of(value: &dyn PartialReflect) -> Self {
+        let mut digest = Self::default();
+        digest.add(value);
+        digest
+    }
+
+    fn add(&mut self, value: &dyn PartialReflect) {
+        if let Some(&whole) = value.try_downcast_ref::<u64>() {
+            return self.hasher.write_u64(whole);
+        }
+        if let Some(number) = number(value) {
+            return self.hasher.write_u64(number.to_bits());
+        }
+        if let Some(source) = value.try_downcast_ref::<Source>() {
+            (source.0 == Origin::Nothing).hash(&mut self.hasher);
+            return self.sources.extend((source.0 != Origin::Nothing).then(|| source.clone()));
+        }
+        value.reflect_type_path().hash(&mut self.hasher);
+        match value.reflect_ref() {
+            ReflectRef::Enum(variant) => variant.variant_index().hash(&mut self.hasher),
+            ReflectRef::List(list) => list.len().hash(&mut self.hasher),
+            ReflectRef::Map(_) | ReflectRef::Set(_) | ReflectRef::Opaque(_) if !value.represents::<Shape>() => {
+                format!("{value:?}").hash(&mut self.hasher);
+            }
+            _ => {}
+        }
+        let Ok(()) = parts::<std::convert::Infallible>(value, |_, part: &dyn PartialReflect, _| {
+            self.add(part);
+            Ok(())
+        });
+    }
+}
+
+/// Whether two values have the same type and the same fields.
+pub(crate) fn equal(a: &dyn PartialReflect, b: &dyn PartialReflect) -> bool {
+    let (a, b) = (Digest::of(a), Digest::of(b));
+    a.hasher.digest128() == b.hasher.digest128() && a.sources == b.sources
+}
+
+/// The part of `value` at a path such as `volumes[0].shape.radius`.
+pub(super) fn at_path<'a>(
+    mut value: &'a mut dyn PartialReflect,
+    path: &str,
+) -> Result<&'a mut dyn PartialReflect, String> {
+    for step in path.split(['.', '[']).map(|step: &str| step.trim_end_matches(']').trim()) {
+        value = part_mut(value, step)?;
+    }
+    Ok(value)
+}
+
+fn part_mut<'a>(value: &'a mut dyn PartialReflect, step: &str) -> Result<&'a mut dyn PartialReflect, String> {
+    let mut names: Vec<String> = Vec::new();
+    let mut wraps: bool = false;
+    let Ok(()) = parts::<std::convert::Infallible>(value, |step: Step, _, _| {
+        match step {
+            Step::Field(name) => names.push(name.to_owned()),
+            Step::Index(index) => names.push(index.to_string()),
+            Step::Content => wraps = true,
+        }
+        Ok(())
+    });
+    let index: Option<usize> = if wraps { Some(0) } else { names.iter().position(|name| name == step) };
+    let part: Option<&mut dyn PartialReflect> = match index {
+        Some(_) if value.represents::<Shape>() => value.try_downcast_mut().map(Shape::fields_mut),
+        Some(index) => match value.reflect_mut() {
+            ReflectMut::Struct(fields) => fields.field_at_mut(index),
+            ReflectMut::Enum(variant) => variant.field_at_mut(index),
+            ReflectMut::List(list) => list.get_mut(index),
+            ReflectMut::Array(array) => array.get_mut(index),
+            ReflectMut::Tuple(tuple) => tuple.field_mut(index),
+            ReflectMut::TupleStruct(tuple) => tuple.field_mut(index),
+            _ => None,
+        },
+        None => None,
+    };
+    let part: &mut dyn PartialReflect =
+        part.ok_or_else(|| words::unknown("field", step, names.iter().map(String::as_str)))?;
+    if wraps { part_mut(part, step) } else { Ok(part) }
+}

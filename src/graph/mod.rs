@@ -1,0 +1,42 @@
+//! Graphs of nodes and the one evaluator that runs them.
+//!
+//! A [`Graph`] is what people write: chains of steps. It is checked and flattened into a plan. The
+//! evaluator gives each node of the plan a key, a hash of its fields and of its inputs' keys, and
+//! runs only the nodes whose keys are not in the cache. An edit therefore re-runs that node and
+//! what depends on it, and equal work is shared between graphs.
+
+mod animated;
+mod bind;
+mod cache;
+mod context;
+mod document;
+mod error;
+mod evaluate;
+mod expression;
+pub(crate) mod fields;
+mod geometry;
+mod node;
+mod param;
+mod plan;
+mod registry;
+mod source;
+mod value;
+pub(crate) mod words;
+
+pub use animated::{Animated, NodeOutput};
+pub(crate) use cache::{Cache, Slot, WeakMap};
+pub use context::Context;
+pub use document::{Chain, Graph, IntoStep, Step};
+pub use error::GraphError;
+pub(crate) use evaluate::{Evaluation, Output, Report, Request};
+pub(crate) use expression::is_name;
+pub use geometry::Geometry;
+pub(crate) use node::{AnyNode, NodeKind};
+pub use node::{KilnNode, Port};
+pub use param::{Param, ParamValue};
+pub(crate) use plan::{Plan, Wired};
+pub(crate) use registry::Registry;
+pub use source::Source;
+pub(crate) use source::{Files, Loaded, Origin};
+pub(crate) use value::Value;
+pub use value::{PortValue, Product};

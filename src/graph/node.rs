@@ -1,0 +1,195 @@
+//! The trait that every node implements.
+
+use std::any::Any;
+use std::fmt;
+
+use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, TypeInfo, Typed};
+
+use super::animated::Computed;
+use super::animated::sealed::Erase;
+use super::value::ValueType;
+use super::{Context, Geometry, NodeOutput, PortValue, fields};
+use crate::base::NodeError;
+
+/// One step of a graph: a pure function of its fields and its inputs.
+///
+/// Declare the struct with [`parameters!`](crate::parameters), implement this trait, and call
+/// [`register_node`](crate::KilnAppExt::register_node). Results are cached by the reflected fields
+/// and the inputs, so `evaluate` must read nothing else.
+///
+/// ```
+/// use bevy::prelude::*;
+/// use bevy_kiln::{Context, Geometry, KilnNode, NodeError, Port, parameters};
+///
+/// parameters! {
+///     /// Lifts everything under a floor up to it.
+///     #[derive(Component)]
+///     pub struct Floor {
+///         /// The height of the floor.
+///         height: f32 = 0.0,
+///     }
+/// }
+///
+/// impl KilnNode for Floor {
+///     type Output = Geometry;
+///     const NAME: &'static str = "Floor";
+///     const INPUTS: &'static [Port] = &[Port::MESH];
+///
+///     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+///         cx.modify(|mesh| {
+///             let mut mesh = mesh.clone();
+///             mesh.positions_mut().iter_mut().for_each(|point| point.y = point.y.max(self.height));
+///             Ok(mesh)
+///         })
+///     }
+/// }
+/// ```
+pub trait KilnNode: FromReflect + Typed + GetTypeRegistration + Default + Clone {
+    /// What the node returns.
+    type Output: NodeOutput;
+
+    /// The node's name in files. It must never change once files use it.
+    const NAME: &'static str;
+
+    /// The heading under which the node is listed.
+    const CATEGORY: &'static str = "Custom";
+
+    /// The node's inputs. In a chain, the step before feeds the first.
+    const INPUTS: &'static [Port] = &[];
+
+    /// Does the node's work. Its fields have been checked against their bounds.
+    fn evaluate(&self, cx: &Context) -> Result<Self::Output, NodeError>;
+}
+
+/// A named, typed input of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Port {
+    pub(crate) name: &'static str,
+    pub(crate) carries: ValueType,
+    pub(crate) required: bool,
+    pub(crate) many: bool,
+}
+
+impl Port {
+    /// The input `mesh`, which every modifier has first.
+    pub const MESH: Self = Self::required::<Geometry>("mesh");
+
+    /// An input that takes exactly one link.
+    pub const fn required<T: PortValue>(name: &'static str) -> Self {
+        Self { name, carries: ValueType::of::<T>(), required: true, many: false }
+    }
+
+    /// An input that takes one link or none.
+    pub const fn optional<T: PortValue>(name: &'static str) -> Self {
+        Self { required: false, ..Self::required::<T>(name) }
+    }
+
+    /// An input that takes any number of links, in order.
+    pub const fn many<T: PortValue>(name: &'static str) -> Self {
+        Self { many: true, ..Self::optional::<T>(name) }
+    }
+}
+
+/// Everything known about a type of node.
+#[derive(Clone, Copy)]
+pub(crate) struct NodeKind {
+    pub name: &'static str,
+    pub category: &'static str,
+    pub inputs: &'static [Port],
+    pub output: ValueType,
+    pub animated: bool,
+    pub info: &'static TypeInfo,
+    /// Makes a node from some of its fields, with defaults for the rest.
+    pub build: fn(&dyn PartialReflect) -> Option<AnyNode>,
+}
+
+impl NodeKind {
+    pub fn of<T: KilnNode>() -> Self {
+        Self {
+            name: T::NAME,
+            category: T::CATEGORY,
+            inputs: T::INPUTS,
+            output: ValueType::of::<<T::Output as NodeOutput>::Value>(),
+            animated: T::Output::ANIMATED,
+            info: T::type_info(),
+            build: |given: &dyn PartialReflect| fields::with_defaults::<T>(given).map(AnyNode::new),
+        }
+    }
+}
+
+/// A node of any type.
+pub(crate) struct AnyNode(Box<dyn ErasedNode>);
+
+trait ErasedNode: Any + Send + Sync {
+    fn kind(&self) -> NodeKind;
+    fn fields(&self) -> &dyn PartialReflect;
+    fn fields_mut(&mut self) -> &mut dyn PartialReflect;
+    fn duplicate(&self) -> AnyNode;
+    fn run(&self, cx: &Context) -> Result<Computed, NodeError>;
+}
+
+impl<T: KilnNode> ErasedNode for T {
+    fn kind(&self) -> NodeKind {
+        NodeKind::of::<T>()
+    }
+
+    fn fields(&self) -> &dyn PartialReflect {
+        self
+    }
+
+    fn fields_mut(&mut self) -> &mut dyn PartialReflect {
+        self
+    }
+
+    fn duplicate(&self) -> AnyNode {
+        AnyNode::new(self.clone())
+    }
+
+    fn run(&self, cx: &Context) -> Result<Computed, NodeError> {
+        Ok(self.evaluate(cx)?.erase()?.0)
+    }
+}
+
+impl AnyNode {
+    pub fn new(node: impl KilnNode) -> Self {
+        Self(Box::new(node))
+    }
+
+    pub fn kind(&self) -> NodeKind {
+        self.0.kind()
+    }
+
+    pub fn get<T: KilnNode>(&self) -> Option<&T> {
+        (&*self.0 as &dyn Any).downcast_ref()
+    }
+
+    pub fn fields(&self) -> &dyn PartialReflect {
+        self.0.fields()
+    }
+
+    pub fn fields_mut(&mut self) -> &mut dyn PartialReflect {
+        self.0.fields_mut()
+    }
+
+    pub(super) fn run(&self, cx: &Context) -> Result<Computed, NodeError> {
+        self.0.run(cx)
+    }
+}
+
+impl Clone for AnyNode {
+    fn clone(&self) -> Self {
+        self.0.duplicate()
+    }
+}
+
+impl PartialEq for AnyNode {
+    fn eq(&self, other: &Self) -> bool {
+        fields::equal(self.fields(), other.fields())
+    }
+}
+
+impl fmt::Debug for AnyNode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.fields().debug(f)
+    }
+}

@@ -1,0 +1,18 @@
+//! Wording shared by error messages.
+
+/// How many names a message lists when it has nothing to suggest.
+const LISTED: usize = 12;
+
+/// "unknown `kind` `name`", with the likeliest of the `known` names, or else a list of them.
+pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let name: String = name.chars().take(80).collect();
+    let known: Vec<&str> = known.into_iter().collect();
+    let distance = |other: &str| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
+    let nearest: Option<&str> = known.iter().copied().min_by_key(|other| distance(other));
+    let advice: String = match nearest {
+        Some(other) if distance(other) <= (name.len() / 3).max(1) => format!("; did you mean `{other}`?"),
+        Some(_) if known.len() <= LISTED => format!("; expected `{}`", known.join("`, `")),
+        _ => String::new(),
+    };
+    format!("unknown {kind} `{name}`{advice}")
+}

@@ -1,0 +1,7 @@
+//! Nodes that grow clouds.
+
+mod cloud;
+
+built_in! {
+    cloud::Cloud,
+}

@@ -1,0 +1,25 @@
+use bevy::ecs::component::Component;
+use bevy::math::{UVec3, Vec3};
+
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, parameters, shapes};
+
+parameters! {
+    /// A box, with hard edges and the whole texture on each side.
+    #[derive(Component)]
+    pub struct Cube {
+        /// Its width, height and depth.
+        size: Vec3 = Vec3::ONE => Bounds::POSITIVE,
+        /// The segments along X, Y and Z.
+        segments: UVec3 = UVec3::ONE => Bounds::at_least(1.0),
+    }
+}
+
+impl KilnNode for Cube {
+    type Output = Geometry;
+    const NAME: &'static str = "Cube";
+    const CATEGORY: &'static str = "Generators";
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        Ok(shapes::cuboid(self.size, self.segments, cx.job().limits())?.into())
+    }
+}

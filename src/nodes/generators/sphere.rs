@@ -1,0 +1,27 @@
+use bevy::ecs::component::Component;
+use bevy::math::UVec2;
+
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, parameters, shapes};
+
+parameters! {
+    /// A sphere of quads, with a fan of triangles at each pole.
+    #[derive(Component)]
+    pub struct Sphere {
+        /// Its radius.
+        radius: f32 = 1.0 => Bounds::POSITIVE,
+        /// The segments around its axis.
+        radial: u32 = 32 => Bounds::at_least(3.0),
+        /// The segments from pole to pole.
+        lateral: u32 = 16 => Bounds::at_least(2.0),
+    }
+}
+
+impl KilnNode for Sphere {
+    type Output = Geometry;
+    const NAME: &'static str = "Sphere";
+    const CATEGORY: &'static str = "Generators";
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        Ok(shapes::sphere(self.radius, UVec2::new(self.radial, self.lateral), cx.job().limits())?.into())
+    }
+}

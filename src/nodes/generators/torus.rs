@@ -1,0 +1,29 @@
+use bevy::ecs::component::Component;
+use bevy::math::UVec2;
+
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, parameters, shapes};
+
+parameters! {
+    /// A ring around the Y axis.
+    #[derive(Component)]
+    pub struct Torus {
+        /// The distance from the axis to the middle of the tube.
+        radius: f32 = 1.0 => Bounds::POSITIVE,
+        /// The radius of the tube.
+        tube: f32 = 0.25 => Bounds::POSITIVE,
+        /// The segments around the axis.
+        radial: u32 = 48 => Bounds::at_least(3.0),
+        /// The segments around the tube.
+        lateral: u32 = 16 => Bounds::at_least(3.0),
+    }
+}
+
+impl KilnNode for Torus {
+    type Output = Geometry;
+    const NAME: &'static str = "Torus";
+    const CATEGORY: &'static str = "Generators";
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        Ok(shapes::torus(self.radius, self.tube, UVec2::new(self.radial, self.lateral), cx.job().limits())?.into())
+    }
+}

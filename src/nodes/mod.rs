@@ -1,0 +1,61 @@
+//! The built-in nodes. Each is a component, and has the same name in files.
+//!
+//! Many of the names are also in Bevy's prelude, so write `nodes::Sphere`.
+
+/// Re-exports each node from its file, and lists it for registration.
+macro_rules! built_in {
+    ($($file:ident::$node:ident,)+) => {
+        $(pub use $file::$node;)+
+
+        pub(super) fn visit(visitor: &mut impl super::NodeVisitor) {
+            $(visitor.node::<$node>();)+
+        }
+    };
+}
+
+mod clouds;
+mod generators;
+mod materials;
+mod modifiers;
+mod selection;
+mod structure;
+mod textures;
+mod tiling;
+mod values;
+
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+pub use clouds::*;
+pub use generators::*;
+pub use materials::*;
+pub use modifiers::*;
+pub use selection::*;
+pub use structure::*;
+pub use textures::*;
+pub use tiling::*;
+pub use values::*;
+
+use crate::{KilnNode, NodeError};
+
+/// Something that wants to hear of every built-in node.
+pub(crate) trait NodeVisitor {
+    fn node<T: KilnNode + Component>(&mut self);
+}
+
+pub(crate) fn visit_built_in(visitor: &mut impl NodeVisitor) {
+    generators::visit(visitor);
+    selection::visit(visitor);
+    modifiers::visit(visitor);
+    textures::visit(visitor);
+    materials::visit(visitor);
+    tiling::visit(visitor);
+    clouds::visit(visitor);
+    values::visit(visitor);
+    structure::visit(visitor);
+}
+
+/// The unit vector of a field that gives a direction.
+fn direction(field: &str, vector: Vec3) -> Result<Vec3, NodeError> {
+    let unit: Option<Vec3> = (vector / vector.abs().max_element()).try_normalize();
+    unit.ok_or_else(|| NodeError::parameter(field, "is zero, but must have a direction"))
+}

@@ -1,0 +1,29 @@
+use bevy::ecs::component::Component;
+
+use crate::texture::Texture;
+use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+
+parameters! {
+    /// Moves the selection along its normals by the brightness of a texture.
+    #[derive(Component)]
+    pub struct Displace {
+        /// The distance between where black and where white would put a vertex.
+        strength: f32 = 0.1,
+        /// The brightness that leaves a vertex where it is.
+        midlevel: f32 = 0.5,
+        /// The UV channel with which a flat texture is read.
+        channel: u32 = 0,
+    }
+}
+
+impl KilnNode for Displace {
+    type Output = Geometry;
+    const NAME: &'static str = "Displace";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH, Port::required::<Texture>("texture")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let texture: &Texture = cx.input("texture")?;
+        cx.modify(|mesh| Ok(modify::displace(mesh, texture, self.channel as usize, self.midlevel, self.strength)))
+    }
+}

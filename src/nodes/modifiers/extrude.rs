@@ -1,0 +1,32 @@
+use bevy::ecs::component::Component;
+
+use crate::modify::{self, ExtrudeOptions};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Lifts the selected faces off the mesh as one region, and joins them to it with walls.
+    ///
+    /// The faces stay selected, and the weight rises from 0 to 1 up the walls. A `Translate`, `Rotate` or `Scale`
+    /// after it therefore stretches, twists or tapers them.
+    #[derive(Component)]
+    pub struct Extrude {
+        /// The rows of quads in the walls.
+        steps: u32 = 1 => Bounds::at_least(1.0),
+        /// How far the faces move along their normals.
+        distance: f32 = 0.0,
+        /// Whether shading runs smoothly from the faces into the walls.
+        smooth: bool = false,
+    }
+}
+
+impl KilnNode for Extrude {
+    type Output = Geometry;
+    const NAME: &'static str = "Extrude";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let options = ExtrudeOptions { steps: self.steps, distance: self.distance, smooth: self.smooth, inset: None };
+        cx.modify(|mesh| modify::extrude(mesh, &options, cx.job().limits()))
+    }
+}

@@ -1,0 +1,24 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+
+parameters! {
+    /// Moves the selection.
+    #[derive(Component)]
+    pub struct Translate {
+        /// How far a vertex of weight 1 moves.
+        offset: Vec3 = Vec3::ZERO,
+    }
+}
+
+impl KilnNode for Translate {
+    type Output = Geometry;
+    const NAME: &'static str = "Translate";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| Ok(modify::translate(mesh, self.offset)))
+    }
+}

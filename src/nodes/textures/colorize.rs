@@ -1,0 +1,29 @@
+use bevy::color::Color;
+use bevy::ecs::component::Component;
+
+use crate::texture::Ramp;
+use crate::texture::{Texture, TexturePoint};
+use crate::{Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Maps the brightness of a texture to the colours of a palette.
+    #[derive(Component)]
+    pub struct Colorize {
+        /// Pairs of a brightness and its colour. Colours blend in between.
+        palette: Vec<(f32, Color)> = vec![(0.0, Color::BLACK), (1.0, Color::WHITE)],
+    }
+}
+
+impl KilnNode for Colorize {
+    type Output = Texture;
+    const NAME: &'static str = "Colorize";
+    const CATEGORY: &'static str = "Textures";
+    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
+        let texture: Texture = cx.input::<Texture>("texture")?.clone();
+        let ramp =
+            Ramp::new(&self.palette).ok_or_else(|| NodeError::parameter("palette", "needs at least one colour"))?;
+        Ok(Texture::new(move |at: TexturePoint| ramp.at(texture.value(at))))
+    }
+}

@@ -1,0 +1,7 @@
+//! Nodes whose values drive fields.
+
+mod number;
+
+built_in! {
+    number::Number,
+}

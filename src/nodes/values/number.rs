@@ -1,0 +1,22 @@
+use bevy::ecs::component::Component;
+
+use crate::{Context, KilnNode, NodeError, parameters};
+
+parameters! {
+    /// A number for expressions to use. Name it, and bind its `value` to share one calculation.
+    #[derive(Component)]
+    pub struct Number {
+        /// The number.
+        value: f64 = 0.0,
+    }
+}
+
+impl KilnNode for Number {
+    type Output = f64;
+    const NAME: &'static str = "Number";
+    const CATEGORY: &'static str = "Values";
+
+    fn evaluate(&self, _: &Context) -> Result<f64, NodeError> {
+        Ok(self.value)
+    }
+}
