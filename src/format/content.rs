@@ -1,0 +1,57 @@
+//! Reading a file with its sidecars into a value for a node.
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::source::{self, Decoded, Progress, Sidecars};
+use crate::base::{FileError, Limits};
+use crate::graph::{Loaded, Value};
+use crate::texture::Texture;
+
+/// A file being read. Call [`advance`](Self::advance) until it has a result, and
+/// [`supply`](Self::supply) each file that it asks for in between.
+pub(crate) struct Reading<'a> {
+    path: &'a str,
+    bytes: &'a [u8],
+    sidecars: Sidecars,
+}
+
+/// How far a [`Reading`] is.
+pub(crate) enum Stage {
+    /// It needs these files, named from its own folder.
+    Needs(Vec<String>),
+    Done(Result<Loaded, FileError>),
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(path: &'a str, bytes: &'a [u8]) -> Self {
+        Self { path, bytes, sidecars: Sidecars::new() }
+    }
+
+    /// Records a needed file's bytes, or why there are none.
+    pub fn supply(&mut self, name: String, bytes: Result<Vec<u8>, String>) {
+        self.sidecars.insert(name, bytes);
+    }
+
+    pub fn advance(&self, limits: &Limits) -> Stage {
+        match source::decode(self.path, self.bytes, &self.sidecars, limits) {
+            Ok(Progress::Needs(names)) => Stage::Needs(names),
+            Ok(Progress::Done { content, warnings }) => {
+                let value: Value = match content {
+                    Decoded::Geometry(geometry) => Value::new(geometry),
+                    Decoded::Image(bitmap) => Value::new(Texture::new(bitmap)),
+                };
+                Stage::Done(Ok(Loaded { value, fingerprint: self.fingerprint(), warnings }))
+            }
+            Err(error) => Stage::Done(Err(error)),
+        }
+    }
+
+    fn fingerprint(&self) -> u128 {
+        let mut hasher = Xxh3Default::new();
+        for bytes in self.sidecars.values().map(|bytes| bytes.as_deref().unwrap_or_default()).chain([self.bytes]) {
+            hasher.update(&(bytes.len() as u64).to_le_bytes());
+            hasher.update(bytes);
+        }
+        hasher.digest128()
+    }
+}

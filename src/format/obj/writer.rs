@@ -1,0 +1,204 @@
+//! Writing OBJ files, with their material library and textures.
+
+use std::collections::HashMap;
+use std::fmt::{self, Display, Write};
+
+use bevy::math::{Vec2, Vec3, Vec4};
+
+use super::library::MIRROR_EXPONENT;
+use crate::base::FileError;
+use crate::format::image;
+use crate::graph::Geometry;
+use crate::mesh::{MeshError, PolyMesh, Topology};
+use crate::texture::{Bitmap, Surface, Transparency, linear_to_srgb};
+
+/// The names and bytes of the files that hold `parts`, each part as an object of its own.
+///
+/// `STEM.obj` comes first. If any face has a material, `STEM.mtl` and its colour, emissive and
+/// normal maps follow. Each mesh vertex is one `v` line, so a closed mesh stays closed. Characters
+/// that would take a name out of its line or folder become underscores.
+pub(crate) fn write(parts: &[(&str, &Geometry)], stem: &str) -> Result<Vec<(String, Vec<u8>)>, FileError> {
+    let stem: String = safe_name(stem);
+    let (model_name, library_name) = (format!("{stem}.obj"), format!("{stem}.mtl"));
+    for (_, geometry) in parts {
+        geometry.mesh.validate_values().map_err(|error: MeshError| FileError::new(&model_name, error))?;
+    }
+    let has_materials: bool = (parts.iter()).any(|(_, geometry)| {
+        geometry.mesh.material_slots().iter().any(|&slot: &u32| geometry.material(slot).is_some())
+    });
+
+    let mut model = Model { has_materials, ..Model::default() };
+    if has_materials {
+        model.text.line(format_args!("mtllib {library_name}"));
+    }
+    for (name, geometry) in parts.iter().filter(|(_, geometry)| !geometry.mesh.is_empty()) {
+        model.part(name, geometry);
+    }
+    let mut files: Vec<(String, Vec<u8>)> = vec![(model_name, model.text.0.into_bytes())];
+    if has_materials {
+        let mut library = Library { stem: &stem, text: Lines::default(), textures: Vec::new() };
+        for (index, surface) in model.surfaces.iter().enumerate() {
+            library.material(index, surface.unwrap_or(&Surface::default()));
+        }
+        files.push((library_name, library.text.0.into_bytes()));
+        for (name, bitmap) in library.textures {
+            let bytes: Vec<u8> = image::write_png(&bitmap).map_err(|cause: String| FileError::new(&name, cause))?;
+            files.push((name, bytes));
+        }
+    }
+    Ok(files)
+}
+
+fn safe_name(name: &str) -> String {
+    let is_unsafe = |c: char| c.is_control() || (c.is_whitespace() && c != ' ') || r#"/\:*?"<>|"#.contains(c);
+    match name.trim() {
+        "" => "unnamed".to_owned(),
+        name => name.replace(is_unsafe, "_"),
+    }
+}
+
+/// Text that grows without the `Result` of `write!`, which a `String` never fails.
+#[derive(Default)]
+struct Lines(String);
+
+impl Lines {
+    fn push(&mut self, text: impl Display) {
+        let _ = write!(self.0, "{text}");
+    }
+
+    fn line(&mut self, text: impl Display) {
+        self.push(text);
+        self.0.push('\n');
+    }
+}
+
+/// Numbers, each after a space and in the fewest digits that read back the same.
+struct Numbers<const N: usize>([f32; N]);
+
+impl<const N: usize> Display for Numbers<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|number: &f32| write!(f, " {number}"))
+    }
+}
+
+/// The `vt` or `vn` lines written so far, by the bits of their values.
+#[derive(Default)]
+struct Pool<const N: usize>(HashMap<[u32; N], usize>);
+
+impl<const N: usize> Pool<N> {
+    /// The index of the line that holds `value`, which is written if it is new.
+    fn index(&mut self, keyword: &str, value: [f32; N], text: &mut Lines) -> usize {
+        // Adding zero turns -0 into 0.
+        let value: [f32; N] = value.map(|part: f32| part + 0.0);
+        let unused: usize = self.0.len() + 1;
+        *self.0.entry(value.map(f32::to_bits)).or_insert_with(|| {
+            text.line(format_args!("{keyword}{}", Numbers(value)));
+            unused
+        })
+    }
+}
+
+/// The OBJ file so far.
+#[derive(Default)]
+struct Model<'a> {
+    text: Lines,
+    vertex_count: usize,
+    uvs: Pool<2>,
+    normals: Pool<3>,
+    has_materials: bool,
+    /// The distinct materials in use; `None` stands for slots without one.
+    surfaces: Vec<Option<&'a Surface>>,
+}
+
+impl<'a> Model<'a> {
+    fn part(&mut self, name: &str, geometry: &'a Geometry) {
+        let mesh: &PolyMesh = &geometry.mesh;
+        let topology: &Topology = mesh.topology();
+        self.text.line(format_args!("o {}", safe_name(name)));
+        let first_vertex: usize = self.vertex_count + 1;
+        self.vertices(mesh);
+        let uv_index = |uv: &Vec2| self.uvs.index("vt", [uv.x, 1.0 - uv.y], &mut self.text);
+        let uvs: Vec<usize> = mesh.uvs(0).unwrap_or_default().iter().map(uv_index).collect();
+        let normal_index = |normal: Vec3| self.normals.index("vn", normal.to_array(), &mut self.text);
+        let normals: Vec<usize> = mesh.corner_normals().into_iter().map(normal_index).collect();
+
+        let (slots, groups) = (mesh.material_slots(), mesh.smooth_groups());
+        for face in 0..topology.face_count() {
+            let changes = |values: &[u32]| face == 0 || values[face] != values[face - 1];
+            if self.has_materials && changes(slots) {
+                self.use_material(geometry.material(slots[face]).map(AsRef::as_ref));
+            }
+            if changes(groups) {
+                self.text.line(format_args!("s {}", groups[face]));
+            }
+            self.text.push('f');
+            for corner in topology.corners(face) {
+                let (vertex, normal) = (first_vertex + topology.vertex(corner), normals[corner]);
+                match uvs.get(corner) {
+                    Some(uv) => self.text.push(format_args!(" {vertex}/{uv}/{normal}")),
+                    None => self.text.push(format_args!(" {vertex}//{normal}")),
+                }
+            }
+            self.text.push('\n');
+        }
+    }
+
+    /// OBJ has one colour for each vertex, so it gets the mean of its corners' colours.
+    fn vertices(&mut self, mesh: &PolyMesh) {
+        for (vertex, position) in mesh.positions().iter().enumerate() {
+            self.text.push(format_args!("v{}", Numbers(position.to_array())));
+            if let Some(colors) = mesh.colors(0) {
+                let corners = mesh.topology().corners_at(vertex);
+                let count: f32 = corners.len().max(1) as f32;
+                let mean: Vec4 = corners.map(|corner: usize| colors[corner]).sum::<Vec4>() / count;
+                self.text.push(Numbers(mean.truncate().clamp(Vec3::ZERO, Vec3::ONE).to_array().map(linear_to_srgb)));
+            }
+            self.text.push('\n');
+        }
+        self.vertex_count += mesh.positions().len();
+    }
+
+    fn use_material(&mut self, surface: Option<&'a Surface>) {
+        let index: usize = self.surfaces.iter().position(|&known| known == surface).unwrap_or_else(|| {
+            self.surfaces.push(surface);
+            self.surfaces.len() - 1
+        });
+        self.text.line(format_args!("usemtl material_{index}"));
+    }
+}
+
+/// The MTL file so far, and the distinct images that it names.
+struct Library<'a> {
+    stem: &'a str,
+    text: Lines,
+    textures: Vec<(String, Bitmap)>,
+}
+
+impl Library<'_> {
+    fn material(&mut self, index: usize, surface: &Surface) {
+        let Surface { color, emissive, roughness, metallic, .. } = *surface;
+        let opaque: bool = surface.transparency == Transparency::Opaque;
+        self.text.line(format_args!("newmtl material_{index}"));
+        self.text.line(format_args!("Kd{}", Numbers([color.red, color.green, color.blue])));
+        self.text.line(format_args!("Ke{}", Numbers([emissive.red, emissive.green, emissive.blue])));
+        self.text.line(format_args!("d {}", if opaque { 1.0 } else { color.alpha }));
+        self.text.line(format_args!("Ns {}", (1.0 - roughness) * (1.0 - roughness) * MIRROR_EXPONENT));
+        self.text.line(format_args!("Pr {roughness}\nPm {metallic}\nillum 2"));
+        self.map("map_Kd", "color", surface.color_map.as_ref());
+        self.map("map_d", "color", surface.color_map.as_ref().filter(|_| !opaque));
+        self.map("map_Ke", "emissive", surface.emissive_map.as_ref());
+        // Blender reads a normal map from the one keyword, and most other programs from the other.
+        self.map("map_Bump", "normal", surface.normal_map.as_ref());
+        self.map("norm", "normal", surface.normal_map.as_ref());
+        self.text.push('\n');
+    }
+
+    fn map(&mut self, keyword: &str, role: &str, bitmap: Option<&Bitmap>) {
+        let Some(bitmap) = bitmap else { return };
+        let index: usize = self.textures.iter().position(|(_, known)| known == bitmap).unwrap_or_else(|| {
+            self.textures.push((format!("{}_{role}_{}.png", self.stem, self.textures.len()), bitmap.clone()));
+            self.textures.len() - 1
+        });
+        self.text.line(format_args!("{keyword} {}", self.textures[index].0));
+    }
+}

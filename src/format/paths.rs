@@ -1,0 +1,48 @@
+//! Where a path written in one file leads.
+
+/// The path from the asset root of `path`, as written in the file `written_in`.
+///
+/// It starts at that file's folder, or at the root if it begins with `/` or comes from code.
+/// `Err` if it leaves the root.
+pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, &'static str> {
+    const OUTSIDE: &str = "the path leads outside the asset folder";
+    let path: String = path.replace('\\', "/");
+    let base: String = written_in.filter(|_| !path.contains("://")).unwrap_or_default().replace('\\', "/");
+    let ((own_source, path), (base_source, base)) = (split_source(&path), split_source(&base));
+    let folder: &str = base.rsplit_once('/').filter(|_| !path.starts_with('/')).map_or("", |(folder, _)| folder);
+
+    let mut steps: Vec<&str> = Vec::new();
+    for step in folder.split('/').chain(path.split('/')) {
+        match step {
+            "" | "." => {}
+            ".." => drop(steps.pop().ok_or(OUTSIDE)?),
+            drive if drive.contains(':') => return Err(OUTSIDE),
+            _ => steps.push(step),
+        }
+    }
+    Ok(format!("{own_source}{base_source}{}", steps.join("/")))
+}
+
+/// Splits off an asset source's prefix, such as `embedded://`.
+pub(crate) fn split_source(path: &str) -> (&str, &str) {
+    path.split_at(path.find("://").map_or(0, |start| start + 3))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::resolve;
+
+    #[test]
+    fn paths_start_at_the_file_or_the_root_and_never_leave_it() {
+        let graph = Some("graphs/rock.kiln.ron");
+        assert_eq!(resolve("a.obj", graph).unwrap(), "graphs/a.obj");
+        assert_eq!(resolve("..\\models\\a b.obj", graph).unwrap(), "models/a b.obj");
+        assert_eq!(resolve("/models/a.obj", graph).unwrap(), "models/a.obj");
+        assert_eq!(resolve("models/a.obj", None).unwrap(), "models/a.obj");
+        assert_eq!(resolve("../a.obj", Some("mods://x/y.kiln.ron")).unwrap(), "mods://a.obj");
+        assert_eq!(resolve("mods://a.obj", graph).unwrap(), "mods://a.obj");
+        for outside in ["../../a.obj", "/../a.obj", "C:\\a.obj", "mods://../a.obj"] {
+            assert!(resolve(outside, graph).is_err(), "{outside}");
+        }
+    }
+}
