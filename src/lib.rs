@@ -1,7 +1,77 @@
 //! Procedural modelling inside a running Bevy game.
+//!
+//! A model is a small graph of nodes in a `.kiln.ron` asset. Spawn it with a [`Procedural`], change
+//! its parameters from any system, and only the nodes that are affected run again, in the
+//! background.
+//!
+//! ```no_run
+//! use bevy::prelude::*;
+//! use bevy_kiln::prelude::*;
+//!
+//! App::new().add_plugins((DefaultPlugins, KilnPlugin)).add_systems(Startup, spawn).run();
+//!
+//! fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+//!     commands.spawn(Procedural::new(assets.load("graphs/bump.kiln.ron")).with("segments", 64));
+//! }
+//! ```
+//!
+//! # Where to look
+//!
+//! | to | see |
+//! |---|---|
+//! | show a graph and set its parameters | [`Procedural`] |
+//! | react to a new mesh or a failure | [`ProceduralReady`], [`ProceduralFailed`], [`ProceduralStatus`] |
+//! | pause, seek or reverse a growing cloud | [`Playback`] |
+//! | build a graph in code | [`Graph`], [`nodes`] |
+//! | edit one node at runtime | [`NodeLookup`], [`NodeOf`] |
+//! | write a node or a selection volume | [`KilnNode`], [`select::Volume`], [`mesh`] |
+//! | evaluate within the frame, or change limits | [`KilnSettings`] |
 
 mod base;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+pub mod cloud;
+mod declare;
+mod format;
+mod graph;
 pub mod mesh;
+mod modify;
+pub mod nodes;
+pub mod patches;
+mod retile;
+mod runtime;
+pub mod select;
+mod shapes;
 pub mod texture;
 
 pub use base::{FileError, Job, Limits, NodeError, Place};
+pub use declare::{Bounds, IntoField};
+pub use graph::{
+    Animated, Chain, Context, Geometry, Graph, GraphError, IntoStep, KilnNode, NodeOutput, Param, ParamValue, Port,
+    PortValue, Product, Source, Step,
+};
+pub use runtime::*;
+
+/// What a game needs to show and build graphs. None of it clashes with Bevy's prelude.
+pub mod prelude {
+    pub use crate::{
+        Chain, Graph, IntoStep, KilnAppExt, KilnPlugin, KilnSettings, NodeLookup, Param, Playback, Procedural,
+        ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,
+    };
+}
+
+/// Names that [`parameters!`] needs in scope.
+#[doc(hidden)]
+pub mod __macro_support {
+    pub use bevy::reflect::Reflect as KilnReflect;
+    pub use bevy::reflect::std_traits::ReflectDefault;
+}
+
+#[cfg(all(doctest, feature = "render"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/writing-a-node.md")]
+struct WritingANode;

@@ -1,0 +1,111 @@
+//! `kiln bake`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use bevy::math::{Vec2, Vec3};
+use serde_json::json;
+
+use super::session::Session;
+use super::{Failure, disk, print};
+use crate::format::obj;
+use crate::graph::{Evaluation, Plan, fields, words};
+use crate::{Geometry, Param, ParamValue, Product};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The graph file
+    file: PathBuf,
+    /// Sets a parameter; a path starts at the working directory
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
+    settings: Vec<(String, String)>,
+    /// The moment of the growth to bake [default: its end]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_time, allow_negative_numbers = true)]
+    time: Option<f64>,
+    /// The file to write: .obj, with its .mtl and textures beside it
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Prints sizes and times as JSON
+    #[arg(long)]
+    stats: bool,
+}
+
+fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("expected NAME=VALUE")
+}
+
+fn parse_time(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|time: &f64| time.is_finite() && *time >= 0.0)
+        .ok_or("expected a number of seconds from 0 up")
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let output: Option<&Path> = arguments.output.as_deref();
+    if let Some(path) = output.filter(|path| !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("obj")))
+    {
+        return Err(Failure::Usage(format!("{}: the output must end in .obj", path.display())));
+    }
+    let session = Session::open(&arguments.file)?;
+    let overrides =
+        arguments.settings.iter().map(|(name, text)| Ok((name.clone(), setting(&session.plan, name, text)?)));
+    let overrides: Vec<(String, ParamValue)> = overrides.collect::<Result<_, String>>().map_err(Failure::Work)?;
+    let evaluation: Evaluation = session.evaluate(&overrides, arguments.time)?;
+
+    let meshes: Vec<(&str, &Geometry)> = (evaluation.outputs.iter())
+        .map(|output| match &output.product {
+            Product::Geometry(geometry) => (output.name.as_str(), geometry),
+        })
+        .collect();
+    if let Some(path) = output {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let written = obj::write(&meshes, &stem)?.into_iter().enumerate();
+        let placed = written.map(|(index, (name, bytes))| {
+            (if index == 0 { path.to_owned() } else { path.with_file_name(name) }, bytes)
+        });
+        disk::write_all(&placed.collect::<Vec<(PathBuf, Vec<u8>)>>())?;
+    }
+    if arguments.stats {
+        print(&format!("{}\n", stats(&session.plan, &evaluation, &meshes)))?;
+    } else if output.is_none() {
+        eprintln!("{} evaluates; pass -o OUT to write it, or --stats for its size", arguments.file.display());
+    }
+    Ok(())
+}
+
+/// The value of `--set name=text`, read as the type of that parameter's default.
+fn setting(plan: &Plan, name: &str, text: &str) -> Result<ParamValue, String> {
+    let file: &str = plan.file.as_deref().unwrap_or_default();
+    let unknown =
+        || format!("{file}: {}", words::unknown("parameter", name, plan.params.iter().map(|param| &*param.name)));
+    let Param { default, .. } = plan.params.iter().find(|param| param.name == name).ok_or_else(unknown)?;
+    let numbers: Option<Vec<f32>> =
+        text.trim_matches(['(', ')', ' ']).split(',').map(|part| part.trim().parse().ok()).collect();
+    let value: Option<ParamValue> = match (default, numbers.as_deref()) {
+        (ParamValue::Bool(_), _) => text.trim().to_lowercase().parse::<bool>().ok().map(ParamValue::from),
+        (ParamValue::Int(_) | ParamValue::Float(_), _) => text.trim().parse::<f64>().ok().map(ParamValue::from),
+        (ParamValue::Vec2(_), Some(&[x, y])) => Some(Vec2::new(x, y).into()),
+        (ParamValue::Vec3(_), Some(&[x, y, z])) => Some(Vec3::new(x, y, z).into()),
+        (ParamValue::Vec2(_) | ParamValue::Vec3(_), _) => None,
+        (ParamValue::Color(_), _) => fields::parse_color(text.trim()).ok().map(ParamValue::from),
+        (ParamValue::Text(_) | ParamValue::Source(_), _) => Some(text.into()),
+    };
+    let has_comma: bool = default.as_f64().is_some() && numbers.is_some_and(|numbers| numbers.len() == 2);
+    let advice: &str = if has_comma { "; write a point in place of the decimal comma" } else { "" };
+    value.ok_or_else(|| format!("{file}: `{name}` must be {}, not {text:?}{advice}", default.kind()))
+}
+
+fn stats(plan: &Plan, evaluation: &Evaluation, meshes: &[(&str, &Geometry)]) -> serde_json::Value {
+    let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
+    let runs = || plan.nodes.iter().zip(&evaluation.reports).filter_map(|(node, report)| Some((node, report.ran?)));
+    let topologies = || meshes.iter().map(|(_, geometry)| geometry.mesh.topology());
+    json!({
+        "eval_ms": milliseconds(runs().map(|(_, ran)| ran).sum()),
+        "vertices": topologies().map(|topology| topology.vertex_count()).sum::<usize>(),
+        "faces": topologies().map(|topology| topology.face_count()).sum::<usize>(),
+        "triangles": topologies().map(|topology| topology.triangle_count()).sum::<usize>(),
+        "duration_s": evaluation.duration,
+        "nodes": runs().map(|(node, ran)| json!({ "name": node.wired.name, "ms": milliseconds(ran) })).collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,103 @@
+//! The `kiln` command. It lives in the library so that it can use the evaluator without an `App`.
+
+mod bake;
+mod disk;
+mod reference;
+mod session;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::session::Session;
+use crate::GraphError;
+use crate::runtime::built_in_registry;
+
+/// Bakes and checks bevy_kiln graphs.
+#[derive(Parser)]
+#[command(name = "kiln", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Evaluates a graph and writes its result
+    Bake(bake::Arguments),
+    /// Reads and evaluates graphs with their defaults, and reports what is wrong
+    Check {
+        /// The graph files
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Prints the reference of every node, as Markdown
+    Nodes {
+        /// Only this node
+        name: Option<String>,
+    },
+}
+
+/// Why a command failed.
+enum Failure {
+    /// The call was wrong.
+    Usage(String),
+    /// The work went wrong.
+    Work(String),
+}
+
+impl From<GraphError> for Failure {
+    fn from(error: GraphError) -> Self {
+        Self::Work(error.to_string())
+    }
+}
+
+impl From<crate::FileError> for Failure {
+    fn from(error: crate::FileError) -> Self {
+        Self::Work(error.to_string())
+    }
+}
+
+/// Runs the command that the process's arguments give.
+pub fn main() -> ExitCode {
+    let result: Result<(), Failure> = match Arguments::parse().command {
+        Command::Bake(arguments) => bake::run(&arguments),
+        Command::Check { files } => check(&files),
+        Command::Nodes { name } => reference::markdown(&built_in_registry(), name.as_deref())
+            .map_err(Failure::Usage)
+            .and_then(|page| print(&page)),
+    };
+    let Err(failure) = result else { return ExitCode::SUCCESS };
+    let (message, status) = match failure {
+        Failure::Usage(message) => (message, 2),
+        Failure::Work(message) => (message, 1),
+    };
+    eprintln!("error: {message}");
+    ExitCode::from(status)
+}
+
+fn check(files: &[PathBuf]) -> Result<(), Failure> {
+    let mut broken: usize = 0;
+    for file in files {
+        match Session::open(file).and_then(|session| session.evaluate(&[], None)) {
+            Ok(_) => print(&format!("{}: ok\n", file.display()))?,
+            Err(error) => {
+                eprintln!("error: {error}");
+                broken += 1;
+            }
+        }
+    }
+    if broken > 0 { Err(Failure::Work(format!("{broken} of {} files failed", files.len()))) } else { Ok(()) }
+}
+
+/// Writes to standard output. A reader that has stopped listening, as `head` does, is no failure.
+fn print(text: &str) -> Result<(), Failure> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Failure::Work(format!("standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

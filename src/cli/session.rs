@@ -1,0 +1,64 @@
+//! Evaluating one graph file.
+
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder, available_parallelism};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::disk::{self, Disk};
+use crate::format::graph_file;
+use crate::graph::{Cache, Evaluation, Plan, Request};
+use crate::runtime::built_in_registry;
+use crate::{GraphError, Job, Limits, NodeError, ParamValue};
+
+/// How long work runs before its progress is shown, and how often that is redrawn.
+const TICK: Duration = Duration::from_millis(200);
+
+/// A graph file that has been read.
+pub(super) struct Session {
+    pub plan: Plan,
+    disk: Disk,
+    limits: Limits,
+}
+
+impl Session {
+    pub fn open(file: &Path) -> Result<Self, GraphError> {
+        let limits = Limits::default();
+        let bytes: Vec<u8> = disk::read(file, limits.graph_bytes)?;
+        let graph = graph_file::read(&file.to_string_lossy(), &bytes, &built_in_registry(), &limits)?;
+        Ok(Self { plan: Plan::checked(&graph)?, disk: Disk::new(limits), limits })
+    }
+
+    /// Evaluates the graph, printing its warnings and, on a terminal, its progress.
+    pub fn evaluate(&self, overrides: &[(String, ParamValue)], time: Option<f64>) -> Result<Evaluation, GraphError> {
+        // The evaluating thread works too, so the pool needs one fewer than there are cores.
+        if let workers @ 1.. = available_parallelism() - 1 {
+            ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(workers).build());
+        }
+        let (job, cache) = (Job::new(self.limits), Cache::default());
+        let (done, waiting) = mpsc::channel::<()>();
+        let mut evaluation: Evaluation = std::thread::scope(|scope| {
+            scope.spawn(|| show_progress(&job, waiting));
+            let _done_when_dropped = done;
+            Request { plan: &self.plan, overrides, time, files: &self.disk, cache: &cache, job: &job }.evaluate()
+        });
+        for (index, report) in evaluation.reports.iter().enumerate() {
+            for warning in &report.warnings {
+                eprintln!("warning: {}", self.plan.error(Some(index), NodeError::input(warning)));
+            }
+        }
+        evaluation.error.take().map_or(Ok(evaluation), Err)
+    }
+}
+
+/// Draws the running node's progress until the sender is dropped. Off a terminal it draws nothing.
+fn show_progress(job: &Job, waiting: mpsc::Receiver<()>) {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {bar:40} {percent}% of this node");
+    let bar = ProgressBar::new(1000).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    while waiting.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+        bar.set_position((job.progress() * 1000.0) as u64);
+    }
+    bar.finish_and_clear();
+}

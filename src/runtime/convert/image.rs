@@ -1,0 +1,54 @@
+//! `Bitmap` to and from `Image`.
+
+use bevy::asset::RenderAssetUsages;
+use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
+use bevy::prelude::*;
+use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
+
+use crate::NodeError;
+use crate::texture::{Bitmap, Encoding};
+
+/// An image with a full chain of mipmaps, which repeats in both directions.
+impl From<&Bitmap> for Image {
+    fn from(bitmap: &Bitmap) -> Self {
+        let size = Extent3d { width: bitmap.size().x, height: bitmap.size().y, depth_or_array_layers: 1 };
+        let format: TextureFormat = match bitmap.encoding() {
+            Encoding::Srgb => TextureFormat::Rgba8UnormSrgb,
+            Encoding::Linear => TextureFormat::Rgba8Unorm,
+        };
+        let levels: Vec<Bitmap> = bitmap.mipmaps().collect();
+        let mut image = Self::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::default());
+        image.data = Some(levels.iter().map(|level| level.pixels().as_flattened()).collect::<Vec<&[u8]>>().concat());
+        image.texture_descriptor.mip_level_count = levels.len() as u32;
+        image.sampler = ImageSampler::Descriptor(ImageSamplerDescriptor {
+            address_mode_u: ImageAddressMode::Repeat,
+            address_mode_v: ImageAddressMode::Repeat,
+            anisotropy_clamp: 8,
+            ..ImageSamplerDescriptor::linear()
+        });
+        image
+    }
+}
+
+/// The first layer and level of an uncompressed image.
+impl TryFrom<&Image> for Bitmap {
+    type Error = NodeError;
+
+    fn try_from(image: &Image) -> Result<Self, NodeError> {
+        if !image.asset_usage.contains(RenderAssetUsages::MAIN_WORLD) || image.data.is_none() {
+            return Err(NodeError::input(
+                "the image is only on the GPU; add `RenderAssetUsages::MAIN_WORLD` to its `asset_usage`",
+            ));
+        }
+        let (size, format): (UVec2, TextureFormat) = (image.size(), image.texture_descriptor.format);
+        let needed: u64 = u64::from(size.x) * u64::from(size.y) * u64::from(format.block_copy_size(None).unwrap_or(0));
+        if image.data.as_ref().is_some_and(|data| (data.len() as u64) < needed) && !format.is_compressed() {
+            return Err(NodeError::input("the image has fewer pixels than its size says"));
+        }
+        image.get_color_at(0, 0).map_err(|error| NodeError::input(format!("the image cannot be read: {error}")))?;
+        let encoding: Encoding = if format.is_srgb() { Encoding::Srgb } else { Encoding::Linear };
+        Ok(Self::from_fn(size, encoding, |x: u32, y: u32| {
+            image.get_color_at(x, y).map_or(Vec4::ZERO, crate::texture::linear)
+        }))
+    }
+}

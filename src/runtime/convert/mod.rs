@@ -1,0 +1,6 @@
+//! Conversions to and from Bevy's asset types.
+
+mod image;
+#[cfg(feature = "render")]
+pub(super) mod material;
+pub(super) mod mesh;

@@ -1,0 +1,107 @@
+//! The plugin, its settings and its schedule.
+
+use bevy::asset::AssetEventSystems;
+use bevy::prelude::*;
+
+use super::loader::{GraphLoader, SourceFile, SourceLoader};
+use super::registration::{self, SharedRegistry};
+use super::{assets, instance, live_graph, loader, node_entity, playback, publish, run, sources};
+use crate::{Graph, Limits};
+
+/// Loads `.kiln.ron` assets and keeps every [`Procedural`](crate::Procedural) entity up to date.
+///
+/// Add it after `DefaultPlugins` or `MinimalPlugins`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct KilnPlugin;
+
+/// How the plugin works. Insert it before adding the plugin, or change it at any time.
+#[derive(Resource, Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct KilnSettings {
+    /// Whether graphs are evaluated within the frame, as tests and loading screens want, and not
+    /// in the background. Files still load in the background.
+    pub blocking: bool,
+    /// The bounds on files and nodes. A change applies to later loads and evaluations.
+    pub limits: Limits,
+}
+
+impl KilnSettings {
+    /// The default settings, but [`blocking`](Self#structfield.blocking).
+    pub fn blocking() -> Self {
+        Self { blocking: true, ..Self::default() }
+    }
+}
+
+/// The plugin's systems, which run in this order in `PostUpdate`.
+///
+/// They run before asset events are sent and transforms are propagated, so a new mesh is drawn in
+/// the frame in which it is published.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum KilnSystems {
+    /// Finds what changed. Edits made before this set are seen in the same frame.
+    Detect,
+    /// Publishes finished results and starts new evaluations.
+    Evaluate,
+}
+
+impl Plugin for KilnPlugin {
+    fn build(&self, app: &mut App) {
+        if !app.is_plugin_added::<AssetPlugin>() {
+            app.add_plugins(AssetPlugin::default());
+        }
+        ensure_asset::<Mesh>(app);
+        ensure_asset::<Image>(app);
+        #[cfg(feature = "render")]
+        {
+            ensure_asset::<StandardMaterial>(app);
+            app.configure_sets(
+                PostUpdate,
+                KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),
+            );
+        }
+
+        app.init_resource::<KilnSettings>()
+            .init_resource::<live_graph::LiveGraphs>()
+            .init_resource::<sources::ConvertedAssets>()
+            .init_resource::<assets::Stores>();
+        registration::register_built_in(app);
+        let shared: SharedRegistry = app.world().resource::<SharedRegistry>().clone();
+        shared.set_limits(app.world().resource::<KilnSettings>().limits);
+        app.init_asset::<Graph>()
+            .init_asset::<SourceFile>()
+            .register_asset_loader(GraphLoader(shared.clone()))
+            .register_asset_loader(SourceLoader(shared));
+
+        let detect = (
+            loader::share_limits.run_if(resource_changed::<KilnSettings>),
+            loader::notice_replaced_files,
+            instance::notice_edits,
+            live_graph::follow_assets,
+            node_entity::replan_edited_graphs,
+            sources::notice_changes,
+            playback::advance_clocks,
+        );
+        let blocking = |settings: Res<KilnSettings>| settings.blocking;
+        let evaluate = (publish::finish_runs, run::start_runs, publish::finish_runs.run_if(blocking));
+        app.configure_sets(
+            PostUpdate,
+            (KilnSystems::Detect, KilnSystems::Evaluate)
+                .chain()
+                .before(AssetEventSystems)
+                .before(TransformSystems::Propagate),
+        )
+        .add_systems(
+            PostUpdate,
+            (detect.chain().in_set(KilnSystems::Detect), evaluate.chain().in_set(KilnSystems::Evaluate)),
+        )
+        .add_observer(instance::clean_up);
+    }
+}
+
+/// Sets up an asset type that a renderer would otherwise have set up.
+fn ensure_asset<A: Asset>(app: &mut App) {
+    if !app.world().contains_resource::<Assets<A>>() {
+        app.init_asset::<A>();
+    }
+}

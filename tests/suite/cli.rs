@@ -1,0 +1,114 @@
+//! The `kiln` command.
+
+use std::path::Path;
+use std::process::Command;
+
+use bevy_kiln::nodes;
+
+use crate::game::*;
+
+struct Call {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+fn kiln(folder: &Path, arguments: &[&str]) -> Call {
+    let output = Command::new(env!("CARGO_BIN_EXE_kiln")).current_dir(folder).args(arguments).output().unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    Call { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn shipped(name: &str) -> String {
+    project().join(format!("assets/graphs/{name}.kiln.ron")).display().to_string()
+}
+
+fn stats(arguments: &[&str]) -> serde_json::Value {
+    let call = kiln(project(), &[&["bake", "--stats"], arguments].concat());
+    assert_eq!(call.status, 0, "{}", call.err);
+    serde_json::from_str(&call.out).unwrap()
+}
+
+#[test]
+fn a_baked_model_is_closed_textured_and_the_same_every_time() {
+    let mut game = Game::new();
+    let folder = game.path("");
+    assert_eq!(kiln(&folder, &["bake", &shipped("bump"), "-o", "bump.obj"]).status, 0);
+    let bake = || {
+        let call = kiln(
+            &folder,
+            &["bake", &shipped("patches"), "--set", "source=bump.obj", "--set", "vertices=400", "-o", "out.obj"],
+        );
+        assert_eq!((call.status, call.out.as_str(), call.err.as_str()), (0, "", ""));
+        std::fs::read(folder.join("out.obj")).unwrap()
+    };
+    assert!(bake() == bake());
+
+    let entity = game.spawn(chain(nodes::Import::default().source("out.obj")).then(nodes::Output::default()));
+    let geometry = game.geometry(entity);
+    assert_solid(&geometry.mesh, 0);
+    assert_eq!(geometry.mesh.topology().vertex_count(), 400);
+    assert_near(size(&geometry.mesh).y, 2.5, 0.03);
+    assert!(geometry.material(geometry.mesh.material_slots()[0]).unwrap().color_map.is_some());
+}
+
+#[test]
+fn stats_count_the_result() {
+    let bump = stats(&[&shipped("bump"), "--set", "segments=8"]);
+    assert_eq!((&bump["vertices"], &bump["triangles"]), (&26.into(), &48.into()));
+    assert!(bump["eval_ms"].as_f64().unwrap() > 0.0);
+
+    let triangles =
+        |time: &[&str]| stats(&[&[shipped("cumulus").as_str()], time].concat())["triangles"].as_u64().unwrap();
+    assert!(triangles(&["--time", "1"]) < triangles(&[]));
+    assert_eq!(triangles(&["--time", "1e9"]), triangles(&[]));
+}
+
+#[test]
+fn failures_have_status_1_and_wrong_calls_2_and_neither_touches_the_output() {
+    let game = Game::new();
+    game.write("out.obj", "earlier");
+    game.write("bad.kiln.ron", file("Cuub()"));
+    let (bump, import) = (shipped("bump"), shipped("import"));
+    for (arguments, status, cause) in [
+        (&["bad.kiln.ron"][..], 1, "bad.kiln.ron:1:33: unknown node `Cuub`"),
+        (&["none.kiln.ron"], 1, "none.kiln.ron: the file does not exist"),
+        (&[&import, "--set", "source=none.obj"], 1, "none.obj: the file does not exist"),
+        (&[&bump, "--set", "segmnts=8"], 1, "did you mean `segments`?"),
+        (&[&bump, "--set", "segments=8,5"], 1, "decimal comma"),
+        (&[&bump, "--set", "segments=1"], 1, "`segments` is 1"),
+        (&[&bump, "--set", "segments"], 2, "NAME=VALUE"),
+        (&[&bump, "--time", "-1"], 2, "from 0 up"),
+        (&[], 2, "FILE"),
+    ] {
+        let call = kiln(&game.path(""), &[&["bake", "-o", "out.obj"], arguments].concat());
+        assert_eq!((call.status, call.out.as_str()), (status, ""), "{arguments:?}");
+        assert_contains(call.err, cause);
+        assert_eq!(std::fs::read(game.path("out.obj")).unwrap(), b"earlier");
+    }
+    assert_eq!(kiln(&game.path(""), &["bake", &bump, "-o", "out.stl"]).status, 2);
+    assert_contains(
+        kiln(&game.path(""), &["bake", &bump, "-o", "none/out.obj"]).err,
+        "none/out.obj: cannot be written",
+    );
+}
+
+#[test]
+fn check_reports_every_broken_file() {
+    let game = Game::new();
+    game.write("a.kiln.ron", file("Cube(size: (0, 1, 1))"));
+    game.write("b.kiln.ron", file("Cube()"));
+    game.write("c.kiln.ron", file("Import(source: \"gone.obj\")"));
+    let call = kiln(&game.path(""), &["check", "a.kiln.ron", "b.kiln.ron", "c.kiln.ron"]);
+    assert_eq!((call.status, call.out.as_str()), (1, "b.kiln.ron: ok\n"));
+    assert_contains(&call.err, "a.kiln.ron:1:33: main.Cube: `size.x` is 0");
+    assert_contains(&call.err, "gone.obj: the file does not exist");
+}
+
+#[test]
+fn the_node_reference_in_the_manual_is_current() {
+    let call = kiln(project(), &["nodes"]);
+    assert_contains(&call.out, "| `radial` | whole number, at least 3 | `32` |");
+    let page = std::fs::read_to_string(project().join("docs/nodes.md")).unwrap();
+    assert!(page == call.out, "run `kiln nodes > docs/nodes.md`");
+}

@@ -1,0 +1,274 @@
+//! A headless game to test in.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use bevy::ecs::component::Mutable;
+use bevy::ecs::system::RunSystemOnce;
+use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
+use bevy_kiln::mesh::PolyMesh;
+use bevy_kiln::prelude::*;
+use bevy_kiln::{Geometry, GraphError, NodeStatus, nodes};
+use tempfile::TempDir;
+
+use crate::probes;
+
+/// The events that the plugin has triggered.
+#[derive(Resource, Default)]
+pub struct Events {
+    pub ready: Vec<ProceduralReady>,
+    pub failed: Vec<ProceduralFailed>,
+}
+
+pub struct Game {
+    pub app: App,
+    folder: TempDir,
+}
+
+impl Game {
+    /// A blocking game with an empty asset folder.
+    pub fn new() -> Self {
+        Self::build(None, false)
+    }
+
+    /// A blocking game with the project's own assets.
+    pub fn shipped() -> Self {
+        Self::build(Some(&project().join("assets")), false)
+    }
+
+    /// A blocking game whose empty asset folder is watched.
+    pub fn watching() -> Self {
+        Self::build(None, true)
+    }
+
+    /// A blocking game whose assets are the public test models, if they are at hand.
+    pub fn corpus() -> Option<Self> {
+        corpus().map(|folder| Self::build(Some(&folder), false))
+    }
+
+    fn build(assets: Option<&Path>, watch: bool) -> Self {
+        let folder = TempDir::new().unwrap();
+        let file_path = assets.unwrap_or(folder.path()).to_str().unwrap().to_owned();
+        let mut app = App::new();
+        app.insert_resource(KilnSettings::blocking())
+            .add_plugins((MinimalPlugins, TransformPlugin))
+            .add_plugins((AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() }, KilnPlugin))
+            .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(20)))
+            .init_resource::<Events>()
+            .add_observer(|event: On<ProceduralReady>, mut all: ResMut<Events>| all.ready.push(event.clone()))
+            .add_observer(|event: On<ProceduralFailed>, mut all: ResMut<Events>| all.failed.push(event.clone()));
+        probes::register(&mut app);
+        Self { app, folder }
+    }
+
+    pub fn in_background(mut self) -> Self {
+        self.world().resource_mut::<KilnSettings>().blocking = false;
+        self
+    }
+
+    pub fn world(&mut self) -> &mut World {
+        self.app.world_mut()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn load(&self, name: &str) -> Procedural {
+        Procedural::new(self.app.world().resource::<AssetServer>().load(name.to_owned()))
+    }
+
+    /// Spawns an instance and waits for its result or its error.
+    pub fn spawn(&mut self, procedural: impl Into<Procedural>) -> Entity {
+        let entity = self.world().spawn(procedural.into()).id();
+        self.settle();
+        entity
+    }
+
+    /// Writes a graph file and spawns it.
+    pub fn spawn_text(&mut self, name: &str, text: impl AsRef<[u8]>) -> Entity {
+        self.write(name, text);
+        self.spawn(self.load(name))
+    }
+
+    pub fn frames(&mut self, count: usize) {
+        (0..count).for_each(|_| self.app.update());
+    }
+
+    /// Runs frames until `done`. The deadline only keeps a failure from hanging the suite.
+    #[track_caller]
+    pub fn until(&mut self, mut done: impl FnMut(&mut Self) -> bool) {
+        let deadline = Instant::now() + Duration::from_secs(45);
+        self.app.update();
+        while !done(self) {
+            assert!(Instant::now() < deadline, "the game never reached the awaited state");
+            std::thread::sleep(Duration::from_millis(1));
+            self.app.update();
+        }
+    }
+
+    #[track_caller]
+    pub fn settle(&mut self) {
+        self.until(|game| game.all::<ProceduralStatus>().iter().all(|status| *status != ProceduralStatus::Pending));
+    }
+
+    pub fn all<T: Component + Clone>(&mut self) -> Vec<T> {
+        self.world().query::<&T>().iter(self.app.world()).cloned().collect()
+    }
+
+    #[track_caller]
+    pub fn get<T: Component>(&self, entity: Entity) -> &T {
+        self.app.world().get(entity).unwrap()
+    }
+
+    #[track_caller]
+    pub fn edit<T: Component<Mutability = Mutable>>(&mut self, entity: Entity) -> Mut<'_, T> {
+        self.world().get_mut(entity).unwrap()
+    }
+
+    pub fn set(&mut self, entity: Entity, name: &str, value: impl Into<bevy_kiln::ParamValue>) {
+        self.edit::<Procedural>(entity).set(name, value);
+        self.settle();
+    }
+
+    pub fn events(&self) -> &Events {
+        self.app.world().resource()
+    }
+
+    #[track_caller]
+    pub fn node(&mut self, instance: Entity, name: &'static str) -> Entity {
+        self.world().run_system_once(move |lookup: NodeLookup| lookup.find(instance, name)).unwrap().unwrap()
+    }
+
+    /// How often each node has run, by name.
+    pub fn runs(&mut self) -> Vec<(String, u64)> {
+        let mut query = self.world().query::<(&Name, &NodeStatus)>();
+        let mut runs: Vec<_> =
+            query.iter(self.app.world()).map(|(name, status)| (name.to_string(), status.runs())).collect();
+        runs.sort();
+        runs
+    }
+
+    /// The names of the nodes that run because of `action`, once for each run.
+    pub fn ran(&mut self, action: impl FnOnce(&mut Self)) -> Vec<String> {
+        let before = self.runs();
+        action(self);
+        self.frames(2);
+        self.settle();
+        let earlier = |name: &str| before.iter().find(|(known, _)| known == name).map_or(0, |(_, runs)| *runs);
+        self.runs().into_iter().flat_map(|(name, runs)| vec![name.clone(); (runs - earlier(&name)) as usize]).collect()
+    }
+
+    #[track_caller]
+    pub fn error(&self, entity: Entity) -> GraphError {
+        match self.get::<ProceduralStatus>(entity) {
+            ProceduralStatus::Failed(error) => error.clone(),
+            other => panic!("expected a failure, found {other:?}"),
+        }
+    }
+
+    pub fn failed(&self, entity: Entity) -> bool {
+        matches!(self.get::<ProceduralStatus>(entity), ProceduralStatus::Failed(_))
+    }
+
+    /// What is on screen, whatever the status.
+    #[track_caller]
+    pub fn shown(&self, entity: Entity) -> PolyMesh {
+        self.get::<ProceduralOutput>(entity).geometry().unwrap().mesh.clone()
+    }
+
+    /// The current result, which must be valid.
+    #[track_caller]
+    pub fn geometry(&self, entity: Entity) -> Geometry {
+        assert_eq!(self.get::<ProceduralStatus>(entity), &ProceduralStatus::Ready);
+        let geometry = self.get::<ProceduralOutput>(entity).geometry().unwrap().clone();
+        geometry.mesh.validate().unwrap();
+        geometry
+    }
+
+    #[track_caller]
+    pub fn mesh(&self, entity: Entity) -> PolyMesh {
+        self.geometry(entity).mesh
+    }
+
+    pub fn parts(&self, entity: Entity) -> Vec<Entity> {
+        self.get::<ProceduralOutput>(entity).parts().to_vec()
+    }
+
+    pub fn assets<A: Asset>(&self) -> &Assets<A> {
+        self.app.world().resource()
+    }
+
+    pub fn add<A: Asset>(&mut self, asset: A) -> Handle<A> {
+        self.world().resource_mut::<Assets<A>>().add(asset)
+    }
+
+    /// The `Mesh` of a child entity.
+    pub fn drawn(&self, part: Entity) -> &Mesh {
+        self.assets::<Mesh>().get(&self.get::<Mesh3d>(part).0).unwrap()
+    }
+
+    /// The result of a chain, which gets its `Output` here.
+    #[track_caller]
+    pub fn model(&mut self, chain: Chain) -> PolyMesh {
+        let entity = self.spawn(chain.then(nodes::Output::default()));
+        let mesh = self.mesh(entity);
+        self.world().despawn(entity);
+        mesh
+    }
+}
+
+pub fn project() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn corpus() -> Option<PathBuf> {
+    std::env::var_os("KILN_CORPUS").map(PathBuf::from)
+}
+
+pub fn chain(first: impl IntoStep) -> Chain {
+    Chain::new("main").then(first)
+}
+
+/// The result of a chain in a game of its own.
+#[track_caller]
+pub fn model(chain: Chain) -> PolyMesh {
+    Game::new().model(chain)
+}
+
+/// A graph file with one chain, `main`, which gets its `Output` here.
+pub fn file(steps: &str) -> String {
+    format!("(version: 1, chains: {{ \"main\": [{steps}, Output()] }})")
+}
+
+pub fn size(mesh: &PolyMesh) -> Vec3 {
+    let (low, high) = mesh.bounds().unwrap();
+    high - low
+}
+
+#[track_caller]
+pub fn assert_near(found: impl Into<f64>, expected: impl Into<f64>, tolerance: f64) {
+    let (found, expected) = (found.into(), expected.into());
+    assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
+}
+
+#[track_caller]
+pub fn assert_contains(text: impl ToString, part: &str) {
+    let text = text.to_string();
+    assert!(text.contains(part), "{text:?} does not contain {part:?}");
+}
+
+/// Asserts that a mesh is one closed, outward-facing surface with this many handles.
+#[track_caller]
+pub fn assert_solid(mesh: &PolyMesh, genus: usize) {
+    let topology = mesh.topology();
+    assert!(topology.is_closed(), "the mesh has a border");
+    assert_eq!((topology.component_count(), topology.genus()), (1, genus));
+    assert!(mesh.volume() > 0.0);
+}
