@@ -1,0 +1,100 @@
+//! Saving a picture of an example, and checking that its models are in it.
+//!
+//! A second picture is taken with the models hidden. A model appears if the two differ where it is.
+
+use bevy::camera::primitives::Aabb;
+use bevy::prelude::*;
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy_kiln::prelude::*;
+
+/// The frames that the renderer gets to catch up with a change.
+const SETTLING_FRAMES: u32 = 6;
+
+/// The share of the rectangle around a model that it must cover.
+const LEAST_COVER: f32 = 0.05;
+
+pub struct ScreenshotPlugin {
+    pub path: String,
+}
+
+#[derive(Resource)]
+struct Shoot {
+    path: String,
+    settled_frames: u32,
+    with_models: Option<Image>,
+}
+
+impl Plugin for ScreenshotPlugin {
+    fn build(&self, app: &mut App) {
+        app.insert_resource(Shoot { path: self.path.clone(), settled_frames: 0, with_models: None })
+            .insert_resource(KilnSettings::blocking())
+            .add_systems(Update, (skip_to_the_end, shoot_when_settled))
+            .add_observer(|_: On<ProceduralFailed>, mut exit: MessageWriter<AppExit>| _ = exit.write(AppExit::error()));
+    }
+}
+
+fn skip_to_the_end(mut clocks: Query<&mut Playback, Added<Playback>>) {
+    for mut clock in clocks.iter_mut().filter(|clock| !clock.paused) {
+        *clock = Playback::finished();
+    }
+}
+
+fn shoot_when_settled(mut commands: Commands, mut shoot: ResMut<Shoot>, statuses: Query<&ProceduralStatus>) {
+    if !statuses.is_empty() && statuses.iter().all(|status| *status == ProceduralStatus::Ready) {
+        shoot.settled_frames += 1;
+        if shoot.settled_frames == SETTLING_FRAMES {
+            commands.spawn(Screenshot::primary_window()).observe(examine);
+        }
+    }
+}
+
+fn examine(
+    captured: On<ScreenshotCaptured>,
+    mut shoot: ResMut<Shoot>,
+    mut models: Query<(NameOrEntity, &ProceduralOutput, &mut Visibility)>,
+    parts: Query<(&Aabb, &GlobalTransform)>,
+    camera: Single<(&Camera, &GlobalTransform)>,
+    mut exit: MessageWriter<AppExit>,
+) -> Result {
+    let Some(with_models) = &shoot.with_models else {
+        captured.image.clone().try_into_dynamic()?.to_rgb8().save(&shoot.path)?;
+        println!("Saved {}", shoot.path);
+        (shoot.with_models, shoot.settled_frames) = (Some(captured.image.clone()), 0);
+        models.iter_mut().for_each(|(.., mut visibility)| *visibility = Visibility::Hidden);
+        return Ok(());
+    };
+    let pixels_per_point: f32 = camera.0.target_scaling_factor().unwrap_or(1.0);
+    let mut all_appear: bool = true;
+    for (name, output, _) in &models {
+        let on_screen = |(bounds, transform): (&Aabb, &GlobalTransform)| {
+            [0, 1, 2, 3, 4, 5, 6, 7].map(|corner: u8| {
+                let point = Vec3A::select(
+                    BVec3A::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0),
+                    bounds.max(),
+                    bounds.min(),
+                );
+                camera.0.world_to_viewport(camera.1, transform.transform_point(point.into())).ok()
+            })
+        };
+        let area: Rect = parts
+            .iter_many(output.parts())
+            .flat_map(on_screen)
+            .flatten()
+            .fold(Rect::EMPTY, |area, point| area.union_point(point * pixels_per_point));
+        let cover: f32 = differing_share(with_models, &captured.image, area);
+        println!("{name} covers {:.0}% of its rectangle", cover * 100.0);
+        all_appear &= cover >= LEAST_COVER;
+    }
+    exit.write(if all_appear { AppExit::Success } else { AppExit::error() });
+    Ok(())
+}
+
+/// The share of the pixels in `area` that differ visibly between two pictures.
+fn differing_share(a: &Image, b: &Image, area: Rect) -> f32 {
+    let (min, max) = (area.min.as_uvec2(), area.max.as_uvec2().min(a.size()));
+    let color =
+        |image: &Image, x: u32, y: u32| image.get_color_at(x, y).map_or(Vec3::ZERO, |color| color.to_srgba().to_vec3());
+    let pixels = (min.y..max.y).flat_map(|y| (min.x..max.x).map(move |x| (x, y)));
+    let differing: usize = pixels.clone().filter(|&(x, y)| color(a, x, y).distance(color(b, x, y)) > 0.05).count();
+    differing as f32 / pixels.count().max(1) as f32
+}
