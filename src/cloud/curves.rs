@@ -79,7 +79,8 @@ pub(super) fn regroup(
             let place: f32 = front.lengths[start] + length * rng.random_range(SPLIT_WITHIN);
             let cut: usize = front.lengths.partition_point(|&length: &f32| length < place);
             let cut: usize = cut.clamp(start + FEWEST_TO_SPLIT / 2, end - FEWEST_TO_SPLIT / 2);
-            merged.extend([cut..end, start..cut].map(|span: Range<usize>| Curve::new(span, curve.travel, options, rng)));
+            merged
+                .extend([cut..end, start..cut].map(|span: Range<usize>| Curve::new(span, curve.travel, options, rng)));
         } else {
             for &id in &front.snaxels[start..end] {
                 snake[id].curve = curves.len() as u32;

@@ -50,7 +50,12 @@ impl Default for CloudOptions {
             spacing: 0.012,
             speed: Interval::new(0.95, 1.35),
             profile: BulgeProfile::default(),
-            length_limits: vec![LengthLimit::new(0.0, 2.5), LengthLimit::new(0.45, 1.1), LengthLimit::new(0.8, 0.45), LengthLimit::new(0.95, 0.2)],
+            length_limits: vec![
+                LengthLimit::new(0.0, 2.5),
+                LengthLimit::new(0.45, 1.1),
+                LengthLimit::new(0.8, 0.45),
+                LengthLimit::new(0.95, 0.2),
+            ],
             shortest_curve: 0.04,
             reach: Interval::new(1.0, 1.05),
             head_start: Interval::new(0.05, 0.55),

@@ -106,7 +106,17 @@ impl Snake {
         let count: SnaxelId = edges.len() as SnaxelId;
         for (id, edge) in (0..count).zip(edges) {
             let (previous, next): (SnaxelId, SnaxelId) = ((id + count - 1) % count, (id + 1) % count);
-            snake.insert(Snaxel { edge, share: 0.1, state: State::Stopped, curve: 0, travel: 0.0, base_weight: 0.0, previous, next, opposite: NOBODY });
+            snake.insert(Snaxel {
+                edge,
+                share: 0.1,
+                state: State::Stopped,
+                curve: 0,
+                travel: 0.0,
+                base_weight: 0.0,
+                previous,
+                next,
+                opposite: NOBODY,
+            });
         }
         Ok(snake)
     }
@@ -160,7 +170,9 @@ impl Snake {
     /// Handles the step's births in the order of their times, and then its merges.
     pub fn finish_step(&mut self, limits: &Limits) -> Result<(), NodeError> {
         let mut arrivals: Vec<Arrival> = std::mem::take(&mut self.arrivals);
-        arrivals.sort_unstable_by_key(|arrival: &Arrival| u64::from(arrival.moment.to_bits()) << 32 | u64::from(arrival.snaxel));
+        arrivals.sort_unstable_by_key(|arrival: &Arrival| {
+            u64::from(arrival.moment.to_bits()) << 32 | u64::from(arrival.snaxel)
+        });
         for arrival in arrivals.drain(..) {
             // A point is passed only once: a later arrival meets a child of the first.
             if !self.history.has_passed_target(arrival.edge) {
@@ -253,8 +265,10 @@ impl Snake {
         // In the middle of a step snaxels may overlap. A third of the way along their edges, they never do.
         let place = |id: SnaxelId| self.history.tessellation.along(self[id].edge, 1.0 / 3.0).as_dvec2();
         let pivot: DVec2 = place(shorter);
-        let area: f64 =
-            self.ring_from(shorter).map(|id: SnaxelId| (place(id) - pivot).perp_dot(place(self[id].next) - pivot)).sum();
+        let area: f64 = self
+            .ring_from(shorter)
+            .map(|id: SnaxelId| (place(id) - pivot).perp_dot(place(self[id].next) - pivot))
+            .sum();
         if area > 0.0 { (longer, shorter) } else { (shorter, longer) }
     }
 

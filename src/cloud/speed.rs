@@ -61,7 +61,8 @@ pub(super) fn advance(curves: &[Curve], front: &Front, snake: &mut Snake, option
             }
             2.0 * (other.base_speed - curve.base_speed) / (length + other.length(front))
         };
-        let slopes: [f32; 2] = [slope(index + curves.len() - 1, index == 0), slope(index + 1, index + 1 == curves.len())];
+        let slopes: [f32; 2] =
+            [slope(index + curves.len() - 1, index == 0), slope(index + 1, index + 1 == curves.len())];
 
         for place in curve.span.clone() {
             let id: SnaxelId = front.snaxels[place];

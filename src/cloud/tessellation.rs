@@ -116,7 +116,11 @@ impl Tessellation {
             let cell: IVec2 = self.copies[edge.copy as usize].cell + AROUND[usize::from(self.spoke(edge).copy)];
             let points: usize = self.point_count() + self.tile.points.len();
             Limits::check("tessellation points", points as u64, limits.vertices)?;
-            Limits::check("spacings from the cloud's start", cell.abs().max_element() as u64 * SIDE as u64, MOST_REACH)?;
+            Limits::check(
+                "spacings from the cloud's start",
+                cell.abs().max_element() as u64 * SIDE as u64,
+                MOST_REACH,
+            )?;
             self.lay(cell);
         }
         Ok(())

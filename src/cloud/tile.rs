@@ -81,8 +81,9 @@ impl Tile {
         for (source, ring) in rings.iter().enumerate() {
             for (turn, &index) in ring.iter().enumerate() {
                 let (copy, target): (usize, usize) = (index / count, index % count);
-                let back: usize = (rings[target].iter().position(|&other: &usize| other == (8 - copy) * count + source))
-                    .expect("the tile is fixed, and its copies are triangulated alike");
+                let back: usize =
+                    (rings[target].iter().position(|&other: &usize| other == (8 - copy) * count + source))
+                        .expect("the tile is fixed, and its copies are triangulated alike");
                 let offset: Vec2 = place(index) - points[source];
                 spokes.push(Spoke {
                     source: source as u16,
