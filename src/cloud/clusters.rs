@@ -27,9 +27,13 @@ pub(super) fn grow(options: &CloudOptions, job: &Job, mut after_step: impl FnMut
     // Times are kept as `f32`, which counts no further.
     let most_steps: u64 = job.limits().cloud_steps.min(1 << f32::MANTISSA_DIGITS);
 
-    for cluster in 0..options.clusters {
+    // Large clusters come first. One that came late would stand on the others like a mushroom.
+    let mut head_starts: Vec<f32> = vec![options.head_start.min];
+    head_starts.extend((1..options.clusters).map(|_| options.head_start.sample(&mut rng)));
+    head_starts.sort_by(f32::total_cmp);
+
+    for (cluster, start) in head_starts.into_iter().enumerate() {
         let first: bool = cluster == 0;
-        let start: f32 = if first { options.head_start.min } else { options.head_start.sample(&mut rng) };
         let (start, goal): (f32, f32) = (start / options.spacing, options.reach.sample(&mut rng) / options.spacing);
         let root: Vec<SnaxelId> = if first { snake.ring().collect() } else { choose_root(&snake, options, &mut rng) };
         let base_weight: f32 = options.base_weight * libm::expf(-options.base_fade * options.spacing * start);

@@ -59,11 +59,16 @@ impl Front {
         }));
     }
 
+    #[inline]
+    pub fn position(&self, index: usize) -> Vec2 {
+        self.positions[index + REACH]
+    }
+
     /// The outward direction at a snaxel, and how far the snaxel stands out from the chord of its neighbours.
     #[inline]
     pub fn normal_and_lead(&self, index: usize) -> (Vec2, f32) {
         let (before, after): (Vec2, Vec2) = (self.positions[index], self.positions[index + 2 * REACH]);
         let normal: Vec2 = (before - after).perp().normalize_or_zero();
-        (normal, normal.dot(self.positions[index + REACH] - before))
+        (normal, normal.dot(self.position(index) - before))
     }
 }

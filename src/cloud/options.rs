@@ -12,7 +12,7 @@ use crate::base::random::Rng;
 pub(crate) struct CloudOptions {
     /// Picks one of the clouds that these settings allow.
     pub seed: u32,
-    /// How many billows grow, one after another.
+    /// How many billows grow, one after another, from the largest to the smallest.
     pub clusters: u32,
     /// The least distance between points of the tessellation. Halving it takes four to eight times the work.
     pub spacing: f32,
@@ -38,7 +38,7 @@ pub(crate) struct CloudOptions {
     pub aspect: f32,
     /// Where clusters start, from 0, always where the heap is emptiest, to 1, anywhere.
     pub scatter: f32,
-    /// How freely the cloud grows downwards, from 0, hardly at all, to 1, as in any other direction.
+    /// How freely the cloud grows down below its start, from 0, hardly at all, to 1, as in any other direction.
     pub sag: f32,
 }
 
@@ -48,23 +48,23 @@ impl Default for CloudOptions {
             seed: 0,
             clusters: 9,
             spacing: 0.012,
-            speed: Interval::new(0.95, 1.35),
+            speed: Interval::new(0.8, 1.3),
             profile: BulgeProfile::default(),
             length_limits: vec![
-                LengthLimit::new(0.0, 2.5),
-                LengthLimit::new(0.45, 1.1),
-                LengthLimit::new(0.8, 0.45),
-                LengthLimit::new(0.95, 0.2),
+                LengthLimit::new(0.0, 3.0),
+                LengthLimit::new(0.5, 1.3),
+                LengthLimit::new(0.82, 0.6),
+                LengthLimit::new(0.97, 0.26),
             ],
             shortest_curve: 0.04,
             reach: Interval::new(1.0, 1.05),
-            head_start: Interval::new(0.05, 0.55),
-            root_width: 0.65,
+            head_start: Interval::new(0.1, 0.62),
+            root_width: 0.56,
             base_weight: 1.0,
-            base_fade: 3.0,
+            base_fade: 4.0,
             aspect: 3.2,
-            scatter: 0.2,
-            sag: 0.2,
+            scatter: 0.25,
+            sag: 0.22,
         }
     }
 }

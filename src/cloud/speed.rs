@@ -80,7 +80,7 @@ pub(super) fn advance(curves: &[Curve], front: &Front, snake: &mut Snake, option
 
             let (normal, lead) = front.normal_and_lead(place);
             let evening: f32 = (1.0 - SMOOTHING * lead).clamp(0.25, 1.5);
-            let downward: f32 = (-normal.y).max(0.0);
+            let downward: f32 = if front.position(place).y < 0.0 { (-normal.y).max(0.0) } else { 0.0 };
             let sag: f32 = 1.0 - (1.0 - options.sag) * downward;
             snake.grow(id, Motion { normal, distance: distance * evening * sag });
         }

@@ -197,13 +197,23 @@ fn base_speed_alone_grows_a_disc_at_that_speed() {
 
 #[test]
 fn shorter_limits_give_a_bumpier_outline() {
-    let bumpiness = |length| {
+    let bumpiness = |seed, length| {
         let length_limits = vec![LengthLimit::new(0.0, 100.0), LengthLimit::new(0.8, length)];
-        let options = CloudOptions { clusters: 1, sag: 1.0, length_limits, ..CloudOptions::default() };
+        let options = CloudOptions {
+            seed,
+            clusters: 1,
+            sag: 1.0,
+            speed: Interval::new(0.95, 1.35),
+            head_start: Interval::new(0.05, 0.05),
+            base_fade: 3.0,
+            length_limits,
+            ..CloudOptions::default()
+        };
         let outline = grown(&options).outline_at(f32::INFINITY);
         f64::from(sides(&outline).map(|(a, b)| a.distance(b)).sum::<f32>()) / area(&outline).sqrt()
     };
-    assert!(bumpiness(0.3) > 1.1 * bumpiness(100.0));
+    let ratios: Vec<_> = (0..8).map(|seed| bumpiness(seed, 0.3) / bumpiness(seed, 100.0)).collect();
+    assert!(ratios.iter().all(|&ratio| ratio > 1.0) && ratios.iter().sum::<f64>() / 8.0 > 1.1, "{ratios:?}");
 }
 
 #[test]
@@ -230,7 +240,7 @@ fn the_mesh_is_a_textured_disc_and_a_pure_function_of_time() {
         mesh.validate().unwrap();
         let borders = mesh.topology().borders();
         assert_eq!(borders.iter().map(Vec::len).collect::<Vec<_>>(), [mesh.positions().len()]);
-        assert!((mesh.area() as f64 / area(&growth.outline_at(seconds)) - 1.0).abs() < 1e-4);
+        assert!((mesh.area() / area(&growth.outline_at(seconds)) - 1.0).abs() < 1e-4);
         assert!(mesh.uvs(0).unwrap().iter().all(|uv| uv.min_element() >= 0.0 && uv.max_element() <= 1.0));
         assert_eq!(mesh, grown(&coarse(1)).mesh_at(seconds));
     }
