@@ -47,8 +47,8 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Vec3>) -> Option<(Vec3, Ve
     Some(points.fold((first, first), |(low, high), point| (low.min(point), high.max(point))))
 }
 
-/// The horizontal direction at a longitude in turns: -Z at 0, and +Z, the front, at one half.
-pub(crate) fn meridian(turns: f64) -> Vec3 {
-    let point: Vec2 = circle_point(turns);
-    Vec3::new(0.0 - point.y, 0.0, 0.0 - point.x)
+/// The distance from `point` to the segment between `from` and `to`.
+pub(crate) fn distance_to_segment(point: Vec3, from: Vec3, to: Vec3) -> f32 {
+    let along: f32 = (point - from).dot(to - from) / from.distance_squared(to).max(f32::MIN_POSITIVE);
+    point.distance(from + (to - from) * along.clamp(0.0, 1.0))
 }

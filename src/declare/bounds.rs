@@ -13,6 +13,7 @@ pub struct Bounds {
     pub(crate) min: f64,
     pub(crate) max: f64,
     excludes_min: bool,
+    pub(crate) is_resolution: bool,
 }
 
 impl Bounds {
@@ -27,12 +28,20 @@ impl Bounds {
 
     /// From `min` to `max`, both included.
     pub const fn between(min: f64, max: f64) -> Self {
-        Self { min, max, excludes_min: false }
+        Self { min, max, excludes_min: false, is_resolution: false }
     }
 
     /// From `min` up.
     pub const fn at_least(min: f64) -> Self {
         Self::between(min, f64::INFINITY)
+    }
+
+    /// From `min` up, for a `u32`, `UVec2` or `UVec3` that counts segments.
+    ///
+    /// Unless it is bound, such a field is multiplied by the instance's
+    /// [`detail`](crate::Procedural::with_detail).
+    pub const fn resolution(min: u32) -> Self {
+        Self { is_resolution: true, ..Self::at_least(min as f64) }
     }
 
     /// `Err` holds the rest of a sentence about a value that is out of bounds.

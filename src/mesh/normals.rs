@@ -56,6 +56,17 @@ impl PolyMesh {
         self.normals_current = true;
     }
 
+    /// Forgets any stored normals, so that only the smooth groups decide what is hard.
+    pub fn clear_normals(&mut self) {
+        self.corners.normals.clear();
+    }
+
+    /// Replaces each stored normal by `change(corner, normal)`.
+    pub(crate) fn map_normals(&mut self, change: impl Fn(usize, Vec3) -> Vec3) {
+        let normals = self.corners.normals.iter_mut().flat_map(|normals| Arc::make_mut(normals).iter_mut());
+        normals.enumerate().for_each(|(corner, normal)| *normal = change(corner, *normal));
+    }
+
     /// The stored normals, while they still describe the surface.
     pub(crate) fn stored_normals(&self) -> Option<&[Vec3]> {
         self.corners.normals.first().filter(|_| self.normals_current).map(|normals| normals.as_slice())

@@ -124,6 +124,11 @@ impl PolyMesh {
         &self.selection
     }
 
+    /// The faces that are selected.
+    pub fn selected_faces(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.topology.face_count()).filter(|&face| self.selection.has_face(face))
+    }
+
     /// Replaces the selection with one made for this mesh's topology.
     pub fn set_selection(&mut self, selection: Selection) {
         self.selection = selection;

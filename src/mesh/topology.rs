@@ -77,6 +77,14 @@ impl Topology {
         self.face_starts[face] as usize..self.face_starts[face + 1] as usize
     }
 
+    /// The corners of a face the other way round, from the same first one.
+    ///
+    /// A quad reversed like this is divided along the same diagonal.
+    pub(crate) fn corners_reversed(&self, face: usize) -> impl Iterator<Item = usize> + use<> {
+        let corners: Range<usize> = self.corners(face);
+        corners.clone().take(1).chain(corners.skip(1).rev())
+    }
+
     /// The vertices of a face, in order.
     #[inline]
     pub fn face_vertices(&self, face: usize) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {

@@ -1,9 +1,49 @@
-//! Modifiers that only move vertices, each by as much as its weight says.
+//! Moving, turning and scaling vertices, each by as much as its weight says.
 
-use bevy::math::Vec3;
+use bevy::math::{Mat3, Quat, Vec3};
 
+use super::faces::reverse;
 use crate::base::{math, parallel};
-use crate::mesh::PolyMesh;
+use crate::mesh::{DisjointSets, PolyMesh, Topology};
+
+/// A box in space.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub center: Vec3,
+    pub size: Vec3,
+    /// In degrees, about X, then Y, then Z.
+    pub rotation: Vec3,
+}
+
+impl Frame {
+    /// The box around the selection, with its sides turned by `rotation`.
+    ///
+    /// It holds the selected vertices or, if there are none, the affected ones.
+    pub fn around_selection(mesh: &PolyMesh, rotation: Vec3) -> Self {
+        let turn: Mat3 = math::euler_rotation(rotation);
+        let bounds = |least_weight: f32| {
+            let chosen = mesh
+                .positions()
+                .iter()
+                .enumerate()
+                .filter(|&(vertex, _)| mesh.selection().weight(vertex) >= least_weight);
+            math::bounds(chosen.map(|(_, &position)| turn.transpose() * position))
+        };
+        let (low, high) = bounds(1.0).or_else(|| bounds(f32::MIN_POSITIVE)).unwrap_or_default();
+        Self { center: turn * low.midpoint(high), size: high - low, rotation }
+    }
+
+    /// One over the size, or 0 along an axis where the box is flat.
+    pub(super) fn inverse_size(&self) -> Vec3 {
+        let flat: f32 = self.size.abs().max(self.center.abs()).max_element() * 1e-6;
+        Vec3::select(self.size.abs().cmpgt(Vec3::splat(flat)), self.size.recip(), Vec3::ZERO)
+    }
+}
+
+/// The middle of the box around the selection.
+pub(crate) fn selection_center(mesh: &PolyMesh) -> Vec3 {
+    Frame::around_selection(mesh, Vec3::ZERO).center
+}
 
 /// Moves each affected vertex to `place(vertex, position, weight)`.
 pub(super) fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
@@ -22,28 +62,65 @@ pub(super) fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 +
     moved
 }
 
-/// Like [`deform`] for a rigid motion, which keeps stored normals when it moves the whole mesh.
-fn move_rigidly(mesh: &PolyMesh, turn: impl Fn(Vec3) -> Vec3, place: impl Fn(Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
+/// Like [`deform`], for a motion that is the map `linear` plus a shift wherever the weight is 1.
+///
+/// Stored normals survive if the whole mesh moves, and a part that is mirrored keeps facing out.
+fn deform_linearly(mesh: &PolyMesh, linear: Mat3, place: impl Fn(Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
     let mut moved: PolyMesh = deform(mesh, |_, position: Vec3, weight: f32| place(position, weight));
-    if let Some(normals) = mesh.stored_normals().filter(|_| mesh.selection().is_all()) {
-        moved.set_normals(normals.iter().map(|&normal| turn(normal)).collect());
+    let to_normals: Mat3 = linear.inverse().transpose();
+    if let Some(normals) = mesh.stored_normals().filter(|_| mesh.selection().is_all() && to_normals.is_finite()) {
+        let facing: f32 = linear.determinant().signum();
+        moved.set_normals(normals.iter().map(|&normal| (to_normals * normal).normalize_or_zero() * facing).collect());
     }
-    moved
+    if linear.determinant() < 0.0 { with_selected_parts_reversed(&moved) } else { moved }
+}
+
+fn with_selected_parts_reversed(mesh: &PolyMesh) -> PolyMesh {
+    let topology: &Topology = mesh.topology();
+    // One more set than there are vertices, which every part with an unselected vertex joins.
+    let mut parts = DisjointSets::new(topology.vertex_count() + 1);
+    for corner in 0..topology.corner_count() {
+        let (vertex, anchor) = (topology.vertex(corner), topology.vertex_count());
+        parts.join(vertex, topology.target(corner));
+        parts.join(vertex, if mesh.selection().has_vertex(vertex) { vertex } else { anchor });
+    }
+    let anchored: usize = parts.find(topology.vertex_count());
+    let free: Vec<bool> = (0..topology.face_count())
+        .map(|face| parts.find(topology.vertex(topology.corners(face).start)) != anchored)
+        .collect();
+    if free.contains(&true) { reverse(mesh, |face: usize| free[face]) } else { mesh.clone() }
 }
 
 pub(crate) fn translate(mesh: &PolyMesh, offset: Vec3) -> PolyMesh {
-    move_rigidly(mesh, |normal: Vec3| normal, |position: Vec3, weight: f32| position + offset * weight)
+    deform_linearly(mesh, Mat3::IDENTITY, |position: Vec3, weight: f32| position + offset * weight)
 }
 
 /// Turns each vertex by its weight's share of `degrees`, so a twist keeps its radius.
 pub(crate) fn rotate(mesh: &PolyMesh, center: Vec3, unit_axis: Vec3, degrees: f32) -> PolyMesh {
-    let whole = math::axis_rotation(unit_axis, degrees);
-    move_rigidly(
-        mesh,
-        |normal: Vec3| whole * normal,
-        |position: Vec3, weight: f32| {
-            let rotation = if weight == 1.0 { whole } else { math::axis_rotation(unit_axis, degrees * weight) };
-            center + rotation * (position - center)
-        },
-    )
+    let whole: Quat = math::axis_rotation(unit_axis, degrees);
+    deform_linearly(mesh, Mat3::from_quat(whole), |position: Vec3, weight: f32| {
+        let rotation: Quat = if weight == 1.0 { whole } else { math::axis_rotation(unit_axis, degrees * weight) };
+        center + rotation * (position - center)
+    })
+}
+
+/// Scales about `pivot`, rotates about it, and then moves by `offset`.
+pub(crate) fn transform(mesh: &PolyMesh, pivot: Vec3, scale: Vec3, rotation: Vec3, offset: Vec3) -> PolyMesh {
+    let linear =
+        |weight: f32| math::euler_rotation(rotation * weight) * Mat3::from_diagonal(Vec3::ONE.lerp(scale, weight));
+    let whole: Mat3 = linear(1.0);
+    deform_linearly(mesh, whole, |position: Vec3, weight: f32| {
+        pivot + (if weight == 1.0 { whole } else { linear(weight) }) * (position - pivot) + offset * weight
+    })
+}
+
+/// Maps the box around the selection onto `target`. Along an axis where it is flat, it only moves.
+pub(crate) fn stretch(mesh: &PolyMesh, target: Frame) -> PolyMesh {
+    let source = Frame::around_selection(mesh, target.rotation);
+    let (turn, inverse): (Mat3, Vec3) = (math::euler_rotation(target.rotation), source.inverse_size());
+    let scale: Vec3 = Vec3::select(inverse.cmpeq(Vec3::ZERO), Vec3::ONE, target.size * inverse);
+    let linear: Mat3 = turn * Mat3::from_diagonal(scale) * turn.transpose();
+    deform_linearly(mesh, linear, |position: Vec3, weight: f32| {
+        position.lerp(target.center + linear * (position - source.center), weight)
+    })
 }

@@ -24,8 +24,8 @@ pub(crate) struct ExtrudeOptions {
 }
 
 pub(crate) fn extrude(mesh: &PolyMesh, options: &ExtrudeOptions, limits: &Limits) -> Result<PolyMesh, NodeError> {
-    let (topology, selection) = (mesh.topology(), mesh.selection());
-    if !(0..topology.face_count()).any(|face| selection.has_face(face)) {
+    let topology: &Topology = mesh.topology();
+    if mesh.selected_faces().next().is_none() {
         return Ok(mesh.clone());
     }
     let rim = Rim::of(mesh, options.inset.is_some());
@@ -91,18 +91,17 @@ impl Rim {
 /// Moves the cap's vertices, copying those on the rim, and returns the new vertex of each corner.
 fn raise_cap(mesh: &PolyMesh, rim: &Rim, options: &ExtrudeOptions, edit: &mut MeshEdit) -> Vec<usize> {
     let topology: &Topology = mesh.topology();
-    let cap_faces = || (0..topology.face_count()).filter(|&face| mesh.selection().has_face(face));
     let mut tops: Vec<usize> = (0..topology.corner_count()).map(|corner| topology.vertex(corner)).collect();
     for &edge in rim.loops.iter().flatten() {
         tops[rim.fans[edge]] = edit.copy_vertex(topology.vertex(edge));
     }
 
     let mut normals: Vec<Vec3> = vec![Vec3::ZERO; topology.corner_count()];
-    for face in cap_faces() {
+    for face in mesh.selected_faces() {
         let normal: Vec3 = mesh.face_normal(face);
         topology.corners(face).for_each(|corner| normals[rim.fans[corner]] += normal * mesh.corner_angle(corner));
     }
-    for face in cap_faces() {
+    for face in mesh.selected_faces() {
         let center: Vec3 = mesh.face_center(face);
         for corner in topology.corners(face) {
             let fan: usize = rim.fans[corner];

@@ -2,8 +2,27 @@
 
 mod deform;
 mod displace;
+mod duplicate;
 mod extrude;
+mod faces;
+mod paint;
+mod seams;
+mod shading;
+mod subdivide;
+mod uv;
+mod warp;
 
-pub(crate) use deform::{rotate, translate};
-pub(crate) use displace::displace;
+pub(crate) use deform::{Frame, rotate, selection_center, stretch, transform, translate};
+pub(crate) use displace::{displace, expand, outline_shell};
+pub(crate) use duplicate::{copy, mirror};
 pub(crate) use extrude::{ExtrudeOptions, extrude};
+pub(crate) use faces::{delete, detach, flip, triangulate};
+pub(crate) use paint::paint;
+pub(crate) use seams::{merge_vertices, plug_holes};
+pub(crate) use shading::{set_smooth_group, smooth_by_angle};
+pub use subdivide::Subdivision;
+pub(crate) use subdivide::subdivide;
+pub use uv::Projection;
+pub(crate) use uv::project_uvs;
+pub use warp::LatticeMove;
+pub(crate) use warp::{bend, lattice};

@@ -3,7 +3,8 @@
 use bevy::math::Vec3;
 use bevy::reflect::Reflect;
 
-use super::{Shape, Solid, Volume, VolumeContext, volumes};
+use super::falloff::NEARLY_ONE;
+use super::{Falloff, Shape, Solid, Volume, VolumeContext, volumes};
 use crate::base::NodeError;
 use crate::parameters;
 
@@ -40,22 +41,39 @@ impl<T: Volume> From<T> for Region {
     }
 }
 
-/// A list of regions as one solid.
-pub(super) struct Combination {
+/// A point this close to a volume, as a share of its coordinates, is on it whatever the rounding.
+const ON_SURFACE: f32 = 1e-6;
+
+/// A list of regions as one solid, with its fall-off.
+pub(crate) struct Brush<'a> {
     parts: Vec<(Operation, Box<dyn Solid>)>,
+    falloff: &'a Falloff,
+    reach: f32,
 }
 
-impl Combination {
-    pub fn new(regions: &[Region], cx: &VolumeContext) -> Result<Self, NodeError> {
-        let parts = regions.iter().map(|region| Ok((region.op, region.shape.solid(cx)?)));
-        Ok(Self { parts: parts.collect::<Result<_, NodeError>>()? })
+impl<'a> Brush<'a> {
+    /// `reach` is how far outside the volumes the weight extends.
+    pub fn new(regions: &[Region], falloff: &'a Falloff, reach: f32, cx: &VolumeContext) -> Result<Self, NodeError> {
+        falloff.check("curve")?;
+        let prepare = |(index, region): (usize, &Region)| match region.shape.solid(cx) {
+            Ok(solid) => Ok((region.op, solid)),
+            Err(NodeError::Parameter { field, reason }) => {
+                Err(NodeError::parameter(format!("volumes[{index}].shape.{field}"), reason))
+            }
+            Err(other) => Err(other),
+        };
+        Ok(Self { parts: regions.iter().enumerate().map(prepare).collect::<Result<_, NodeError>>()?, falloff, reach })
     }
 
-    /// The signed distance to the combined volume, starting from all of space or from none of it.
-    pub fn distance(&self, point: Vec3, from_everything: bool) -> f32 {
-        let start: f32 = if from_everything { f32::NEG_INFINITY } else { f32::INFINITY };
+    /// The signed distance to the combined volume, for a point that was or was not selected before.
+    ///
+    /// The surface of each volume counts as inside it, so one that lies flush with a face takes
+    /// effect on that face, whether it adds or removes.
+    pub(super) fn distance(&self, point: Vec3, was_selected: bool) -> f32 {
+        let slack: f32 = ON_SURFACE * point.abs().max_element().max(0.1);
+        let start: f32 = if was_selected { f32::NEG_INFINITY } else { f32::INFINITY };
         self.parts.iter().fold(start, |before: f32, (op, solid)| {
-            let own: f32 = solid.distance(point);
+            let own: f32 = solid.distance(point) - slack;
             match op {
                 Operation::Set => own,
                 Operation::Or => before.min(own),
@@ -64,5 +82,28 @@ impl Combination {
                 Operation::AndNot => before.max(-own),
             }
         })
+    }
+
+    pub(super) fn contains(&self, point: Vec3, was_selected: bool) -> bool {
+        self.distance(point, was_selected) <= 0.0
+    }
+
+    /// The weight of a point that had the weight `before`.
+    pub(super) fn weight(&self, point: Vec3, before: f32) -> f32 {
+        let weight = |was_selected: bool| self.falloff.weight(self.distance(point, was_selected), self.reach);
+        if before == 0.0 || before == 1.0 {
+            return weight(before == 1.0);
+        }
+        let (without, with) = (weight(false), weight(true));
+        (without + (with - without) * before).clamp(0.0, 1.0)
+    }
+
+    /// The weight of a point that is near the selection but not part of it.
+    pub(super) fn fringe_weight(&self, point: Vec3, before: f32) -> f32 {
+        match self.weight(point, before) {
+            1.0 if self.reach > 0.0 => NEARLY_ONE,
+            1.0 => 0.0,
+            weight => weight,
+        }
     }
 }

@@ -1,32 +1,68 @@
-//! Selecting the elements that a mesh already has.
+//! Selecting among the elements that a mesh already has.
 
 use bevy::math::Vec3;
+use bevy::reflect::Reflect;
 
-use super::region::Combination;
-use super::{Falloff, Region, VolumeContext};
-use crate::base::{NodeError, parallel};
-use crate::mesh::{PolyMesh, Selection};
+use super::Brush;
+use crate::base::parallel;
+use crate::mesh::{PolyMesh, Selection, Topology};
 
-/// A vertex this close to a volume, as a share of its coordinates, is on it whatever the rounding.
-const ON_SURFACE: f32 = 1e-6;
-
-/// What [`select`] selects.
-pub(crate) struct SelectOptions<'a> {
-    pub regions: &'a [Region],
-    /// How far outside the volumes the weight reaches.
-    pub reach: f32,
-    pub falloff: &'a Falloff,
+/// Which parts of a mesh are tested.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum Element {
+    /// Each vertex. A face is selected when all its vertices are.
+    #[default]
+    Vertex,
+    /// The middle of each edge. A face is selected when all its edges are.
+    Edge,
+    /// The centre of each face.
+    Face,
 }
 
-/// The mesh with the given regions selected.
-pub(crate) fn select(mesh: &PolyMesh, options: &SelectOptions, cx: &VolumeContext) -> Result<PolyMesh, NodeError> {
-    let volume = Combination::new(options.regions, cx)?;
-    let weights: Vec<f32> = parallel::map(mesh.positions().len(), 4096, |vertex: usize| {
-        let point: Vec3 = mesh.positions()[vertex];
-        let slack: f32 = ON_SURFACE * point.abs().max_element();
-        options.falloff.weight(volume.distance(point, false) - slack, options.reach - 2.0 * slack)
-    });
-    let mut selected: PolyMesh = mesh.clone();
-    selected.set_selection(Selection::from_weights(mesh.topology(), weights));
-    Ok(selected)
+/// What `brush` selects of a mesh, starting from its selection if `extend`, and else from nothing.
+pub(crate) fn select(mesh: &PolyMesh, brush: &Brush, element: Element, extend: bool) -> Selection {
+    let (topology, old) = (mesh.topology(), mesh.selection());
+    let before = |vertex: usize| if extend { old.weight(vertex) } else { 0.0 };
+    let fringe = |vertex: usize| brush.fringe_weight(mesh.positions()[vertex], before(vertex));
+    match element {
+        Element::Vertex => {
+            let weight = |vertex: usize| brush.weight(mesh.positions()[vertex], before(vertex));
+            Selection::from_weights(topology, parallel::map(topology.vertex_count(), 2048, weight))
+        }
+        Element::Edge => of_edges(topology, fringe, |corner: usize| {
+            let middle: Vec3 = mesh.corner_position(corner).midpoint(mesh.corner_position(topology.next(corner)));
+            brush.contains(middle, extend && old.has_edge(topology, corner))
+        }),
+        Element::Face => {
+            let inside = |face: usize| brush.contains(mesh.face_center(face), extend && old.has_face(face));
+            of_faces(topology, parallel::map(topology.face_count(), 2048, inside), fringe)
+        }
+    }
+}
+
+/// The given faces and their vertices. Every other vertex gets the weight `fringe`.
+pub(super) fn of_faces(topology: &Topology, faces: Vec<bool>, fringe: impl Fn(usize) -> f32 + Sync) -> Selection {
+    let mut weights: Vec<f32> = parallel::map(topology.vertex_count(), 2048, fringe);
+    for face in (0..faces.len()).filter(|&face| faces[face]) {
+        topology.face_vertices(face).for_each(|vertex| weights[vertex] = 1.0);
+    }
+    Selection::new(weights, faces)
+}
+
+/// The edges for which `wanted` holds and their ends. Every other vertex gets the weight `fringe`.
+pub(super) fn of_edges(
+    topology: &Topology,
+    fringe: impl Fn(usize) -> f32 + Sync,
+    wanted: impl Fn(usize) -> bool + Sync,
+) -> Selection {
+    let edges: Vec<bool> = parallel::map(topology.corner_count(), 2048, wanted);
+    let mut weights: Vec<f32> = parallel::map(topology.vertex_count(), 2048, fringe);
+    for corner in (0..edges.len()).filter(|&corner| edges[corner]) {
+        (weights[topology.vertex(corner)], weights[topology.target(corner)]) = (1.0, 1.0);
+    }
+    Selection::new(
+        weights,
+        (0..topology.face_count()).map(|face| topology.corners(face).all(|corner| edges[corner])).collect(),
+    )
 }

@@ -7,6 +7,7 @@ use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, Reflect, T
 
 use crate::base::{Job, NodeError};
 use crate::declare::IntoField;
+use crate::mesh::PolyMesh;
 
 /// A closed region of space that can select part of a mesh.
 ///
@@ -23,6 +24,8 @@ pub trait Volume: FromReflect + Typed + GetTypeRegistration + Default + Clone {
 /// A [`Volume`] that is ready to measure. Closures from a `Vec3` to an `f32` are solids.
 pub trait Solid: Send + Sync {
     /// The distance from a point to the surface, negative inside.
+    ///
+    /// An estimate will do, provided that it is never too large. Ideal selection relies on that.
     fn distance(&self, point: Vec3) -> f32;
 }
 
@@ -37,6 +40,8 @@ impl<F: Fn(Vec3) -> f32 + Send + Sync> Solid for F {
 pub struct VolumeContext<'a> {
     /// The limits, cancel flag and warnings of this evaluation.
     pub job: &'a Job,
+    /// The meshes linked to the `solids` input of the `Select` node.
+    pub meshes: &'a [&'a PolyMesh],
 }
 
 /// A [`Volume`] of any type, as a field holds it.

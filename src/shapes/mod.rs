@@ -1,8 +1,13 @@
 //! Base shapes (Lewis 3.2), centred on the origin with Y up, and with UVs and smooth groups.
 
-mod cuboid;
+mod flat;
+mod gridded;
 mod lathe;
+mod platonic;
 mod round;
 
-pub(crate) use cuboid::cuboid;
-pub(crate) use round::{sphere, torus};
+pub(crate) use flat::polygon;
+pub(crate) use gridded::{cuboid, grid};
+pub use platonic::PlatonicSolid;
+pub(crate) use platonic::platonic;
+pub(crate) use round::{Barrel, barrel, disc, superellipsoid, torus};

@@ -1,6 +1,8 @@
 //! Textures, the images rendered from them, and the materials that use those.
 
 mod bitmap;
+mod blend;
+mod maps;
 mod noise;
 mod palette;
 mod pattern;
@@ -8,8 +10,11 @@ mod surface;
 
 pub use bitmap::{Bitmap, Encoding};
 pub(crate) use bitmap::{linear_to_srgb, srgb_to_linear};
-pub use noise::Space;
+pub use blend::BlendMode;
+pub(crate) use blend::normal_map;
+pub(crate) use maps::Maps;
+pub use noise::NoiseKind;
 pub(crate) use noise::{Noise, NoiseOptions};
-pub(crate) use palette::{Ramp, linear};
-pub use pattern::{Pattern, Texture, TexturePoint};
-pub use surface::{Surface, Transparency};
+pub(crate) use palette::{Ramp, linear, linear_rgba};
+pub use pattern::{Pattern, Space, Texture, TexturePoint};
+pub use surface::{Outline, Shading, Surface, Transparency};

@@ -1,6 +1,6 @@
 //! Colours along a scale.
 
-use bevy::color::{Color, LinearRgba, Srgba};
+use bevy::color::{Color, ColorToComponents, LinearRgba, Srgba};
 use bevy::math::Vec4;
 
 use super::{linear_to_srgb, srgb_to_linear};
@@ -12,6 +12,11 @@ pub(crate) fn linear(color: Color) -> Vec4 {
     }
     let Srgba { red, green, blue, alpha } = color.into();
     Vec4::new(srgb_to_linear(red), srgb_to_linear(green), srgb_to_linear(blue), alpha)
+}
+
+/// Like [`linear`], for a material.
+pub(crate) fn linear_rgba(color: Color) -> LinearRgba {
+    LinearRgba::from_vec4(linear(color))
 }
 
 /// Colours at positions on a scale, blended in between and constant beyond the ends.

@@ -3,9 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::math::{UVec2, Vec2, Vec3, Vec4};
+use bevy::reflect::Reflect;
 
 use super::{Bitmap, Encoding};
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, math};
 
 /// Where a texture is sampled. Flat patterns read the UV, and solid ones the position.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +29,35 @@ impl TexturePoint {
 impl From<Vec2> for TexturePoint {
     fn from(uv: Vec2) -> Self {
         Self::new(uv, uv.extend(0.0))
+    }
+}
+
+/// What a pattern is a function of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum Space {
+    /// The position, as if the mesh were carved from a block. It needs no UVs and has no seams.
+    /// An image of it shows the unit square of the XY plane.
+    #[default]
+    Solid,
+    /// The UV.
+    Flat,
+    /// The point of a unit `Sphere` that has this UV. An image of it wraps round a sphere with no
+    /// seam or pinch, and matches what `Solid` gives there.
+    Globe,
+}
+
+impl Space {
+    /// The point at which a pattern in this space is read.
+    pub fn locate(self, at: TexturePoint) -> Vec3 {
+        match self {
+            Self::Solid => at.position,
+            Self::Flat => at.uv.extend(0.0),
+            Self::Globe => {
+                let (around, down) = (math::circle_point(at.uv.x.into()), math::circle_point(f64::from(at.uv.y) / 2.0));
+                Vec3::new(-around.y * down.y, down.x, -around.x * down.y)
+            }
+        }
     }
 }
 

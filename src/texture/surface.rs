@@ -18,6 +18,33 @@ pub enum Transparency {
     Blend,
 }
 
+/// How a surface answers to light.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Shading {
+    /// Physically, as a `StandardMaterial` does.
+    #[default]
+    Physical,
+    /// In flat bands of brightness.
+    #[non_exhaustive]
+    Toon {
+        /// The number of bands.
+        bands: u32,
+        /// The brightness of the darkest band.
+        shadow: f32,
+    },
+}
+
+/// A line around a surface's silhouette.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Its colour.
+    pub color: LinearRgba,
+    /// Its width, in the mesh's units.
+    pub width: f32,
+}
+
 /// A metallic-roughness material, as glTF and Bevy's `StandardMaterial` define it.
 ///
 /// Each map multiplies the factor of the same name.
@@ -38,6 +65,12 @@ pub struct Surface {
     pub double_sided: bool,
     /// Whether lights are ignored.
     pub unlit: bool,
+    /// How it answers to light otherwise.
+    pub shading: Shading,
+    /// The line around it.
+    pub outline: Option<Outline>,
+    /// The name under which a game may put a material of its own in this one's place; or nothing.
+    pub label: String,
     /// The base colour and alpha.
     pub color_map: Option<Bitmap>,
     /// Tangent-space normals, with green pointing up the image.
@@ -60,6 +93,9 @@ impl Default for Surface {
             transparency: Transparency::Opaque,
             double_sided: false,
             unlit: false,
+            shading: Shading::Physical,
+            outline: None,
+            label: String::new(),
             color_map: None,
             normal_map: None,
             metallic_roughness_map: None,

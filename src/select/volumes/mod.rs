@@ -1,10 +1,19 @@
-//! The built-in selection volumes. Rotations are in degrees, about X, then Y, then Z.
+//! The built-in selection volumes (Lewis, table 3).
+//!
+//! Rotations are in degrees, about X, then Y, then Z. Before it is rotated, a volume's axis is Y.
 
+mod faceted;
+mod outline;
 mod primitives;
+mod projected;
 
-pub use primitives::{Box, Sphere};
+use bevy::math::{Mat3, Vec3};
+pub use faceted::{Hull, Mesh, Pyramid, Superellipsoid};
+pub use primitives::{Box, Cone, Cylinder, Sphere, Torus};
+pub use projected::{Ellipse, Lasso, Polyline, Rectangle, View};
 
-use super::Volume;
+use super::{Solid, Volume};
+use crate::base::math;
 
 /// Something that wants to hear of every built-in volume.
 pub(crate) trait VolumeVisitor {
@@ -12,6 +21,31 @@ pub(crate) trait VolumeVisitor {
 }
 
 pub(crate) fn visit_built_in(visitor: &mut impl VolumeVisitor) {
-    visitor.volume::<Sphere>();
-    visitor.volume::<Box>();
+    macro_rules! visit {
+        ($($volume:ty),+) => { $(visitor.volume::<$volume>();)+ };
+    }
+    visit!(
+        Rectangle,
+        Ellipse,
+        Lasso,
+        Polyline,
+        Sphere,
+        Box,
+        Cylinder,
+        Cone,
+        Pyramid,
+        Torus,
+        Superellipsoid,
+        Hull,
+        Mesh
+    );
+}
+
+/// A solid of any type. The name `Box` is taken by a volume here.
+type AnySolid = std::boxed::Box<dyn Solid>;
+
+/// A solid that is given around the origin, rotated and then moved to `center`.
+fn placed(center: Vec3, rotation: Vec3, local: impl Solid + 'static) -> AnySolid {
+    let unrotate: Mat3 = math::euler_rotation(rotation).transpose();
+    std::boxed::Box::new(move |point: Vec3| local.distance(unrotate * (point - center)))
 }

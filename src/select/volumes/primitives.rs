@@ -1,11 +1,10 @@
 //! Volumes whose distance has a closed form.
 
-use std::boxed::Box as Boxed;
+use bevy::math::{Vec2, Vec3, Vec3Swizzles};
 
-use bevy::math::{Mat3, Vec3};
-
+use super::{AnySolid, placed};
 use crate::base::{NodeError, math};
-use crate::select::{Solid, Volume, VolumeContext};
+use crate::select::{Volume, VolumeContext};
 use crate::{Bounds, parameters};
 
 parameters! {
@@ -26,31 +25,101 @@ parameters! {
         /// Its rotation about its centre.
         rotation: Vec3 = Vec3::ZERO,
     }
+
+    /// A cylinder.
+    pub struct Cylinder {
+        /// The middle of its axis.
+        center: Vec3 = Vec3::ZERO,
+        /// Its radius.
+        radius: f32 = 0.5 => Bounds::NOT_NEGATIVE,
+        /// Its length.
+        height: f32 = 1.0 => Bounds::NOT_NEGATIVE,
+        /// Its rotation about its centre.
+        rotation: Vec3 = Vec3::ZERO,
+    }
+
+    /// A cone with its apex up.
+    pub struct Cone {
+        /// The middle of its axis.
+        center: Vec3 = Vec3::ZERO,
+        /// The radius of its base.
+        radius: f32 = 0.5 => Bounds::POSITIVE,
+        /// The distance from its base to its apex.
+        height: f32 = 1.0 => Bounds::POSITIVE,
+        /// Its rotation about its centre.
+        rotation: Vec3 = Vec3::ZERO,
+    }
+
+    /// A ring.
+    pub struct Torus {
+        /// Its centre.
+        center: Vec3 = Vec3::ZERO,
+        /// The distance from the axis to the middle of the tube.
+        radius: f32 = 0.5 => Bounds::NOT_NEGATIVE,
+        /// The radius of the tube.
+        tube: f32 = 0.2 => Bounds::NOT_NEGATIVE,
+        /// Its rotation about its centre.
+        rotation: Vec3 = Vec3::ZERO,
+    }
 }
 
 impl Volume for Sphere {
     const NAME: &'static str = "Sphere";
 
-    fn solid(&self, _: &VolumeContext) -> Result<Boxed<dyn Solid>, NodeError> {
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
         let Self { center, radius } = *self;
-        Ok(Boxed::new(move |point: Vec3| point.distance(center) - radius))
+        Ok(std::boxed::Box::new(move |point: Vec3| point.distance(center) - radius))
     }
 }
 
 impl Volume for Box {
     const NAME: &'static str = "Box";
 
-    fn solid(&self, _: &VolumeContext) -> Result<Boxed<dyn Solid>, NodeError> {
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
         let half: Vec3 = self.size / 2.0;
+        Ok(placed(self.center, self.rotation, move |point: Vec3| from_slabs(point.abs() - half)))
+    }
+}
+
+impl Volume for Cylinder {
+    const NAME: &'static str = "Cylinder";
+
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let half = Vec2::new(self.radius, self.height / 2.0);
         Ok(placed(self.center, self.rotation, move |point: Vec3| {
-            let beyond: Vec3 = point.abs() - half;
-            beyond.max(Vec3::ZERO).length() + beyond.max_element().min(0.0)
+            from_slabs((profile(point).abs() - half).extend(f32::MIN))
         }))
     }
 }
 
-/// A solid that is given around the origin, rotated and then moved to `center`.
-fn placed(center: Vec3, rotation: Vec3, local: impl Solid + 'static) -> Boxed<dyn Solid> {
-    let unrotate: Mat3 = math::euler_rotation(rotation).transpose();
-    Boxed::new(move |point: Vec3| local.distance(unrotate * (point - center)))
+impl Volume for Cone {
+    const NAME: &'static str = "Cone";
+
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let (apex, rim) = (Vec3::Y * self.height / 2.0, Vec3::new(self.radius, -self.height / 2.0, 0.0));
+        Ok(placed(self.center, self.rotation, move |point: Vec3| {
+            let at: Vec3 = profile(point).extend(0.0);
+            let gap: f32 = math::distance_to_segment(at, apex, rim).min(math::distance_to_segment(at, rim, -apex));
+            if at.y > rim.y && (rim - apex).cross(at - apex).z < 0.0 { -gap } else { gap }
+        }))
+    }
+}
+
+impl Volume for Torus {
+    const NAME: &'static str = "Torus";
+
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let Self { radius, tube, .. } = *self;
+        Ok(placed(self.center, self.rotation, move |point: Vec3| profile(point).distance(Vec2::X * radius) - tube))
+    }
+}
+
+/// A point's distance from the Y axis, and its height.
+fn profile(point: Vec3) -> Vec2 {
+    Vec2::new(point.xz().length(), point.y)
+}
+
+/// The distance to where three perpendicular slabs overlap, from the distance to each.
+fn from_slabs(beyond: Vec3) -> f32 {
+    beyond.max(Vec3::ZERO).length() + beyond.max_element().min(0.0)
 }

@@ -1,10 +1,10 @@
-//! Boxes divided into a grid on each side.
+//! Shapes made of rectangular grids.
 
 use std::collections::HashMap;
 
-use bevy::math::{IVec3, UVec3, Vec2, Vec3};
+use bevy::math::{IVec3, UVec2, UVec3, Vec2, Vec3};
 
-use crate::base::{Limits, NodeError};
+use crate::base::{Limits, NodeError, parallel};
 use crate::mesh::{MeshBuilder, PolyMesh};
 
 /// For each side, the directions in which its picture runs right and down, seen from outside.
@@ -16,6 +16,27 @@ const SIDES: [(IVec3, IVec3); 6] = [
     (IVec3::X, IVec3::Z),
     (IVec3::X, IVec3::NEG_Z),
 ];
+
+/// A rectangle in the XZ plane that faces up, with each vertex at `height(uv, position)`.
+pub(crate) fn grid(
+    size: Vec2,
+    segments: UVec2,
+    limits: &Limits,
+    height: impl Fn(Vec2, Vec3) -> f32 + Sync,
+) -> Result<PolyMesh, NodeError> {
+    let [columns, rows] = segments.as_dvec2().to_array();
+    limits.check_mesh(((columns + 1.0) * (rows + 1.0)) as u64, (columns * rows * 4.0) as u64)?;
+    let (columns, rows) = (columns as usize, rows as usize);
+    let mut builder = MeshBuilder::default();
+    builder.positions = parallel::map((columns + 1) * (rows + 1), 2048, |index: usize| {
+        let node = Vec2::new((index % (columns + 1)) as f32, (index / (columns + 1)) as f32);
+        let flat: Vec2 = (2.0 * node - segments.as_vec2()) / (2.0 * segments.as_vec2()) * size;
+        let position = Vec3::new(flat.x, 0.0, flat.y);
+        position.with_y(height(node / segments.as_vec2(), position))
+    });
+    add_grid(&mut builder, columns, rows, |index: usize| index);
+    Ok(builder.build_unchecked())
+}
 
 /// A box. Its sides share their edge vertices, and each has its own smooth group and unit UVs.
 pub(crate) fn cuboid(size: Vec3, segments: UVec3, limits: &Limits) -> Result<PolyMesh, NodeError> {

@@ -1,0 +1,36 @@
+//! Vertex colours.
+
+use bevy::math::{Vec2, Vec4};
+
+use crate::base::parallel;
+use crate::mesh::PolyMesh;
+use crate::texture::TexturePoint;
+
+/// Blends a colour channel towards `color` by each vertex's weight, or sets it on just the selected
+/// faces if `per_face`.
+pub(crate) fn paint(
+    mesh: &PolyMesh,
+    channel: usize,
+    per_face: bool,
+    color: impl Fn(TexturePoint) -> Vec4 + Sync,
+) -> PolyMesh {
+    let (topology, selection) = (mesh.topology(), mesh.selection());
+    let mut painted: PolyMesh = mesh.clone();
+    if selection.is_empty() {
+        return painted;
+    }
+    parallel::for_chunks(painted.colors_mut(channel), 2048, |first: usize, colors: &mut [Vec4]| {
+        for (corner, old) in (first..).zip(colors) {
+            let weight: f32 = if per_face {
+                selection.has_face(topology.face(corner)).into()
+            } else {
+                selection.weight(topology.vertex(corner))
+            };
+            if weight > 0.0 {
+                let uv: Vec2 = mesh.uvs(0).map_or(Vec2::ZERO, |uvs| uvs[corner]);
+                *old = old.lerp(color(TexturePoint::new(uv, mesh.corner_position(corner))), weight);
+            }
+        }
+    });
+    painted
+}

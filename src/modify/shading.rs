@@ -1,0 +1,71 @@
+//! Choosing which edges are hard (Lewis 3.4.5).
+
+use bevy::math::Vec3;
+
+use crate::base::math;
+use crate::mesh::{DisjointSets, PolyMesh, Topology};
+
+/// Puts the selected faces in one smooth group.
+pub(crate) fn set_smooth_group(mesh: &PolyMesh, group: u32) -> PolyMesh {
+    let mut groups: Vec<u32> = mesh.smooth_groups().to_vec();
+    mesh.selected_faces().for_each(|face| groups[face] = group);
+    reshade(mesh, &groups, |_, _| false)
+}
+
+/// Makes the edges between selected faces hard where those differ by more than `degrees`.
+pub(crate) fn smooth_by_angle(mesh: &PolyMesh, degrees: f32) -> PolyMesh {
+    let (topology, selection) = (mesh.topology(), mesh.selection());
+    let normals: Vec<Vec3> = (0..topology.face_count()).map(|face| mesh.face_normal(face)).collect();
+    let least: f32 = math::circle_point(f64::from(degrees) / 360.0).x - 1e-6;
+    let is_sharp = |a: usize, b: usize| normals[a].dot(normals[b]) < least;
+
+    let mut patches = DisjointSets::new(topology.face_count());
+    for (corner, twin) in (0..topology.corner_count()).filter_map(|corner| Some((corner, topology.twin(corner)?))) {
+        let (here, there) = (topology.face(corner), topology.face(twin));
+        if selection.has_face(here) && selection.has_face(there) && !is_sharp(here, there) {
+            patches.join(here, there);
+        }
+    }
+    let mut groups: Vec<u32> = mesh.smooth_groups().to_vec();
+    let mut last: u32 =
+        (0..groups.len()).filter(|&face| !selection.has_face(face)).map(|face| groups[face]).max().unwrap_or(0);
+    for face in mesh.selected_faces() {
+        let first: usize = patches.find(face);
+        last = last.wrapping_add((first == face).into());
+        groups[face] = if first == face { last } else { groups[first] };
+    }
+    reshade(mesh, &groups, is_sharp)
+}
+
+/// The mesh with new groups. Between selected faces of one group, `is_sharp` decides what is hard.
+///
+/// Groups cannot describe a crease that ends inside a group, so normals are stored if there is one.
+fn reshade(mesh: &PolyMesh, groups: &[u32], is_sharp: impl Fn(usize, usize) -> bool) -> PolyMesh {
+    if mesh.selected_faces().next().is_none() {
+        return mesh.clone();
+    }
+    let (topology, selection): (&Topology, _) = (mesh.topology(), mesh.selection());
+    let faces = |corner: usize, twin: usize| (topology.face(corner), topology.face(twin));
+    let in_one_group = |(here, there): (usize, usize)| groups[here] == groups[there] && groups[here] != PolyMesh::FLAT;
+    let is_crease =
+        |corner: usize, (here, there): (usize, usize)| match selection.has_face(here) || selection.has_face(there) {
+            true => is_sharp(here, there),
+            false => mesh.is_hard_edge(corner),
+        };
+    let has_creases: bool = (0..topology.corner_count()).any(|corner| {
+        topology
+            .twin(corner)
+            .map(|twin| faces(corner, twin))
+            .is_some_and(|pair| in_one_group(pair) && is_crease(corner, pair))
+    });
+
+    let mut shaded: PolyMesh = mesh.clone();
+    shaded.smooth_groups_mut().copy_from_slice(groups);
+    shaded.clear_normals();
+    if has_creases {
+        let smooth =
+            |corner: usize, twin: usize| in_one_group(faces(corner, twin)) && !is_crease(corner, faces(corner, twin));
+        shaded.set_normals(mesh.smoothed_normals(smooth).into_iter().map(Vec3::normalize_or_zero).collect());
+    }
+    shaded
+}

@@ -1,0 +1,190 @@
+//! Subdivision of the selected faces into quads (Lewis 3.4.6).
+//!
+//! Every scheme makes the same faces, and differs only in where it puts the vertices. A face that
+//! is not selected gains the new vertices on its edges, so no crack opens beside it.
+
+mod butterfly;
+mod catmull_clark;
+
+use bevy::math::Vec3;
+use bevy::reflect::Reflect;
+
+use super::set_smooth_group;
+use crate::base::{Job, NodeError};
+use crate::mesh::{MeshEdit, PolyMesh, Topology};
+
+/// Where subdivision puts its vertices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum Subdivision {
+    /// On the old faces, so the shape stays as it is.
+    #[default]
+    Linear,
+    /// On a smooth surface through the old vertices.
+    Butterfly,
+    /// On a smooth surface inside the old vertices.
+    CatmullClark,
+}
+
+/// Subdivides `levels` times. A smooth scheme keeps hard edges sharp if `creases`, and otherwise
+/// rounds them off and shades them smoothly.
+pub(crate) fn subdivide(
+    mesh: &PolyMesh,
+    scheme: Subdivision,
+    levels: u32,
+    creases: bool,
+    job: &Job,
+) -> Result<PolyMesh, NodeError> {
+    let topology: &Topology = mesh.topology();
+    let Some(first) = mesh.selected_faces().next().filter(|_| levels > 0) else { return Ok(mesh.clone()) };
+    let corners: u64 = mesh.selected_faces().map(|face| topology.corners(face).len() as u64).sum();
+    let quads: u64 = corners.saturating_mul(4_u64.saturating_pow(levels - 1));
+    let untouched: u64 = topology.corner_count() as u64 - corners;
+    job.limits().check_mesh(quads.saturating_add(untouched / 6), quads.saturating_mul(4).saturating_add(untouched))?;
+
+    let mut mesh: PolyMesh = match scheme == Subdivision::Linear || creases {
+        true => mesh.clone(),
+        false => set_smooth_group(mesh, mesh.smooth_groups()[first].max(1)),
+    };
+    for level in 0..levels {
+        job.checkpoint(1.0 / 4.0_f32.powi((levels - level) as i32))?;
+        mesh = once(&mesh, scheme, creases);
+    }
+    Ok(mesh)
+}
+
+/// How the smooth schemes treat an edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum EdgeKind {
+    Smooth,
+    /// A border or crease, which is smoothed as a curve on its own.
+    Sharp,
+    /// An edge of a face that is not selected, which stays straight and in place.
+    Pinned,
+}
+
+/// The old mesh, as the schemes see it.
+struct Cage<'a> {
+    mesh: &'a PolyMesh,
+    topology: &'a Topology,
+    /// The kind of each half-edge.
+    kinds: Vec<EdgeKind>,
+    /// The middle of each face.
+    centers: Vec<Vec3>,
+}
+
+/// What the edges at a vertex make of it.
+enum VertexKind {
+    Smooth,
+    /// On a curve of sharp edges, between these two vertices.
+    OnCurve([usize; 2]),
+    Fixed,
+}
+
+impl Cage<'_> {
+    fn vertex_kind(&self, vertex: usize) -> VertexKind {
+        let topology: &Topology = self.topology;
+        let (mut neighbours, mut count) = ([0; 2], 0);
+        for corner in topology.corners_at(vertex) {
+            // The edge that arrives is also one that leaves, unless it is a border.
+            let arriving = Some(topology.previous(corner)).filter(|&edge| topology.twin(edge).is_none());
+            for (edge, other) in [(corner, topology.target(corner))]
+                .into_iter()
+                .chain(arriving.map(|edge| (edge, topology.vertex(edge))))
+            {
+                match self.kinds[edge] {
+                    EdgeKind::Smooth => {}
+                    EdgeKind::Sharp if count < 2 => (neighbours[count], count) = (other, count + 1),
+                    EdgeKind::Sharp | EdgeKind::Pinned => return VertexKind::Fixed,
+                }
+            }
+        }
+        match count {
+            _ if topology.corners_at(vertex).len() == 1 => VertexKind::Fixed,
+            2 => VertexKind::OnCurve(neighbours),
+            _ => VertexKind::Smooth,
+        }
+    }
+
+    fn midpoint(&self, edge: usize) -> Vec3 {
+        self.mesh.corner_position(edge).midpoint(self.mesh.corner_position(self.topology.next(edge)))
+    }
+}
+
+/// The positions that a scheme gives.
+struct Points {
+    /// For each old vertex.
+    vertices: Vec<Vec3>,
+    /// For each of the edges that are split.
+    edges: Vec<Vec3>,
+    /// For each old face.
+    faces: Vec<Vec3>,
+}
+
+fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
+    let (topology, selection) = (mesh.topology(), mesh.selection());
+    let is_selected = |corner: usize| selection.has_face(topology.face(corner));
+    let split: Vec<usize> =
+        topology.edges().filter(|&edge| is_selected(edge) || topology.twin(edge).is_some_and(is_selected)).collect();
+    let mut edge_numbers: Vec<u32> = vec![u32::MAX; topology.corner_count()];
+    for (number, &edge) in (0..).zip(&split) {
+        [edge].into_iter().chain(topology.twin(edge)).for_each(|half: usize| edge_numbers[half] = number);
+    }
+
+    let kind = |edge: usize| match topology.twin(edge) {
+        twin if !is_selected(edge) || !twin.is_none_or(is_selected) => EdgeKind::Pinned,
+        twin if twin.is_none() || (creases && mesh.is_hard_edge(edge)) => EdgeKind::Sharp,
+        _ => EdgeKind::Smooth,
+    };
+    let kinds: Vec<EdgeKind> =
+        if scheme == Subdivision::Linear { Vec::new() } else { (0..topology.corner_count()).map(kind).collect() };
+    let cage = Cage {
+        mesh,
+        topology,
+        kinds,
+        centers: (0..topology.face_count()).map(|face| mesh.face_center(face)).collect(),
+    };
+    let points: Points = match scheme {
+        Subdivision::Linear => Points {
+            vertices: mesh.positions().to_vec(),
+            edges: split.iter().map(|&edge| cage.midpoint(edge)).collect(),
+            faces: cage.centers,
+        },
+        Subdivision::Butterfly => butterfly::points(&cage, &split, &edge_numbers),
+        Subdivision::CatmullClark => catmull_clark::points(&cage, &split),
+    };
+
+    let mut edit: MeshEdit = if scheme == Subdivision::Linear { MeshEdit::in_place(mesh) } else { MeshEdit::new(mesh) };
+    edit.positions_mut().copy_from_slice(&points.vertices);
+    let weight = |corner: usize| selection.weight(topology.vertex(corner));
+    for (&edge, &position) in split.iter().zip(&points.edges) {
+        edit.vertex(position, weight(edge).midpoint(weight(topology.next(edge))));
+    }
+    let mut middles: Vec<Option<(usize, usize)>> = Vec::new();
+    for face in 0..topology.face_count() {
+        let corners = topology.corners(face);
+        let own = |corner: usize| (topology.vertex(corner), corner);
+        middles.clear();
+        middles.extend(corners.clone().map(|edge| {
+            let vertex: usize =
+                topology.vertex_count() + Some(edge_numbers[edge]).filter(|&number| number != u32::MAX)? as usize;
+            Some((vertex, edit.blend([(edge, 0.5), (topology.next(edge), 0.5)])))
+        }));
+        if !selection.has_face(face) {
+            edit.face(face, corners.zip(&middles).flat_map(|(corner, &middle)| [Some(own(corner)), middle]).flatten());
+            continue;
+        }
+        let share: f32 = 1.0 / corners.len() as f32;
+        let center =
+            Some((edit.vertex(points.faces[face], 1.0), edit.blend(corners.clone().map(|corner| (corner, share)))));
+        for (side, corner) in corners.enumerate() {
+            edit.face(
+                face,
+                [Some(own(corner)), middles[side], center, middles[side.checked_sub(1).unwrap_or(middles.len() - 1)]]
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+    }
+    edit.finish_unchecked()
+}

@@ -1,0 +1,162 @@
+//! Volumes that are measured as meshes of triangles, through `parry3d`.
+
+use bevy::math::{UVec2, Vec2, Vec3};
+use parry3d::query::PointQuery;
+use parry3d::shape::{TriMesh, TriMeshFlags};
+
+use super::{AnySolid, placed};
+use crate::base::{NodeError, math};
+use crate::mesh::PolyMesh;
+use crate::select::{Solid, Volume, VolumeContext};
+use crate::{Bounds, parameters, shapes};
+
+/// The facets of a superellipsoid. They put it within 0.15% of its radius of the true surface.
+const FACETS: UVec2 = UVec2::new(96, 48);
+
+parameters! {
+    /// A pyramid on a rectangle, with its apex up.
+    pub struct Pyramid {
+        /// The middle of its axis.
+        center: Vec3 = Vec3::ZERO,
+        /// Its width, height and depth.
+        size: Vec3 = Vec3::ONE => Bounds::POSITIVE,
+        /// Its rotation about its centre.
+        rotation: Vec3 = Vec3::ZERO,
+    }
+
+    /// An ellipsoid, a rounded box or a star, as the node of this name makes them.
+    pub struct Superellipsoid {
+        /// Its centre.
+        center: Vec3 = Vec3::ZERO,
+        /// Its width, height and depth.
+        size: Vec3 = Vec3::ONE => Bounds::POSITIVE,
+        /// Its outline from above and from the side: 0 is square, 1 round and 2 a diamond.
+        exponents: Vec2 = Vec2::ONE => Bounds::between(0.0, 8.0),
+        /// Its rotation about its centre.
+        rotation: Vec3 = Vec3::ZERO,
+    }
+
+    /// The convex hull of some points. With a margin, one or two points will do.
+    pub struct Hull {
+        /// The points.
+        points: Vec<Vec3> = vec![Vec3::ZERO],
+        /// How far the volume extends beyond the hull.
+        margin: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+    }
+
+    /// The inside of a closed mesh that does not cross itself.
+    pub struct Mesh {
+        /// Which of the meshes linked to the `solids` input, counted from 0.
+        solid: u32 = 0,
+    }
+}
+
+impl Volume for Pyramid {
+    const NAME: &'static str = "Pyramid";
+
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let corners = [(0.0, 1.0, 0.0), (-1.0, -1.0, -1.0), (-1.0, -1.0, 1.0), (1.0, -1.0, 1.0), (1.0, -1.0, -1.0)];
+        let corners: Vec<Vec3> = corners.into_iter().map(|corner| Vec3::from(corner) * self.size / 2.0).collect();
+        let faces: Vec<[u32; 3]> = vec![[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1], [1, 3, 2], [1, 4, 3]];
+        Ok(placed(self.center, self.rotation, Facets::new(corners, faces, true)?))
+    }
+}
+
+impl Volume for Superellipsoid {
+    const NAME: &'static str = "Superellipsoid";
+
+    fn solid(&self, cx: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let surface: PolyMesh = shapes::superellipsoid(self.size / 2.0, self.exponents, FACETS, cx.job.limits())?;
+        Ok(placed(self.center, self.rotation, Facets::of(&surface)?))
+    }
+}
+
+impl Volume for Hull {
+    const NAME: &'static str = "Hull";
+
+    fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let (points, margin) = (&self.points, self.margin);
+        let first: Vec3 = *points.first().ok_or_else(|| NodeError::parameter("points", "is empty"))?;
+        let farthest = |gap: &dyn Fn(Vec3) -> f32| {
+            points.iter().copied().max_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(first)
+        };
+        let start: Vec3 = farthest(&|point| point.distance(first));
+        let end: Vec3 = farthest(&|point| point.distance(start));
+        let aside: Vec3 = farthest(&|point| math::distance_to_segment(point, start, end));
+        let thin: f32 = start.distance(end) * 1e-4;
+        if math::distance_to_segment(aside, start, end) <= thin {
+            return Ok(Box::new(move |point: Vec3| math::distance_to_segment(point, start, end) - margin));
+        }
+
+        let normal: Vec3 = (end - start).cross(aside - start).normalize_or_zero();
+        let hull: Facets = if points.iter().all(|&point| (point - start).dot(normal).abs() <= thin) {
+            let (right, up) = normal.any_orthonormal_pair();
+            let flat = |&point: &Vec3| delaunator::Point {
+                x: (point - start).dot(right).into(),
+                y: (point - start).dot(up).into(),
+            };
+            let corners: Vec<usize> = delaunator::triangulate(&points.iter().map(flat).collect::<Vec<_>>()).triangles;
+            Facets::new(
+                points.clone(),
+                corners.chunks_exact(3).map(|triangle| [0, 1, 2].map(|at| triangle[at] as u32)).collect(),
+                false,
+            )?
+        } else {
+            let (corners, faces) = parry3d::transformation::try_convex_hull(points)
+                .map_err(|error| NodeError::parameter("points", format!("have no hull: {error}")))?;
+            Facets::new(corners, faces, true)?
+        };
+        Ok(Box::new(move |point: Vec3| hull.distance(point) - margin))
+    }
+}
+
+impl Volume for Mesh {
+    const NAME: &'static str = "Mesh";
+
+    fn solid(&self, cx: &VolumeContext) -> Result<AnySolid, NodeError> {
+        let refuse = |reason: String| NodeError::parameter("solid", format!("is {}, but {reason}", self.solid));
+        let mesh: &PolyMesh = cx
+            .meshes
+            .get(self.solid as usize)
+            .ok_or_else(|| refuse(format!("input `solids` has {} links", cx.meshes.len())))?;
+        if !mesh.topology().is_closed() {
+            return Err(refuse("that mesh is not closed; `PlugHoles` can close it".to_owned()));
+        }
+        Ok(if mesh.is_empty() { Box::new(|_: Vec3| f32::INFINITY) } else { Box::new(Facets::of(mesh)?) })
+    }
+}
+
+/// Triangles that can be searched for the nearest point.
+struct Facets(TriMesh);
+
+impl Facets {
+    /// Only `closed` triangles have an inside, and they must face outwards.
+    fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>, closed: bool) -> Result<Self, NodeError> {
+        let flags: TriMeshFlags = if closed { TriMeshFlags::ORIENTED } else { TriMeshFlags::empty() };
+        TriMesh::with_flags(positions, triangles, flags)
+            .map(Self)
+            .map_err(|error| NodeError::input(format!("a volume has no surface: {error}")))
+    }
+
+    fn of(closed: &PolyMesh) -> Result<Self, NodeError> {
+        let order: [usize; 3] = if closed.volume() < 0.0 { [0, 2, 1] } else { [0, 1, 2] };
+        let vertices = |corners: [u32; 3]| order.map(|at: usize| closed.topology().vertex(corners[at] as usize) as u32);
+        Self::new(closed.positions().to_vec(), closed.triangles().into_iter().map(vertices).collect(), true)
+    }
+}
+
+impl Solid for Facets {
+    fn distance(&self, point: Vec3) -> f32 {
+        // Past this the squares of distances overflow, and `parry3d` finds no nearest triangle.
+        let (low, high) = (self.0.local_aabb().mins, self.0.local_aabb().maxs);
+        if !(point - low).abs().max((point - high).abs()).cmplt(Vec3::splat(1e9)).all() {
+            return point.distance(point.clamp(low, high));
+        }
+        let nearest = self.0.project_local_point(point, false);
+        if nearest.is_inside && self.0.pseudo_normals().is_some() {
+            -point.distance(nearest.point)
+        } else {
+            point.distance(nearest.point)
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The distance to a polygon that is projected from a view.
+
+use std::ops::Range;
+
+use bevy::math::{Mat3, Vec2, Vec3};
+
+use super::View;
+use crate::base::{NodeError, math};
+use crate::select::Solid;
+
+/// A run of this many sides or fewer is not divided further.
+const LEAF_SIDES: usize = 4;
+
+/// A prism or a cone over a polygon.
+///
+/// Both are measured on a *screen*: the picture's plane for a prism, and for a cone the unit sphere
+/// around the eye, where the nearest side is the one at the smallest angle.
+pub(super) struct Outline {
+    /// The eye of a cone, or the target of a prism.
+    origin: Vec3,
+    /// Turns an offset from the origin into right, up and away.
+    to_view: Mat3,
+    /// The distance from a cone's eye to the picture; `None` for a prism.
+    depth: Option<f32>,
+    /// The corners in the picture, with the first repeated at the end.
+    picture: Vec<Vec2>,
+    /// The same corners on the screen.
+    screen: Vec<Vec3>,
+    sides: Run,
+}
+
+/// Consecutive sides, with bounds that let a search skip them.
+struct Run {
+    sides: Range<usize>,
+    /// The centre and radius of a ball around them on the screen.
+    ball: (Vec3, f32),
+    /// Their least and greatest coordinates in the picture.
+    frame: (Vec2, Vec2),
+    halves: Option<Box<[Self; 2]>>,
+}
+
+impl Run {
+    fn new(sides: Range<usize>, picture: &[Vec2], screen: &[Vec3]) -> Self {
+        let (corners, middle) = (sides.start..sides.end + 1, sides.start.midpoint(sides.end));
+        let center: Vec3 = screen[middle];
+        let radius: f32 = screen[corners.clone()].iter().map(|corner| corner.distance(center)).fold(0.0, f32::max);
+        let frame =
+            picture[corners].iter().fold((Vec2::MAX, Vec2::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+        let halves = || Box::new([sides.start..middle, middle..sides.end].map(|half| Self::new(half, picture, screen)));
+        Self { ball: (center, radius), frame, halves: (sides.len() > LEAF_SIDES).then(halves), sides }
+    }
+}
+
+impl Outline {
+    pub fn new(corners: &[Vec2], view: &View) -> Result<Self, NodeError> {
+        let away: Vec3 = (view.target - view.eye)
+            .try_normalize()
+            .ok_or_else(|| NodeError::parameter("view.eye", "must differ from the target"))?;
+        let right: Vec3 =
+            [view.up, Vec3::NEG_Z, Vec3::Y].iter().find_map(|up| away.cross(*up).try_normalize()).unwrap_or(Vec3::X);
+        let depth: Option<f32> = view.perspective.then(|| view.eye.distance(view.target));
+        let picture: Vec<Vec2> = corners.iter().chain(&corners[..1]).copied().collect();
+        let screen: Vec<Vec3> = picture
+            .iter()
+            .map(|at| depth.map_or(at.extend(0.0), |depth| at.extend(depth).normalize_or_zero()))
+            .collect();
+        Ok(Self {
+            origin: if view.perspective { view.eye } else { view.target },
+            to_view: Mat3::from_cols(right, right.cross(away), away).transpose(),
+            sides: Run::new(0..corners.len(), &picture, &screen),
+            depth,
+            picture,
+            screen,
+        })
+    }
+
+    /// Whether a ray to the right of `at` crosses an odd number of the run's sides.
+    fn crosses_oddly(&self, run: &Run, at: Vec2) -> bool {
+        let (low, high) = run.frame;
+        let crosses = |side: &usize| {
+            let (from, to) = (self.picture[*side], self.picture[side + 1]);
+            (from.y > at.y) != (to.y > at.y) && ((to - from).perp_dot(at - from) > 0.0) == (to.y > from.y)
+        };
+        match &run.halves {
+            _ if at.y < low.y || at.y >= high.y || at.x > high.x => false,
+            Some(halves) => self.crosses_oddly(&halves[0], at) != self.crosses_oddly(&halves[1], at),
+            None => run.sides.clone().filter(crosses).count() % 2 == 1,
+        }
+    }
+
+    /// The distance on the screen from `at` to the run, or `best` if that is less.
+    fn gap(&self, run: &Run, at: Vec3, best: f32) -> f32 {
+        let least = |run: &Run| at.distance(run.ball.0) - run.ball.1;
+        match run.halves.as_deref() {
+            _ if least(run) >= best => best,
+            Some([a, b]) if least(a) < least(b) => self.gap(b, at, self.gap(a, at, best)),
+            Some([a, b]) => self.gap(a, at, self.gap(b, at, best)),
+            None => run
+                .sides
+                .clone()
+                .map(|side| self.gap_to_side(at, self.screen[side], self.screen[side + 1]))
+                .fold(best, f32::min),
+        }
+    }
+
+    fn gap_to_side(&self, at: Vec3, from: Vec3, to: Vec3) -> f32 {
+        if self.depth.is_none() {
+            return math::distance_to_segment(at, from, to);
+        }
+        let normal: Vec3 = from.cross(to - from).normalize_or_zero();
+        if normal.cross(from).dot(at - from) > 0.0 && normal.cross(to).dot(at - to) < 0.0 {
+            return at.distance((at - normal * normal.dot(at - from)).normalize_or_zero());
+        }
+        at.distance(from).min(at.distance(to))
+    }
+}
+
+impl Solid for Outline {
+    fn distance(&self, point: Vec3) -> f32 {
+        let seen: Vec3 = self.to_view * (point - self.origin);
+        let (gap, in_picture): (f32, Option<Vec2>) = match self.depth {
+            None => (self.gap(&self.sides, seen.with_z(0.0), f32::INFINITY), Some(seen.truncate())),
+            Some(depth) => {
+                // Past a right angle, whose chord is the root of 2, the eye is the nearest point.
+                let chord: f32 = self.gap(&self.sides, seen.normalize_or_zero(), std::f32::consts::SQRT_2);
+                let sine: f32 = chord * (1.0 - chord * chord / 4.0).sqrt();
+                (seen.length() * sine, (seen.z > 0.0).then(|| seen.truncate() * (depth / seen.z)))
+            }
+        };
+        if in_picture.is_some_and(|at: Vec2| self.crosses_oddly(&self.sides, at)) { -gap } else { gap }
+    }
+}
