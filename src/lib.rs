@@ -36,13 +36,13 @@ mod declare;
 mod format;
 mod graph;
 pub mod mesh;
-mod modify;
+pub mod modify;
 pub mod nodes;
 pub mod patches;
 mod retile;
 mod runtime;
 pub mod select;
-mod shapes;
+pub mod shapes;
 pub mod texture;
 
 pub use base::{FileError, Job, Limits, NodeError, Place};

@@ -19,6 +19,9 @@ pub(super) struct Arguments {
     /// Sets a parameter; a path starts at the working directory
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
     settings: Vec<(String, String)>,
+    /// Multiplies every resolution
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    detail: f32,
     /// The moment of the growth to bake [default: its end]
     #[arg(long, value_name = "SECONDS", value_parser = parse_time, allow_negative_numbers = true)]
     time: Option<f64>,
@@ -51,11 +54,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let overrides =
         arguments.settings.iter().map(|(name, text)| Ok((name.clone(), setting(&session.plan, name, text)?)));
     let overrides: Vec<(String, ParamValue)> = overrides.collect::<Result<_, String>>().map_err(Failure::Work)?;
-    let evaluation: Evaluation = session.evaluate(&overrides, arguments.time)?;
+    let evaluation: Evaluation = session.evaluate(&overrides, arguments.detail, arguments.time)?;
 
     let meshes: Vec<(&str, &Geometry)> = (evaluation.outputs.iter())
-        .map(|output| match &output.product {
-            Product::Geometry(geometry) => (output.name.as_str(), geometry),
+        .filter_map(|output| match &output.product {
+            Product::Geometry(geometry) => Some((output.name.as_str(), geometry)),
+            Product::Image(_) => None,
         })
         .collect();
     if let Some(path) = output {

@@ -81,7 +81,7 @@ pub fn main() -> ExitCode {
 fn check(files: &[PathBuf]) -> Result<(), Failure> {
     let mut broken: usize = 0;
     for file in files {
-        match Session::open(file).and_then(|session| session.evaluate(&[], None)) {
+        match Session::open(file).and_then(|session| session.evaluate(&[], 1.0, None)) {
             Ok(_) => print(&format!("{}: ok\n", file.display()))?,
             Err(error) => {
                 eprintln!("error: {error}");

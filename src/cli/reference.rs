@@ -86,8 +86,9 @@ fn table(info: &'static TypeInfo, defaults: Option<&dyn PartialReflect>, mention
             for field in declared.iter() {
                 let default = defaults.and_then(|all| all.reflect_ref().as_struct().ok()?.field(field.name()));
                 let default: String = default.map(graph_file::write_value).unwrap_or_default();
-                let range: String =
-                    field.get_attribute::<Bounds>().map_or(String::new(), |bounds| format!(", {bounds}"));
+                let range: String = field.get_attribute::<Bounds>().map_or(String::new(), |bounds| {
+                    format!(", {bounds}{}", if bounds.is_resolution { ", times `detail`" } else { "" })
+                });
                 let (name, kind) = (field.name(), type_name(field.type_info(), mentioned));
                 rows += &format!("| `{name}` | {kind}{range} | `{default}` | {} |\n", cell(field.docs()));
             }

@@ -32,7 +32,12 @@ impl Session {
     }
 
     /// Evaluates the graph, printing its warnings and, on a terminal, its progress.
-    pub fn evaluate(&self, overrides: &[(String, ParamValue)], time: Option<f64>) -> Result<Evaluation, GraphError> {
+    pub fn evaluate(
+        &self,
+        overrides: &[(String, ParamValue)],
+        detail: f32,
+        time: Option<f64>,
+    ) -> Result<Evaluation, GraphError> {
         // The evaluating thread works too, so the pool needs one fewer than there are cores.
         if let workers @ 1.. = available_parallelism() - 1 {
             ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(workers).build());
@@ -42,7 +47,8 @@ impl Session {
         let mut evaluation: Evaluation = std::thread::scope(|scope| {
             scope.spawn(|| show_progress(&job, waiting));
             let _done_when_dropped = done;
-            Request { plan: &self.plan, overrides, time, files: &self.disk, cache: &cache, job: &job }.evaluate()
+            Request { plan: &self.plan, overrides, detail, time, files: &self.disk, cache: &cache, job: &job }
+                .evaluate()
         });
         for (index, report) in evaluation.reports.iter().enumerate() {
             for warning in &report.warnings {

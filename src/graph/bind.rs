@@ -16,6 +16,8 @@ use crate::base::NodeError;
 pub(super) enum Variable {
     Param(usize),
     Node(usize),
+    /// The instance's detail factor.
+    Detail,
 }
 
 /// The value of a [`Variable`].

@@ -2,7 +2,7 @@
 
 use super::{Geometry, Loaded, Port, PortValue, Source, Value};
 use crate::base::{Job, NodeError};
-use crate::mesh::PolyMesh;
+use crate::mesh::{PolyMesh, Selection};
 
 /// A node's inputs, the files that its fields name, and its [`Job`].
 pub struct Context<'a> {
@@ -40,6 +40,13 @@ impl<'a> Context<'a> {
         };
         let found: &str = value.value_type().name;
         value.get().ok_or_else(|| NodeError::input(format!("{source} holds a {found}, but a {} is needed", T::NAME)))
+    }
+
+    /// The geometry at [`Port::MESH`], with the selection that `choose` makes of its mesh.
+    pub fn select(&self, choose: impl FnOnce(&PolyMesh) -> Selection) -> Result<Geometry, NodeError> {
+        let mut geometry: Geometry = self.input::<Geometry>(Port::MESH.name)?.clone();
+        geometry.mesh.set_selection(choose(&geometry.mesh));
+        Ok(geometry)
     }
 
     /// The geometry at [`Port::MESH`], with its mesh replaced by what `change` makes of it.

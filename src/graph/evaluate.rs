@@ -19,12 +19,15 @@ use super::fields::{self, Digest};
 use super::plan::Planned;
 use super::{AnyNode, Cache, Context, Files, GraphError, Loaded, ParamValue, Plan, Product, Source, Value, words};
 use crate::base::{Job, Limits, NodeError};
+use crate::declare::Bounds;
 
 /// Everything that one evaluation reads.
 pub(crate) struct Request<'a> {
     pub plan: &'a Plan,
     /// The parameters that differ from their defaults.
     pub overrides: &'a [(String, ParamValue)],
+    /// The factor on every resolution.
+    pub detail: f32,
     /// The playback time in seconds. With `None`, whatever has an end is shown there.
     pub time: Option<f64>,
     pub files: &'a dyn Files,
@@ -119,6 +122,7 @@ impl Request<'_> {
     fn checked_params(&self) -> Result<Vec<(&ParamValue, bool)>, NodeError> {
         let Plan { params, nodes, outputs, .. } = self.plan;
         Limits::check("nodes", nodes.len() as u64, self.job.limits().nodes)?;
+        Bounds::POSITIVE.check(self.detail.into()).map_err(|reason| NodeError::parameter("detail", reason))?;
         if outputs.is_empty() {
             return Err(NodeError::input("the graph has no `Output` node"));
         }
@@ -179,9 +183,13 @@ impl<'a> Evaluator<'a> {
         let plan: &'a Plan = self.request.plan;
         let planned: &'a Planned = &plan.nodes[index];
         let mut node: Cow<'a, AnyNode> = Cow::Borrowed(&planned.wired.node);
+        if self.request.detail != 1.0 {
+            fields::scale_resolutions(node.to_mut().fields_mut(), self.request.detail);
+        }
         let drivers: Vec<(usize, Value)> =
             planned.drivers().map(|driver| Ok((driver, self.value(driver)?))).collect::<Result<_, Stopped>>()?;
         let operand = |&variable: &Variable| match variable {
+            Variable::Detail => Ok(Operand { value: &self.request.detail, written_in: None }),
             Variable::Param(param) => {
                 let (value, is_default) = self.params[param];
                 Ok(Operand { value: value.as_field(), written_in: plan.file.as_ref().filter(|_| is_default) })

@@ -118,6 +118,25 @@ pub(super) fn check_within(value: &dyn PartialReflect, bounds: Bounds) -> Result
     })
 }
 
+/// Multiplies each field that is declared a resolution by `detail`, down to its minimum.
+pub(super) fn scale_resolutions(node: &mut dyn PartialReflect, detail: f32) {
+    fn scale(value: &mut dyn PartialReflect, detail: f32, min: u32) {
+        if let Some(count) = value.try_downcast_mut::<u32>().filter(|count| **count >= min) {
+            *count = ((f64::from(*count) * f64::from(detail)).round() as u32).max(min);
+        } else if let ReflectMut::Struct(vector) = value.reflect_mut() {
+            (0..vector.field_len())
+                .for_each(|index| _ = vector.field_at_mut(index).map(|part| scale(part, detail, min)));
+        }
+    }
+    let Ok(fields) = node.reflect_mut().as_struct() else { return };
+    for declared in fields.get_represented_struct_info().into_iter().flat_map(|info| info.iter()) {
+        let bounds = declared.get_attribute::<Bounds>().filter(|bounds| bounds.is_resolution);
+        if let Some((bounds, field)) = bounds.zip(fields.field_mut(declared.name())) {
+            scale(field, detail, bounds.min as u32);
+        }
+    }
+}
+
 /// A hash of a value's fields, with the files that they name set aside.
 ///
 /// Files are left out of the hash because it is their content that matters, not their name.

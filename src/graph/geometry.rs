@@ -1,5 +1,6 @@
 //! The value that flows along a modelling chain.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::mesh::PolyMesh;
@@ -24,7 +25,7 @@ impl Geometry {
     /// Gives the selected faces a material, in a slot of its own unless one has it already.
     pub fn apply_material(&mut self, material: &Arc<Surface>) {
         let selection = self.mesh.selection().clone();
-        if !(0..self.mesh.topology().face_count()).any(|face| selection.has_face(face)) {
+        if self.mesh.selected_faces().next().is_none() {
             return;
         }
         if selection.is_all() {
@@ -40,6 +41,24 @@ impl Geometry {
         });
         let slots = self.mesh.material_slots_mut().iter_mut().enumerate();
         slots.filter(|&(face, _)| selection.has_face(face)).for_each(|(_, own)| *own = slot as u32);
+    }
+
+    /// Several geometries as one. Each face keeps its material, and a shared one gets one slot.
+    pub fn join<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut materials: Vec<Option<Arc<Surface>>> = Vec::new();
+        let mut slots: HashMap<Option<*const Surface>, u32> = HashMap::new();
+        let renumbered = |part: &Self| {
+            let mut mesh: PolyMesh = part.mesh.clone();
+            for run in mesh.material_slots_mut().chunk_by_mut(|a, b| a == b) {
+                let material: Option<&Arc<Surface>> = part.material(run[0]);
+                run.fill(*slots.entry(material.map(Arc::as_ptr)).or_insert_with(|| {
+                    materials.push(material.cloned());
+                    materials.len() as u32 - 1
+                }));
+            }
+            mesh
+        };
+        Self { mesh: PolyMesh::join(&parts.into_iter().map(renumbered).collect::<Vec<PolyMesh>>()), materials }
     }
 
     /// The number of slots that have a material or a face.

@@ -61,13 +61,14 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(file: Option<Arc<str>>, params: Vec<Param>, wired: Vec<Wired>) -> Self {
-        let mut variables: HashMap<&str, Variable> = HashMap::new();
+        let mut variables: HashMap<&str, Variable> = HashMap::from([("detail", Variable::Detail)]);
         for (index, node) in wired.iter().enumerate() {
             variables.extend(node.names().map(|name| (name, Variable::Node(index))));
         }
         variables.extend(params.iter().enumerate().map(|(index, param)| (&*param.name, Variable::Param(index))));
         let resolve = |name: &str| {
-            let known = params.iter().map(|param| &*param.name).chain(wired.iter().flat_map(Wired::names));
+            let known =
+                params.iter().map(|param| &*param.name).chain(wired.iter().flat_map(Wired::names)).chain(["detail"]);
             let usable = known.filter(|name| expression::is_name(name));
             variables.get(name).copied().ok_or_else(|| words::unknown("parameter or node", name, usable))
         };
@@ -113,7 +114,7 @@ impl Planned {
     pub(super) fn drivers(&self) -> impl Iterator<Item = usize> + '_ {
         self.bindings.iter().flat_map(|binding| &binding.variables).filter_map(|variable| match *variable {
             Variable::Node(index) => Some(index),
-            Variable::Param(_) => None,
+            Variable::Param(_) | Variable::Detail => None,
         })
     }
 

@@ -8,7 +8,7 @@ use bevy::reflect::PartialReflect;
 use super::Geometry;
 use crate::base::NodeError;
 use crate::patches::PatchSet;
-use crate::texture::{Surface, Texture};
+use crate::texture::{Bitmap, Surface, Texture};
 
 /// A type that can flow from one node to another. Implement it to add a type of your own.
 pub trait PortValue: Any + Send + Sync {
@@ -37,6 +37,8 @@ pub trait PortValue: Any + Send + Sync {
 pub enum Product {
     /// A mesh with its materials.
     Geometry(Geometry),
+    /// A picture.
+    Image(Bitmap),
 }
 
 impl PortValue for Product {

@@ -15,6 +15,7 @@ macro_rules! built_in {
 
 mod clouds;
 mod generators;
+mod mapping;
 mod materials;
 mod modifiers;
 mod selection;
@@ -27,6 +28,7 @@ use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 pub use clouds::*;
 pub use generators::*;
+pub use mapping::*;
 pub use materials::*;
 pub use modifiers::*;
 pub use selection::*;
@@ -35,7 +37,8 @@ pub use textures::*;
 pub use tiling::*;
 pub use values::*;
 
-use crate::{KilnNode, NodeError};
+use crate::mesh::PolyMesh;
+use crate::{KilnNode, NodeError, modify};
 
 /// Something that wants to hear of every built-in node.
 pub(crate) trait NodeVisitor {
@@ -46,6 +49,7 @@ pub(crate) fn visit_built_in(visitor: &mut impl NodeVisitor) {
     generators::visit(visitor);
     selection::visit(visitor);
     modifiers::visit(visitor);
+    mapping::visit(visitor);
     textures::visit(visitor);
     materials::visit(visitor);
     tiling::visit(visitor);
@@ -58,4 +62,17 @@ pub(crate) fn visit_built_in(visitor: &mut impl NodeVisitor) {
 fn direction(field: &str, vector: Vec3) -> Result<Vec3, NodeError> {
     let unit: Option<Vec3> = (vector / vector.abs().max_element()).try_normalize();
     unit.ok_or_else(|| NodeError::parameter(field, "is zero, but must have a direction"))
+}
+
+/// A `center` field as a point, which may be `relative` to the middle of the selection.
+fn pivot(mesh: &PolyMesh, center: Vec3, relative: bool) -> Vec3 {
+    if relative { center + modify::selection_center(mesh) } else { center }
+}
+
+fn check_hole(hole: f32, radius: f32) -> Result<(), NodeError> {
+    if hole < radius {
+        Ok(())
+    } else {
+        Err(NodeError::parameter("hole", format!("is {hole}, but must be less than the radius")))
+    }
 }

@@ -3,16 +3,20 @@
 //! An asset is never modified. A changed mesh is a new asset, and the old one is freed when no
 //! instance shows it, so one instance's edit cannot reach another that had the same mesh.
 
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bevy::prelude::*;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::convert;
+#[cfg(feature = "render")]
+use super::convert::material::SharedMaterial;
 use crate::base::math;
 use crate::graph::{Cache, Output, WeakMap};
 use crate::mesh::VertexBuffers;
-use crate::texture::Surface;
-use crate::{Geometry, Product};
+use crate::texture::{Bitmap, Surface};
+use crate::{Geometry, Product, modify};
 
 /// Everything that instances share. Cloning is cheap.
 #[derive(Resource, Clone, Default)]
@@ -21,10 +25,11 @@ pub(super) struct Stores(Arc<Maps>);
 #[derive(Default)]
 struct Maps {
     cache: Cache,
-    outputs: WeakMap<OnceLock<Parts>>,
+    outputs: WeakMap<OnceLock<Converted>>,
     meshes: WeakMap<OnceLock<Vec<SlotMesh>>>,
+    images: WeakMap<OnceLock<Deferred<Image>>>,
     #[cfg(feature = "render")]
-    materials: convert::material::Materials,
+    materials: WeakMap<SharedMaterial>,
 }
 
 /// An asset that a task has made, and that is added to the world when it is first shown.
@@ -47,9 +52,13 @@ impl<A: Asset> Deferred<A> {
     }
 }
 
-/// The faces of one material slot.
+/// An image that is converted once for all who use it.
+pub(super) type SharedImage = Arc<OnceLock<Deferred<Image>>>;
+
+/// The faces of one material slot, or the outline around them.
 struct SlotMesh {
     slot: u32,
+    is_outline: bool,
     mesh: Arc<Deferred<Mesh>>,
     bounds: (Vec3, Vec3),
 }
@@ -60,12 +69,16 @@ pub(super) struct Part {
     #[cfg_attr(not(feature = "render"), expect(dead_code))]
     pub bounds: (Vec3, Vec3),
     pub surface: Arc<Surface>,
+    pub is_outline: bool,
     #[cfg(feature = "render")]
-    pub material: Arc<convert::material::SharedMaterial>,
+    pub material: Arc<SharedMaterial>,
 }
 
-struct Parts {
+/// The assets of one output.
+#[derive(Default)]
+struct Converted {
     parts: Vec<Part>,
+    image: Option<SharedImage>,
     /// Keeps the meshes in the store, for the next output that has the same.
     _meshes: Arc<OnceLock<Vec<SlotMesh>>>,
 }
@@ -73,12 +86,16 @@ struct Parts {
 /// An output, ready to be shown.
 pub(super) struct BakedOutput {
     pub output: Output,
-    parts: Arc<OnceLock<Parts>>,
+    converted: Arc<OnceLock<Converted>>,
 }
 
 impl BakedOutput {
     pub fn parts(&self) -> &[Part] {
-        self.parts.get().map_or(&[], |parts| &parts.parts)
+        self.converted.get().map_or(&[], |converted| &converted.parts)
+    }
+
+    pub fn image(&self, world: &mut World) -> Option<Handle<Image>> {
+        Some(self.converted.get()?.image.as_ref()?.get()?.handle(world))
     }
 }
 
@@ -95,33 +112,70 @@ impl Stores {
 
     /// Converts an output, as far as no instance has done so.
     pub fn bake(&self, output: &Output) -> BakedOutput {
-        let parts: Arc<OnceLock<Parts>> = self.0.outputs.claim(output.key);
-        let Product::Geometry(geometry) = &output.product;
-        parts.get_or_init(|| self.parts_of(geometry));
-        BakedOutput { output: output.clone(), parts }
+        let converted: Arc<OnceLock<Converted>> = self.0.outputs.claim(output.key);
+        converted.get_or_init(|| match &output.product {
+            Product::Geometry(geometry) => self.convert(geometry),
+            Product::Image(bitmap) => Converted { image: Some(self.image(bitmap)), ..Converted::default() },
+        });
+        BakedOutput { output: output.clone(), converted }
     }
 
-    fn parts_of(&self, geometry: &Geometry) -> Parts {
-        let tangents: bool = geometry.materials.iter().flatten().any(|surface| surface.normal_map.is_some());
-        let meshes: Arc<OnceLock<Vec<SlotMesh>>> =
-            self.0.meshes.claim(geometry.mesh.fingerprint() ^ u128::from(tangents));
-        let convert = |buffers: VertexBuffers| SlotMesh {
-            slot: buffers.material_slot,
-            bounds: math::bounds(buffers.positions.iter().copied()).unwrap_or_default(),
-            mesh: Arc::new(Deferred::new(convert::mesh::from_buffers(buffers, tangents))),
-        };
-        let part = |SlotMesh { slot, mesh, bounds }: &SlotMesh| {
-            let surface: Arc<Surface> = geometry.material(*slot).cloned().unwrap_or_default();
+    fn image(&self, bitmap: &Bitmap) -> SharedImage {
+        let image: SharedImage = self.0.images.claim(bitmap.fingerprint());
+        image.get_or_init(|| Deferred::new(bitmap.into()));
+        image
+    }
+
+    fn convert(&self, geometry: &Geometry) -> Converted {
+        let surface_of = |slot: u32| geometry.material(slot).cloned().unwrap_or_default();
+        let meshes: Arc<OnceLock<Vec<SlotMesh>>> = self.meshes(geometry);
+        let part = |&SlotMesh { slot, is_outline, ref mesh, bounds }: &SlotMesh| {
+            let surface: Arc<Surface> = match surface_of(slot).outline.filter(|_| is_outline) {
+                Some(outline) => Arc::new(Surface { color: outline.color, unlit: true, ..Surface::default() }),
+                None => surface_of(slot),
+            };
+            #[cfg(feature = "render")]
+            let material: Arc<SharedMaterial> = self.0.materials.claim(surface.fingerprint());
+            #[cfg(feature = "render")]
+            material.prepare(&surface, |bitmap: &Bitmap| self.image(bitmap));
             Part {
                 mesh: mesh.clone(),
-                bounds: *bounds,
-                #[cfg(feature = "render")]
-                material: self.0.materials.share(&surface),
+                bounds,
                 surface,
+                is_outline,
+                #[cfg(feature = "render")]
+                material,
             }
         };
-        let slots: &Vec<SlotMesh> =
-            meshes.get_or_init(|| geometry.mesh.vertex_buffers().into_iter().map(convert).collect());
-        Parts { parts: slots.iter().map(part).collect(), _meshes: meshes }
+        Converted { parts: meshes.get().into_iter().flatten().map(part).collect(), image: None, _meshes: meshes }
+    }
+
+    /// The meshes of a geometry. They depend on its materials only for tangents and outlines.
+    fn meshes(&self, geometry: &Geometry) -> Arc<OnceLock<Vec<SlotMesh>>> {
+        // A material that the game supplies may have a normal map.
+        let needs_tangents =
+            |slot: u32| geometry.material(slot).is_some_and(|own| own.normal_map.is_some() || !own.label.is_empty());
+        let outline_width = |slot: u32| Some(geometry.material(slot)?.outline?.width);
+        let mut key = Xxh3Default::new();
+        geometry.mesh.fingerprint().hash(&mut key);
+        for slot in
+            (0..geometry.materials.len() as u32).filter(|&slot| needs_tangents(slot) || outline_width(slot).is_some())
+        {
+            (slot, needs_tangents(slot), outline_width(slot).map(f32::to_bits)).hash(&mut key);
+        }
+
+        let convert = |buffers: VertexBuffers, is_outline: bool| {
+            let (slot, bounds) =
+                (buffers.material_slot, math::bounds(buffers.positions.iter().copied()).unwrap_or_default());
+            let mesh: Mesh = convert::mesh::from_buffers(buffers, needs_tangents(slot) && !is_outline);
+            SlotMesh { slot, is_outline, bounds, mesh: Arc::new(Deferred::new(mesh)) }
+        };
+        let meshes: Arc<OnceLock<Vec<SlotMesh>>> = self.0.meshes.claim(key.digest128());
+        meshes.get_or_init(|| {
+            let faces = geometry.mesh.vertex_buffers().into_iter().map(|buffers| convert(buffers, false));
+            let outlines = modify::outline_shell(&geometry.mesh, outline_width).vertex_buffers();
+            faces.chain(outlines.into_iter().map(|buffers| convert(buffers, true))).collect()
+        });
+        meshes
     }
 }

@@ -8,17 +8,17 @@ use bevy::prelude::*;
 use super::assets::BakedOutput;
 use super::live_graph::{InstanceOf, LiveGraphs};
 use super::playback::Playing;
-use super::procedural::GraphRef;
+use super::procedural::{GraphRef, Settings};
 use super::run::Running;
 use super::sources::Reads;
 use super::{NodeStatus, Playback, Procedural, ProceduralOutput, ProceduralStatus};
 use crate::graph::Slot;
-use crate::{Graph, GraphError, ParamValue};
+use crate::{Graph, GraphError};
 
 #[derive(Component, Default)]
 pub(super) struct Instance {
     /// The parameters and clock as last seen, to tell an edit from a mere mutable borrow.
-    seen_overrides: Vec<(String, ParamValue)>,
+    seen_settings: Settings,
     pub seen_playback: Playback,
     /// The time after which the result stops changing.
     pub duration: f64,
@@ -68,8 +68,8 @@ pub(super) fn notice_edits(
         if is_new {
             commands.entity(entity).try_insert(InstanceOf(graph)).try_remove::<Running>();
         }
-        if is_new || instance.seen_overrides != procedural.overrides || instance.seen_playback != *playback {
-            instance.seen_overrides.clone_from(&procedural.overrides);
+        if is_new || instance.seen_settings != procedural.settings || instance.seen_playback != *playback {
+            instance.seen_settings.clone_from(&procedural.settings);
             instance.seen_playback = *playback;
             commands.entity(entity).queue_silenced(mark_stale);
         }

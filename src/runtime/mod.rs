@@ -12,6 +12,7 @@ mod live_graph;
 mod loader;
 mod lookup;
 mod node_entity;
+mod parts;
 mod playback;
 mod plugin;
 mod procedural;

@@ -55,6 +55,7 @@ impl Plugin for KilnPlugin {
         #[cfg(feature = "render")]
         {
             ensure_asset::<StandardMaterial>(app);
+            super::convert::toon::plugin(app);
             app.configure_sets(
                 PostUpdate,
                 KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),

@@ -2,19 +2,16 @@
 
 use bevy::prelude::*;
 
-use super::assets::{BakedOutput, Part};
 use super::instance::{Instance, Stale, mark_stale};
 use super::live_graph::LiveGraph;
 use super::node_entity::LivePlan;
+use super::parts::show;
 use super::playback::Playing;
 use super::run::{Finished, Running};
 use super::sources::Reads;
-use super::{
-    InstanceOf, NodeStatus, Playback, ProceduralFailed, ProceduralOutput, ProceduralPart, ProceduralReady,
-    ProceduralStatus,
-};
+use super::{InstanceOf, NodeStatus, Playback, ProceduralFailed, ProceduralReady, ProceduralStatus};
 use crate::graph::{Evaluation, Report};
-use crate::{GraphError, NodeError, Product, Source};
+use crate::{GraphError, NodeError, Source};
 
 pub(super) fn finish_runs(mut commands: Commands, mut running: Query<(Entity, &mut Running)>) {
     for (entity, mut running) in &mut running {
@@ -136,55 +133,5 @@ fn keep_time(entity: &mut EntityWorldMut, shown: f64, duration: f64) {
         entity.insert(Playing);
     } else {
         entity.remove::<Playing>();
-    }
-}
-
-/// Makes the child entities show `outputs`, and returns them, unless they show those already.
-fn show(entity: &mut EntityWorldMut, outputs: Vec<BakedOutput>) -> Option<Vec<Entity>> {
-    if entity.get::<Instance>()?.shown.as_ref() == Some(&outputs) {
-        return None;
-    }
-    let parent: Entity = entity.id();
-    let mut spare = entity.get::<ProceduralOutput>()?.parts.clone().into_iter();
-    let mut published = ProceduralOutput::default();
-    entity.world_scope(|world: &mut World| {
-        for baked in &outputs {
-            let Product::Geometry(geometry) = &baked.output.product;
-            published.geometries.push((baked.output.name.clone(), geometry.clone()));
-            for part in baked.parts() {
-                let reused: Option<Entity> = spare.find(|&child| world.get_entity(child).is_ok());
-                let child: Entity = reused.unwrap_or_else(|| world.spawn(ChildOf(parent)).id());
-                dress(world, child, &baked.output.name, part);
-                published.parts.push(child);
-            }
-        }
-        for child in spare {
-            world.try_despawn(child).ok();
-        }
-    });
-    let parts: Vec<Entity> = published.parts.clone();
-    entity.insert(published).get_mut::<Instance>()?.shown = Some(outputs);
-    Some(parts)
-}
-
-fn dress(world: &mut World, child: Entity, output: &str, part: &Part) {
-    let mesh = Mesh3d(part.mesh.handle(world));
-    #[cfg(feature = "render")]
-    {
-        let material = MeshMaterial3d(part.material.handle(world));
-        insert_if_different(world.entity_mut(child), material);
-        insert_if_different(
-            world.entity_mut(child),
-            bevy::camera::primitives::Aabb::from_min_max(part.bounds.0, part.bounds.1),
-        );
-        world.entity_mut(child).insert_if_new(Visibility::default());
-    }
-    insert_if_different(world.entity_mut(child), mesh);
-    world.entity_mut(child).insert(ProceduralPart { output: output.to_owned(), surface: part.surface.clone() });
-}
-
-fn insert_if_different<C: Component + PartialEq>(mut entity: EntityWorldMut, component: C) {
-    if entity.get::<C>() != Some(&component) {
-        entity.insert(component);
     }
 }

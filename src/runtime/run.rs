@@ -15,11 +15,12 @@ use super::instance::{Instance, Stale};
 use super::live_graph::LiveGraph;
 use super::node_entity::LivePlan;
 use super::playback::Playing;
+use super::procedural::Settings;
 use super::publish::settle;
 use super::sources::{Reads, Snapshot, SourceAssets};
 use super::{InstanceOf, KilnSettings, Playback, Procedural};
 use crate::graph::{Evaluation, Request};
-use crate::{GraphError, Job, ParamValue};
+use crate::{GraphError, Job};
 
 /// An outdated run is cancelled once edits have paused for this long. During a drag, runs finish,
 /// so that there is something to see.
@@ -68,7 +69,7 @@ pub(super) struct Finished {
 /// What a task takes along.
 struct Order {
     plan: Arc<LivePlan>,
-    overrides: Vec<(String, ParamValue)>,
+    settings: Settings,
     time: f64,
     files: Snapshot,
     stores: Stores,
@@ -77,10 +78,11 @@ struct Order {
 
 impl Order {
     fn run(self) -> Finished {
-        let Self { plan, overrides, time, files, stores, job } = self;
+        let Self { plan, settings, time, files, stores, job } = self;
         let request = Request {
             plan: &plan.plan,
-            overrides: &overrides,
+            overrides: &settings.overrides,
+            detail: settings.detail,
             time: time.is_finite().then_some(time),
             files: &files,
             cache: stores.cache(),
@@ -126,8 +128,14 @@ pub(super) fn start_runs(
         let Some(files) = reads.map_or(Some(Snapshot::default()), |reads| sources.snapshot(reads)) else { continue };
 
         let job = Arc::new(Job::new(settings.limits));
-        let overrides: Vec<(String, ParamValue)> = procedural.overrides.clone();
-        let order = Order { plan, overrides, time: playback.time, files, stores: stores.clone(), job: job.clone() };
+        let order = Order {
+            plan,
+            settings: procedural.settings.clone(),
+            time: playback.time,
+            files,
+            stores: stores.clone(),
+            job: job.clone(),
+        };
         let work: Work = match settings.blocking {
             true => Work::Done(Some(Box::new(order.run()))),
             false => Work::Background(AsyncComputeTaskPool::get().spawn(async move { order.run() })),

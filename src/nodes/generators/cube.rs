@@ -10,7 +10,7 @@ parameters! {
         /// Its width, height and depth.
         size: Vec3 = Vec3::ONE => Bounds::POSITIVE,
         /// The segments along X, Y and Z.
-        segments: UVec3 = UVec3::ONE => Bounds::at_least(1.0),
+        segments: UVec3 = UVec3::ONE => Bounds::resolution(1),
     }
 }
 

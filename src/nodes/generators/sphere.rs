@@ -1,5 +1,5 @@
 use bevy::ecs::component::Component;
-use bevy::math::UVec2;
+use bevy::math::{UVec2, Vec2, Vec3};
 
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, parameters, shapes};
 
@@ -10,9 +10,9 @@ parameters! {
         /// Its radius.
         radius: f32 = 1.0 => Bounds::POSITIVE,
         /// The segments around its axis.
-        radial: u32 = 32 => Bounds::at_least(3.0),
+        radial: u32 = 32 => Bounds::resolution(3),
         /// The segments from pole to pole.
-        lateral: u32 = 16 => Bounds::at_least(2.0),
+        lateral: u32 = 16 => Bounds::resolution(2),
     }
 }
 
@@ -22,6 +22,12 @@ impl KilnNode for Sphere {
     const CATEGORY: &'static str = "Generators";
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        Ok(shapes::sphere(self.radius, UVec2::new(self.radial, self.lateral), cx.job().limits())?.into())
+        Ok(shapes::superellipsoid(
+            Vec3::splat(self.radius),
+            Vec2::ONE,
+            UVec2::new(self.radial, self.lateral),
+            cx.job().limits(),
+        )?
+        .into())
     }
 }

@@ -1,5 +1,5 @@
 use bevy::ecs::component::Component;
-use bevy::math::UVec2;
+use bevy::math::{UVec2, Vec2};
 
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, parameters, shapes};
 
@@ -11,10 +11,12 @@ parameters! {
         radius: f32 = 1.0 => Bounds::POSITIVE,
         /// The radius of the tube.
         tube: f32 = 0.25 => Bounds::POSITIVE,
-        /// The segments around the axis.
-        radial: u32 = 48 => Bounds::at_least(3.0),
+        /// The outline of the ring and of the tube: 0 is square, 1 round and 2 a diamond.
+        exponents: Vec2 = Vec2::ONE => Bounds::between(0.0, 8.0),
+        /// The segments around its axis.
+        radial: u32 = 48 => Bounds::resolution(3),
         /// The segments around the tube.
-        lateral: u32 = 16 => Bounds::at_least(3.0),
+        lateral: u32 = 16 => Bounds::resolution(3),
     }
 }
 
@@ -24,6 +26,13 @@ impl KilnNode for Torus {
     const CATEGORY: &'static str = "Generators";
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        Ok(shapes::torus(self.radius, self.tube, UVec2::new(self.radial, self.lateral), cx.job().limits())?.into())
+        Ok(shapes::torus(
+            self.radius,
+            self.tube,
+            self.exponents,
+            UVec2::new(self.radial, self.lateral),
+            cx.job().limits(),
+        )?
+        .into())
     }
 }

@@ -1,7 +1,7 @@
 use bevy::ecs::component::Component;
 
 use crate::texture::Texture;
-use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
     /// Moves the selection along its normals by the brightness of a texture.
@@ -12,7 +12,7 @@ parameters! {
         /// The brightness that leaves a vertex where it is.
         midlevel: f32 = 0.5,
         /// The UV channel with which a flat texture is read.
-        channel: u32 = 0,
+        channel: u32 = 0 => Bounds::between(0.0, 15.0),
     }
 }
 

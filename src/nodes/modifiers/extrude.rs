@@ -11,7 +11,7 @@ parameters! {
     #[derive(Component)]
     pub struct Extrude {
         /// The rows of quads in the walls.
-        steps: u32 = 1 => Bounds::at_least(1.0),
+        steps: u32 = 1 => Bounds::resolution(1),
         /// How far the faces move along their normals.
         distance: f32 = 0.0,
         /// Whether shading runs smoothly from the faces into the walls.

@@ -1,7 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
-use crate::nodes::direction;
+use crate::nodes::{direction, pivot};
 use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
@@ -14,6 +14,8 @@ parameters! {
         axis: Vec3 = Vec3::Y,
         /// A point on the axis.
         center: Vec3 = Vec3::ZERO,
+        /// Whether `center` is measured from the middle of the selection.
+        relative: bool = false,
     }
 }
 
@@ -25,6 +27,6 @@ impl KilnNode for Rotate {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let axis: Vec3 = direction("axis", self.axis)?;
-        cx.modify(|mesh| Ok(modify::rotate(mesh, self.center, axis, self.angle)))
+        cx.modify(|mesh| Ok(modify::rotate(mesh, pivot(mesh, self.center, self.relative), axis, self.angle)))
     }
 }

@@ -1,10 +1,14 @@
 use bevy::ecs::component::Component;
 
-use crate::select::{self, Falloff, Region, SelectOptions, VolumeContext};
+use crate::mesh::PolyMesh;
+use crate::select::{self, Brush, Element, Falloff, Region, VolumeContext};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Selects what lies inside some volumes, so that the modifiers after it act only there.
+    ///
+    /// A snap selection takes the elements that the mesh has. An ideal one first cuts the mesh along the volumes,
+    /// like a cookie cutter.
     #[derive(Component)]
     pub struct Select {
         /// The volumes, combined in order.
@@ -13,6 +17,14 @@ parameters! {
         falloff: f32 = 0.0 => Bounds::NOT_NEGATIVE,
         /// How the weight falls over that distance.
         curve: Falloff = Falloff::Linear,
+        /// What a snap selection tests.
+        element: Element = Element::Vertex,
+        /// Whether the mesh is cut along the volumes.
+        ideal: bool = false,
+        /// How far a cut may stray from the volumes, as a share of the mesh's diagonal.
+        tolerance: f32 = 0.001 => Bounds::between(0.00001, 0.1),
+        /// Whether the first volume acts on the selection so far, and not on an empty one.
+        extend: bool = false,
     }
 }
 
@@ -20,11 +32,17 @@ impl KilnNode for Select {
     type Output = Geometry;
     const NAME: &'static str = "Select";
     const CATEGORY: &'static str = "Selection";
-    const INPUTS: &'static [Port] = &[Port::MESH];
+    const INPUTS: &'static [Port] = &[Port::MESH, Port::many::<Geometry>("solids")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let options = SelectOptions { regions: &self.volumes, reach: self.falloff, falloff: &self.curve };
-        cx.modify(|mesh| select::select(mesh, &options, &VolumeContext { job: cx.job() }))
+        let meshes: Vec<&PolyMesh> = cx.many::<Geometry>("solids").map(|solid| &solid.mesh).collect();
+        let brush =
+            Brush::new(&self.volumes, &self.curve, self.falloff, &VolumeContext { job: cx.job(), meshes: &meshes })?;
+        if self.ideal {
+            cx.modify(|mesh| select::cut_and_select(mesh, &brush, self.tolerance, self.extend, cx.job()))
+        } else {
+            cx.select(|mesh| select::select(mesh, &brush, self.element, self.extend))
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::texture::{self, NoiseOptions};
+use crate::texture::{self, NoiseKind, NoiseOptions};
 use crate::texture::{Space, Texture};
 use crate::{Bounds, Context, KilnNode, NodeError, parameters};
 
@@ -8,16 +8,22 @@ parameters! {
     /// Random greys that vary smoothly.
     #[derive(Component)]
     pub struct Noise {
+        /// Its character.
+        kind: NoiseKind = NoiseKind::Fbm,
         /// Picks the pattern.
         seed: u32 = 0,
-        /// What the noise is a function of.
+        /// What the noise is a function of. `Flat` is 2D noise, and the others are 3D.
         space: Space = Space::Solid,
         /// The largest features per unit.
         frequency: f32 = 2.0 => Bounds::POSITIVE,
         /// The layers of ever finer detail.
         octaves: u32 = 4 => Bounds::between(1.0, 16.0),
+        /// The frequency of each layer relative to the one before.
+        lacunarity: f32 = 2.0 => Bounds::between(1.0, 16.0),
         /// The strength of each layer relative to the one before.
         gain: f32 = 0.5 => Bounds::UNIT,
+        /// Whether it repeats after one unit. Frequencies are then rounded to whole numbers.
+        tileable: bool = false,
     }
 }
 
@@ -27,7 +33,16 @@ impl KilnNode for Noise {
     const CATEGORY: &'static str = "Textures";
 
     fn evaluate(&self, _: &Context) -> Result<Texture, NodeError> {
-        let Self { seed, space, frequency, octaves, gain } = *self;
-        Ok(Texture::new(texture::Noise::new(NoiseOptions { seed, space, frequency, octaves, gain })))
+        let Self { kind, seed, space, frequency, octaves, lacunarity, gain, tileable } = *self;
+        Ok(Texture::new(texture::Noise::new(NoiseOptions {
+            kind,
+            seed,
+            space,
+            frequency,
+            octaves,
+            lacunarity,
+            gain,
+            tileable,
+        })))
     }
 }

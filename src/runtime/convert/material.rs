@@ -1,21 +1,50 @@
-//! `Surface` to `StandardMaterial`.
+//! `Surface` to Bevy's materials.
 
 use std::sync::{Arc, OnceLock};
 
+use bevy::material::OpaqueRendererMethod;
 use bevy::prelude::*;
 use bevy::render::render_resource::Face;
 
-use crate::graph::WeakMap;
-use crate::runtime::assets::Deferred;
-use crate::texture::{Bitmap, Surface, Transparency};
+use super::toon::{Toon, ToonMaterial};
+use crate::runtime::assets::SharedImage;
+use crate::texture::{Bitmap, Shading, Surface, Transparency};
 
-type SharedImage = Arc<OnceLock<Deferred<Image>>>;
+/// A handle to a material of any type. On a part, it is the one that the plugin put there.
+#[derive(Component, Clone, Debug)]
+pub(crate) struct AnyMaterial {
+    handle: UntypedHandle,
+    /// Inserts the `MeshMaterial3d` of the right type, or with `None` removes it.
+    set: fn(&mut EntityWorldMut, Option<UntypedHandle>),
+}
 
-/// The materials and images that instances show, by content.
-#[derive(Default)]
-pub(crate) struct Materials {
-    materials: WeakMap<SharedMaterial>,
-    images: WeakMap<OnceLock<Deferred<Image>>>,
+impl<M: Material> From<Handle<M>> for AnyMaterial {
+    fn from(handle: Handle<M>) -> Self {
+        let set = |entity: &mut EntityWorldMut, handle: Option<UntypedHandle>| match handle {
+            Some(handle) => _ = entity.insert(MeshMaterial3d::<M>(handle.typed())),
+            None => _ = entity.remove::<MeshMaterial3d<M>>(),
+        };
+        Self { handle: handle.untyped(), set }
+    }
+}
+
+impl PartialEq for AnyMaterial {
+    fn eq(&self, other: &Self) -> bool {
+        self.handle == other.handle
+    }
+}
+
+impl AnyMaterial {
+    /// Makes this the entity's material, in place of the one that was put on it before.
+    pub fn put_on(self, entity: &mut EntityWorldMut) {
+        match entity.get::<Self>() {
+            Some(before) if *before == self => return,
+            Some(before) if before.handle.type_id() != self.handle.type_id() => (before.set)(entity, None),
+            _ => {}
+        }
+        (self.set)(entity, Some(self.handle.clone()));
+        entity.insert(self);
+    }
 }
 
 /// A material whose images are ready, and which is added to the world when it is first shown.
@@ -23,33 +52,33 @@ pub(crate) struct Materials {
 pub(crate) struct SharedMaterial {
     /// The surface, and the image of each of its maps by fingerprint.
     source: OnceLock<(Arc<Surface>, Vec<(u128, SharedImage)>)>,
-    handle: OnceLock<Handle<StandardMaterial>>,
-}
-
-impl Materials {
-    pub fn share(&self, surface: &Arc<Surface>) -> Arc<SharedMaterial> {
-        let image = |bitmap: &Bitmap| {
-            let image: SharedImage = self.images.claim(bitmap.fingerprint());
-            image.get_or_init(|| Deferred::new(bitmap.into()));
-            (bitmap.fingerprint(), image)
-        };
-        let material: Arc<SharedMaterial> = self.materials.claim(surface.fingerprint());
-        material.source.get_or_init(|| (surface.clone(), surface.maps().map(image).collect()));
-        material
-    }
+    added: OnceLock<AnyMaterial>,
 }
 
 impl SharedMaterial {
-    pub fn handle(&self, world: &mut World) -> Handle<StandardMaterial> {
-        let Some((surface, images)) = self.source.get() else { return Handle::default() };
+    pub(in crate::runtime) fn prepare(&self, surface: &Arc<Surface>, image: impl Fn(&Bitmap) -> SharedImage) {
+        self.source
+            .get_or_init(|| (surface.clone(), surface.maps().map(|map| (map.fingerprint(), image(map))).collect()));
+    }
+
+    /// The material, once it has been prepared.
+    pub fn any(&self, world: &mut World) -> Option<AnyMaterial> {
+        let (surface, images) = self.source.get()?;
         let add = || {
-            let material: StandardMaterial = standard(surface, |bitmap: &Bitmap| {
+            let base: StandardMaterial = standard(surface, |bitmap: &Bitmap| {
                 let (_, image) = images.iter().find(|(fingerprint, _)| *fingerprint == bitmap.fingerprint())?;
                 Some(image.get()?.handle(world))
             });
-            world.resource_mut::<Assets<StandardMaterial>>().add(material)
+            match surface.shading {
+                Shading::Physical => world.resource_mut::<Assets<StandardMaterial>>().add(base).into(),
+                Shading::Toon { bands, shadow } => {
+                    let base = StandardMaterial { opaque_render_method: OpaqueRendererMethod::Forward, ..base };
+                    let extension = Toon { settings: Vec4::new(bands as f32, shadow, 0.0, 0.0) };
+                    world.resource_mut::<Assets<ToonMaterial>>().add(ToonMaterial { base, extension }).into()
+                }
+            }
         };
-        self.handle.get_or_init(add).clone()
+        Some(self.added.get_or_init(add).clone())
     }
 }
 

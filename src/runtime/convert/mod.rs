@@ -4,3 +4,5 @@ mod image;
 #[cfg(feature = "render")]
 pub(super) mod material;
 pub(super) mod mesh;
+#[cfg(feature = "render")]
+pub(super) mod toon;

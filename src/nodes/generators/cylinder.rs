@@ -1,0 +1,39 @@
+use bevy::ecs::component::Component;
+use bevy::math::UVec2;
+
+use crate::nodes::check_hole;
+use crate::shapes::{self, Barrel};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, parameters};
+
+parameters! {
+    /// A cylinder or a pipe along the Y axis, with hard rims.
+    #[derive(Component)]
+    pub struct Cylinder {
+        /// Its radius.
+        radius: f32 = 1.0 => Bounds::POSITIVE,
+        /// Its length.
+        height: f32 = 1.0 => Bounds::POSITIVE,
+        /// The radius of a hole along its axis.
+        hole: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+        /// The segments around its axis.
+        radial: u32 = 32 => Bounds::resolution(3),
+        /// The segments along its axis.
+        lateral: u32 = 1 => Bounds::resolution(1),
+        /// The rings of faces in each cap.
+        rings: u32 = 1 => Bounds::resolution(1),
+    }
+}
+
+impl KilnNode for Cylinder {
+    type Output = Geometry;
+    const NAME: &'static str = "Cylinder";
+    const CATEGORY: &'static str = "Generators";
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let Self { radius, height, hole, radial, lateral, rings } = *self;
+        check_hole(hole, radius)?;
+        let barrel =
+            Barrel { top: radius, bottom: radius, hole, height, counts: UVec2::new(radial, lateral), cap_rings: rings };
+        Ok(shapes::barrel(&barrel, cx.job().limits())?.into())
+    }
+}

@@ -1,0 +1,31 @@
+use bevy::ecs::component::Component;
+use bevy::math::{UVec2, Vec2, Vec3};
+
+use crate::texture::{Texture, TexturePoint};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, shapes};
+
+parameters! {
+    /// A grid whose height is the brightness of a texture.
+    #[derive(Component)]
+    pub struct Heightfield {
+        /// Its width and depth.
+        size: Vec2 = Vec2::ONE => Bounds::POSITIVE,
+        /// The height of white. Black is at 0.
+        height: f32 = 0.25,
+        /// The segments along X and Z.
+        segments: UVec2 = UVec2::splat(64) => Bounds::resolution(1),
+    }
+}
+
+impl KilnNode for Heightfield {
+    type Output = Geometry;
+    const NAME: &'static str = "Heightfield";
+    const CATEGORY: &'static str = "Generators";
+    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let texture: &Texture = cx.input("texture")?;
+        let height = |uv: Vec2, position: Vec3| texture.value(TexturePoint::new(uv, position)) * self.height;
+        Ok(shapes::grid(self.size, self.segments, cx.job().limits(), height)?.into())
+    }
+}

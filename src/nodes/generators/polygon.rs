@@ -1,0 +1,23 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec2;
+
+use crate::{Context, Geometry, KilnNode, NodeError, parameters, shapes};
+
+parameters! {
+    /// One flat face in the XZ plane, facing up. It may be concave.
+    #[derive(Component)]
+    pub struct Polygon {
+        /// The X and Z of its corners, in either direction.
+        points: Vec<Vec2> = vec![Vec2::new(0.0, -1.0), Vec2::new(-1.0, 1.0), Vec2::new(1.0, 1.0)],
+    }
+}
+
+impl KilnNode for Polygon {
+    type Output = Geometry;
+    const NAME: &'static str = "Polygon";
+    const CATEGORY: &'static str = "Generators";
+
+    fn evaluate(&self, _: &Context) -> Result<Geometry, NodeError> {
+        Ok(shapes::polygon(&self.points)?.into())
+    }
+}

@@ -1,0 +1,42 @@
+use bevy::ecs::component::Component;
+use bevy::math::{UVec3, Vec3};
+
+use crate::modify::{self, Frame, LatticeMove};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Warps the selection smoothly by moving the points of a lattice that fills a box.
+    #[derive(Component)]
+    pub struct Lattice {
+        /// The number of points along X, Y and Z.
+        points: UVec3 = UVec3::splat(3) => Bounds::between(2.0, 16.0),
+        /// The points that are moved.
+        moves: Vec<LatticeMove> = Vec::new(),
+        /// Whether the box is fitted around the selection, in place of `center` and `size`.
+        fit: bool = true,
+        /// The centre of the box.
+        center: Vec3 = Vec3::ZERO,
+        /// The width, height and depth of the box.
+        size: Vec3 = Vec3::ONE => Bounds::NOT_NEGATIVE,
+        /// The rotation of the box, in degrees about X, then Y, then Z.
+        rotation: Vec3 = Vec3::ZERO,
+    }
+}
+
+impl KilnNode for Lattice {
+    type Output = Geometry;
+    const NAME: &'static str = "Lattice";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| {
+            let frame: Frame = if self.fit {
+                Frame::around_selection(mesh, self.rotation)
+            } else {
+                Frame { center: self.center, size: self.size, rotation: self.rotation }
+            };
+            modify::lattice(mesh, frame, self.points, &self.moves)
+        })
+    }
+}

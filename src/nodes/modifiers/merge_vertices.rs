@@ -1,0 +1,23 @@
+use bevy::ecs::component::Component;
+
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+
+parameters! {
+    /// Merges selected vertices that lie close together, unless the result would not be manifold.
+    #[derive(Component)]
+    pub struct MergeVertices {
+        /// How close they must be.
+        distance: f32 = 0.0001 => Bounds::NOT_NEGATIVE,
+    }
+}
+
+impl KilnNode for MergeVertices {
+    type Output = Geometry;
+    const NAME: &'static str = "MergeVertices";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| Ok(modify::merge_vertices(mesh, self.distance)))
+    }
+}

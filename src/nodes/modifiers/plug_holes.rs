@@ -1,0 +1,20 @@
+use bevy::ecs::component::Component;
+
+use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+
+parameters! {
+    /// Closes each selected border with one face. The new faces are then selected.
+    #[derive(Component)]
+    pub struct PlugHoles {}
+}
+
+impl KilnNode for PlugHoles {
+    type Output = Geometry;
+    const NAME: &'static str = "PlugHoles";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| Ok(modify::plug_holes(mesh)))
+    }
+}

@@ -1,0 +1,28 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+
+parameters! {
+    /// Scales, rotates and then moves the selection.
+    #[derive(Component)]
+    pub struct Transform {
+        /// How far it moves.
+        translation: Vec3 = Vec3::ZERO,
+        /// The angles in degrees about X, then Y, then Z.
+        rotation: Vec3 = Vec3::ZERO,
+        /// The factor along each axis. A part that is mirrored keeps facing outwards.
+        scale: Vec3 = Vec3::ONE,
+    }
+}
+
+impl KilnNode for Transform {
+    type Output = Geometry;
+    const NAME: &'static str = "Transform";
+    const CATEGORY: &'static str = "Modifiers";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| Ok(modify::transform(mesh, Vec3::ZERO, self.scale, self.rotation, self.translation)))
+    }
+}

@@ -1,0 +1,24 @@
+use bevy::ecs::component::Component;
+
+use crate::select::{self, Element};
+use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Selects what was not selected.
+    #[derive(Component)]
+    pub struct InvertSelection {
+        /// With `Face`, the other faces are selected. Otherwise each weight is taken from 1.
+        element: Element = Element::Face,
+    }
+}
+
+impl KilnNode for InvertSelection {
+    type Output = Geometry;
+    const NAME: &'static str = "InvertSelection";
+    const CATEGORY: &'static str = "Selection";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.select(|mesh| select::invert(mesh, self.element))
+    }
+}

@@ -1,0 +1,21 @@
+use bevy::ecs::component::Component;
+
+use crate::mesh::Selection;
+use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Selects the whole mesh.
+    #[derive(Component)]
+    pub struct SelectAll {}
+}
+
+impl KilnNode for SelectAll {
+    type Output = Geometry;
+    const NAME: &'static str = "SelectAll";
+    const CATEGORY: &'static str = "Selection";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.select(|_| Selection::ALL)
+    }
+}
