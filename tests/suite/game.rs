@@ -1,6 +1,7 @@
 //! A headless game to test in.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use bevy::ecs::component::Mutable;
@@ -222,6 +223,49 @@ impl Game {
         self.world().despawn(entity);
         mesh
     }
+}
+
+impl Game {
+    /// Spawns a graph of these `"name": [steps]` chains, as a file has them.
+    pub fn spawn_chains(&mut self, chains: &str) -> Entity {
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("{}.kiln.ron", COUNT.fetch_add(1, Ordering::Relaxed));
+        self.spawn_text(&name, format!("(version: 1, chains: {{ {chains} }})"))
+    }
+
+    /// The result of some steps, as a file has them.
+    #[track_caller]
+    pub fn written(&mut self, steps: &str) -> PolyMesh {
+        self.written_with("", steps)
+    }
+
+    /// Like `written`, after further chains that each end in a comma.
+    #[track_caller]
+    pub fn written_with(&mut self, chains: &str, steps: &str) -> PolyMesh {
+        let entity = self.spawn_chains(&format!("{chains} \"main\": [{steps}, Output()]"));
+        let mesh = self.mesh(entity);
+        self.world().despawn(entity);
+        mesh
+    }
+}
+
+pub fn hard_edges(mesh: &PolyMesh) -> usize {
+    mesh.topology().edges().filter(|&edge| mesh.is_hard_edge(edge)).count()
+}
+
+pub fn selected_area(mesh: &PolyMesh) -> f64 {
+    let triangles = mesh
+        .triangles()
+        .into_iter()
+        .filter(|corners| mesh.selection().has_face(mesh.topology().face(corners[0] as usize)));
+    triangles
+        .map(|corners| corners.map(|corner| mesh.corner_position(corner as usize)))
+        .map(|[a, b, c]| f64::from((b - a).cross(c - a).length()) / 2.0)
+        .sum()
+}
+
+pub fn weights(mesh: &PolyMesh) -> Vec<f32> {
+    (0..mesh.positions().len()).map(|vertex| mesh.selection().weight(vertex)).collect()
 }
 
 pub fn project() -> &'static Path {

@@ -13,10 +13,6 @@ fn import(source: impl Into<bevy_kiln::Source>) -> Chain {
     chain(nodes::Import::default().source(source.into()))
 }
 
-fn hard_edges(mesh: &PolyMesh) -> usize {
-    mesh.topology().edges().filter(|&edge| mesh.is_hard_edge(edge)).count()
-}
-
 #[test]
 fn a_24_vertex_cube_deforms_and_retiles_without_cracks() {
     let mut game = Game::new();

@@ -1,17 +1,26 @@
 //! Tests that drive a headless Bevy `App`, in one binary because each one links Bevy.
 
+mod any_node;
 mod background;
 mod bindings;
 #[cfg(feature = "cli")]
 mod cli;
 mod clouds;
 mod dirty;
+mod gallery;
 mod game;
+mod generators;
 mod graph_files;
 mod hot_reload;
+mod ideal;
 mod imports;
+mod mapping;
+mod materials;
 mod meshes;
 mod modelling;
+mod modifiers;
 mod outputs;
 mod probes;
+mod selection;
+mod textures;
 mod tiling;

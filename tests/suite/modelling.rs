@@ -1,4 +1,4 @@
-//! Generators, selections and modifiers.
+//! Selections and modifiers working together.
 
 use std::f64::consts::PI;
 
@@ -7,31 +7,7 @@ use bevy_kiln::prelude::*;
 use bevy_kiln::{nodes, select::volumes};
 
 use crate::game::*;
-use crate::probes::Above;
-
-fn above(height: f32) -> nodes::Select {
-    nodes::Select::default().volume(Above::default().height(height))
-}
-
-#[test]
-fn generators_have_their_closed_form_volumes() {
-    let sphere = model(chain(nodes::Sphere::default().radius(2.0).radial(128).lateral(64)));
-    assert_solid(&sphere, 0);
-    assert_near(sphere.volume(), 32.0 / 3.0 * PI, 0.05);
-
-    let torus = model(chain(nodes::Torus::default().radius(2.0).tube(0.5).radial(128).lateral(64)));
-    assert_solid(&torus, 1);
-    assert_near(torus.volume(), PI * PI, 0.03);
-
-    let (x, y, z) = (2, 3, 4);
-    let cube = model(chain(nodes::Cube::default().size(Vec3::new(1.0, 2.0, 3.0)).segments(UVec3::new(x, y, z))));
-    assert_solid(&cube, 0);
-    assert_near(cube.volume(), 6.0, 1e-6);
-    let topology = cube.topology();
-    assert_eq!(topology.vertex_count() as u32, 2 * (x + 1) * (y + 1) + 2 * (x + 1) * (z - 1) + 2 * (y - 1) * (z - 1));
-    assert_eq!(topology.face_count() as u32, 2 * (x * y + x * z + y * z));
-    assert_eq!(topology.corner_count(), 4 * topology.face_count());
-}
+use crate::probes::above;
 
 #[test]
 fn weights_fall_off_with_the_euclidean_distance() {

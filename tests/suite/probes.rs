@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::select::{Solid, Volume, VolumeContext};
-use bevy_kiln::{Bounds, Context, Geometry, KilnNode, NodeError, Port, PortValue, parameters};
+use bevy_kiln::{Bounds, Context, Geometry, KilnNode, NodeError, Port, PortValue, nodes, parameters};
 
 pub fn register(app: &mut App) {
     app.register_node::<Largest>()
@@ -119,4 +119,9 @@ impl Volume for Above {
         let height = self.height;
         Ok(Box::new(move |point: Vec3| height - point.y))
     }
+}
+
+/// Selects what is at or above a height.
+pub fn above(height: f32) -> nodes::Select {
+    nodes::Select::default().volume(Above::default().height(height))
 }
