@@ -107,13 +107,6 @@ impl History {
         self.exits.shrink_to_fit();
     }
 
-    pub fn heap_bytes(&self) -> usize {
-        self.tessellation.heap_bytes()
-            + self.visits.capacity() * size_of::<Visit>()
-            + self.halts.capacity() * size_of::<Halt>()
-            + self.exits.capacity() * size_of::<(f32, Edge)>()
-    }
-
     /// How far along an edge the outline is, between the recorded places before and after `time`.
     fn share(&self, edge: Edge, time: f32) -> f32 {
         let source: Visit = self.visits[self.tessellation.source(edge)];

@@ -81,11 +81,6 @@ impl CloudGrowth {
         builder.build_unchecked()
     }
 
-    /// The memory that the history takes.
-    pub fn heap_bytes(&self) -> usize {
-        self.history.heap_bytes()
-    }
-
     /// The outline at a time: a simple polygon, anticlockwise.
     fn outline_at(&self, seconds: f32) -> Vec<Vec2> {
         let end: f32 = self.steps as f32;

@@ -126,10 +126,6 @@ impl Tessellation {
         Ok(())
     }
 
-    pub fn heap_bytes(&self) -> usize {
-        self.copies.capacity() * size_of::<Placement>() + self.by_cell.len() * size_of::<([i32; 2], u32)>()
-    }
-
     #[inline]
     fn target_copy(&self, edge: Edge) -> u32 {
         self.copies[edge.copy as usize].around[usize::from(self.spoke(edge).copy)]

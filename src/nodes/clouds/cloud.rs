@@ -11,35 +11,35 @@ parameters! {
     #[derive(Component)]
     pub struct Cloud {
         /// Picks the cloud.
-        seed: u32 = 0,
+        seed: u32 = CloudOptions::default().seed,
         /// How many billows grow.
-        clusters: u32 = 7 => Bounds::between(1.0, 1000.0),
+        clusters: u32 = CloudOptions::default().clusters => Bounds::between(1.0, 1000.0),
         /// The least distance between points of the tessellation, which is the finest detail.
-        spacing: f32 = 0.012 => Bounds::POSITIVE,
+        spacing: f32 = CloudOptions::default().spacing => Bounds::POSITIVE,
         /// The speeds that bulges draw from, in units a second. A wider range is more ragged.
-        speed: Interval = Interval::new(0.7, 1.1),
+        speed: Interval = CloudOptions::default().speed,
         /// How speed falls from the middle of a bulge to its ends.
-        profile: BulgeProfile = BulgeProfile::HalfEllipse,
+        profile: BulgeProfile = CloudOptions::default().profile,
         /// How long a bulge may be at each stage of a cluster's growth.
         length_limits: Vec<LengthLimit> = CloudOptions::default().length_limits,
         /// A bulge shorter than this joins its neighbour.
-        shortest_curve: f32 = 0.04 => Bounds::NOT_NEGATIVE,
+        shortest_curve: f32 = CloudOptions::default().shortest_curve => Bounds::NOT_NEGATIVE,
         /// The distance at which a cluster stops.
-        reach: Interval = Interval::new(0.95, 1.0),
+        reach: Interval = CloudOptions::default().reach,
         /// The distance that a cluster counts as grown at its birth, which makes it smaller.
-        head_start: Interval = Interval::new(0.0, 0.55),
+        head_start: Interval = CloudOptions::default().head_start,
         /// The stretch of outline that a cluster grows from. A narrow one gives a neck.
-        root_width: f32 = 0.6 => Bounds::POSITIVE,
+        root_width: f32 = CloudOptions::default().root_width => Bounds::POSITIVE,
         /// The share of growth that is even swelling, and not bulging, at first.
-        base_weight: f32 = 1.0 => Bounds::UNIT,
+        base_weight: f32 = CloudOptions::default().base_weight => Bounds::UNIT,
         /// How fast that share dies away with distance.
-        base_fade: f32 = 2.0 => Bounds::NOT_NEGATIVE,
+        base_fade: f32 = CloudOptions::default().base_fade => Bounds::NOT_NEGATIVE,
         /// The width over the height of the heap that clusters try to fill.
-        aspect: f32 = 2.5 => Bounds::POSITIVE,
+        aspect: f32 = CloudOptions::default().aspect => Bounds::POSITIVE,
         /// Where clusters start: 0 is where the heap is emptiest, and 1 is anywhere.
-        scatter: f32 = 0.3 => Bounds::UNIT,
+        scatter: f32 = CloudOptions::default().scatter => Bounds::UNIT,
         /// How freely it grows downwards.
-        sag: f32 = 0.3 => Bounds::UNIT,
+        sag: f32 = CloudOptions::default().sag => Bounds::UNIT,
     }
 }
 
