@@ -26,7 +26,7 @@ impl PolyMesh {
     /// The enclosed volume of a closed mesh, negative if it is inside out.
     pub fn volume(&self) -> f64 {
         let apex: DVec3 = self.positions.first().map_or(DVec3::ZERO, |position| position.as_dvec3());
-        self.triangle_points().map(|[a, b, c]| (a - apex).dot((b - a).cross(c - a)) / 6.0).sum()
+        self.triangle_points().map(|[a, b, c]| (a - apex).dot((b - a).cross(c - a))).sum::<f64>() / 6.0
     }
 
     fn triangle_points(&self) -> impl Iterator<Item = [DVec3; 3]> + '_ {

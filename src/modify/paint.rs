@@ -16,7 +16,7 @@ pub(crate) fn paint(
 ) -> PolyMesh {
     let (topology, selection) = (mesh.topology(), mesh.selection());
     let mut painted: PolyMesh = mesh.clone();
-    if selection.is_empty() {
+    if selection.is_empty() || mesh.is_empty() {
         return painted;
     }
     parallel::for_chunks(painted.colors_mut(channel), 2048, |first: usize, colors: &mut [Vec4]| {

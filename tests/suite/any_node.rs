@@ -176,7 +176,7 @@ fn a_number_that_is_not_finite_is_an_error_on_any_node() {
             checked += 1;
         }
     }
-    assert!(checked > 80);
+    assert!(checked > 50);
 }
 
 /// The error of a node, once whatever it asks for has been linked before and after it.

@@ -52,7 +52,8 @@ impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
             _ if info.is::<bool>() => Box::new(bool::deserialize(input)?),
             _ if info.is::<String>() => Box::new(String::deserialize(input)?),
             _ if info.is::<Color>() => {
-                Box::new(fields::parse_color(&String::deserialize(input)?).map_err(Error::custom)?)
+                let text: &str = <&str>::deserialize(input)?;
+                Box::new(fields::parse_color(text).map_err(|cause| reader.blame(text, cause))?)
             }
             _ if info.is::<Source>() => Box::new(Source::path(&String::deserialize(input)?, Some(reader.path.clone()))),
             _ if info.is::<Shape>() => input.deserialize_enum("", &[], self)?,

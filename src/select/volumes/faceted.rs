@@ -1,7 +1,7 @@
 //! Volumes that are measured as meshes of triangles, through `parry3d`.
 
 use bevy::math::{UVec2, Vec2, Vec3};
-use parry3d::query::PointQuery;
+use parry3d::query::PointQueryWithLocation;
 use parry3d::shape::{TriMesh, TriMeshFlags};
 
 use super::{AnySolid, placed};
@@ -152,7 +152,7 @@ impl Solid for Facets {
         if !(point - low).abs().max((point - high).abs()).cmplt(Vec3::splat(1e9)).all() {
             return point.distance(point.clamp(low, high));
         }
-        let nearest = self.0.project_local_point(point, false);
+        let nearest = self.0.project_local_point_and_get_location(point, false).0;
         if nearest.is_inside && self.0.pseudo_normals().is_some() {
             -point.distance(nearest.point)
         } else {
