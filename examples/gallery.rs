@@ -40,7 +40,7 @@ fn main() -> AppExit {
     }
     common::app("gallery")
         .insert_resource(Chosen(chosen))
-        .insert_resource(ClearColor(Color::srgb(0.15, 0.17, 0.21)))
+        .insert_resource(ClearColor(common::SLATE))
         .add_systems(Startup, |mut commands: Commands, mut images: ResMut<Assets<Image>>| {
             common::stage(&mut commands, &mut images, Vec3::new(-1.1, 0.0, 13.0), Vec3::new(-1.1, 0.0, 0.0));
         })
@@ -66,19 +66,11 @@ fn lay_out(
         commands.spawn((Name::new(name), Procedural::new(assets.load(format!("graphs/{name}.kiln.ron"))))).observe(
             move |ready: On<ProceduralReady>, mut models: Query<(&ProceduralOutput, &mut Transform)>| {
                 if let Ok((output, mut transform)) = models.get_mut(ready.entity) {
-                    *transform = fitted(output, rotation, place, size);
+                    *transform = common::fitted(output, rotation, place, size);
                 }
             },
         );
     }
-}
-
-/// The transform that turns a model by `rotation` and fits it into a square at `place`.
-fn fitted(output: &ProceduralOutput, rotation: Quat, place: Vec3, size: f32) -> Transform {
-    let points = output.geometries().flat_map(|(_, geometry)| geometry.mesh.positions()).map(|&point| rotation * point);
-    let (low, high) = points.fold((Vec3::MAX, Vec3::MIN), |(low, high), point| (low.min(point), high.max(point)));
-    let scale: f32 = size / (high - low).truncate().max_element();
-    Transform { translation: place - low.midpoint(high) * scale, rotation, scale: Vec3::splat(scale) }
 }
 
 fn panel(

@@ -29,7 +29,7 @@ fn setup(
 ) {
     let graph = |name: &str| Procedural::new(assets.load(format!("graphs/{name}.kiln.ron")));
     commands.spawn((Name::new("Modelling"), graph("column"), Transform::from_xyz(-1.2, 0.0, 0.0)));
-    commands.spawn((Name::new("Triangle patches"), graph("scales"), Transform::from_xyz(2.3, 1.25, 0.4)));
+    commands.spawn((Name::new("Triangle patches"), graph("ring"), Transform::from_xyz(2.3, 1.25, 0.4)));
     commands.spawn((Name::new("Snaxel cloud"), graph("cumulus"), Grows, Transform::from_xyz(1.9, 3.05, -6.0))).observe(
         |ready: On<ProceduralReady>, mut commands: Commands| {
             ready.parts.iter().for_each(|&part| _ = commands.entity(part).insert_if_new(NotShadowCaster));

@@ -39,7 +39,7 @@ pub mod mesh;
 pub mod modify;
 pub mod nodes;
 pub mod patches;
-mod retile;
+pub mod retile;
 mod runtime;
 pub mod select;
 pub mod shapes;
@@ -48,8 +48,8 @@ pub mod texture;
 pub use base::{FileError, Job, Limits, NodeError, Place};
 pub use declare::{Bounds, IntoField};
 pub use graph::{
-    Animated, Chain, Context, Geometry, Graph, GraphError, IntoStep, KilnNode, NodeOutput, Param, ParamValue, Port,
-    PortValue, Product, Source, Step,
+    Animated, Chain, Context, Geometry, Graph, GraphError, Instances, IntoStep, KilnNode, NodeOutput, Param,
+    ParamValue, Port, PortValue, Product, Source, Step,
 };
 pub use runtime::*;
 

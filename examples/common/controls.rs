@@ -41,7 +41,7 @@ pub fn params(ui: &mut egui::Ui, procedural: &mut Mut<Procedural>, graphs: &Asse
 /// Buttons that restart and pause the clock.
 pub fn playback(ui: &mut egui::Ui, playback: &mut Mut<Playback>) {
     ui.horizontal(|ui| {
-        if ui.button("Grow again").clicked() {
+        if ui.button("Play again").clicked() {
             **playback = Playback::default();
         }
         let mut paused: bool = playback.paused;

@@ -13,6 +13,7 @@ use bevy_kiln::prelude::*;
 use bevy_panorbit_camera::{PanOrbitCamera, PanOrbitCameraPlugin};
 
 pub const SKY: Color = Color::srgb(0.42, 0.62, 0.86);
+pub const SLATE: Color = Color::srgb(0.15, 0.17, 0.21);
 
 /// An app with the plugin, egui and an orbit camera.
 ///
@@ -66,4 +67,16 @@ pub fn stage(commands: &mut Commands, images: &mut Assets<Image>, eye: Vec3, foc
         sky,
     );
     commands.spawn(camera).id()
+}
+
+/// The transform that turns a model by `rotation` and fits it into a square at `place`.
+pub fn fitted(output: &ProceduralOutput, rotation: Quat, place: Vec3, size: f32) -> Transform {
+    let points = output.geometries().flat_map(|(_, geometry)| {
+        let instances =
+            geometry.instances.iter().flat_map(|each| &*each.transforms).map(|transform| transform.translation.into());
+        geometry.mesh.positions().iter().copied().chain(instances).map(|point: Vec3| rotation * point)
+    });
+    let (low, high) = points.fold((Vec3::MAX, Vec3::MIN), |(low, high), point| (low.min(point), high.max(point)));
+    let scale: f32 = size / (high - low).truncate().max_element();
+    Transform { translation: place - low.midpoint(high) * scale, rotation, scale: Vec3::splat(scale) }
 }

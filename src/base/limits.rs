@@ -20,6 +20,8 @@ pub struct Limits {
     pub vertices: u64,
     /// Pixels along one side of a texture.
     pub texture_size: u64,
+    /// Instances placed by one node.
+    pub instances: u64,
     /// Steps in one cloud's growth.
     pub cloud_steps: u64,
 }
@@ -32,6 +34,7 @@ impl Default for Limits {
             nodes: 4096,
             vertices: 4_000_000,
             texture_size: 8192,
+            instances: 500_000,
             cloud_steps: 100_000,
         }
     }

@@ -6,11 +6,12 @@ use std::time::Duration;
 use bevy::math::{Vec2, Vec3};
 use serde_json::json;
 
+use super::export::{self, Format};
 use super::session::Session;
 use super::{Failure, disk, print};
-use crate::format::obj;
 use crate::graph::{Evaluation, Plan, fields, words};
-use crate::{Geometry, Param, ParamValue, Product};
+use crate::mesh::Topology;
+use crate::{Param, ParamValue};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -25,7 +26,7 @@ pub(super) struct Arguments {
     /// The moment of the growth to bake [default: its end]
     #[arg(long, value_name = "SECONDS", value_parser = parse_time, allow_negative_numbers = true)]
     time: Option<f64>,
-    /// The file to write: .obj, with its .mtl and textures beside it
+    /// The file to write: .obj, with its .mtl and textures beside it, or .png
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Prints sizes and times as JSON
@@ -45,33 +46,19 @@ fn parse_time(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let output: Option<&Path> = arguments.output.as_deref();
-    if let Some(path) = output.filter(|path| !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("obj")))
-    {
-        return Err(Failure::Usage(format!("{}: the output must end in .obj", path.display())));
-    }
+    let output: Option<(&Path, Format)> =
+        arguments.output.as_deref().map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
     let session = Session::open(&arguments.file)?;
     let overrides =
         arguments.settings.iter().map(|(name, text)| Ok((name.clone(), setting(&session.plan, name, text)?)));
     let overrides: Vec<(String, ParamValue)> = overrides.collect::<Result<_, String>>().map_err(Failure::Work)?;
     let evaluation: Evaluation = session.evaluate(&overrides, arguments.detail, arguments.time)?;
 
-    let meshes: Vec<(&str, &Geometry)> = (evaluation.outputs.iter())
-        .filter_map(|output| match &output.product {
-            Product::Geometry(geometry) => Some((output.name.as_str(), geometry)),
-            Product::Image(_) => None,
-        })
-        .collect();
-    if let Some(path) = output {
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let written = obj::write(&meshes, &stem)?.into_iter().enumerate();
-        let placed = written.map(|(index, (name, bytes))| {
-            (if index == 0 { path.to_owned() } else { path.with_file_name(name) }, bytes)
-        });
-        disk::write_all(&placed.collect::<Vec<(PathBuf, Vec<u8>)>>())?;
+    if let Some((path, format)) = output {
+        disk::write_all(&format.files(path, &evaluation.outputs, &session.limits)?)?;
     }
     if arguments.stats {
-        print(&format!("{}\n", stats(&session.plan, &evaluation, &meshes)))?;
+        print(&format!("{}\n", stats(&session.plan, &evaluation)))?;
     } else if output.is_none() {
         eprintln!("{} evaluates; pass -o OUT to write it, or --stats for its size", arguments.file.display());
     }
@@ -100,15 +87,17 @@ fn setting(plan: &Plan, name: &str, text: &str) -> Result<ParamValue, String> {
     value.ok_or_else(|| format!("{file}: `{name}` must be {}, not {text:?}{advice}", default.kind()))
 }
 
-fn stats(plan: &Plan, evaluation: &Evaluation, meshes: &[(&str, &Geometry)]) -> serde_json::Value {
+fn stats(plan: &Plan, evaluation: &Evaluation) -> serde_json::Value {
     let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
     let runs = || plan.nodes.iter().zip(&evaluation.reports).filter_map(|(node, report)| Some((node, report.ran?)));
-    let topologies = || meshes.iter().map(|(_, geometry)| geometry.mesh.topology());
+    let total = |count: fn(&Topology) -> usize| {
+        export::meshes(&evaluation.outputs).map(|(_, geometry)| geometry.total(count)).sum::<u64>()
+    };
     json!({
         "eval_ms": milliseconds(runs().map(|(_, ran)| ran).sum()),
-        "vertices": topologies().map(|topology| topology.vertex_count()).sum::<usize>(),
-        "faces": topologies().map(|topology| topology.face_count()).sum::<usize>(),
-        "triangles": topologies().map(|topology| topology.triangle_count()).sum::<usize>(),
+        "vertices": total(Topology::vertex_count),
+        "faces": total(Topology::face_count),
+        "triangles": total(Topology::triangle_count),
         "duration_s": evaluation.duration,
         "nodes": runs().map(|(node, ran)| json!({ "name": node.wired.name, "ms": milliseconds(ran) })).collect::<Vec<_>>(),
     })

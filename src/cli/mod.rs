@@ -2,6 +2,7 @@
 
 mod bake;
 mod disk;
+mod export;
 mod reference;
 mod session;
 

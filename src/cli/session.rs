@@ -20,7 +20,7 @@ const TICK: Duration = Duration::from_millis(200);
 pub(super) struct Session {
     pub plan: Plan,
     disk: Disk,
-    limits: Limits,
+    pub limits: Limits,
 }
 
 impl Session {

@@ -3,7 +3,11 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::mesh::PolyMesh;
+use bevy::math::Affine3A;
+
+use crate::base::{Limits, NodeError};
+use crate::mesh::{PolyMesh, Selection, Topology};
+use crate::modify;
 use crate::texture::Surface;
 
 /// A mesh and the materials that its slots refer to. Cloning is cheap.
@@ -14,6 +18,26 @@ pub struct Geometry {
     pub mesh: PolyMesh,
     /// The material of each slot. A slot with none gets the default [`Surface`].
     pub materials: Vec<Option<Arc<Surface>>>,
+    /// Copies of other meshes that are drawn along with this one. Modifiers leave them alone.
+    pub instances: Vec<Instances>,
+}
+
+/// Many copies of one geometry, which share their `Mesh` when drawn.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Instances {
+    /// What is copied. It has no instances of its own.
+    pub geometry: Arc<Geometry>,
+    /// Where each copy is. Each is a rotation, a scale and a translation.
+    pub transforms: Arc<[Affine3A]>,
+}
+
+impl Instances {
+    /// Copies of `geometry`. Any instances that it has are made part of its mesh first.
+    pub fn new(geometry: &Geometry, transforms: Vec<Affine3A>, limits: &Limits) -> Result<Self, NodeError> {
+        Limits::check("instances", transforms.len() as u64, limits.instances)?;
+        Ok(Self { geometry: Arc::new(geometry.realized(limits)?), transforms: transforms.into() })
+    }
 }
 
 impl Geometry {
@@ -45,9 +69,11 @@ impl Geometry {
 
     /// Several geometries as one. Each face keeps its material, and a shared one gets one slot.
     pub fn join<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut instances: Vec<Instances> = Vec::new();
         let mut materials: Vec<Option<Arc<Surface>>> = Vec::new();
         let mut slots: HashMap<Option<*const Surface>, u32> = HashMap::new();
         let renumbered = |part: &Self| {
+            instances.extend(part.instances.iter().cloned());
             let mut mesh: PolyMesh = part.mesh.clone();
             for run in mesh.material_slots_mut().chunk_by_mut(|a, b| a == b) {
                 let material: Option<&Arc<Surface>> = part.material(run[0]);
@@ -58,11 +84,46 @@ impl Geometry {
             }
             mesh
         };
-        Self { mesh: PolyMesh::join(&parts.into_iter().map(renumbered).collect::<Vec<PolyMesh>>()), materials }
+        Self {
+            mesh: PolyMesh::join(&parts.into_iter().map(renumbered).collect::<Vec<PolyMesh>>()),
+            materials,
+            instances,
+        }
+    }
+
+    /// The sum of `count` over the mesh and every copy of every instance.
+    pub fn total(&self, count: impl Fn(&Topology) -> usize) -> u64 {
+        let copies = self
+            .instances
+            .iter()
+            .map(|each| count(each.geometry.mesh.topology()) as u64 * each.transforms.len() as u64);
+        count(self.mesh.topology()) as u64 + copies.sum::<u64>()
+    }
+
+    /// The same with its instances made part of its mesh.
+    pub fn realized(&self, limits: &Limits) -> Result<Self, NodeError> {
+        if self.instances.is_empty() {
+            return Ok(self.clone());
+        }
+        limits.check_mesh(self.total(Topology::vertex_count), self.total(Topology::corner_count))?;
+        let mut parts: Vec<Self> = vec![Self { instances: Vec::new(), ..self.clone() }];
+        for Instances { geometry, transforms } in &self.instances {
+            let mut whole: PolyMesh = geometry.mesh.clone();
+            whole.set_selection(Selection::ALL);
+            parts
+                .extend(transforms.iter().map(|transform| geometry.with_mesh(modify::apply_affine(&whole, transform))));
+        }
+        Ok(Self::join(&parts))
+    }
+
+    /// Changes every material, giving the default one to each slot that has none.
+    pub(crate) fn edit_materials(&mut self, change: impl Fn(&mut Surface)) {
+        self.materials.resize(self.slot_count(), None);
+        self.materials.iter_mut().for_each(|material| change(Arc::make_mut(material.get_or_insert_default())));
     }
 
     /// The number of slots that have a material or a face.
-    pub(crate) fn slot_count(&self) -> usize {
+    fn slot_count(&self) -> usize {
         let used: usize = self.mesh.material_slots().iter().max().map_or(0, |&slot| slot as usize + 1);
         used.max(self.materials.len())
     }
@@ -75,6 +136,6 @@ impl Geometry {
 
 impl From<PolyMesh> for Geometry {
     fn from(mesh: PolyMesh) -> Self {
-        Self { mesh, materials: Vec::new() }
+        Self { mesh, ..Self::default() }
     }
 }

@@ -30,7 +30,7 @@ pub use document::{Chain, Graph, IntoStep, Step};
 pub use error::GraphError;
 pub(crate) use evaluate::{Evaluation, Output, Report, Request};
 pub(crate) use expression::is_name;
-pub use geometry::Geometry;
+pub use geometry::{Geometry, Instances};
 pub(crate) use node::{AnyNode, NodeKind};
 pub use node::{KilnNode, Port};
 pub use param::{Param, ParamValue};

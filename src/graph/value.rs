@@ -8,6 +8,7 @@ use bevy::reflect::PartialReflect;
 use super::Geometry;
 use crate::base::NodeError;
 use crate::patches::PatchSet;
+use crate::retile::Attachment;
 use crate::texture::{Bitmap, Surface, Texture};
 
 /// A type that can flow from one node to another. Implement it to add a type of your own.
@@ -53,6 +54,9 @@ impl PortValue for Geometry {
     }
 
     fn check(&self) -> Result<(), NodeError> {
+        if !self.instances.iter().flat_map(|each| &*each.transforms).all(|transform| transform.is_finite()) {
+            return Err(NodeError::input("the transform of an instance is not finite"));
+        }
         Ok(self.mesh.validate_values()?)
     }
 }
@@ -73,8 +77,12 @@ impl PortValue for PatchSet {
     const NAME: &'static str = "patch set";
 
     fn heap_bytes(&self) -> usize {
-        size_of_val(self.image.pixels())
+        PatchSet::heap_bytes(self)
     }
+}
+
+impl PortValue for Attachment {
+    const NAME: &'static str = "attachment";
 }
 
 impl PortValue for f64 {

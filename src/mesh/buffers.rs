@@ -25,13 +25,25 @@ const COPIES_SEARCHED: usize = 8;
 
 impl PolyMesh {
     /// Buffers for each material slot in use, in the order of the slots.
-    pub(crate) fn vertex_buffers(&self) -> Vec<VertexBuffers> {
+    ///
+    /// `for_tangents` also splits corners that have the same UV but a seam between them, since the
+    /// texture may lie differently on each.
+    pub(crate) fn vertex_buffers(&self, for_tangents: bool) -> Vec<VertexBuffers> {
         let topology: &Topology = &self.topology;
         let normals: Vec<Vec3> = self.corner_normals();
         let uvs: Vec<&[Vec2]> = (0..2).filter_map(|channel| self.uvs(channel)).collect();
         let colors: Option<&[Vec4]> = self.colors(0);
+        let islands: Option<Vec<usize>> = uvs.first().filter(|_| for_tangents).map(|uvs| {
+            let next = |corner: usize| topology.next(corner);
+            let mut fans =
+                topology.fans(|corner, twin| uvs[corner] == uvs[next(twin)] && uvs[twin] == uvs[next(corner)]);
+            (0..uvs.len()).map(|corner| fans.find(corner)).collect()
+        });
         let alike = |a: usize, b: usize| {
-            normals[a] == normals[b] && uvs.iter().all(|uv| uv[a] == uv[b]) && colors.is_none_or(|c| c[a] == c[b])
+            islands.as_ref().is_none_or(|islands| islands[a] == islands[b])
+                && normals[a] == normals[b]
+                && uvs.iter().all(|uv| uv[a] == uv[b])
+                && colors.is_none_or(|c| c[a] == c[b])
         };
 
         let mut slots: BTreeMap<u32, Vec<usize>> = BTreeMap::new();

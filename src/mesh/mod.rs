@@ -6,11 +6,13 @@
 mod buffers;
 mod builder;
 mod channels;
+mod cut;
 mod disjoint;
 mod edit;
 mod join;
 mod manifold;
 mod measure;
+mod nearest;
 mod normals;
 mod poly_mesh;
 mod selection;
@@ -21,8 +23,10 @@ mod weld;
 
 pub(crate) use buffers::VertexBuffers;
 pub use builder::MeshBuilder;
+pub(crate) use cut::{Flat, Spot};
 pub(crate) use disjoint::DisjointSets;
 pub use edit::MeshEdit;
+pub(crate) use nearest::{Nearest, SurfaceSearch};
 pub use poly_mesh::PolyMesh;
 pub use selection::Selection;
 pub use topology::Topology;

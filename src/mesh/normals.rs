@@ -85,14 +85,7 @@ impl PolyMesh {
 
     /// Unnormalised corner normals, averaged across each edge for which `smooth(corner, twin)` holds.
     pub(crate) fn smoothed_normals(&self, smooth: impl Fn(usize, usize) -> bool) -> Vec<Vec3> {
-        let topology: &Topology = &self.topology;
-        let mut fans = DisjointSets::new(topology.corner_count());
-        for corner in 0..topology.corner_count() {
-            if let Some(twin) = topology.twin(corner).filter(|&twin| corner < twin && smooth(corner, twin)) {
-                fans.join(corner, topology.next(twin));
-                fans.join(twin, topology.next(corner));
-            }
-        }
+        let mut fans: DisjointSets = self.topology.fans(smooth);
         let mut normals: Vec<Vec3> = self.normal_shares();
         for corner in 0..normals.len() {
             let (first, share) = (fans.find(corner), normals[corner]);

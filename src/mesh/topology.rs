@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::DisjointSets;
 use crate::base::parallel;
 
 const NONE: u32 = u32::MAX;
@@ -163,6 +164,18 @@ impl Topology {
             }
         }
         borders
+    }
+
+    /// Groups the corners at each vertex that are linked by edges for which `joined(corner, twin)` holds.
+    pub(crate) fn fans(&self, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
+        let mut fans = DisjointSets::new(self.corner_count());
+        for corner in 0..self.corner_count() {
+            if let Some(twin) = self.twin(corner).filter(|&twin| corner < twin && joined(corner, twin)) {
+                fans.join(corner, self.next(twin));
+                fans.join(twin, self.next(corner));
+            }
+        }
+        fans
     }
 
     /// Every half-edge from one vertex to another. Only a mesh under repair has more than one.

@@ -1,6 +1,6 @@
 //! Moving, turning and scaling vertices, each by as much as its weight says.
 
-use bevy::math::{Mat3, Quat, Vec3};
+use bevy::math::{Affine3A, Mat3, Quat, Vec3};
 
 use super::faces::reverse;
 use crate::base::{math, parallel};
@@ -93,6 +93,12 @@ fn with_selected_parts_reversed(mesh: &PolyMesh) -> PolyMesh {
 
 pub(crate) fn translate(mesh: &PolyMesh, offset: Vec3) -> PolyMesh {
     deform_linearly(mesh, Mat3::IDENTITY, |position: Vec3, weight: f32| position + offset * weight)
+}
+
+pub(crate) fn apply_affine(mesh: &PolyMesh, map: &Affine3A) -> PolyMesh {
+    deform_linearly(mesh, map.matrix3.into(), |position: Vec3, weight: f32| {
+        position.lerp(map.transform_point3(position), weight)
+    })
 }
 
 /// Turns each vertex by its weight's share of `degrees`, so a twist keeps its radius.

@@ -12,7 +12,7 @@ mod subdivide;
 mod uv;
 mod warp;
 
-pub(crate) use deform::{Frame, rotate, selection_center, stretch, transform, translate};
+pub(crate) use deform::{Frame, apply_affine, rotate, selection_center, stretch, transform, translate};
 pub(crate) use displace::{displace, expand, outline_shell};
 pub(crate) use duplicate::{copy, mirror};
 pub(crate) use extrude::{ExtrudeOptions, extrude};

@@ -1,71 +1,224 @@
 //! Cutting a matching set of patches from a texture.
 //!
-//! Near its edges every patch shows the same piece of the texture, mirrored about the middle of
-//! each edge, so any edge continues into any other. Further in, each shows a piece of its own.
+//! Each type of edge is a piece of the texture that lies across the edge, half on either side. All
+//! corners share one small piece, mirrored so that any number of triangles can meet there. The
+//! inside of each patch is a piece of its own, picked from many for how well it meets its edges.
 
-use bevy::math::{UVec2, Vec2, Vec4};
+use bevy::math::{Mat2, Vec2, Vec3, Vec4};
 use rand::RngExt;
+use smallvec::SmallVec;
 
-use super::PatchSet;
+use super::edges::EdgeType;
+use super::histogram::Histogram;
+use super::set::{Atlas, CORNERS, Patch, PatchSet, depths, edge_axes, edge_coordinates, relief_normal};
+use super::{Sides, complete_set};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError, math};
-use crate::texture::{Bitmap, Encoding, Texture};
+use crate::texture::{Encoding, Texture};
 
-/// The height of an equilateral triangle of side 1.
-const HEIGHT: f32 = 0.866_025_4;
+/// The samples from which a texture's histogram is made.
+const SAMPLES: usize = 2048;
 
-/// A patch of side 1 in its cell, with Y down.
-const CORNERS: [Vec2; 3] = [Vec2::new(0.0, 0.933_012_7), Vec2::new(1.0, 0.933_012_7), Vec2::new(0.5, 0.066_987_3)];
-
-/// The room around a patch, in sides, that keeps filtering from reading its neighbour.
-const GUTTER: f32 = 0.125;
-
-/// How far from an edge, in sides, a patch has turned wholly into its own piece.
-const BLEND: f32 = 0.12;
+/// The pieces that are tried for each place.
+const CANDIDATES: u32 = 48;
 
 /// What [`generate`] makes.
 pub(crate) struct GenerateOptions {
-    pub count: u32,
-    /// The pixels along one side of a patch's cell.
+    /// The pairs of edge types, from which the number of patches follows.
+    pub edge_types: u32,
+    /// The patches for each combination of edges.
+    pub variants: u32,
+    /// The pixels across a patch's cell.
     pub resolution: u32,
     /// How much of the texture one side of a patch spans.
     pub scale: f32,
+    /// How far from an edge, in sides, a patch has turned wholly into its own piece.
+    pub blend: f32,
+    /// How high the white of the heights is, in sides.
+    pub relief: f32,
     pub seed: u32,
 }
 
-/// A row of patches that match in every pairing and rotation.
-pub(crate) fn generate(texture: &Texture, options: &GenerateOptions, job: &Job) -> Result<PatchSet, NodeError> {
-    let &GenerateOptions { count, resolution, scale, seed } = options;
-    let size = UVec2::new(resolution.saturating_mul(count), resolution);
-    job.limits().check_texture(size.x, size.y)?;
-    let mut rng: Rng = random::seeded(seed.into(), "patch pieces");
-    let mut anywhere = || Vec2::new(rng.random(), rng.random()) * 8.0 * scale;
-    let mean: Vec4 = (0..1024).map(|_| texture.sample(anywhere())).sum::<Vec4>() / 1024.0;
-    let shared: Vec2 = anywhere();
-    let pieces: Vec<Vec2> = (0..count).map(|_| anywhere()).collect();
-
-    let cell: f32 = 1.0 + 2.0 * GUTTER;
-    let image = Bitmap::from_fn(size, Encoding::Srgb, |x: u32, y: u32| {
-        let point: Vec2 = (UVec2::new(x % resolution, y).as_vec2() + 0.5) / resolution as f32 * cell - GUTTER;
-        let (along, depth) = nearest_edge(point);
-        let edge: Vec4 = texture.sample(shared + Vec2::new(along.abs(), depth.abs()) * scale);
-        let own: Vec4 = texture.sample(pieces[(x / resolution) as usize] + point * scale);
-        // Shares whose squares add up to 1 keep the texture's contrast through the blend.
-        let inner: f32 = math::smoothstep(depth / BLEND);
-        let shares: Vec2 = Vec2::new(1.0 - inner, inner).normalize();
-        mean + (edge - mean) * shares.x + (own - mean) * shares.y
-    });
-    let uv =
-        |patch: u32, corner: Vec2| ((corner + GUTTER) / cell + Vec2::X * patch as f32) / Vec2::new(count as f32, 1.0);
-    Ok(PatchSet { image, patches: (0..count).map(|patch| CORNERS.map(|corner| uv(patch, corner))).collect() })
+/// A place in the texture, and how it is turned and scaled there.
+#[derive(Clone, Copy)]
+struct Piece {
+    center: Vec2,
+    axes: Mat2,
 }
 
-/// How far a point is along the nearest edge from its middle, and how far inside that edge.
-fn nearest_edge(point: Vec2) -> (f32, f32) {
-    let measure = |edge: usize| {
-        let (from, to, apex) = (CORNERS[edge], CORNERS[(edge + 1) % 3], CORNERS[(edge + 2) % 3]);
-        let middle: Vec2 = from.midpoint(to);
-        ((point - middle).dot(to - from), (point - middle).dot(apex - middle) / HEIGHT)
-    };
-    (1..3).map(measure).fold(measure(0), |best, other| if other.1 < best.1 { other } else { best })
+impl Piece {
+    fn uv(&self, offset: Vec2) -> Vec2 {
+        self.center + self.axes * offset
+    }
+}
+
+/// The pieces that a set is made of.
+struct Recipe {
+    blend: f32,
+    corner: Piece,
+    edges: Vec<Piece>,
+    insides: Vec<Piece>,
+}
+
+/// The middle of a patch.
+const CENTER: Vec2 = Vec2::new(0.5, 0.577_350_3);
+
+/// A complete set of patches, with a normal map if there are `heights`.
+pub(crate) fn generate(
+    texture: &Texture,
+    heights: Option<&Texture>,
+    options: &GenerateOptions,
+    job: &Job,
+) -> Result<PatchSet, NodeError> {
+    let all_sides = complete_set(options.edge_types)
+        .into_iter()
+        .flat_map(|sides| std::iter::repeat_n(sides, options.variants as usize));
+    let patches: Vec<Patch> = all_sides.map(|sides: Sides| Patch { sides, weight: 1.0 }).collect();
+    let atlas = Atlas::new(patches.len(), options.resolution, job)?;
+    let mut cutter = Cutter::new(texture, options)?;
+
+    let places: Vec<Vec2> = (0..SAMPLES).map(|_| cutter.any_piece().center).collect();
+    let colors: Vec<Vec4> = places.iter().map(|&uv| texture.sample(uv)).collect();
+    let histograms: [Histogram; 4] =
+        [0, 1, 2, 3].map(|channel: usize| Histogram::new(colors.iter().map(|color| color[channel]).collect()));
+    let recipe: Recipe = cutter.recipe(&patches, colors.iter().sum::<Vec4>() / SAMPLES as f32);
+
+    let color = atlas.render(patches.len(), Encoding::Srgb, job, |patch: usize, point: Vec2| {
+        let layers: SmallVec<[(Vec4, f32); 5]> =
+            recipe.layers(patch, patches[patch].sides, point).map(|(uv, share)| (texture.sample(uv), share)).collect();
+        Vec4::from_array([0, 1, 2, 3].map(|channel: usize| {
+            mix(&histograms[channel], layers.iter().map(|&(color, share)| (color[channel], share)))
+        }))
+    })?;
+    let normal = heights.map(|heights: &Texture| {
+        let histogram = Histogram::new(places.iter().map(|&uv| heights.value(uv)).collect());
+        atlas.render(patches.len(), Encoding::Linear, job, |patch: usize, point: Vec2| {
+            let layers =
+                |at: Vec2| recipe.layers(patch, patches[patch].sides, at).map(|(uv, share)| (heights.value(uv), share));
+            relief_normal(point, atlas.resolution, |at: Vec2| options.relief * mix(&histogram, layers(at)))
+        })
+    });
+    Ok(PatchSet { normal: normal.transpose()?, patches, atlas, color })
+}
+
+/// Blends values by their shares, keeping the contrast.
+fn mix(histogram: &Histogram, layers: impl Iterator<Item = (f32, f32)>) -> f32 {
+    let layers: SmallVec<[(f32, f32); 5]> = layers.collect();
+    if let [(only, _)] = layers[..] {
+        return only;
+    }
+    let (sum, squares) = layers.iter().fold((0.0, 0.0), |(sum, squares), &(value, share)| {
+        (sum + histogram.to_normal(value) * share, squares + share * share)
+    });
+    histogram.to_value(sum / f32::sqrt(squares))
+}
+
+impl Recipe {
+    /// Where in the texture each layer at a point of a patch is, and its share.
+    fn layers(&self, patch: usize, sides: Sides, point: Vec2) -> impl Iterator<Item = (Vec2, f32)> {
+        let depths: Vec3 = depths(point);
+        let inner: Vec3 = (depths / self.blend).map(math::smoothstep);
+        let edge = |edge: usize| {
+            (
+                self.edge_uv(sides[edge], edge_coordinates(point, edge)),
+                (1.0 - inner[edge]) * inner[(edge + 1) % 3] * inner[(edge + 2) % 3],
+            )
+        };
+        let layers: [(Vec2, f32); 4] =
+            [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
+        let near_edge: Vec2 = edge_coordinates(point, depths.min_position()).abs();
+        let corner_share: f32 = 1.0 - layers.iter().map(|(_, share)| share).sum::<f32>();
+        layers
+            .into_iter()
+            .chain([(self.corner.uv(near_edge - Vec2::X / 2.0), corner_share)])
+            .filter(|&(_, share)| share > 1e-6)
+    }
+
+    /// The other side of an edge sees it turned by half a turn.
+    fn edge_uv(&self, edge_type: EdgeType, coordinates: Vec2) -> Vec2 {
+        match edge_type.letter() {
+            Some((pair, is_capital)) => self.edges[pair].uv(if is_capital { coordinates } else { -coordinates }),
+            None => self.edges[0].uv(coordinates.abs()),
+        }
+    }
+}
+
+/// Picks pieces of a texture.
+struct Cutter<'a> {
+    texture: &'a Texture,
+    options: &'a GenerateOptions,
+    rng: Rng,
+    /// The size in UV of one side of a patch, and the least and greatest centre of a piece.
+    scale: Vec2,
+    room: (Vec2, Vec2),
+}
+
+impl<'a> Cutter<'a> {
+    fn new(texture: &'a Texture, options: &'a GenerateOptions) -> Result<Self, NodeError> {
+        let (scale, room): (Vec2, (Vec2, Vec2)) = match texture.bitmap() {
+            None => (Vec2::splat(options.scale), (Vec2::ZERO, Vec2::splat(16.0 * options.scale))),
+            // A photograph does not repeat, so every piece must lie within it, gutter included.
+            Some(_) if options.scale > 0.7 => {
+                return Err(NodeError::parameter(
+                    "scale",
+                    "must be at most 0.7 for an image, so that a patch fits in it",
+                ));
+            }
+            Some(image) => {
+                let scale: Vec2 = options.scale * image.size().min_element() as f32 / image.size().as_vec2();
+                (scale, (0.7 * scale, 1.0 - 0.7 * scale))
+            }
+        };
+        Ok(Self { texture, options, rng: random::seeded(options.seed.into(), "patch pieces"), scale, room })
+    }
+
+    fn any_piece(&mut self) -> Piece {
+        let center: Vec2 = self.room.0 + (self.room.1 - self.room.0) * Vec2::new(self.rng.random(), self.rng.random());
+        let turn: Vec2 = math::circle_point(self.rng.random());
+        Piece { center, axes: Mat2::from_diagonal(self.scale) * Mat2::from_cols(turn, turn.perp()) }
+    }
+
+    /// The candidate whose colours at some offsets are nearest those wanted there.
+    fn best_piece(&mut self, wanted: &[(Vec2, Vec4)]) -> Piece {
+        let (texture, first) = (self.texture, self.any_piece());
+        let cost = |piece: &Piece| {
+            wanted.iter().map(|&(offset, color)| texture.sample(piece.uv(offset)).distance_squared(color)).sum::<f32>()
+        };
+        let candidates = (1..CANDIDATES).map(|_| self.any_piece()).map(|piece| (cost(&piece), piece));
+        candidates.fold((cost(&first), first), |best, other| if other.0 < best.0 { other } else { best }).1
+    }
+
+    fn recipe(&mut self, patches: &[Patch], mean: Vec4) -> Recipe {
+        let blend: f32 = self.options.blend;
+        // Every vertex shows the corner, so it should be as unremarkable as the texture allows.
+        let corner: Piece = self.best_piece(&[0.0, -0.4, -0.8].map(|along: f32| (Vec2::X * along * blend, mean)));
+        let ends = [-1.0, 1.0].map(|end: f32| (Vec2::X * end * (0.5 - 0.6 * blend), mean));
+        let edges: Vec<Piece> = (0..self.options.edge_types.max(1)).map(|_| self.typical_piece(&ends, mean)).collect();
+        let mut recipe = Recipe { blend, corner, edges, insides: Vec::new() };
+        for patch in patches {
+            let seam = |(edge, step): (usize, u32)| {
+                let coordinates = Vec2::new((step as f32 / 9.0 - 0.5) * (1.0 - 2.0 * blend), blend / 2.0);
+                let point: Vec2 = CORNERS[edge].midpoint(CORNERS[(edge + 1) % 3]) + edge_axes(edge) * coordinates;
+                (point - CENTER, self.texture.sample(recipe.edge_uv(patch.sides[edge], coordinates)))
+            };
+            let wanted: Vec<(Vec2, Vec4)> =
+                (0..3).flat_map(|edge| (0..10).map(move |step| (edge, step))).map(seam).collect();
+            recipe.insides.push(self.best_piece(&wanted));
+        }
+        recipe
+    }
+
+    /// Of a few pieces that fit, the one whose middle line has most nearly the texture's mean colour.
+    /// An edge that is darker or lighter than that would draw the grid.
+    fn typical_piece(&mut self, wanted: &[(Vec2, Vec4)], mean: Vec4) -> Piece {
+        let texture: &Texture = self.texture;
+        let bias = |piece: &Piece| {
+            ((0..16).map(|step| texture.sample(piece.uv(Vec2::X * (step as f32 / 15.0 - 0.5)))).sum::<Vec4>() / 16.0)
+                .distance(mean)
+        };
+        let first: Piece = self.best_piece(wanted);
+        (0..5)
+            .map(|_| self.best_piece(wanted))
+            .fold(first, |best, other| if bias(&other) < bias(&best) { other } else { best })
+    }
 }

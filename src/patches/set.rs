@@ -1,28 +1,126 @@
 //! A set of patches in one image.
 
-use bevy::math::Vec2;
+use bevy::math::{Mat2, UVec2, Vec2, Vec3, Vec4};
 
-use crate::texture::Bitmap;
+use super::Sides;
+use crate::base::{Job, NodeError};
+use crate::texture::{Bitmap, Encoding, Surface};
 
-/// Triangular patches, and the image that holds them.
+/// The height of an equilateral triangle of side 1.
+pub(super) const HEIGHT: f32 = 0.866_025_4;
+
+/// The corners of a patch in *patch space*, where its side is 1 and Y runs down: the bottom left,
+/// the bottom right and the top. That is anticlockwise as the image is seen.
+pub(super) const CORNERS: [Vec2; 3] = [Vec2::new(0.0, HEIGHT), Vec2::new(1.0, HEIGHT), Vec2::new(0.5, 0.0)];
+
+/// The room around a patch, in sides. It shows what lies beyond each edge, so that filtering and
+/// the first few mipmaps read the right colours there.
+const GUTTER: Vec2 = Vec2::new(0.125, 0.192);
+
+/// The side of a patch's square cell, in sides of the patch.
+pub(super) const CELL: f32 = 1.25;
+
+/// How far a point of patch space is inside each edge. The depths add up to [`HEIGHT`].
+pub(super) fn depths(point: Vec2) -> Vec3 {
+    Vec3::from_array([0, 1, 2].map(|edge: usize| edge_coordinates(point, edge).y))
+}
+
+/// How far a point is along an edge from its middle, and how far inside it.
+pub(super) fn edge_coordinates(point: Vec2, edge: usize) -> Vec2 {
+    edge_axes(edge).transpose() * (point - CORNERS[edge].midpoint(CORNERS[(edge + 1) % 3]))
+}
+
+/// The directions along an edge and into the patch.
+pub(super) fn edge_axes(edge: usize) -> Mat2 {
+    let along: Vec2 = CORNERS[(edge + 1) % 3] - CORNERS[edge];
+    Mat2::from_cols(along, -along.perp())
+}
+
+/// The point of a triangle that is where `point` is in a patch.
+pub(super) fn map_onto<T: Copy + std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>>(
+    point: Vec2,
+    corners: [T; 3],
+) -> T {
+    let shares: Vec3 = depths(point) / HEIGHT;
+    corners[0] * shares.y + corners[1] * shares.z + corners[2] * shares.x
+}
+
+/// One patch of a set.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Patch {
+    pub sides: Sides,
+    /// How often it is chosen, relative to the others that fit.
+    pub weight: f32,
+}
+
+/// Where each patch is in a set's images.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Atlas {
+    cells: UVec2,
+    /// The pixels across a cell.
+    pub resolution: u32,
+}
+
+impl Atlas {
+    pub fn new(count: usize, resolution: u32, job: &Job) -> Result<Self, NodeError> {
+        let columns: u32 = (count as f64).sqrt().ceil() as u32;
+        let cells = UVec2::new(columns, (count as u32).div_ceil(columns));
+        job.limits().check_texture(columns.saturating_mul(resolution), 0)?;
+        Ok(Self { cells, resolution })
+    }
+
+    /// The UV of a point of patch space in a patch.
+    pub fn uv(&self, patch: usize, point: Vec2) -> Vec2 {
+        let cell = UVec2::new(patch as u32 % self.cells.x, patch as u32 / self.cells.x);
+        (cell.as_vec2() + (point + GUTTER) / CELL) / self.cells.as_vec2()
+    }
+
+    /// An image with `paint(patch, point)` at each point of each cell. Spare cells repeat the first ones.
+    pub fn render(
+        &self,
+        count: usize,
+        encoding: Encoding,
+        job: &Job,
+        paint: impl Fn(usize, Vec2) -> Vec4 + Sync,
+    ) -> Result<Bitmap, NodeError> {
+        let image = Bitmap::from_fn(self.cells * self.resolution, encoding, |x: u32, y: u32| {
+            let (cell, pixel) = (UVec2::new(x, y) / self.resolution, UVec2::new(x, y) % self.resolution);
+            let point: Vec2 = (pixel.as_vec2() + 0.5) / self.resolution as f32 * CELL - GUTTER;
+            if job.is_cancelled() {
+                Vec4::ZERO
+            } else {
+                paint((cell.y * self.cells.x + cell.x) as usize % count, point)
+            }
+        });
+        job.checkpoint(1.0).map(|()| image)
+    }
+}
+
+/// Triangular patches with their edge types, and the images that hold them.
 #[derive(Clone, Debug)]
 pub struct PatchSet {
-    pub(crate) image: Bitmap,
-    /// The UVs of each patch's corners, anticlockwise as the image is seen.
-    pub(super) patches: Vec<[Vec2; 3]>,
+    pub(super) patches: Vec<Patch>,
+    pub(super) atlas: Atlas,
+    pub(super) color: Bitmap,
+    pub(super) normal: Option<Bitmap>,
 }
 
 impl PatchSet {
-    /// The paper's layout: triangles side by side, pointing up and down in turn, that fill the
-    /// image from top to bottom and from left to right.
-    pub(crate) fn strip(image: Bitmap, count: u32) -> Self {
-        let patch = |index: u32| {
-            let [left, middle, right] = [0, 1, 2].map(|halves: u32| (index + halves) as f32 / (count + 1) as f32);
-            match index % 2 {
-                0 => [Vec2::new(left, 1.0), Vec2::new(right, 1.0), Vec2::new(middle, 0.0)],
-                _ => [Vec2::new(right, 0.0), Vec2::new(left, 0.0), Vec2::new(middle, 1.0)],
-            }
-        };
-        Self { image, patches: (0..count).map(patch).collect() }
+    /// Makes the patches a material's colour map, and its normal map if they have relief.
+    pub(crate) fn apply_to(&self, surface: &mut Surface) {
+        (surface.color_map, surface.normal_map) = (Some(self.color.clone()), self.normal.clone());
     }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        size_of_val(self.color.pixels()) * (1 + usize::from(self.normal.is_some()))
+    }
+}
+
+/// The colour of a normal map over a `height` in patch space, measured in sides.
+///
+/// The slope is taken in the image, and tangents follow the UVs, so it lights rightly in any rotation.
+pub(super) fn relief_normal(point: Vec2, resolution: u32, height: impl Fn(Vec2) -> f32) -> Vec4 {
+    let step: f32 = CELL / resolution as f32 / 2.0;
+    let slope = |axis: Vec2| (height(point + axis * step) - height(point - axis * step)) / (2.0 * step);
+    crate::texture::encode_slope(Vec2::new(slope(Vec2::X), slope(Vec2::Y)))
 }

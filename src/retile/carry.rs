@@ -7,22 +7,29 @@ use super::tiling::Snapshot;
 use crate::mesh::{MeshEdit, PolyMesh, Selection};
 
 /// The tiling in the source's coordinates, with its normals, colours, weights and material slots.
+///
+/// Faces that were not retiled stay as they were. If there are none, the UVs are dropped.
 pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
     let mut original: PolyMesh = source.mesh.clone();
-    original.set_normals(original.corner_normals());
-    original.set_selection(Selection::ALL);
-    original.clear_uvs();
+    let is_whole: bool = source.fixed_vertices == 0;
+    if is_whole {
+        original.set_selection(Selection::ALL);
+        original.clear_uvs();
+    }
 
     let mut edit = MeshEdit::in_place(&original);
+    (0..original.topology().face_count())
+        .filter(|&face| !original.selection().has_face(face))
+        .for_each(|face| _ = edit.keep_face(face));
     let blend = |edit: &mut MeshEdit, Anchor { position, triangle }: Anchor| {
         let shares: Vec3 = source.shares(triangle, position).max(Vec3::ZERO);
         edit.blend((3 * triangle as usize..).zip((shares / shares.element_sum()).to_array()))
     };
-    let vertices: Vec<(usize, usize)> = tiling
-        .vertices
-        .iter()
-        .map(|&(anchor, _)| (edit.vertex(source.to_world(anchor.position), 1.0), blend(&mut edit, anchor)))
-        .collect();
+    let mut vertex = |&(anchor, freedom): &(Anchor, Freedom)| match freedom {
+        Freedom::Fixed(vertex) => (vertex as usize, 0),
+        _ => (edit.vertex(source.to_world(anchor.position), 1.0), blend(&mut edit, anchor)),
+    };
+    let vertices: Vec<(usize, usize)> = tiling.vertices.iter().map(&mut vertex).collect();
 
     let has_one_slot: bool = original.material_slots().iter().all(|&slot| slot == original.material_slots()[0]);
     for triangle in &tiling.triangles {
@@ -42,6 +49,7 @@ pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
             }
         }
         let face: usize = edit.face(under as usize, own);
+        edit.select_face(face, true);
         edit.set_smooth_group(face, 1);
     }
     edit.finish_unchecked()

@@ -30,7 +30,7 @@ impl Tiling<'_> {
     fn link(&mut self, edge: u32, twin: u32, feature: u32) {
         for (edge, twin) in [(edge, twin), (twin, edge)] {
             if edge != NONE {
-                self.edges[edge as usize] = HalfEdge { twin, feature, from: self.from(edge) };
+                self.edges[edge as usize] = HalfEdge { twin, feature, ..self.edges[edge as usize] };
             }
         }
     }
@@ -51,7 +51,7 @@ impl Tiling<'_> {
     }
 
     fn add_triangle(&mut self, corners: [u32; 3]) -> u32 {
-        self.edges.extend(corners.map(|from: u32| HalfEdge { from, twin: NONE, feature: NONE }));
+        self.edges.extend(corners.map(|from: u32| HalfEdge { from, twin: NONE, feature: NONE, is_fixed: false }));
         self.edges.len() as u32 - 3
     }
 
@@ -132,13 +132,18 @@ impl Tiling<'_> {
         middle
     }
 
+    pub fn split_at_center(&mut self, edge: u32) -> u32 {
+        let [a, b, c] = self.corners(edge);
+        self.split_triangle(edge, self.nearest_from([a, b], (a.position + b.position + c.position) / 3.0, a))
+    }
+
     /// Adds a vertex on the source near the middle of an edge, and returns it.
     pub fn split(&mut self, edge: u32) -> u32 {
         let HalfEdge { twin, feature, .. } = self.edges[edge as usize];
-        let [a, b, c] = self.corners(edge).map(|vertex| *vertex);
+        let [a, b, _] = self.corners(edge).map(|vertex| *vertex);
         if twin != NONE && self.apex(edge) == self.apex(twin) {
             // Two triangles back to back would get the same new edge.
-            return self.split_triangle(edge, Vertex { position: (a.position + b.position + c.position) / 3.0, ..a });
+            return self.split_at_center(edge);
         }
         let target: Vec3 = a.position.midpoint(b.position);
         let freedom: Freedom = if feature == NONE { Freedom::Surface } else { Freedom::Line };
@@ -191,9 +196,10 @@ impl Tiling<'_> {
         let halves = || [edge, twin].into_iter().filter(|&half| half != NONE);
         let keeps_features: bool = match old.freedom {
             Freedom::Surface => true,
+            Freedom::Fixed(_) => return false,
             Freedom::Line => self.is_feature(edge),
             Freedom::Corner => {
-                self.is_feature(edge) && new.freedom == Freedom::Corner && self.length_squared(edge) < CORNERS_MERGE
+                self.is_feature(edge) && new.freedom >= Freedom::Corner && self.length_squared(edge) < CORNERS_MERGE
             }
         };
         if (old.on_border && twin != NONE) || !(keeps_features || care >= Care::Folds) {
@@ -241,7 +247,7 @@ impl Tiling<'_> {
         let new: &mut Vertex = &mut self.vertices[kept as usize];
         new.valence = new.valence + old.valence - if twin == NONE { 3 } else { 4 };
         if old.freedom == Freedom::Corner || (old.freedom == Freedom::Line && !on_feature) {
-            new.freedom = Freedom::Corner;
+            new.freedom = new.freedom.max(Freedom::Corner);
         }
         self.vertices[gone as usize].edge = NONE;
         self.vertex_count -= 1;

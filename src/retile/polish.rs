@@ -27,8 +27,11 @@ impl Tiling<'_> {
         let mut suspects: Vec<u32> = (0..self.edges.len() as u32 / 3).collect();
         for pass in 0..MENDING_PASSES {
             job.checkpoint(1.0)?;
-            suspects
-                .retain(|&triangle| self.from(3 * triangle) != NONE && self.quality(self.corners(3 * triangle)) < GOOD);
+            suspects.retain(|&triangle| {
+                self.from(3 * triangle) != NONE
+                    && !self.edges[3 * triangle as usize].is_fixed
+                    && self.quality(self.corners(3 * triangle)) < GOOD
+            });
             let count: usize = self.vertex_count;
             for &triangle in &suspects {
                 self.mend(triangle, pass % 3 == 2 && pass + 3 < MENDING_PASSES);

@@ -1,11 +1,11 @@
-//! One round of repulsion.
+//! Repulsion, round by round.
 
 use bevy::math::Vec3;
 
 use super::NONE;
 use super::source::Freedom;
 use super::tiling::{Tiling, Vertex};
-use crate::base::parallel;
+use crate::base::{Job, NodeError, parallel};
 
 /// Neighbours push each other away up to this distance.
 ///
@@ -26,13 +26,34 @@ const FLAT: f32 = 0.95;
 const AGREEMENT: f32 = 0.7;
 
 impl Tiling<'_> {
+    /// Replaces the vertices by `count` random points, and lets them repel for some rounds.
+    pub fn repel(
+        &mut self,
+        count: usize,
+        seed: u32,
+        rounds: u32,
+        job: &Job,
+        record: &mut dyn FnMut(&Self),
+    ) -> Result<(), NodeError> {
+        self.scatter(count.saturating_sub(self.source.fixed_vertices), seed, job)?;
+        self.resize(count, job)?;
+        self.compact();
+        for round in 0..rounds {
+            job.checkpoint(round as f32 / rounds as f32)?;
+            record(self);
+            self.relax(round, rounds);
+        }
+        Ok(())
+    }
+
     /// Round `round` of `rounds`: neighbours repel, snap back to the source, and are reconnected.
-    pub fn relax(&mut self, round: u32, rounds: u32) {
+    fn relax(&mut self, round: u32, rounds: u32) {
         // The last third is left for settling.
         if round % EXCHANGE_EVERY == 1 && 3 * round < 2 * rounds {
-            self.exchange(EVEN_LENGTHS.0, EVEN_LENGTHS.1);
+            self.exchange(EVEN_LENGTHS.0 * self.spacing, EVEN_LENGTHS.1 * self.spacing);
         }
-        self.move_all(|gap: f32| (REACH - gap).max(0.0) * GIVE);
+        let reach: f32 = REACH * self.spacing;
+        self.move_all(|gap: f32| (reach - gap).max(0.0) * GIVE);
         self.legalize_all();
     }
 
@@ -42,7 +63,9 @@ impl Tiling<'_> {
     pub fn move_all(&mut self, push: impl Fn(f32) -> f32 + Sync) {
         let mut moved: Vec<Vertex> = self.vertices.clone();
         parallel::for_chunks(&mut moved, 512, |first: usize, chunk: &mut [Vertex]| {
-            for (number, vertex) in (first as u32..).zip(chunk).filter(|(_, vertex)| vertex.edge != NONE) {
+            for (number, vertex) in
+                (first as u32..).zip(chunk).filter(|(_, vertex)| vertex.edge != NONE && vertex.freedom <= Freedom::Line)
+            {
                 let (mut force, mut normal, mut nearest) = (Vec3::ZERO, Vec3::ZERO, f32::INFINITY);
                 let mut last: Vec3 = Vec3::ZERO;
                 for (neighbour, edge) in self.spokes(number) {
@@ -58,7 +81,7 @@ impl Tiling<'_> {
                     force = force.reject_from_normalized(normal.normalize_or_zero());
                 }
                 let moved: Vertex =
-                    self.moved(number, vertex.position + force.clamp_length_max(0.4 * nearest.max(0.5)));
+                    self.moved(number, vertex.position + force.clamp_length_max(0.4 * nearest.max(self.spacing / 2.0)));
                 // Where the source bends within one edge, a step may fold a triangle or leave a ridge.
                 let is_safe: bool = moved.normal.dot(normal) > FLAT * normal.length();
                 if is_safe
@@ -72,7 +95,7 @@ impl Tiling<'_> {
     }
 
     /// The least agreement with the source among a vertex's triangles, if it were `instead`.
-    fn least_agreement(&self, vertex: u32, instead: &Vertex) -> f32 {
+    pub fn least_agreement(&self, vertex: u32, instead: &Vertex) -> f32 {
         let agreement =
             |spoke: u32| self.agreement([instead, self.vertex(self.to(spoke)), self.vertex(self.apex(spoke))]);
         self.fan(vertex).map(agreement).fold(1.0, f32::min)

@@ -15,17 +15,24 @@ impl Tiling<'_> {
         (self.length_squared(edge).to_bits(), self.from(edge), self.to(edge))
     }
 
+    /// The edges that may be split.
+    fn loose_edges(&self) -> impl Iterator<Item = Ranked> + '_ {
+        self.all_edges().filter(|&edge| !self.is_feature(edge) || !self.is_locked(edge)).map(|edge| self.ranked(edge))
+    }
+
     /// Collapses the shortest edges or splits the longest until there are `count` vertices, or
     /// until the topology allows no fewer.
     pub fn resize(&mut self, count: usize, job: &Job) -> Result<(), NodeError> {
         for (care, longest) in
             [(Care::Shape, 1.0), (Care::Features, 1.5), (Care::Folds, f32::INFINITY), (Care::Topology, f32::INFINITY)]
         {
-            while self.vertex_count > count && self.thin(count, care, longest, job)? {}
+            while self.vertex_count > count && self.thin(count, care, longest * self.spacing, job)? {}
         }
         while self.vertex_count < count {
             job.checkpoint(0.0)?;
-            self.split_longest((count - self.vertex_count).min(self.vertex_count / 4 + 1));
+            self.split_longest(
+                (count - self.vertex_count).min((self.vertex_count - self.source.fixed_vertices) / 4 + 1),
+            );
         }
         Ok(())
     }
@@ -33,8 +40,7 @@ impl Tiling<'_> {
     /// Collapses edges up to a length, shortest first, and returns whether any could be.
     fn thin(&mut self, count: usize, care: Care, longest: f32, job: &Job) -> Result<bool, NodeError> {
         let is_short = |Reverse((length, ..)): &Reverse<Ranked>| f32::from_bits(*length) < longest * longest;
-        let mut queue: BinaryHeap<Reverse<Ranked>> =
-            self.all_edges().map(|edge| Reverse(self.ranked(edge))).filter(is_short).collect();
+        let mut queue: BinaryHeap<Reverse<Ranked>> = self.loose_edges().map(Reverse).filter(is_short).collect();
         let (before, mut pending) = (self.vertex_count, Vec::new());
         while let Some(Reverse((_, a, b))) = queue.pop().filter(|_| self.vertex_count > count) {
             if let Some(kept) = self.merge(a, b, care) {
@@ -67,7 +73,14 @@ impl Tiling<'_> {
         let goal: usize = self.vertex_count + count;
         let mut pending: Vec<u32> = Vec::new();
         while self.vertex_count < goal {
-            let mut queue: BinaryHeap<Ranked> = self.all_edges().map(|edge| self.ranked(edge)).collect();
+            let mut queue: BinaryHeap<Ranked> = self.loose_edges().collect();
+            if queue.is_empty() {
+                // Only lone triangles between fixed ones are left.
+                let Some(edge) = self.edges.iter().position(|edge| edge.from != super::NONE && !edge.is_fixed) else {
+                    return;
+                };
+                self.split_at_center(edge as u32);
+            }
             let mut touched: Vec<bool> = vec![false; self.vertices.len()];
             while let Some((_, a, b)) = queue.pop().filter(|_| self.vertex_count < goal) {
                 if let Some(edge) = self.edge_between(a, b).filter(|_| !touched[a as usize] && !touched[b as usize]) {
@@ -82,12 +95,12 @@ impl Tiling<'_> {
     /// Moves vertices from where they are crowded to where they are sparse. Repulsion would take
     /// hundreds of rounds to carry them there.
     pub fn exchange(&mut self, shortest: f32, longest: f32) {
-        let mut by_length: Vec<Ranked> = self.all_edges().map(|edge| self.ranked(edge)).collect();
+        let mut by_length: Vec<Ranked> = self.loose_edges().collect();
         let count_if =
             |test: &dyn Fn(f32) -> bool| by_length.iter().filter(|&&(length, ..)| test(f32::from_bits(length))).count();
         let wanted: usize =
             count_if(&|length| length < shortest * shortest).max(count_if(&|length| length > longest * longest));
-        let wanted: usize = wanted.min(self.vertex_count / 16 + 1).min(by_length.len() - 1);
+        let wanted: usize = wanted.min(self.vertex_count / 16 + 1).min(by_length.len().saturating_sub(1));
         if wanted == 0 {
             return;
         }

@@ -3,8 +3,9 @@
 use bevy::math::Vec3;
 use rand::RngExt;
 
+use super::NONE;
 use super::source::Freedom;
-use super::tiling::{Tiling, Vertex};
+use super::tiling::{Tiling, Vertex, next, previous};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError};
 
@@ -22,10 +23,10 @@ impl Tiling<'_> {
         let mut rng: Rng = random::seeded(seed.into(), "retile");
         let area = |triangle: u32| {
             let [a, b, c] = self.corners(3 * triangle).map(|vertex| vertex.position);
-            f64::from((b - a).cross(c - a).length())
+            if self.edges[3 * triangle as usize].is_fixed { 0.0 } else { f64::from((b - a).cross(c - a).length()) }
         };
         let areas: Vec<f64> = (0..self.edges.len() as u32 / 3).map(area).collect();
-        let density: f64 = count as f64 / areas.iter().sum::<f64>();
+        let density: f64 = count as f64 / areas.iter().sum::<f64>().max(1e-9);
 
         let mut owed: f64 = rng.random();
         for (triangle, area) in (0..).zip(areas) {
@@ -47,13 +48,24 @@ impl Tiling<'_> {
 
     /// Splits the longest edges first, so that every new vertex lies on the source's own faces.
     fn split_long_edges(&mut self, job: &Job) -> Result<(), NodeError> {
-        let excess = |tiling: &Self, edge: u32| {
-            let limit: f32 = if tiling.is_feature(edge) { LONGEST_FEATURE } else { LONGEST };
-            tiling.length_squared(edge) / (limit * limit)
+        let is_long = |tiling: &Self, edge: u32| {
+            let limit: f32 = tiling.spacing * if tiling.is_feature(edge) { LONGEST_FEATURE } else { LONGEST };
+            // The sides of a triangle cannot all be much shorter than one that must stay.
+            let locked = [edge, tiling.twin(edge)]
+                .into_iter()
+                .filter(|&half| half != NONE)
+                .flat_map(|half| [half, next(half), previous(half)]);
+            let longest_locked = || {
+                locked
+                    .filter(|&side| tiling.is_locked(side))
+                    .map(|side| tiling.length_squared(side))
+                    .fold(0.0, f32::max)
+            };
+            tiling.length_squared(edge) > limit * limit && tiling.length_squared(edge) > longest_locked()
         };
         let mut pending: Vec<u32> = Vec::new();
         loop {
-            let mut long: Vec<(f32, u32, u32)> = (self.all_edges().filter(|&edge| excess(self, edge) > 1.0))
+            let mut long: Vec<(f32, u32, u32)> = (self.all_edges().filter(|&edge| is_long(self, edge)))
                 .map(|edge| (self.length_squared(edge), self.from(edge), self.to(edge)))
                 .collect();
             if long.is_empty() {
@@ -74,7 +86,7 @@ impl Tiling<'_> {
 
     /// Like [`legalize_around`](Self::legalize_around), but only where that leaves the shape alone.
     fn legalize_flat(&mut self, vertex: u32, pending: &mut Vec<u32>) {
-        pending.extend(self.fan(vertex).map(super::tiling::next));
+        pending.extend(self.fan(vertex).map(next));
         for edge in pending.drain(..) {
             let normal = |half: u32| {
                 let [a, b, c] = self.corners(half).map(|corner| corner.position);

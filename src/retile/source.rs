@@ -3,9 +3,9 @@
 use bevy::math::{DVec3, Vec3};
 use smallvec::{SmallVec, smallvec};
 
-use super::NONE;
 use super::tiling::next;
-use crate::base::NodeError;
+use super::{NONE, RetileOptions, Size};
+use crate::base::{Limits, NodeError, math};
 use crate::mesh::{PolyMesh, Topology};
 
 /// A feature line has a corner where it turns by more than the angle of this cosine, 40 degrees.
@@ -24,9 +24,12 @@ const SEARCHED: usize = 24;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Freedom {
     Surface,
-    /// Along a *feature line*: a border, or a crease that is kept.
+    /// Along a *feature line*: a border, or a crease that is kept. The edges of faces that are not
+    /// being retiled count as features too.
     Line,
     Corner,
+    /// Not at all, being this vertex of a face that is not being retiled.
+    Fixed(u32),
 }
 
 /// A point of the source.
@@ -56,19 +59,35 @@ pub(super) struct Source {
     /// For each vertex with exactly two feature edges, one half-edge of each.
     lines: Vec<[u32; 2]>,
     facets: Vec<Facet>,
+    /// The vertices of the finished tiling, and how many of those are fixed.
+    pub wanted_vertices: usize,
+    pub fixed_vertices: usize,
     center: DVec3,
     unit: f64,
 }
 
 impl Source {
-    pub fn new(mesh: &PolyMesh, vertices: usize) -> Result<Self, NodeError> {
-        let mesh: PolyMesh = mesh.triangulated(|_| true);
+    pub fn new(mesh: &PolyMesh, options: &RetileOptions, limits: &Limits) -> Result<Self, NodeError> {
+        let mut mesh: PolyMesh = mesh.triangulated(|_| true);
+        mesh.set_normals(mesh.corner_normals());
         let topology: &Topology = mesh.topology();
-        let unit: f64 = edge_length(&mesh, vertices);
+        let unit: f64 = match options.size {
+            Size::Vertices(count) => Extent::of(&mesh, |_| true).edge_length(count.into()),
+            Size::EdgeLength(length) => length.into(),
+        };
+        let mut is_fixed: Vec<bool> = vec![false; topology.vertex_count()];
+        (0..topology.corner_count())
+            .filter(|corner| !mesh.selection().has_face(corner / 3))
+            .for_each(|corner| is_fixed[topology.vertex(corner)] = true);
+        let fixed_vertices: usize = is_fixed.iter().filter(|&&fixed| fixed).count();
+        let selected = Extent::of(&mesh, |face: usize| mesh.selection().has_face(face));
         let (low, high) = mesh.bounds().unwrap_or_default();
-        if unit <= f64::from(low.distance(high)) * 1e-6 || !unit.is_normal() {
-            return Err(NodeError::input("the mesh has too little area to be retiled"));
+        if selected.area <= f64::from(low.distance_squared(high)) * 1e-12 || !unit.is_normal() {
+            return Err(NodeError::input("the faces have too little area to be retiled"));
         }
+        let wanted: f64 = selected.vertices(unit).round().max(0.0) + fixed_vertices as f64;
+        limits.check_mesh(wanted as u64, (6.0 * wanted) as u64)?;
+
         let center: DVec3 = low.as_dvec3().midpoint(high.as_dvec3());
         let positions: Vec<Vec3> =
             mesh.positions().iter().map(|position| ((position.as_dvec3() - center) / unit).as_vec3()).collect();
@@ -77,15 +96,39 @@ impl Source {
         let corners =
             |triangle: usize| [0, 1, 2].map(|corner: usize| positions[topology.vertex(3 * triangle + corner)]);
         let facets: Vec<Facet> = (0..topology.face_count()).map(|triangle| Facet::new(corners(triangle))).collect();
-        let is_feature: Vec<bool> = twins.iter().map(|&twin| twin == NONE).collect();
+        let least: Option<f32> =
+            options.crease_angle.map(|degrees: f32| math::circle_point(f64::from(degrees) / 360.0).x);
+        let is_crease = |least: f32, [a, b]: [usize; 2]| {
+            let (normals, slots) = ([facets[a].normal, facets[b].normal], mesh.material_slots());
+            slots[a] != slots[b] || (!normals.contains(&Vec3::ZERO) && normals[0].dot(normals[1]) < least)
+        };
+        let is_feature = |(edge, &twin): (usize, &u32)| {
+            let faces: [usize; 2] = [edge / 3, twin as usize / 3];
+            twin == NONE
+                || !faces.iter().all(|&face| mesh.selection().has_face(face))
+                || least.is_some_and(|least| is_crease(least, faces))
+        };
+        let is_feature: Vec<bool> = twins.iter().enumerate().map(is_feature).collect();
 
-        let mut source =
-            Self { mesh, positions, twins, is_feature, freedoms: Vec::new(), lines: Vec::new(), facets, center, unit };
-        source.trace_features();
+        let (freedoms, lines, wanted_vertices) = (Vec::new(), Vec::new(), wanted as usize);
+        let mut source = Self {
+            mesh,
+            positions,
+            twins,
+            is_feature,
+            freedoms,
+            lines,
+            facets,
+            wanted_vertices,
+            fixed_vertices,
+            center,
+            unit,
+        };
+        source.trace_features(&is_fixed);
         Ok(source)
     }
 
-    fn trace_features(&mut self) {
+    fn trace_features(&mut self, is_fixed: &[bool]) {
         let mut counts: Vec<usize> = vec![0; self.positions.len()];
         self.lines = vec![[NONE; 2]; self.positions.len()];
         for edge in (0..self.twins.len() as u32)
@@ -105,6 +148,7 @@ impl Source {
                     .normalize_or_zero()
             };
             match counts[vertex] {
+                _ if is_fixed[vertex] => Freedom::Fixed(vertex as u32),
                 0 => Freedom::Surface,
                 2 if away(self.lines[vertex][0]).dot(away(self.lines[vertex][1])) < -CORNER_TURN => Freedom::Line,
                 _ => Freedom::Corner,
@@ -261,18 +305,45 @@ impl Facet {
     }
 }
 
-/// The side of the equilateral triangles that cover a mesh with this many vertices.
+/// What decides how many vertices some faces need.
 ///
-/// Each vertex stands for two triangles, and one on a border for only one.
-fn edge_length(mesh: &PolyMesh, vertices: usize) -> f64 {
-    let topology: &Topology = mesh.topology();
-    let length =
-        |edge: usize| f64::from(mesh.corner_position(edge).distance(mesh.corner_position(topology.next(edge))));
-    let border: f64 = (0..topology.corner_count()).filter(|&edge| topology.twin(edge).is_none()).map(length).sum();
-    let (inner, count) = (mesh.area() * 2.0 / 3.0_f64.sqrt(), vertices as f64);
-    if inner == 0.0 {
-        0.0
-    } else {
-        (border / 2.0 + (border * border / 4.0 + 4.0 * count * inner).sqrt()) / (2.0 * count)
+/// Each inner vertex stands for two triangles, and one on the outline for only one.
+struct Extent {
+    area: f64,
+    /// The length of their border.
+    border: f64,
+    /// The edges that they share with other faces, whose vertices are there already.
+    rim_edges: f64,
+}
+
+impl Extent {
+    fn of(triangles: &PolyMesh, wanted: impl Fn(usize) -> bool) -> Self {
+        let topology: &Topology = triangles.topology();
+        let point = |corner: usize| triangles.corner_position(corner).as_dvec3();
+        let mut extent = Self { area: 0.0, border: 0.0, rim_edges: 0.0 };
+        for first in (0..topology.face_count()).filter(|&face| wanted(face)).map(|face| 3 * face) {
+            extent.area += (point(first + 1) - point(first)).cross(point(first + 2) - point(first)).length() / 2.0;
+            for edge in first..first + 3 {
+                match topology.twin(edge) {
+                    None => extent.border += point(edge).distance(point(topology.next(edge))),
+                    Some(twin) => extent.rim_edges += f64::from(!wanted(twin / 3)),
+                }
+            }
+        }
+        extent
+    }
+
+    fn inner(&self) -> f64 {
+        self.area * 2.0 / 3.0_f64.sqrt()
+    }
+
+    fn vertices(&self, edge_length: f64) -> f64 {
+        self.inner() / (edge_length * edge_length) + (self.border / edge_length - self.rim_edges) / 2.0
+    }
+
+    /// The inverse of [`vertices`](Self::vertices), for faces with no rim.
+    fn edge_length(&self, vertices: f64) -> f64 {
+        (self.border / 2.0 + (self.border * self.border / 4.0 + 4.0 * vertices * self.inner()).sqrt())
+            / (2.0 * vertices)
     }
 }

@@ -42,6 +42,8 @@ pub(super) struct HalfEdge {
     pub twin: u32,
     /// If it follows a feature line, a half-edge of the source near it on that line.
     pub feature: u32,
+    /// Whether its triangle is one of the source's that is not being retiled.
+    pub is_fixed: bool,
 }
 
 /// An oriented manifold of triangles. Half-edge `3 * t + i` leaves corner `i` of triangle `t`.
@@ -51,6 +53,8 @@ pub(super) struct Tiling<'a> {
     pub edges: Vec<HalfEdge>,
     /// The vertices that have not been removed.
     pub vertex_count: usize,
+    /// The edge length that is being aimed at.
+    pub spacing: f32,
 }
 
 /// A tiling at one moment.
@@ -67,6 +71,7 @@ impl<'a> Tiling<'a> {
             from: topology.vertex(edge) as u32,
             twin: source.twins[edge],
             feature: if source.is_feature[edge] { edge as u32 } else { NONE },
+            is_fixed: !source.mesh.selection().has_face(edge / 3),
         };
         let vertex = |(vertex, normal): (usize, Vec3)| {
             let corners = topology.corners_at(vertex);
@@ -85,7 +90,13 @@ impl<'a> Tiling<'a> {
             }
         };
         let vertices: Vec<Vertex> = source.mesh.vertex_normals().into_iter().enumerate().map(vertex).collect();
-        Self { source, vertex_count: vertices.len(), vertices, edges: (0..topology.corner_count()).map(edge).collect() }
+        Self {
+            source,
+            spacing: 1.0,
+            vertex_count: vertices.len(),
+            vertices,
+            edges: (0..topology.corner_count()).map(edge).collect(),
+        }
     }
 
     #[inline]
@@ -112,6 +123,11 @@ impl<'a> Tiling<'a> {
     #[inline]
     pub fn is_feature(&self, edge: u32) -> bool {
         self.edges[edge as usize].feature != NONE
+    }
+
+    /// Whether an edge belongs to a triangle that is not being retiled.
+    pub fn is_locked(&self, edge: u32) -> bool {
+        [edge, self.twin(edge)].iter().any(|&half| self.edges.get(half as usize).is_some_and(|half| half.is_fixed))
     }
 
     #[inline]
@@ -184,7 +200,7 @@ impl<'a> Tiling<'a> {
         match old.freedom {
             Freedom::Surface => self.placed(self.source.snap(old.triangle, target, false), old),
             Freedom::Line => line().map_or(*old, |feature| self.on_line(feature, target, old).0),
-            Freedom::Corner => *old,
+            Freedom::Corner | Freedom::Fixed(_) => *old,
         }
     }
 
@@ -245,10 +261,10 @@ impl<'a> Tiling<'a> {
             .collect();
     }
 
-    /// The tiling as it is now. Removed vertices stay in the list, unused.
+    /// The tiling as it is now. Removed vertices stay in the list, and fixed triangles are left out.
     pub fn snapshot(&self) -> Snapshot {
         let vertex = |&Vertex { position, triangle, freedom, .. }: &Vertex| (Anchor { position, triangle }, freedom);
-        let triangles = self.edges.chunks_exact(3).filter(|edges| edges[0].from != NONE);
+        let triangles = self.edges.chunks_exact(3).filter(|edges| edges[0].from != NONE && !edges[0].is_fixed);
         Snapshot {
             vertices: self.vertices.iter().map(vertex).collect(),
             triangles: triangles.map(|edges| [0, 1, 2].map(|at| edges[at].from)).collect(),

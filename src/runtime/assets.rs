@@ -6,6 +6,7 @@
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -63,13 +64,15 @@ struct SlotMesh {
     bounds: (Vec3, Vec3),
 }
 
-/// What one child entity shows.
+/// What one child entity shows, or one for each instance.
 pub(super) struct Part {
     pub mesh: Arc<Deferred<Mesh>>,
     #[cfg_attr(not(feature = "render"), expect(dead_code))]
     pub bounds: (Vec3, Vec3),
     pub surface: Arc<Surface>,
     pub is_outline: bool,
+    /// Where each entity that shows it is.
+    pub transforms: Arc<[Affine3A]>,
     #[cfg(feature = "render")]
     pub material: Arc<SharedMaterial>,
 }
@@ -80,7 +83,7 @@ struct Converted {
     parts: Vec<Part>,
     image: Option<SharedImage>,
     /// Keeps the meshes in the store, for the next output that has the same.
-    _meshes: Arc<OnceLock<Vec<SlotMesh>>>,
+    meshes: Vec<Arc<OnceLock<Vec<SlotMesh>>>>,
 }
 
 /// An output, ready to be shown.
@@ -114,7 +117,15 @@ impl Stores {
     pub fn bake(&self, output: &Output) -> BakedOutput {
         let converted: Arc<OnceLock<Converted>> = self.0.outputs.claim(output.key);
         converted.get_or_init(|| match &output.product {
-            Product::Geometry(geometry) => self.convert(geometry),
+            Product::Geometry(geometry) => {
+                let mut converted = Converted::default();
+                self.convert(geometry, [Affine3A::IDENTITY].into(), &mut converted);
+                geometry
+                    .instances
+                    .iter()
+                    .for_each(|each| self.convert(&each.geometry, each.transforms.clone(), &mut converted));
+                converted
+            }
             Product::Image(bitmap) => Converted { image: Some(self.image(bitmap)), ..Converted::default() },
         });
         BakedOutput { output: output.clone(), converted }
@@ -126,7 +137,7 @@ impl Stores {
         image
     }
 
-    fn convert(&self, geometry: &Geometry) -> Converted {
+    fn convert(&self, geometry: &Geometry, transforms: Arc<[Affine3A]>, converted: &mut Converted) {
         let surface_of = |slot: u32| geometry.material(slot).cloned().unwrap_or_default();
         let meshes: Arc<OnceLock<Vec<SlotMesh>>> = self.meshes(geometry);
         let part = |&SlotMesh { slot, is_outline, ref mesh, bounds }: &SlotMesh| {
@@ -143,11 +154,13 @@ impl Stores {
                 bounds,
                 surface,
                 is_outline,
+                transforms: transforms.clone(),
                 #[cfg(feature = "render")]
                 material,
             }
         };
-        Converted { parts: meshes.get().into_iter().flatten().map(part).collect(), image: None, _meshes: meshes }
+        converted.parts.extend(meshes.get().into_iter().flatten().map(part));
+        converted.meshes.push(meshes);
     }
 
     /// The meshes of a geometry. They depend on its materials only for tangents and outlines.
@@ -172,8 +185,12 @@ impl Stores {
         };
         let meshes: Arc<OnceLock<Vec<SlotMesh>>> = self.0.meshes.claim(key.digest128());
         meshes.get_or_init(|| {
-            let faces = geometry.mesh.vertex_buffers().into_iter().map(|buffers| convert(buffers, false));
-            let outlines = modify::outline_shell(&geometry.mesh, outline_width).vertex_buffers();
+            let faces = geometry
+                .mesh
+                .vertex_buffers((0..geometry.materials.len() as u32).any(needs_tangents))
+                .into_iter()
+                .map(|buffers| convert(buffers, false));
+            let outlines = modify::outline_shell(&geometry.mesh, outline_width).vertex_buffers(false);
             faces.chain(outlines.into_iter().map(|buffers| convert(buffers, true))).collect()
         });
         meshes

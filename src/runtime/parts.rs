@@ -20,7 +20,9 @@ pub(super) fn show(entity: &mut EntityWorldMut, outputs: Vec<BakedOutput>) -> Op
                 published.geometries.push((name.clone(), geometry.clone()));
             }
             published.images.extend(baked.image(world).map(|image| (name.clone(), image)));
-            for part in baked.parts() {
+            for (part, transform) in
+                baked.parts().iter().flat_map(|part| part.transforms.iter().map(move |each| (part, each)))
+            {
                 let reused: Option<Entity> = spare.find(|&child| world.get_entity(child).is_ok());
                 let child: Entity = reused.unwrap_or_else(|| world.spawn(ChildOf(parent)).id());
                 #[cfg(feature = "render")]
@@ -28,6 +30,7 @@ pub(super) fn show(entity: &mut EntityWorldMut, outputs: Vec<BakedOutput>) -> Op
                 let mesh = Mesh3d(part.mesh.handle(world));
                 insert_if_different(&mut world.entity_mut(child), mesh);
                 insert_if_different(&mut world.entity_mut(child), describe(name, part));
+                insert_if_different(&mut world.entity_mut(child), Transform::from_matrix((*transform).into()));
                 published.parts.push(child);
             }
         }

@@ -13,7 +13,7 @@ use crate::{Chain, Geometry, Graph, GraphError, ParamValue};
 
 /// Makes an entity show the result of a graph, and keeps it up to date.
 ///
-/// The result appears as child entities, one for each material of each output.
+/// The result appears as child entities, one for each material of each output and instance.
 ///
 /// ```no_run
 /// # use bevy::prelude::*;

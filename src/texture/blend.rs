@@ -50,8 +50,12 @@ pub(crate) fn normal_map(height: Texture, depth: f32) -> Texture {
     Texture::new(move |at: TexturePoint| {
         let beside = |offset: Vec2| height.value(TexturePoint::new(at.uv + offset, at.position + offset.extend(0.0)));
         let slope = |offset: Vec2| (beside(offset) - beside(-offset)) / (2.0 * offset.length()) * depth;
-        // V runs down the image, and green points up it.
-        let normal: Vec3 = Vec3::new(-slope(step * Vec2::X), slope(step * Vec2::Y), 1.0).normalize_or(Vec3::Z);
-        (0.5 + normal / 2.0).extend(1.0)
+        encode_slope(Vec2::new(slope(step * Vec2::X), slope(step * Vec2::Y)))
     })
+}
+
+/// The colour that a normal map has where the height rises by `slope` along U and V.
+pub(crate) fn encode_slope(slope: Vec2) -> Vec4 {
+    // V runs down the image, and green points up it.
+    (0.5 + Vec3::new(-slope.x, slope.y, 1.0).normalize_or(Vec3::Z) / 2.0).extend(1.0)
 }

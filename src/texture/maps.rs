@@ -48,6 +48,6 @@ impl Maps<'_> {
 }
 
 /// A texture whose bytes, if it is an image, are taken as they are. Artists store data that way.
-fn as_data(texture: &Texture) -> Texture {
+pub(crate) fn as_data(texture: &Texture) -> Texture {
     texture.bitmap().map_or_else(|| texture.clone(), |bitmap| Texture::new(bitmap.reinterpreted(Encoding::Linear)))
 }

@@ -53,6 +53,23 @@ fn a_baked_model_is_closed_textured_and_the_same_every_time() {
 }
 
 #[test]
+fn a_template_bakes_to_a_strip_that_tiles_and_instances_bake_as_faces() {
+    let mut game = Game::new();
+    assert_eq!(
+        kiln(&game.path(""), &["bake", &shipped("patch_template"), "--set", "side=100", "-o", "strip.PNG"]).status,
+        0
+    );
+    assert_eq!(image::image_dimensions(game.path("strip.PNG")).unwrap(), (250, 87));
+    let strip = r#""set": [Image(source: "strip.PNG"), PatchStrip(edges: ["AAA", "AAa", "Aaa", "aaa"])],"#;
+    assert_solid(&game.written_with(strip, r#"Platonic(), TilePatches(inputs: { "patches": "set" })"#), 0);
+
+    game.write("a.kiln.ron", file(r#"Platonic(name: "p"), MeshPatches(inputs: { "patch": "p" })"#));
+    assert_eq!(kiln(&game.path(""), &["bake", "a.kiln.ron", "-o", "a.obj"]).status, 0);
+    assert_eq!(game.written("Import(source: \"a.obj\")").topology().face_count(), 420);
+    assert_contains(kiln(&game.path(""), &["bake", "a.kiln.ron", "-o", "a.png"]).err, "no `OutputImage`");
+}
+
+#[test]
 fn stats_count_the_result() {
     let bump = stats(&[&shipped("bump"), "--set", "segments=8"]);
     assert_eq!((&bump["vertices"], &bump["triangles"]), (&26.into(), &48.into()));

@@ -111,7 +111,11 @@ fn every_shipped_graph_gives_a_valid_mesh() {
         let graph = game.load(&format!("graphs/{}", entry.unwrap().file_name().display()));
         let entity = game.world().spawn((graph, bevy_kiln::Playback::finished())).id();
         game.settle();
-        assert!(game.mesh(entity).area() > 0.0);
+        assert_eq!(game.get::<bevy_kiln::ProceduralStatus>(entity), &bevy_kiln::ProceduralStatus::Ready);
+        let output = game.get::<bevy_kiln::ProceduralOutput>(entity);
+        assert!(output.geometries().all(|(_, each)| each.mesh.validate().is_ok()));
+        assert!(!output.parts().is_empty() || output.image("strip").is_some());
+        game.world().despawn(entity);
         count += 1;
     }
     assert!(count >= 5);

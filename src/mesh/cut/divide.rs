@@ -1,11 +1,10 @@
-//! Dividing one triangle along its cut.
+//! Dividing one triangle along some segments.
 
 use bevy::math::{DVec2, Vec2, Vec3};
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::trace::{Cut, Flat, Spot};
-use super::{EdgePoints, OutlinePoint};
+use super::{EdgePoints, Flat, OutlinePoint, Spot};
 use crate::mesh::{DisjointSets, MeshEdit, PolyMesh};
 
 /// Corners and shares are rounded to multiples of one over this. Their products are then exact, so
@@ -16,11 +15,17 @@ const GRID: f64 = (1 << 24) as f64;
 pub(super) struct Pieces {
     /// Vertices and sources, as [`MeshEdit::face`] wants them.
     pub corners: Vec<(usize, usize)>,
-    /// Indices into `corners`, and whether the piece is inside, if the cut tells.
+    /// Indices into `corners`, and whether the piece is to the left of the segments around it.
     pub triangles: Vec<([usize; 3], Option<bool>)>,
 }
 
-pub(super) fn divide(mesh: &PolyMesh, face: usize, cut: &Cut, edges: &EdgePoints, edit: &mut MeshEdit) -> Pieces {
+pub(super) fn divide(
+    mesh: &PolyMesh,
+    face: usize,
+    segments: &[[Spot; 2]],
+    edges: &EdgePoints,
+    edit: &mut MeshEdit,
+) -> Pieces {
     let first: usize = mesh.topology().corners(face).start;
     let own: [usize; 3] = [first, first + 1, first + 2];
     let points: [Vec3; 3] = own.map(|corner| mesh.corner_position(corner));
@@ -66,9 +71,9 @@ pub(super) fn divide(mesh: &PolyMesh, face: usize, cut: &Cut, edges: &EdgePoints
         on_side.skip(share.is_some().into()).min_by(|a, b| gap(a).total_cmp(&gap(b))).map(FixedVertexHandle::from_index)
     };
     let segments: Vec<[FixedVertexHandle; 2]> =
-        cut.segments.iter().filter_map(|&[from, to]| Some([handle_of(from)?, handle_of(to)?])).collect();
+        segments.iter().filter_map(|&[from, to]| Some([handle_of(from)?, handle_of(to)?])).collect();
 
-    // Each segment votes, by its length, for the pieces on its left being inside.
+    // Each segment votes, by its length, on the side of the pieces next to it.
     let mut constraints = Vec::new();
     for [from, to] in segments.into_iter().filter(|[from, to]| from != to) {
         constraints.extend(

@@ -3,9 +3,11 @@
 mod join;
 mod output;
 mod output_image;
+mod realize;
 
 built_in! {
     join::Join,
     output::Output,
     output_image::OutputImage,
+    realize::Realize,
 }

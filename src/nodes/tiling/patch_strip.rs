@@ -1,16 +1,23 @@
 use bevy::ecs::component::Component;
-use bevy::math::UVec2;
 
-use crate::patches::PatchSet;
-use crate::texture::{Bitmap, Encoding, Texture};
+use crate::patches::{self, PatchSet};
+use crate::texture;
+use crate::texture::Texture;
 use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Reads an image as a strip of patches: triangles side by side that point up and down in turn.
+    /// Reads a texture as a strip of patches: triangles side by side that point up and down in turn.
     #[derive(Component)]
     pub struct PatchStrip {
         /// The number of patches.
-        count: u32 = 4 => Bounds::between(1.0, 64.0),
+        count: u32 = 4 => Bounds::between(1.0, 1024.0),
+        /// For each patch, the types of its edges, anticlockwise from the horizontal one, such as `"AAa"`. A
+        /// capital matches its small letter, and a digit itself. Without them, any edge matches any other.
+        edges: Vec<String> = Vec::new(),
+        /// For each patch, how often it is chosen relative to the others that fit.
+        weights: Vec<f32> = Vec::new() => Bounds::between(0.0, 1e6),
+        /// How high the white of `height` is, in sides of a patch. It becomes a normal map.
+        relief: f32 = 0.05,
     }
 }
 
@@ -18,11 +25,11 @@ impl KilnNode for PatchStrip {
     type Output = PatchSet;
     const NAME: &'static str = "PatchStrip";
     const CATEGORY: &'static str = "Tiling";
-    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
+    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture"), Port::optional::<Texture>("height")];
 
     fn evaluate(&self, cx: &Context) -> Result<PatchSet, NodeError> {
-        let texture: &Texture = cx.input("texture")?;
-        let size: UVec2 = texture.bitmap().map_or(UVec2::new(64 * (self.count + 1), 111), Bitmap::size);
-        Ok(PatchSet::strip(texture.render(size, Encoding::Srgb, cx.job())?, self.count))
+        let heights: Option<Texture> = cx.optional("height").map(texture::as_data);
+        let relief: Option<(&Texture, f32)> = heights.as_ref().map(|heights| (heights, self.relief));
+        patches::from_strip((cx.input("texture")?, relief), self.count as usize, (&self.edges, &self.weights), cx.job())
     }
 }

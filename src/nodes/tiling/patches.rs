@@ -1,19 +1,27 @@
 use bevy::ecs::component::Component;
 
 use crate::patches::{self, GenerateOptions, PatchSet};
+use crate::texture;
 use crate::texture::Texture;
 use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Cuts a set of patches from a texture, which match along every edge.
+    /// Cuts a set of patches from any texture or photograph. They match along every edge and at every corner.
     #[derive(Component)]
     pub struct Patches {
-        /// The number of patches.
-        count: u32 = 4 => Bounds::between(1.0, 64.0),
-        /// The pixels across one patch and its margin.
-        resolution: u32 = 128 => Bounds::at_least(8.0),
-        /// How much of the texture one side of a patch spans.
-        scale: f32 = 1.0 => Bounds::POSITIVE,
+        /// The pairs of edge types. 1 takes 4 patches, 2 takes 24 and 3 takes 76. With 0, there is one patch whose
+        /// edges are symmetric.
+        edge_types: u32 = 1 => Bounds::between(0.0, 3.0),
+        /// The patches for each combination of edges.
+        variants: u32 = 1 => Bounds::between(1.0, 64.0),
+        /// The pixels across one patch and its gutter.
+        resolution: u32 = 256 => Bounds::at_least(8.0),
+        /// How much of the texture one side of a patch spans. For an image it is at most 0.7.
+        scale: f32 = 0.5 => Bounds::POSITIVE,
+        /// How far from an edge, in sides, a patch has turned wholly into its own piece.
+        blend: f32 = 0.2 => Bounds::between(0.02, 0.28),
+        /// How high the white of `height` is, in sides of a patch. It becomes a normal map.
+        relief: f32 = 0.05,
         /// Picks the pieces of the texture.
         seed: u32 = 0,
     }
@@ -23,10 +31,12 @@ impl KilnNode for Patches {
     type Output = PatchSet;
     const NAME: &'static str = "Patches";
     const CATEGORY: &'static str = "Tiling";
-    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
+    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture"), Port::optional::<Texture>("height")];
 
     fn evaluate(&self, cx: &Context) -> Result<PatchSet, NodeError> {
-        let Self { count, resolution, scale, seed } = *self;
-        patches::generate(cx.input("texture")?, &GenerateOptions { count, resolution, scale, seed }, cx.job())
+        let Self { edge_types, variants, resolution, scale, blend, relief, seed } = *self;
+        let options = GenerateOptions { edge_types, variants, resolution, scale, blend, relief, seed };
+        let heights: Option<Texture> = cx.optional("height").map(texture::as_data);
+        patches::generate(cx.input("texture")?, heights.as_ref(), &options, cx.job())
     }
 }

@@ -1,31 +1,57 @@
 use bevy::ecs::component::Component;
 
-use crate::retile::{self, RetileOptions};
-use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+use crate::retile::{RetileOptions, Retiling, Size};
+use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Replaces the whole mesh by triangles that are nearly equilateral and all of one size.
+    /// Replaces the selected faces by triangles that are nearly equilateral and all of one size.
     ///
-    /// Parts, handles and borders are kept. Normals, colours and materials carry over, and UVs do not.
+    /// Parts, handles and borders are kept. Normals, colours and materials carry over. Faces that are not selected
+    /// keep their place and their UVs, as triangles.
     #[derive(Component)]
     pub struct Retile {
-        /// The number of vertices in the result.
-        vertices: u32 = 2000 => Bounds::at_least(1.0),
+        /// The number of vertices that the whole mesh has at the wanted size.
+        vertices: u32 = 2000 => Bounds::resolution(1),
+        /// The wanted size as a length, in place of `vertices`.
+        edge_length: Option<f32> = None => Bounds::POSITIVE,
         /// Picks the starting points.
         seed: u32 = 0,
+        /// Whether the vertices lie on a lattice that follows a smooth field. The triangles are more regular, it
+        /// takes longer, and the count may be off by 2%.
+        field_aligned: bool = false,
+        /// Whether sharp edges, and those between materials, are kept.
+        keep_creases: bool = false,
+        /// The least bend of a sharp edge, in degrees.
+        crease_angle: f32 = 40.0 => Bounds::between(0.0, 180.0),
         /// The rounds in which the points push each other apart.
         rounds: u32 = 40 => Bounds::between(0.0, 1000.0),
+        /// The seconds over which the entity's `Playback` shows the rounds one by one.
+        duration: f32 = 0.0 => Bounds::NOT_NEGATIVE,
     }
 }
 
 impl KilnNode for Retile {
-    type Output = Geometry;
+    type Output = Animated<Geometry>;
     const NAME: &'static str = "Retile";
     const CATEGORY: &'static str = "Tiling";
     const INPUTS: &'static [Port] = &[Port::MESH];
 
-    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let Self { vertices, seed, rounds } = *self;
-        cx.modify(|mesh| retile::retile(mesh, &RetileOptions { vertices, seed, rounds }, cx.job()))
+    fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
+        let geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        if geometry.mesh.selected_faces().next().is_none() {
+            return Ok(Animated::new(0.0, move |_, _| Ok(geometry.clone())));
+        }
+        let options = RetileOptions {
+            size: self.edge_length.map_or(Size::Vertices(self.vertices), Size::EdgeLength),
+            seed: self.seed,
+            rounds: self.rounds,
+            field_aligned: self.field_aligned,
+            crease_angle: self.keep_creases.then_some(self.crease_angle),
+            record: self.duration > 0.0,
+        };
+        let (retiling, duration) = (Retiling::new(&geometry.mesh, &options, cx.job())?, f64::from(self.duration));
+        Ok(Animated::new(duration, move |seconds: f64, _| {
+            Ok(geometry.with_mesh(retiling.mesh_at(if seconds < duration { seconds / duration } else { 1.0 })))
+        }))
     }
 }

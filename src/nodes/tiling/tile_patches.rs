@@ -1,14 +1,13 @@
-use std::sync::Arc;
-
 use bevy::ecs::component::Component;
 
 use crate::patches::{self, PatchSet};
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Gives each triangle a random patch in a random rotation.
+    /// Gives each selected triangle a random patch in a random rotation, such that every shared edge matches.
     ///
-    /// It writes the first UV channel, and makes the patches the colour map of every material on the mesh.
+    /// It writes the first UV channel, and makes the patches the colour and normal map of every material on the
+    /// mesh. Triangles that are not selected keep the patches that they have.
     #[derive(Component)]
     pub struct TilePatches {
         /// Picks the patches and rotations.
@@ -24,10 +23,9 @@ impl KilnNode for TilePatches {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let set: &PatchSet = cx.input("patches")?;
-        let mut geometry: Geometry = cx.modify(|mesh| Ok(patches::tile(mesh, set, self.seed)))?;
-        geometry.materials.resize(geometry.slot_count(), None);
-        for material in &mut geometry.materials {
-            Arc::make_mut(material.get_or_insert_default()).color_map = Some(set.image.clone());
+        let mut geometry: Geometry = cx.modify(|mesh| patches::tile(mesh, set, self.seed, cx.job()))?;
+        if geometry.mesh.selected_faces().next().is_some() {
+            geometry.edit_materials(|material| set.apply_to(material));
         }
         Ok(geometry)
     }

@@ -39,7 +39,11 @@ impl Search<'_> {
             let crossings: Vec<Crossing> =
                 std::iter::successors(Some(start), |crossing| next.remove(crossing)).collect();
             if crossings.len() > 1 {
-                curves.push(crossings.into_iter().map(|crossing| self.locate(crossing)).collect());
+                let points: Vec<Vec2> = crossings.into_iter().map(|crossing| self.locate(crossing)).collect();
+                let rest = points
+                    .windows(2)
+                    .flat_map(|step| self.corner_between(step[0], step[1]).into_iter().chain([step[1]]));
+                curves.push([points[0]].into_iter().chain(rest).collect());
             }
         }
         curves
@@ -70,6 +74,24 @@ impl Search<'_> {
         if size > PLATEAU_CELLS || !corners.iter().all(level) {
             offsets.into_iter().for_each(|offset: IVec2| self.descend(low + offset * (size / 2), size / 2, links));
         }
+    }
+
+    /// The sharp corner that the step between two points cuts off, if there is one: where their
+    /// tangents meet (Kobbelt et al. 2001).
+    fn corner_between(&self, from: Vec2, to: Vec2) -> Option<Vec2> {
+        let near: f32 = self.cell / 64.0;
+        if (self.field)(from.midpoint(to)).abs() < near
+            && (self.field)(from.midpoint(to) + (to - from).perp() / 4.0).abs() > near
+        {
+            return None;
+        }
+        let normal =
+            |at: Vec2| Vec2::AXES.map(|axis: Vec2| (self.field)(at + axis * near) - (self.field)(at - axis * near));
+        let [first, second] = [from, to].map(|at: Vec2| Vec2::from(normal(at)).normalize_or_zero());
+        let turn: f32 = first.perp_dot(second);
+        let corner: Vec2 = from + first.perp() * ((to - from).dot(second) / turn);
+        (turn.abs() > 0.2 && corner.distance(from) < 6.0 * self.cell && (self.field)(corner).abs() < 2.0 * near)
+            .then_some(corner)
     }
 
     /// Bisection, because the field has a kink at the curve wherever a volume has an edge.
@@ -110,19 +132,4 @@ pub(super) fn simplify(points: &[Vec2], tolerance: f32) -> Vec<usize> {
         }
     }
     kept
-}
-
-/// The sharp corner near `points[index]`, which marching squares cuts off, if there is one.
-pub(super) fn corner_near(points: &[Vec2], index: usize, cell: f32, field: &dyn Fn(Vec2) -> f32) -> Option<Vec2> {
-    let (here, closed) = (points[index], points.first() == points.last());
-    let line = |mut side: &mut dyn Iterator<Item = &Vec2>| {
-        let mut beyond = |cells: f32| (&mut side).find(|point| point.distance(here) > cells * cell).copied();
-        beyond(1.5).zip(beyond(3.0)).map(|(near, far)| (near, (near - far).normalize_or_zero()))
-    };
-    let around: &[Vec2] = if closed { points } else { &[] };
-    let (before, arriving) = line(&mut points[..index].iter().rev().chain(around.iter().rev()))?;
-    let (after, returning) = line(&mut points[index..].iter().chain(around))?;
-    let turn: f32 = arriving.perp_dot(returning);
-    let corner: Vec2 = before + arriving * ((after - before).perp_dot(returning) / turn);
-    (turn.abs() > 0.2 && corner.distance(here) < 3.0 * cell && field(corner).abs() < cell / 20.0).then_some(corner)
 }

@@ -1,0 +1,122 @@
+//! Cutting triangles along segments, without moving the surface or opening it.
+//!
+//! The points where segments meet an edge are shared by both its faces, which is what rules out
+//! cracks. Each triangle is then divided by a constrained Delaunay triangulation.
+
+mod divide;
+mod flat;
+
+use std::collections::BTreeMap;
+
+use self::divide::{Pieces, divide};
+pub(crate) use self::flat::{Flat, Spot};
+use super::{MeshEdit, PolyMesh, Topology};
+use crate::base::{Limits, NodeError};
+
+impl PolyMesh {
+    /// The mesh cut along `segments(face)`, which must be empty for a face that is no triangle.
+    /// Points on an edge that are within `snap` of each other become one.
+    ///
+    /// Also returns, for each new face, whether it lies to the left of the segments that bound it.
+    pub(crate) fn cut<'a>(
+        &self,
+        segments: impl Fn(usize) -> &'a [[Spot; 2]],
+        snap: f32,
+        limits: &Limits,
+    ) -> Result<(Self, Vec<Option<bool>>), NodeError> {
+        let topology: &Topology = &self.topology;
+        let added: u64 = (0..topology.face_count()).map(|face| segments(face).len() as u64).sum();
+        limits.check_mesh(topology.vertex_count() as u64 + added, topology.corner_count() as u64 + 6 * added)?;
+
+        let mut edit = MeshEdit::in_place(self);
+        let edges = EdgePoints::new(self, &segments, snap, &mut edit);
+        let mut sides: Vec<Option<bool>> = Vec::with_capacity(topology.face_count());
+        for face in 0..topology.face_count() {
+            if segments(face).is_empty() {
+                let outline: Vec<(usize, usize)> =
+                    edges.outline(topology, face, &mut edit).map(|point| point.corner).collect();
+                edit.face(face, outline);
+                sides.push(None);
+                continue;
+            }
+            let Pieces { corners, triangles } = divide(self, face, segments(face), &edges, &mut edit);
+            for (triangle, side) in triangles {
+                edit.face(face, triangle.map(|at: usize| corners[at]));
+                sides.push(side);
+            }
+        }
+        Ok((edit.finish_unchecked(), sides))
+    }
+}
+
+/// The new vertices on each edge, with their shares of the way from its lower vertex to its higher.
+struct EdgePoints(BTreeMap<(usize, usize), Vec<(f32, usize)>>);
+
+/// A point of a face's outline.
+struct OutlinePoint {
+    /// The side that it is on or starts, and how far along that side it is.
+    side: usize,
+    share: f32,
+    /// The vertex and source, as [`MeshEdit::face`] wants them.
+    corner: (usize, usize),
+}
+
+impl EdgePoints {
+    fn new<'a>(mesh: &PolyMesh, segments: impl Fn(usize) -> &'a [[Spot; 2]], snap: f32, edit: &mut MeshEdit) -> Self {
+        let topology: &Topology = mesh.topology();
+        let mut edges: BTreeMap<(usize, usize), Vec<(f32, usize)>> = BTreeMap::new();
+        for face in 0..topology.face_count() {
+            for spot in segments(face).as_flattened() {
+                if let Spot::Side(side, share) = *spot {
+                    let edge: usize = topology.corners(face).start + side;
+                    let (from, to) = (topology.vertex(edge), topology.target(edge));
+                    edges
+                        .entry((from.min(to), from.max(to)))
+                        .or_default()
+                        .push((if from < to { share } else { 1.0 - share }, 0));
+                }
+            }
+        }
+        for (&(from, to), points) in &mut edges {
+            let (start, end) = (mesh.positions()[from], mesh.positions()[to]);
+            let (low, high) = (mesh.selection().weight(from), mesh.selection().weight(to));
+            // The two faces each found the crossing, and their answers differ a little.
+            let same: f32 = (snap / start.distance(end)).min(0.05);
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            points.dedup_by(|later, earlier| later.0 - earlier.0 <= same);
+            for (share, vertex) in points {
+                *vertex = edit.vertex(start + (end - start) * *share, low + (high - low) * *share);
+            }
+        }
+        Self(edges)
+    }
+
+    /// A face's own corners, with the new points on its sides in between.
+    fn outline(
+        &self,
+        topology: &Topology,
+        face: usize,
+        edit: &mut MeshEdit,
+    ) -> impl Iterator<Item = OutlinePoint> + use<> {
+        let mut outline: Vec<OutlinePoint> = Vec::new();
+        for (side, corner) in topology.corners(face).enumerate() {
+            let (from, to) = (topology.vertex(corner), topology.target(corner));
+            outline.push(OutlinePoint { side, share: 0.0, corner: (from, corner) });
+            let first: usize = outline.len();
+            for &(share, vertex) in self.0.get(&(from.min(to), from.max(to))).into_iter().flatten() {
+                let ends: [usize; 2] =
+                    if from < to { [corner, topology.next(corner)] } else { [topology.next(corner), corner] };
+                let source: usize = edit.blend([(ends[0], 1.0 - share), (ends[1], share)]);
+                outline.push(OutlinePoint {
+                    side,
+                    share: if from < to { share } else { 1.0 - share },
+                    corner: (vertex, source),
+                });
+            }
+            if from > to {
+                outline[first..].reverse();
+            }
+        }
+        outline.into_iter()
+    }
+}

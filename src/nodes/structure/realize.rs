@@ -1,0 +1,20 @@
+use bevy::ecs::component::Component;
+
+use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Makes instances part of the mesh, so that modifiers act on them.
+    #[derive(Component)]
+    pub struct Realize {}
+}
+
+impl KilnNode for Realize {
+    type Output = Geometry;
+    const NAME: &'static str = "Realize";
+    const CATEGORY: &'static str = "Structure";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.input::<Geometry>("mesh")?.realized(cx.job().limits())
+    }
+}

@@ -1,0 +1,28 @@
+use bevy::ecs::component::Component;
+
+use crate::patches::{self, PatchSet};
+use crate::{Bounds, Context, KilnNode, NodeError, parameters};
+
+parameters! {
+    /// A set of patches that show their numbers, for seeing how a surface is tiled and as a template to paint over.
+    ///
+    /// Each edge has half a dot, which a matching edge completes.
+    #[derive(Component)]
+    pub struct NumberedPatches {
+        /// The pairs of edge types. 1 takes 4 patches, 2 takes 24 and 3 takes 76. With 0, there is one patch whose
+        /// edges are symmetric.
+        edge_types: u32 = 1 => Bounds::between(0.0, 3.0),
+        /// The patches for each combination of edges.
+        variants: u32 = 1 => Bounds::between(1.0, 64.0),
+    }
+}
+
+impl KilnNode for NumberedPatches {
+    type Output = PatchSet;
+    const NAME: &'static str = "NumberedPatches";
+    const CATEGORY: &'static str = "Tiling";
+
+    fn evaluate(&self, cx: &Context) -> Result<PatchSet, NodeError> {
+        patches::numbered(self.edge_types, self.variants, cx.job())
+    }
+}

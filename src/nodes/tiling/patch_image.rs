@@ -1,0 +1,24 @@
+use bevy::ecs::component::Component;
+
+use crate::patches::{self, PatchSet};
+use crate::texture::Texture;
+use crate::{Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Lays a set of patches out as the strip that `PatchStrip` reads.
+    ///
+    /// For `n` patches, give the image a width of `(n + 1) / 1.732` times its height.
+    #[derive(Component)]
+    pub struct PatchImage {}
+}
+
+impl KilnNode for PatchImage {
+    type Output = Texture;
+    const NAME: &'static str = "PatchImage";
+    const CATEGORY: &'static str = "Tiling";
+    const INPUTS: &'static [Port] = &[Port::required::<PatchSet>("patches")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
+        Ok(patches::to_strip(cx.input::<PatchSet>("patches")?.clone()))
+    }
+}
