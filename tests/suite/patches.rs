@@ -255,7 +255,8 @@ fn meshes_on_patches_are_instances_of_one_mesh() {
 #[test]
 fn a_tiling_follows_its_surface_without_being_made_again() {
     let mut game = Game::shipped();
-    let entity = game.world().spawn((game.load("graphs/patch_follow.kiln.ron"), Playback::paused_at(0.0))).id();
+    let graph = game.load("graphs/patch_follow.kiln.ron");
+    let entity = game.world().spawn((graph, Playback::paused_at(0.0))).id();
     game.settle();
     let bent = game.mesh(entity);
     // Here the bend is 0, and the surface is only turned.
