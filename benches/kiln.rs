@@ -1,6 +1,6 @@
 //! Times and peak memory, measured on the `kiln` command so that each case has a process of its own.
 //!
-//! `cargo bench --no-default-features --features cli [-- FILTER]`. With `KILN_CORPUS` set, retiling
+//! `cargo bench --no-default-features --features cli --bench kiln [-- FILTER]`. With `KILN_CORPUS` set, retiling
 //! is measured on the `spot.obj` in that folder, and otherwise on the shipped pebble.
 
 use std::process::{Command, Stdio};
@@ -19,6 +19,8 @@ fn main() {
         ));
     }
     cases.push(("cumulus", Vec::new()));
+    cases.extend(["spacing=0.045", "spacing=0.07"].map(|setting| ("cumulus_3d", vec![setting.to_owned()])));
+    cases.extend(["segments=128", "segments=405"].map(|setting| ("bench_chain", vec![setting.to_owned()])));
 
     let filter: String = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     println!("| graph | settings | best ms | median ms | peak MB |\n|---|---|---|---|---|");

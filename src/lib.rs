@@ -22,6 +22,8 @@
 //! | show a graph and set its parameters | [`Procedural`] |
 //! | react to a new mesh or a failure | [`ProceduralReady`], [`ProceduralFailed`], [`ProceduralStatus`] |
 //! | pause, seek or reverse a growing cloud | [`Playback`] |
+//! | wait behind a loading screen | [`KilnProgress`] |
+//! | save a result as GLB, OBJ, SVG or PNG | [`ProceduralOutput::export`] |
 //! | build a graph in code | [`Graph`], [`nodes`] |
 //! | edit one node at runtime | [`NodeLookup`], [`NodeOf`] |
 //! | write a node or a selection volume | [`KilnNode`], [`select::Volume`], [`mesh`] |
@@ -48,16 +50,18 @@ pub mod texture;
 pub use base::{FileError, Job, Limits, NodeError, Place};
 pub use declare::{Bounds, IntoField};
 pub use graph::{
-    Animated, Chain, Context, Geometry, Graph, GraphError, Instances, IntoStep, KilnNode, NodeOutput, Param,
-    ParamValue, Port, PortValue, Product, Source, Step,
+    Animated, Arguments, Arithmetic, Chain, Context, Geometry, Graph, GraphError, Instances, IntoStep, KilnNode,
+    NodeOutput, Param, ParamValue, Port, PortValue, Pose, Product, Source, Step,
 };
 pub use runtime::*;
 
 /// What a game needs to show and build graphs. None of it clashes with Bevy's prelude.
 pub mod prelude {
+    #[cfg(feature = "render")]
+    pub use crate::FaceCamera;
     pub use crate::{
-        Chain, Graph, IntoStep, KilnAppExt, KilnPlugin, KilnSettings, NodeLookup, Param, Playback, Procedural,
-        ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,
+        Chain, Graph, IntoStep, KilnAppExt, KilnPlugin, KilnProgress, KilnSettings, NodeLookup, Param, Playback,
+        PlaybackFinished, Procedural, ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,
     };
 }
 

@@ -1,4 +1,4 @@
-//! Saving a picture of an example, and checking that its models are in it.
+//! Saving a picture of an example, and checking that its named models are in it.
 //!
 //! A second picture is taken with the models hidden. A model appears if the two differ where it is.
 
@@ -51,7 +51,7 @@ fn shoot_when_settled(mut commands: Commands, mut shoot: ResMut<Shoot>, statuses
 fn examine(
     captured: On<ScreenshotCaptured>,
     mut shoot: ResMut<Shoot>,
-    mut models: Query<(NameOrEntity, &ProceduralOutput, &mut Visibility)>,
+    mut models: Query<(&Name, &ProceduralOutput, &mut Visibility)>,
     parts: Query<(&Aabb, &GlobalTransform)>,
     camera: Single<(&Camera, &GlobalTransform)>,
     mut exit: MessageWriter<AppExit>,

@@ -12,8 +12,10 @@ pub struct Limits {
     pub file_bytes: u64,
     /// Bytes in one graph file.
     pub graph_bytes: u64,
-    /// Nodes in one graph.
+    /// Nodes in one graph. Together with all its subgraphs, it may have sixteen times as many.
     pub nodes: u64,
+    /// Graphs inside one another.
+    pub subgraph_depth: u64,
     /// Vertices in one mesh, or points in one cloud's tessellation.
     ///
     /// A mesh may have six times as many face corners, as a closed mesh of triangles does.
@@ -32,6 +34,7 @@ impl Default for Limits {
             file_bytes: 256 << 20,
             graph_bytes: 4 << 20,
             nodes: 4096,
+            subgraph_depth: 32,
             vertices: 4_000_000,
             texture_size: 8192,
             instances: 500_000,

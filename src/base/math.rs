@@ -6,6 +6,8 @@ use std::f64::consts::TAU;
 
 use bevy::math::{Mat3, Quat, Vec2, Vec3};
 
+use super::NodeError;
+
 /// The point `turns` of the way round the unit circle, exact at every quarter.
 pub(crate) fn circle_point(turns: f64) -> Vec2 {
     let quarters: f64 = (turns * 4.0).round();
@@ -51,4 +53,28 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Vec3>) -> Option<(Vec3, Ve
 pub(crate) fn distance_to_segment(point: Vec3, from: Vec3, to: Vec3) -> f32 {
     let along: f32 = (point - from).dot(to - from) / from.distance_squared(to).max(f32::MIN_POSITIVE);
     point.distance(from + (to - from) * along.clamp(0.0, 1.0))
+}
+
+/// The curve through `points` at `x`, with the slopes of Fritsch and Butland (1984).
+pub(crate) fn monotone_cubic(points: &[Vec2], x: f32) -> f32 {
+    let (after, last) = (points.partition_point(|point| point.x <= x), points.len() - 1);
+    if after == 0 || after > last {
+        return points[after.min(last)].y;
+    }
+    let secant = |end: usize| (points[end].y - points[end - 1].y) / (points[end].x - points[end - 1].x);
+    let slope = |index: usize| {
+        let (left, right) = (secant(index.max(1)), secant((index + 1).min(last)));
+        if left * right > 0.0 { 2.0 * left * right / (left + right) } else { 0.0 }
+    };
+    let (from, span) = (points[after - 1], points[after] - points[after - 1]);
+    let t: f32 = (x - from.x) / span.x;
+    from.y + span.y * smoothstep(t) + span.x * t * (1.0 - t) * (slope(after - 1) * (1.0 - t) - slope(after) * t)
+}
+
+/// Refuses `points` that [`monotone_cubic`] cannot pass through. `field` is their name in the error.
+pub(crate) fn check_curve(field: &str, points: &[Vec2]) -> Result<(), NodeError> {
+    if points.is_empty() || !points.is_sorted_by(|a, b| a.x < b.x) {
+        return Err(NodeError::parameter(field, "needs at least one point, and their first numbers must rise"));
+    }
+    Ok(())
 }

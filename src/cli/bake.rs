@@ -1,17 +1,17 @@
 //! `kiln bake`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use bevy::math::{Vec2, Vec3};
 use serde_json::json;
 
-use super::export::{self, Format};
-use super::session::Session;
+use super::session::{Session, Variant};
 use super::{Failure, disk, print};
+use crate::format::export::{self, Format};
 use crate::graph::{Evaluation, Plan, fields, words};
 use crate::mesh::Topology;
-use crate::{Param, ParamValue};
+use crate::{Param, ParamValue, Product};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -21,14 +21,17 @@ pub(super) struct Arguments {
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
     settings: Vec<(String, String)>,
     /// Multiplies every resolution
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
-    detail: f32,
+    #[arg(long, value_name = "FACTOR")]
+    detail: Option<f32>,
+    /// Varies every seed in the graph
+    #[arg(long, value_name = "NUMBER", default_value_t = 0)]
+    seed: u32,
     /// The moment of the growth to bake [default: its end]
     #[arg(long, value_name = "SECONDS", value_parser = parse_time, allow_negative_numbers = true)]
     time: Option<f64>,
-    /// The file to write: .obj, with its .mtl and textures beside it, or .png
+    /// The file to write: .glb, .svg, .png, or .obj with its .mtl and textures beside it
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    output: Option<String>,
     /// Prints sizes and times as JSON
     #[arg(long)]
     stats: bool,
@@ -46,16 +49,19 @@ fn parse_time(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let output: Option<(&Path, Format)> =
-        arguments.output.as_deref().map(|path| Format::of(path).map(|format| (path, format))).transpose()?;
+    let Arguments { detail, seed, time, ref output, .. } = *arguments;
+    output.as_deref().map(Format::of).transpose().map_err(|error| Failure::Usage(error.to_string()))?;
     let session = Session::open(&arguments.file)?;
-    let overrides =
-        arguments.settings.iter().map(|(name, text)| Ok((name.clone(), setting(&session.plan, name, text)?)));
-    let overrides: Vec<(String, ParamValue)> = overrides.collect::<Result<_, String>>().map_err(Failure::Work)?;
-    let evaluation: Evaluation = session.evaluate(&overrides, arguments.detail, arguments.time)?;
-
-    if let Some((path, format)) = output {
-        disk::write_all(&format.files(path, &evaluation.outputs, &session.limits)?)?;
+    let mut variant = Variant { detail, seed, time, ..Variant::default() };
+    for (name, text) in &arguments.settings {
+        variant.overrides.set(name, setting(&session.plan, name, text).map_err(Failure::Work)?);
+    }
+    let evaluation: Evaluation = session.evaluate(&variant)?;
+    if let Some(path) = output {
+        let products: Vec<(String, Product)> =
+            evaluation.outputs.iter().map(|each| (each.name.clone(), each.product.clone())).collect();
+        let files = export::files(path, &products, &session.limits)?.into_iter();
+        disk::write_all(&Vec::from_iter(files.map(|(path, bytes)| (PathBuf::from(path), bytes))))?;
     }
     if arguments.stats {
         print(&format!("{}\n", stats(&session.plan, &evaluation)))?;
@@ -91,7 +97,9 @@ fn stats(plan: &Plan, evaluation: &Evaluation) -> serde_json::Value {
     let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
     let runs = || plan.nodes.iter().zip(&evaluation.reports).filter_map(|(node, report)| Some((node, report.ran?)));
     let total = |count: fn(&Topology) -> usize| {
-        export::meshes(&evaluation.outputs).map(|(_, geometry)| geometry.total(count)).sum::<u64>()
+        let each =
+            |product: &Product| if let Product::Geometry(geometry, _) = product { geometry.total(count) } else { 0 };
+        evaluation.outputs.iter().map(|output| each(&output.product)).sum::<u64>()
     };
     json!({
         "eval_ms": milliseconds(runs().map(|(_, ran)| ran).sum()),

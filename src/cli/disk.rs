@@ -10,18 +10,19 @@ use tempfile::NamedTempFile;
 
 use crate::format::content::{Reading, Stage};
 use crate::format::paths;
-use crate::graph::{Files, Loaded, Origin};
+use crate::graph::{Files, Loaded, Origin, Registry};
 use crate::{FileError, Limits, Source};
 
 /// The files that graphs name, each read once.
 pub(super) struct Disk {
+    registry: Registry,
     limits: Limits,
     loaded: RefCell<HashMap<Source, Result<Loaded, FileError>>>,
 }
 
 impl Disk {
-    pub fn new(limits: Limits) -> Self {
-        Self { limits, loaded: RefCell::default() }
+    pub fn new(registry: Registry, limits: Limits) -> Self {
+        Self { registry, limits, loaded: RefCell::default() }
     }
 
     fn load(&self, source: &Source) -> Result<Loaded, FileError> {
@@ -34,7 +35,7 @@ impl Disk {
         let (name, bytes) = (file.to_string_lossy(), read(&file, self.limits.file_bytes)?);
         let mut reading = Reading::new(&name, &bytes);
         loop {
-            match reading.advance(&self.limits) {
+            match reading.advance(&self.registry, &self.limits) {
                 Stage::Done(result) => return result,
                 Stage::Needs(names) => names.into_iter().for_each(|name: String| {
                     let sidecar: PathBuf = file.parent().unwrap_or(Path::new("")).join(&name);

@@ -2,18 +2,18 @@
 
 mod bake;
 mod disk;
-mod export;
 mod reference;
 mod session;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::session::Session;
+use self::session::{Session, Variant};
 use crate::GraphError;
+use crate::format::graph_file;
 use crate::runtime::built_in_registry;
 
 /// Bakes and checks bevy_kiln graphs.
@@ -33,6 +33,14 @@ enum Command {
         /// The graph files
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+    },
+    /// Writes a graph in the small binary format, which loads like the text
+    Pack {
+        /// The graph file
+        file: PathBuf,
+        /// The file to write, ending in .kiln; paths in the graph will start at its folder
+        #[arg(short, long, value_name = "OUT")]
+        output: PathBuf,
     },
     /// Prints the reference of every node, as Markdown
     Nodes {
@@ -66,6 +74,7 @@ pub fn main() -> ExitCode {
     let result: Result<(), Failure> = match Arguments::parse().command {
         Command::Bake(arguments) => bake::run(&arguments),
         Command::Check { files } => check(&files),
+        Command::Pack { file, output } => pack(&file, output),
         Command::Nodes { name } => reference::markdown(&built_in_registry(), name.as_deref())
             .map_err(Failure::Usage)
             .and_then(|page| print(&page)),
@@ -82,7 +91,7 @@ pub fn main() -> ExitCode {
 fn check(files: &[PathBuf]) -> Result<(), Failure> {
     let mut broken: usize = 0;
     for file in files {
-        match Session::open(file).and_then(|session| session.evaluate(&[], 1.0, None)) {
+        match Session::open(file).and_then(|session| session.evaluate(&Variant::default())) {
             Ok(_) => print(&format!("{}: ok\n", file.display()))?,
             Err(error) => {
                 eprintln!("error: {error}");
@@ -91,6 +100,13 @@ fn check(files: &[PathBuf]) -> Result<(), Failure> {
         }
     }
     if broken > 0 { Err(Failure::Work(format!("{broken} of {} files failed", files.len()))) } else { Ok(()) }
+}
+
+fn pack(file: &Path, output: PathBuf) -> Result<(), Failure> {
+    if !output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("kiln")) {
+        return Err(Failure::Usage(format!("{}: the output must end in .kiln", output.display())));
+    }
+    Ok(disk::write_all(&[(output, graph_file::pack(&Session::open(file)?.graph, &built_in_registry()))])?)
 }
 
 /// Writes to standard output. A reader that has stopped listening, as `head` does, is no failure.

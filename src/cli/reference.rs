@@ -7,7 +7,7 @@ use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{NamedField, PartialReflect, TypeInfo};
 
 use crate::Bounds;
-use crate::format::graph_file;
+use crate::format::graph_file::Writer;
 use crate::graph::{NodeKind, Port, Registry, fields, words};
 
 /// The types that fields mention and that need an entry of their own, by name.
@@ -16,11 +16,11 @@ type Mentioned = BTreeMap<&'static str, &'static TypeInfo>;
 /// The whole reference, or the entry of one node.
 pub(super) fn markdown(registry: &Registry, only: Option<&str>) -> Result<String, String> {
     let mut mentioned = Mentioned::new();
-    let mut page = String::new();
+    let (mut page, writer) = (String::new(), Writer::new(registry));
     if let Some(name) = only {
         let kind =
             registry.nodes.get(name).ok_or_else(|| words::unknown("node", name, registry.nodes.keys().copied()))?;
-        page += &node(kind, &mut mentioned);
+        page += &node(kind, &writer, &mut mentioned);
     } else {
         page += "# Node reference\n\nThis page is the output of `kiln nodes`. In a chain, the step before feeds a node's first input.\n";
         let mut categories: BTreeMap<&str, Vec<&NodeKind>> = BTreeMap::new();
@@ -33,13 +33,13 @@ pub(super) fn markdown(registry: &Registry, only: Option<&str>) -> Result<String
         }
         for (category, kinds) in &categories {
             page += &format!("\n## {category}\n");
-            page.extend(kinds.iter().map(|kind| node(kind, &mut mentioned)));
+            page.extend(kinds.iter().map(|kind| node(kind, &writer, &mut mentioned)));
         }
         page += "\n## Selection volumes\n\nRotations are in degrees, about X, then Y, then Z.\n";
         for (name, kind) in &registry.volumes {
             let defaults = (kind.build)(&DynamicStruct::default());
             page += &format!("\n### {name} volume\n\n{}\n", prose(kind.info.docs()));
-            page += &table(kind.info, defaults.as_ref().map(|shape| shape.fields()), &mut mentioned);
+            page += &table(kind.info, defaults.as_ref().map(|shape| shape.fields()), &writer, &mut mentioned);
         }
         page += "\n## Types of field\n";
     }
@@ -48,12 +48,12 @@ pub(super) fn markdown(registry: &Registry, only: Option<&str>) -> Result<String
     while let Some((&name, &info)) = mentioned.iter().find(|(name, _)| !written.contains(name)) {
         written.push(name);
         page += &format!("\n### {name} type\n\n{}\n", prose(info.docs()));
-        page += &table(info, registry.default_of(info.type_id()).as_deref(), &mut mentioned);
+        page += &table(info, registry.default_of(info.type_id()).as_deref(), &writer, &mut mentioned);
     }
     Ok(page.trim_start().to_owned())
 }
 
-fn node(kind: &NodeKind, mentioned: &mut Mentioned) -> String {
+fn node(kind: &NodeKind, writer: &Writer, mentioned: &mut Mentioned) -> String {
     let input = |port: &Port| {
         let count: &str = if port.many {
             "any number of "
@@ -67,7 +67,7 @@ fn node(kind: &NodeKind, mentioned: &mut Mentioned) -> String {
     let inputs: Vec<String> = kind.inputs.iter().map(input).collect();
     let inputs: String = if inputs.is_empty() { "none".to_owned() } else { inputs.join(", ") };
     let defaults = (kind.build)(&DynamicStruct::default());
-    let fields: String = table(kind.info, defaults.as_ref().map(|node| node.fields()), mentioned);
+    let fields: String = table(kind.info, defaults.as_ref().map(|node| node.fields()), writer, mentioned);
     format!(
         "\n### {}\n\n{}\n\nInputs: {inputs}. Gives: {}.\n{fields}",
         kind.name,
@@ -77,7 +77,12 @@ fn node(kind: &NodeKind, mentioned: &mut Mentioned) -> String {
 }
 
 /// The fields of a struct or the options of an enum.
-fn table(info: &'static TypeInfo, defaults: Option<&dyn PartialReflect>, mentioned: &mut Mentioned) -> String {
+fn table(
+    info: &'static TypeInfo,
+    defaults: Option<&dyn PartialReflect>,
+    writer: &Writer,
+    mentioned: &mut Mentioned,
+) -> String {
     let cell = |docs: Option<&str>| prose(docs).replace("\n\n", " ");
     let mut rows = String::new();
     match info {
@@ -85,7 +90,7 @@ fn table(info: &'static TypeInfo, defaults: Option<&dyn PartialReflect>, mention
             rows += "\n| field | type | default | meaning |\n|---|---|---|---|\n";
             for field in declared.iter() {
                 let default = defaults.and_then(|all| all.reflect_ref().as_struct().ok()?.field(field.name()));
-                let default: String = default.map(graph_file::write_value).unwrap_or_default();
+                let default: String = default.map(|value| writer.value(value)).unwrap_or_default();
                 let range: String = field.get_attribute::<Bounds>().map_or(String::new(), |bounds| {
                     format!(", {bounds}{}", if bounds.is_resolution { ", times `detail`" } else { "" })
                 });
@@ -128,6 +133,7 @@ fn type_name(info: Option<&'static TypeInfo>, mentioned: &mut Mentioned) -> Stri
         ("String", _) => "text".to_owned(),
         ("Color", _) => "colour".to_owned(),
         ("Source", _) => "path".to_owned(),
+        ("Arguments", _) => "parameters by name".to_owned(),
         ("Shape", _) => "volume".to_owned(),
         (_, TypeInfo::Struct(parts)) if fields::is_vector(info) => format!("{} numbers", parts.field_len()),
         (_, TypeInfo::List(list)) => format!("list of {}", type_name(list.item_info(), mentioned)),

@@ -9,35 +9,42 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::disk::{self, Disk};
 use crate::format::graph_file;
-use crate::graph::{Cache, Evaluation, Plan, Request};
+use crate::graph::{Cache, Evaluation, Plan, Registry, Request};
 use crate::runtime::built_in_registry;
-use crate::{GraphError, Job, Limits, NodeError, ParamValue};
+use crate::{Arguments, Graph, GraphError, Job, Limits, NodeError};
 
 /// How long work runs before its progress is shown, and how often that is redrawn.
 const TICK: Duration = Duration::from_millis(200);
 
 /// A graph file that has been read.
 pub(super) struct Session {
+    pub graph: Graph,
     pub plan: Plan,
     disk: Disk,
     pub limits: Limits,
+}
+
+/// What sets one evaluation apart from the file's defaults.
+#[derive(Default)]
+pub(super) struct Variant {
+    pub overrides: Arguments,
+    pub detail: Option<f32>,
+    pub seed: u32,
+    pub time: Option<f64>,
 }
 
 impl Session {
     pub fn open(file: &Path) -> Result<Self, GraphError> {
         let limits = Limits::default();
         let bytes: Vec<u8> = disk::read(file, limits.graph_bytes)?;
-        let graph = graph_file::read(&file.to_string_lossy(), &bytes, &built_in_registry(), &limits)?;
-        Ok(Self { plan: Plan::checked(&graph)?, disk: Disk::new(limits), limits })
+        let registry: Registry = built_in_registry();
+        let graph: Graph = graph_file::read(&file.to_string_lossy(), &bytes, &registry, &limits)?;
+        Ok(Self { plan: Plan::checked(&graph)?, graph, disk: Disk::new(registry, limits), limits })
     }
 
     /// Evaluates the graph, printing its warnings and, on a terminal, its progress.
-    pub fn evaluate(
-        &self,
-        overrides: &[(String, ParamValue)],
-        detail: f32,
-        time: Option<f64>,
-    ) -> Result<Evaluation, GraphError> {
+    pub fn evaluate(&self, variant: &Variant) -> Result<Evaluation, GraphError> {
+        let Variant { ref overrides, detail, seed, time } = *variant;
         // The evaluating thread works too, so the pool needs one fewer than there are cores.
         if let workers @ 1.. = available_parallelism() - 1 {
             ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(workers).build());
@@ -47,8 +54,17 @@ impl Session {
         let mut evaluation: Evaluation = std::thread::scope(|scope| {
             scope.spawn(|| show_progress(&job, waiting));
             let _done_when_dropped = done;
-            Request { plan: &self.plan, overrides, detail, time, files: &self.disk, cache: &cache, job: &job }
-                .evaluate()
+            Request {
+                plan: &self.plan,
+                overrides,
+                detail: detail.unwrap_or(1.0),
+                seed,
+                time,
+                files: &self.disk,
+                cache: &cache,
+                job: &job,
+            }
+            .evaluate()
         });
         for (index, report) in evaluation.reports.iter().enumerate() {
             for warning in &report.warnings {

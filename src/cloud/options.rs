@@ -1,72 +1,30 @@
-//! What a cloud can be asked to be.
+//! The settings that flat and solid clouds share.
 
 use bevy::reflect::Reflect;
 use bevy::reflect::std_traits::ReflectDefault;
 use rand::RngExt;
 
-use crate::base::NodeError;
+use super::{ClusterSizes, Steering, Stroke};
 use crate::base::random::Rng;
+use crate::base::{Limits, NodeError};
 
-/// The settings of one cloud. Lengths are in world units.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct CloudOptions {
-    /// Picks one of the clouds that these settings allow.
+/// Bounds on every length and speed, which keep their products and ratios finite.
+pub(super) const SMALLEST: f32 = 1e-6;
+const LARGEST: f32 = 1e6;
+
+/// How a cloud grows. The nodes describe each field. Lengths are in world units.
+#[derive(Clone, Debug)]
+pub(crate) struct GrowthOptions {
     pub seed: u32,
-    /// How many billows grow, one after another, from the largest to the smallest.
     pub clusters: u32,
-    /// The least distance between points of the tessellation. Halving it takes four to eight times the work.
     pub spacing: f32,
-    /// The speeds that bulges draw from, in units a second. A wider range gives a more ragged cloud.
     pub speed: Interval,
-    /// How speed falls from the middle of a bulge to its ends.
-    pub profile: BulgeProfile,
-    /// How long a bulge may be at each stage of a cluster's growth, in order of distance.
     pub length_limits: Vec<LengthLimit>,
-    /// A bulge shorter than this joins its neighbour.
-    pub shortest_curve: f32,
-    /// The distance at which a cluster stops.
     pub reach: Interval,
-    /// The distance that a cluster counts as grown at its birth, which makes it smaller. The first gets the least.
     pub head_start: Interval,
-    /// The width of the stretch of outline that a cluster grows from. A narrow root gives a neck.
     pub root_width: f32,
-    /// The share of growth, from 0 to 1, that is even swelling and not bulging, at distance 0.
-    pub base_weight: f32,
-    /// How fast that share dies away: it falls by a factor of e in each `1 / base_fade` of distance.
-    pub base_fade: f32,
-    /// The width over the height of the heap that clusters try to fill.
-    pub aspect: f32,
-    /// Where clusters start, from 0, always where the heap is emptiest, to 1, anywhere.
-    pub scatter: f32,
-    /// How freely the cloud grows down below its start, from 0, hardly at all, to 1, as in any other direction.
-    pub sag: f32,
-}
-
-impl Default for CloudOptions {
-    fn default() -> Self {
-        Self {
-            seed: 0,
-            clusters: 9,
-            spacing: 0.012,
-            speed: Interval::new(0.8, 1.3),
-            profile: BulgeProfile::default(),
-            length_limits: vec![
-                LengthLimit::new(0.0, 3.0),
-                LengthLimit::new(0.5, 1.3),
-                LengthLimit::new(0.82, 0.6),
-                LengthLimit::new(0.97, 0.26),
-            ],
-            shortest_curve: 0.04,
-            reach: Interval::new(1.0, 1.05),
-            head_start: Interval::new(0.1, 0.62),
-            root_width: 0.56,
-            base_weight: 1.0,
-            base_fade: 4.0,
-            aspect: 3.2,
-            scatter: 0.25,
-            sag: 0.22,
-        }
-    }
+    pub steering: Steering,
+    pub strokes: Vec<Stroke>,
 }
 
 /// A range from which a number is drawn at random.
@@ -91,8 +49,8 @@ impl Interval {
     }
 
     fn check(self, field: &str, least: f32) -> Result<(), NodeError> {
-        check(format!("{field}.min"), self.min, least, LARGEST)?;
-        check(format!("{field}.max"), self.max, self.min, LARGEST)
+        check(format!("{field}.min"), self.min, least)?;
+        check(format!("{field}.max"), self.max, self.min)
     }
 }
 
@@ -103,7 +61,7 @@ impl Interval {
 pub struct LengthLimit {
     /// The distance that a bulge has grown when this stage begins. The first stage also covers all before it.
     pub after: f32,
-    /// The length, along the outline, at which a bulge splits in two.
+    /// The length, along the outline, at which a bulge splits. In 3D it splits at the square of this in area.
     pub length: f32,
 }
 
@@ -120,72 +78,82 @@ impl Default for LengthLimit {
     }
 }
 
-/// How the speed of growth falls from the middle of a bulge to its ends.
-#[derive(Clone, Debug, Default, PartialEq, Reflect)]
-#[non_exhaustive]
-pub enum BulgeProfile {
-    /// Late and steeply, which gives the round billows of a cumulus.
-    #[default]
-    HalfEllipse,
-    /// By the circle through both ends and the peak (Modarresiyazdi 3.4.2).
-    Circular {
-        /// The distance between the ends, in the units of speed. Bulges faster than half of it grow
-        /// pointed, like an ash plume.
-        chord: f32,
-    },
-}
-
-/// Bounds on every length and speed, which keep their products and ratios finite.
-const SMALLEST: f32 = 1e-6;
-const LARGEST: f32 = 1e6;
-
-const MOST_CLUSTERS: u32 = 1000;
-
-impl CloudOptions {
+impl GrowthOptions {
     /// Refuses settings that describe no cloud.
     pub(super) fn check(&self) -> Result<(), NodeError> {
-        if !(1..=MOST_CLUSTERS).contains(&self.clusters) {
-            let reason: String = format!("must be from 1 to {MOST_CLUSTERS}, but is {}", self.clusters);
-            return Err(NodeError::parameter("clusters", reason));
-        }
-        check("spacing", self.spacing, SMALLEST, LARGEST)?;
+        check("spacing", self.spacing, SMALLEST)?;
         self.speed.check("speed", SMALLEST)?;
-        if let BulgeProfile::Circular { chord } = self.profile {
-            check("profile.chord", chord, SMALLEST, LARGEST)?;
-        }
         if self.length_limits.is_empty() {
             return Err(NodeError::parameter("length_limits", "needs at least one row"));
         }
         let mut earlier: f32 = 0.0;
         for (row, limit) in self.length_limits.iter().enumerate() {
-            check(format!("length_limits[{row}].after"), limit.after, earlier, LARGEST)?;
-            check(format!("length_limits[{row}].length"), limit.length, SMALLEST, LARGEST)?;
+            check(format!("length_limits[{row}].after"), limit.after, earlier)?;
+            check(format!("length_limits[{row}].length"), limit.length, SMALLEST)?;
             earlier = limit.after;
         }
-        check("shortest_curve", self.shortest_curve, 0.0, LARGEST)?;
         self.reach.check("reach", SMALLEST)?;
         self.head_start.check("head_start", 0.0)?;
         if self.head_start.min >= self.reach.max {
             return Err(NodeError::parameter("head_start.min", "must be less than `reach.max`, or nothing can grow"));
         }
-        check("root_width", self.root_width, SMALLEST, LARGEST)?;
-        check("base_weight", self.base_weight, 0.0, 1.0)?;
-        check("base_fade", self.base_fade, 0.0, LARGEST)?;
-        check("aspect", self.aspect, SMALLEST, LARGEST)?;
-        check("scatter", self.scatter, 0.0, 1.0)?;
-        check("sag", self.sag, 0.0, 1.0)
+        check("root_width", self.root_width, SMALLEST)
     }
 
-    /// The length at which a curve splits once it has grown `distance`.
-    pub(super) fn length_limit(&self, distance: f32) -> f32 {
-        let begun: usize = self.length_limits.partition_point(|limit: &LengthLimit| limit.after <= distance);
-        self.length_limits[begun.saturating_sub(1)].length
+    /// The length at which a bulge splits once it has grown `travel`, both in spacings.
+    pub(super) fn length_limit(&self, travel: f32) -> f32 {
+        let begun: usize = self.length_limits.partition_point(|limit| limit.after <= travel * self.spacing);
+        self.length_limits[begun.saturating_sub(1)].length / self.spacing
+    }
+
+    /// The travel at which each cluster starts and stops, in spacings.
+    pub(super) fn draw_clusters(&self, rng: &mut Rng) -> Vec<(f32, f32)> {
+        let mut head_starts: Vec<f32> = vec![self.head_start.min];
+        head_starts.extend((1..self.clusters).map(|_| self.head_start.sample(rng)));
+        match self.steering.sizes {
+            ClusterSizes::Shrinking => head_starts.sort_by(f32::total_cmp),
+            ClusterSizes::Swelling => head_starts.sort_by(|a, b| b.total_cmp(a)),
+            ClusterSizes::Random => {}
+        }
+        head_starts.into_iter().map(|start| (start / self.spacing, self.reach.sample(rng) / self.spacing)).collect()
+    }
+
+    /// A random speed in spacings a step. At the top speed, a step is one spacing.
+    pub(super) fn draw_speed(&self, rng: &mut Rng) -> f32 {
+        self.speed.sample(rng) / self.speed.max
+    }
+
+    pub(super) fn step_seconds(&self) -> f64 {
+        f64::from(self.spacing) / f64::from(self.speed.max)
     }
 }
 
-fn check(field: impl Into<String>, value: f32, least: f32, most: f32) -> Result<(), NodeError> {
-    if !(least..=most).contains(&value) {
-        return Err(NodeError::parameter(field, format!("must be from {least} to {most}, but is {value}")));
+pub(super) fn check(field: impl Into<String>, value: f32, least: f32) -> Result<(), NodeError> {
+    if !(least..=LARGEST).contains(&value) {
+        return Err(NodeError::parameter(field, format!("must be from {least} to {LARGEST}, but is {value}")));
     }
     Ok(())
+}
+
+/// The length of a growth.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Clock {
+    pub steps: u32,
+    pub step_seconds: f64,
+}
+
+impl Clock {
+    pub fn duration(self) -> f64 {
+        f64::from(self.steps) * self.step_seconds
+    }
+
+    /// The time in steps, within the growth. A NaN is the start.
+    pub fn steps_at(self, seconds: f64) -> f32 {
+        if seconds >= self.duration() { self.steps as f32 } else { (seconds / self.step_seconds).max(0.0) as f32 }
+    }
+
+    /// Refuses a step that would pass the limit. Times are kept as `f32`, which has one of its own.
+    pub fn check_step(step: u32, limits: &Limits) -> Result<(), NodeError> {
+        Limits::check("steps of growth", step.into(), limits.cloud_steps.min(1 << 20))
+    }
 }

@@ -1,10 +1,13 @@
 //! Reading a file with its sidecars into a value for a node.
 
+use std::sync::Arc;
+
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::graph_file;
 use super::source::{self, Decoded, Progress, Sidecars};
 use crate::base::{FileError, Limits};
-use crate::graph::{Loaded, Value};
+use crate::graph::{GraphError, Loaded, Plan, Registry, Value};
 use crate::texture::Texture;
 
 /// A file being read. Call [`advance`](Self::advance) until it has a result, and
@@ -32,7 +35,15 @@ impl<'a> Reading<'a> {
         self.sidecars.insert(name, bytes);
     }
 
-    pub fn advance(&self, limits: &Limits) -> Stage {
+    pub fn advance(&self, registry: &Registry, limits: &Limits) -> Stage {
+        if graph_file::is_graph(self.path) {
+            let plan =
+                graph_file::read(self.path, self.bytes, registry, limits).and_then(|graph| Plan::checked(&graph));
+            // Its path is part of what it means, since the paths in it start there.
+            let fingerprint: u128 = self.fingerprint() ^ xxhash_rust::xxh3::xxh3_128(self.path.as_bytes());
+            let loaded = |plan: Plan| Loaded { value: Value::new(Arc::new(plan)), fingerprint, warnings: Vec::new() };
+            return Stage::Done(plan.map(loaded).map_err(GraphError::into_file_error));
+        }
         match source::decode(self.path, self.bytes, &self.sidecars, limits) {
             Ok(Progress::Needs(names)) => Stage::Needs(names),
             Ok(Progress::Done { content, warnings }) => {

@@ -1,10 +1,13 @@
 //! Files as bytes: graphs, meshes and images. Nothing here touches a file system.
 
 pub(crate) mod content;
+pub(crate) mod export;
 mod gltf;
 pub(crate) mod graph_file;
-pub(crate) mod image;
-pub(crate) mod obj;
+mod image;
+mod obj;
 pub(crate) mod paths;
+mod picture;
 mod source;
+mod svg;
 mod text;

@@ -34,6 +34,7 @@ pub(crate) enum Decoded {
 
 /// How far [`decode`] got.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "there are few of these, and most are the large kind")]
 pub(crate) enum Progress {
     /// Add these files to the sidecars and call again.
     ///

@@ -1,8 +1,8 @@
-//! Results that change with time.
+//! What nodes return, and results that change with time.
 
 use std::sync::Arc;
 
-use super::{PortValue, Value};
+use super::{Geometry, Nested, PortValue, Value};
 use crate::base::{Job, NodeError};
 
 /// A value for every moment from 0 to a duration, in seconds.
@@ -11,6 +11,7 @@ use crate::base::{Job, NodeError};
 /// nodes downstream, which see a plain `T`, and nothing at all once the duration has passed.
 pub struct Animated<T> {
     duration: f64,
+    bytes: usize,
     at: Box<dyn Fn(f64, &Job) -> Result<T, NodeError> + Send + Sync>,
 }
 
@@ -19,7 +20,13 @@ impl<T: PortValue> Animated<T> {
     ///
     /// The closure must depend on the time alone, since playback can jump and run backwards.
     pub fn new(duration: f64, at: impl Fn(f64, &Job) -> Result<T, NodeError> + Send + Sync + 'static) -> Self {
-        Self { duration: duration.max(0.0), at: Box::new(at) }
+        Self { duration: duration.max(0.0), bytes: 0, at: Box::new(at) }
+    }
+
+    /// Tells the cache roughly how much memory the closure keeps alive.
+    #[must_use]
+    pub fn holding(self, bytes: usize) -> Self {
+        Self { bytes, ..self }
     }
 }
 
@@ -37,26 +44,42 @@ impl<T: PortValue> NodeOutput for Animated<T> {
     type Value = T;
 }
 
+impl NodeOutput for Nested {
+    type Value = Geometry;
+}
+
 /// A [`NodeOutput`] of any type.
 #[derive(Clone)]
 pub(crate) enum Computed {
     Still(Value),
-    Moving { duration: f64, at: Arc<dyn Fn(f64, &Job) -> Result<Value, NodeError> + Send + Sync> },
+    Moving { duration: f64, bytes: usize, at: Arc<dyn Fn(f64, &Job) -> Result<Value, NodeError> + Send + Sync> },
+    Nested(Nested),
+}
+
+impl Computed {
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Still(value) => value.heap_bytes(),
+            Self::Moving { bytes, .. } => *bytes,
+            Self::Nested(_) => 0,
+        }
+    }
 }
 
 pub(super) mod sealed {
-    use super::{Animated, Arc, Computed, Job, NodeError, PortValue, Value};
+    use super::{Animated, Arc, Computed, Job, Nested, NodeError, PortValue, Value};
 
     pub struct Erased(pub(crate) Computed);
 
     pub trait Erase {
-        const ANIMATED: bool;
+        /// Whether the result depends on more than the node's key, which is then settled in the first pass.
+        const DEFERRED: bool;
 
         fn erase(self) -> Result<Erased, NodeError>;
     }
 
     impl<T: PortValue> Erase for T {
-        const ANIMATED: bool = false;
+        const DEFERRED: bool = false;
 
         fn erase(self) -> Result<Erased, NodeError> {
             Ok(Erased(Computed::Still(Value::checked(self)?)))
@@ -64,12 +87,20 @@ pub(super) mod sealed {
     }
 
     impl<T: PortValue> Erase for Animated<T> {
-        const ANIMATED: bool = true;
+        const DEFERRED: bool = true;
 
         fn erase(self) -> Result<Erased, NodeError> {
-            let Self { duration, at } = self;
+            let Self { duration, bytes, at } = self;
             let at = Arc::new(move |seconds: f64, job: &Job| Value::checked(at(seconds, job)?));
-            Ok(Erased(Computed::Moving { duration, at }))
+            Ok(Erased(Computed::Moving { duration, bytes, at }))
+        }
+    }
+
+    impl Erase for Nested {
+        const DEFERRED: bool = true;
+
+        fn erase(self) -> Result<Erased, NodeError> {
+            Ok(Erased(Computed::Nested(self)))
         }
     }
 }

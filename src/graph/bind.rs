@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use bevy::color::Color;
 use bevy::reflect::enums::{DynamicEnum, DynamicVariant, VariantInfo};
-use bevy::reflect::{PartialReflect, ReflectMut, ReflectRef, TypeInfo};
+use bevy::reflect::tuple::DynamicTuple;
+use bevy::reflect::{PartialReflect, ReflectMut, TypeInfo};
 
 use super::expression::Expression;
 use super::fields::{self, for_each_number};
-use super::{AnyNode, Source, words};
+use super::{AnyNode, Argument, Source, words};
 use crate::base::NodeError;
 
 /// What a name in an expression stands for.
@@ -45,7 +46,7 @@ impl Binding {
         let parse = || {
             fields::at_path(node.clone().fields_mut(), field)?;
             let expression = Expression::parse(text)?;
-            let variables = expression.variables.iter().map(|name| resolve(split_component(name).0));
+            let variables = expression.variables.iter().map(|name| resolve(whole_name(name)));
             Ok(Self { field: field.to_owned(), variables: variables.collect::<Result<_, String>>()?, expression })
         };
         parse().map_err(|reason: String| refusal(field, &reason))
@@ -74,18 +75,14 @@ fn refusal(field: &str, reason: &str) -> NodeError {
     NodeError::parameter(field, format!("cannot be bound: {reason}"))
 }
 
-/// Splits `size.x` into `size` and `x`.
-fn split_component(name: &str) -> (&str, Option<&str>) {
-    name.split_once('.').map_or((name, None), |(whole, part)| (whole, Some(part)))
+/// The `size` of `size.x`.
+fn whole_name(name: &str) -> &str {
+    name.split_once('.').map_or(name, |(whole, _)| whole)
 }
 
 fn component<'a>(name: &str, value: &'a dyn PartialReflect) -> Result<&'a dyn PartialReflect, String> {
-    match (split_component(name), value.reflect_ref()) {
-        ((_, None), _) => Some(value),
-        ((_, Some(part)), ReflectRef::Struct(parts)) => parts.field(part),
-        _ => None,
-    }
-    .ok_or_else(|| format!("there is no `{name}`"))
+    let part = |whole: &'a dyn PartialReflect, part: &str| whole.reflect_ref().as_struct().ok()?.field(part);
+    name.split('.').skip(1).try_fold(value, part).ok_or_else(|| format!("there is no `{name}`"))
 }
 
 fn as_number(value: &dyn PartialReflect) -> Option<f64> {
@@ -105,6 +102,10 @@ fn assign(
     let done: bool = if target.reflect_type_path() == value.reflect_type_path() {
         let copy = value.reflect_clone().ok();
         copy.zip(target.try_as_reflect_mut()).is_some_and(|(copy, target)| target.set(copy).is_ok())
+    } else if let Some(argument) = target.try_downcast_mut::<Argument>() {
+        argument.assign(value, written_in)
+    } else if let Some(option) = option_holding(target, value) {
+        target.try_apply(&option).is_ok()
     } else if let Some(number) = as_number(value) {
         assign_number(target, number)?
     } else if let Some(text) = value.try_downcast_ref::<String>() {
@@ -114,6 +115,15 @@ fn assign(
     };
     let (wanted, found) = (target.reflect_short_type_path(), value.reflect_short_type_path());
     if done { Ok(()) } else { Err(format!("it is a {wanted}, and the expression gives a {found}")) }
+}
+
+/// The option of an enum that holds just such a value, as `Falloff::Curve` holds a curve.
+fn option_holding(target: &dyn PartialReflect, value: &dyn PartialReflect) -> Option<DynamicEnum> {
+    let options =
+        target.get_represented_type_info()?.as_enum().ok()?.iter().filter_map(|option| option.as_tuple_variant().ok());
+    let mut fitting =
+        options.filter(|option| option.iter().map(|field| field.type_path()).eq([value.reflect_type_path()]));
+    Some(DynamicEnum::new(fitting.next()?.name(), DynamicTuple::from_iter([value.to_dynamic()])))
 }
 
 /// `Ok(false)` if the target takes no number.

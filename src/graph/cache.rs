@@ -1,6 +1,8 @@
-//! Results by key, kept for as long as some graph uses them.
+//! Results by key, kept for as long as some graph uses them and they fit the budget.
 
 use std::collections::HashMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::animated::Computed;
@@ -33,10 +35,73 @@ impl<T: Default> WeakMap<T> {
             item
         })
     }
+
+    fn alive(&self) -> Vec<Arc<T>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner).0.values().filter_map(Weak::upgrade).collect()
+    }
 }
 
 /// The results of nodes.
-pub(crate) type Cache = WeakMap<Slot>;
+#[derive(Default)]
+pub(crate) struct Cache {
+    slots: WeakMap<Slot>,
+    /// Counts the claims, to tell which slot was wanted last.
+    clock: AtomicU64,
+    /// The bytes at the last count, and all that were added since.
+    estimate: AtomicUsize,
+}
+
+impl Cache {
+    pub(super) fn claim(&self, key: u128) -> Arc<Slot> {
+        let slot: Arc<Slot> = self.slots.claim(key);
+        slot.wanted.store(self.clock.fetch_add(1, Relaxed), Relaxed);
+        slot
+    }
+
+    /// A slot's outcome, from `run` if there is none yet. Others who want it meanwhile wait and share it.
+    pub(super) fn fill(&self, slot: &Slot, run: impl FnOnce() -> Outcome) -> Outcome {
+        let mut stored = slot.outcome.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(outcome) = &*stored {
+            return outcome.clone();
+        }
+        let outcome: Outcome = run();
+        if !matches!(outcome, Err(NodeError::Cancelled)) {
+            let bytes: usize = outcome.as_ref().map_or(0, Computed::heap_bytes);
+            slot.bytes.store(bytes, Relaxed);
+            self.estimate.fetch_add(bytes, Relaxed);
+            *stored = Some(outcome.clone());
+        }
+        outcome
+    }
+
+    /// The memory that the results take. A channel that several share is counted for each.
+    pub fn bytes(&self) -> usize {
+        self.slots.alive().iter().map(|slot| slot.bytes.load(Relaxed)).sum()
+    }
+
+    /// Forgets the results that were wanted longest ago, if all of them pass `budget`.
+    pub fn trim(&self, budget: usize) {
+        if self.estimate.load(Relaxed) <= budget {
+            return;
+        }
+        self.estimate.store(0, Relaxed);
+        let mut slots: Vec<Arc<Slot>> = self.slots.alive();
+        slots.sort_by_cached_key(|slot| std::cmp::Reverse(slot.wanted.load(Relaxed)));
+        // A quarter is left free, so that the next count is some way off.
+        let mut kept: usize = 0;
+        for slot in slots {
+            let bytes: usize = slot.bytes.load(Relaxed);
+            if kept + bytes <= budget / 4 * 3 {
+                kept += bytes;
+            } else {
+                let mut stored = slot.outcome.lock().unwrap_or_else(PoisonError::into_inner);
+                slot.bytes.store(0, Relaxed);
+                *stored = None;
+            }
+        }
+        self.estimate.fetch_add(kept, Relaxed);
+    }
+}
 
 /// What one run of a node came to. Failures are kept too, so that they are not repeated.
 pub(super) type Outcome = Result<Computed, NodeError>;
@@ -45,20 +110,12 @@ pub(super) type Outcome = Result<Computed, NodeError>;
 #[derive(Default)]
 pub(crate) struct Slot {
     outcome: Mutex<Option<Outcome>>,
+    bytes: AtomicUsize,
+    wanted: AtomicU64,
 }
 
 impl Slot {
     pub(super) fn get(&self) -> Option<Outcome> {
         self.outcome.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    /// The outcome, from `run` if there is none yet. Others who want it meanwhile wait and share it.
-    pub(super) fn get_or_run(&self, run: impl FnOnce() -> Outcome) -> Outcome {
-        let mut stored = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
-        let outcome: Outcome = stored.clone().unwrap_or_else(run);
-        if !matches!(outcome, Err(NodeError::Cancelled)) {
-            *stored = Some(outcome.clone());
-        }
-        outcome
     }
 }

@@ -32,6 +32,14 @@ impl fmt::Display for GraphError {
     }
 }
 
+impl GraphError {
+    /// The same as a fault of the graph's file.
+    pub(crate) fn into_file_error(self) -> FileError {
+        let (file, place) = (self.file.clone().unwrap_or_default(), self.place);
+        FileError::new(file, Self { file: None, ..self }).at(place)
+    }
+}
+
 impl From<NodeError> for GraphError {
     fn from(cause: NodeError) -> Self {
         Self { file: None, place: None, node: None, cause }

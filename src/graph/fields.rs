@@ -7,7 +7,7 @@ use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{FromReflect, NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Origin, Source, words};
+use super::{Arguments, Origin, Source, words};
 use crate::base::NodeError;
 use crate::declare::Bounds;
 use crate::select::Shape;
@@ -137,6 +137,15 @@ pub(super) fn scale_resolutions(node: &mut dyn PartialReflect, detail: f32) {
     }
 }
 
+/// Mixes an instance's seed into a node's own `seed` field, if it has one.
+pub(super) fn reseed(node: &mut dyn PartialReflect, seed: u32) {
+    let own =
+        node.reflect_mut().as_struct().ok().and_then(|fields| fields.field_mut("seed")?.try_downcast_mut::<u32>());
+    if let Some(own) = own {
+        *own = xxhash_rust::xxh3::xxh3_64_with_seed(&own.to_le_bytes(), seed.into()) as u32;
+    }
+}
+
 /// A hash of a value's fields, with the files that they name set aside.
 ///
 /// Files are left out of the hash because it is their content that matters, not their name.
@@ -198,6 +207,10 @@ pub(super) fn at_path<'a>(
 }
 
 fn part_mut<'a>(value: &'a mut dyn PartialReflect, step: &str) -> Result<&'a mut dyn PartialReflect, String> {
+    if value.represents::<Arguments>() {
+        let entry = value.try_downcast_mut().map(|all: &mut Arguments| all.entry(step).as_partial_reflect_mut());
+        return entry.ok_or_else(String::new);
+    }
     let mut names: Vec<String> = Vec::new();
     let mut wraps: bool = false;
     let Ok(()) = parts::<std::convert::Infallible>(value, |step: Step, _, _| {

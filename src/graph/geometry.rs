@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bevy::math::Affine3A;
+use bevy::math::{Affine3A, Vec3};
 
 use crate::base::{Limits, NodeError};
 use crate::mesh::{PolyMesh, Selection, Topology};
@@ -89,6 +89,32 @@ impl Geometry {
             materials,
             instances,
         }
+    }
+
+    /// Like [`join`](Self::join), unless the result would pass the limits.
+    pub(crate) fn join_within<'a>(parts: impl Iterator<Item = &'a Self>, limits: &Limits) -> Result<Self, NodeError> {
+        let parts: Vec<&Self> = parts.collect();
+        let total = |count: fn(&Topology) -> usize| parts.iter().map(|part| count(part.mesh.topology()) as u64).sum();
+        limits.check_mesh(total(Topology::vertex_count), total(Topology::corner_count))?;
+        let instances = parts.iter().flat_map(|part| &part.instances).map(|each| each.transforms.len() as u64 + 1);
+        Limits::check("instances", instances.sum(), limits.instances)?;
+        Ok(Self::join(parts))
+    }
+
+    /// The whole mesh and its instances in another place. A transform that would shear those realizes them.
+    pub(crate) fn transformed(&self, transform: &Affine3A, limits: &Limits) -> Result<Self, NodeError> {
+        if *transform == Affine3A::IDENTITY {
+            return Ok(self.clone());
+        }
+        let [x, y, z] = Vec3::AXES.map(|axis: Vec3| transform.transform_vector3(axis).length());
+        let is_even: bool = x.max(y).max(z) <= 1.0001 * x.min(y).min(z);
+        let mut moved: Self = if is_even { self.clone() } else { self.realized(limits)? };
+        moved.mesh.set_selection(Selection::ALL);
+        moved.mesh = modify::apply_affine(&moved.mesh, transform);
+        for each in &mut moved.instances {
+            each.transforms = each.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
+        }
+        Ok(moved)
     }
 
     /// The sum of `count` over the mesh and every copy of every instance.

@@ -6,6 +6,7 @@
 //! what depends on it, and equal work is shared between graphs.
 
 mod animated;
+mod arithmetic;
 mod bind;
 mod cache;
 mod context;
@@ -15,15 +16,18 @@ mod evaluate;
 mod expression;
 pub(crate) mod fields;
 mod geometry;
+mod nested;
 mod node;
 mod param;
 mod plan;
+mod pose;
 mod registry;
 mod source;
 mod value;
 pub(crate) mod words;
 
 pub use animated::{Animated, NodeOutput};
+pub use arithmetic::Arithmetic;
 pub(crate) use cache::{Cache, Slot, WeakMap};
 pub use context::Context;
 pub use document::{Chain, Graph, IntoStep, Step};
@@ -31,10 +35,13 @@ pub use error::GraphError;
 pub(crate) use evaluate::{Evaluation, Output, Report, Request};
 pub(crate) use expression::is_name;
 pub use geometry::{Geometry, Instances};
+pub use nested::Arguments;
+pub(crate) use nested::{Argument, Nested};
 pub(crate) use node::{AnyNode, NodeKind};
 pub use node::{KilnNode, Port};
 pub use param::{Param, ParamValue};
 pub(crate) use plan::{Plan, Wired};
+pub use pose::Pose;
 pub(crate) use registry::Registry;
 pub use source::Source;
 pub(crate) use source::{Files, Loaded, Origin};

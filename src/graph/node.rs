@@ -59,6 +59,11 @@ pub trait KilnNode: FromReflect + Typed + GetTypeRegistration + Default + Clone 
 
     /// Does the node's work. Its fields have been checked against their bounds.
     fn evaluate(&self, cx: &Context) -> Result<Self::Output, NodeError>;
+
+    /// Whether the node reads its link of this number. A link that it does not read is not evaluated.
+    fn reads(&self, _link: usize) -> bool {
+        true
+    }
 }
 
 /// A named, typed input of a node.
@@ -97,7 +102,7 @@ pub(crate) struct NodeKind {
     pub category: &'static str,
     pub inputs: &'static [Port],
     pub output: ValueType,
-    pub animated: bool,
+    pub deferred: bool,
     pub info: &'static TypeInfo,
     /// Makes a node from some of its fields, with defaults for the rest.
     pub build: fn(&dyn PartialReflect) -> Option<AnyNode>,
@@ -110,7 +115,7 @@ impl NodeKind {
             category: T::CATEGORY,
             inputs: T::INPUTS,
             output: ValueType::of::<<T::Output as NodeOutput>::Value>(),
-            animated: T::Output::ANIMATED,
+            deferred: T::Output::DEFERRED,
             info: T::type_info(),
             build: |given: &dyn PartialReflect| fields::with_defaults::<T>(given).map(AnyNode::new),
         }
@@ -125,6 +130,7 @@ trait ErasedNode: Any + Send + Sync {
     fn fields(&self) -> &dyn PartialReflect;
     fn fields_mut(&mut self) -> &mut dyn PartialReflect;
     fn duplicate(&self) -> AnyNode;
+    fn reads(&self, link: usize) -> bool;
     fn run(&self, cx: &Context) -> Result<Computed, NodeError>;
 }
 
@@ -139,6 +145,10 @@ impl<T: KilnNode> ErasedNode for T {
 
     fn fields_mut(&mut self) -> &mut dyn PartialReflect {
         self
+    }
+
+    fn reads(&self, link: usize) -> bool {
+        KilnNode::reads(self, link)
     }
 
     fn duplicate(&self) -> AnyNode {
@@ -169,6 +179,10 @@ impl AnyNode {
 
     pub fn fields_mut(&mut self) -> &mut dyn PartialReflect {
         self.0.fields_mut()
+    }
+
+    pub(super) fn reads(&self, link: usize) -> bool {
+        self.0.reads(link)
     }
 
     pub(super) fn run(&self, cx: &Context) -> Result<Computed, NodeError> {

@@ -1,4 +1,4 @@
-//! A graph that has been checked and put in order, ready to evaluate.
+//! A graph that has been checked, ready to evaluate.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -55,8 +55,6 @@ pub(crate) struct Plan {
     pub nodes: Vec<Planned>,
     /// The nodes that return a [`Product`].
     pub(super) outputs: Vec<usize>,
-    /// The outputs and what they depend on, each after its dependencies.
-    pub(super) order: Vec<usize>,
 }
 
 impl Plan {
@@ -86,8 +84,8 @@ impl Plan {
         }
         let is_output = |node: &Planned| node.kind.output == ValueType::of::<Product>() && !node.wired.bypass;
         let outputs: Vec<usize> = (0..nodes.len()).filter(|&index| is_output(&nodes[index])).collect();
-        let order: Vec<usize> = sort(&mut nodes, &outputs);
-        Self { file, params, nodes, outputs, order }
+        mark_cycles(&mut nodes, &outputs);
+        Self { file, params, nodes, outputs }
     }
 
     /// The plan of a graph that has no fault anywhere.
@@ -153,13 +151,11 @@ fn link(node: &Wired, all: &[Wired]) -> Result<Vec<(&'static str, usize)>, NodeE
     }
 }
 
-/// Orders `roots` and their dependencies, and marks one node of each cycle anywhere in the graph.
-fn sort(nodes: &mut [Planned], roots: &[usize]) -> Vec<usize> {
+/// Gives a fault to one node of each cycle. The search starts at the `roots`, so the message does too.
+fn mark_cycles(nodes: &mut [Planned], roots: &[usize]) {
     let dependencies: Vec<Vec<usize>> = nodes.iter().map(|node| node.dependencies().collect()).collect();
     let (mut entered, mut finished) = (vec![false; nodes.len()], vec![false; nodes.len()]);
-    let mut order: Vec<usize> = Vec::new();
-    let mut needed: usize = 0;
-    for (turn, root) in roots.iter().copied().chain(0..nodes.len()).enumerate() {
+    for root in roots.iter().copied().chain(0..nodes.len()) {
         // Depth-first without recursion: each entry is a node and how many dependencies it has tried.
         let mut path: Vec<(usize, usize)> = Vec::new();
         path.extend((!std::mem::replace(&mut entered[root], true)).then_some((root, 0)));
@@ -167,7 +163,6 @@ fn sort(nodes: &mut [Planned], roots: &[usize]) -> Vec<usize> {
             let node: usize = *node;
             let Some(&next) = dependencies[node].get(std::mem::replace(tried, *tried + 1)) else {
                 finished[node] = true;
-                order.push(node);
                 path.pop();
                 continue;
             };
@@ -180,10 +175,5 @@ fn sort(nodes: &mut [Planned], roots: &[usize]) -> Vec<usize> {
                     Some(NodeError::Cycle(cycle.map(|index| nodes[index].wired.name.clone()).collect()));
             }
         }
-        if turn < roots.len() {
-            needed = order.len();
-        }
     }
-    order.truncate(needed);
-    order
 }

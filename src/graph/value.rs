@@ -3,10 +3,13 @@
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
+use bevy::color::Color;
+use bevy::math::{Affine3A, Vec2, Vec3};
 use bevy::reflect::PartialReflect;
 
-use super::Geometry;
+use super::{Geometry, Pose};
 use crate::base::NodeError;
+use crate::cloud::FlatCloud;
 use crate::patches::PatchSet;
 use crate::retile::Attachment;
 use crate::texture::{Bitmap, Surface, Texture};
@@ -35,11 +38,14 @@ pub trait PortValue: Any + Send + Sync {
 /// What a graph hands to the game. A node that returns one is an output of its graph.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "there are few of these, and most are the large kind")]
 pub enum Product {
-    /// A mesh with its materials.
-    Geometry(Geometry),
+    /// A mesh with its materials, and where it stands.
+    Geometry(Geometry, Affine3A),
     /// A picture.
     Image(Bitmap),
+    /// Closed polylines.
+    Lines(Arc<[Vec<Vec3>]>),
 }
 
 impl PortValue for Product {
@@ -50,7 +56,7 @@ impl PortValue for Geometry {
     const NAME: &'static str = "mesh";
 
     fn heap_bytes(&self) -> usize {
-        self.mesh.heap_bytes()
+        self.mesh.heap_bytes() + self.instances.iter().map(|each| size_of_val(&*each.transforms)).sum::<usize>()
     }
 
     fn check(&self) -> Result<(), NodeError> {
@@ -63,6 +69,10 @@ impl PortValue for Geometry {
 
 impl PortValue for Texture {
     const NAME: &'static str = "texture";
+
+    fn heap_bytes(&self) -> usize {
+        self.bitmap().map_or(0, |bitmap| size_of_val(bitmap.pixels()))
+    }
 }
 
 impl PortValue for Arc<Surface> {
@@ -81,16 +91,38 @@ impl PortValue for PatchSet {
     }
 }
 
+impl PortValue for FlatCloud {
+    const NAME: &'static str = "cloud";
+
+    fn heap_bytes(&self) -> usize {
+        FlatCloud::heap_bytes(self)
+    }
+}
+
 impl PortValue for Attachment {
     const NAME: &'static str = "attachment";
 }
 
-impl PortValue for f64 {
-    const NAME: &'static str = "number";
+/// Declares the values that can drive a field.
+macro_rules! drivers {
+    ($($type:ty: $name:literal,)+) => {$(
+        impl PortValue for $type {
+            const NAME: &'static str = $name;
 
-    fn as_field(&self) -> Option<&dyn PartialReflect> {
-        Some(self)
-    }
+            fn as_field(&self) -> Option<&dyn PartialReflect> {
+                Some(self)
+            }
+        }
+    )+};
+}
+
+drivers! {
+    f64: "number",
+    Vec3: "vector",
+    Color: "colour",
+    Pose: "pose",
+    Vec<(f32, Color)>: "palette",
+    Vec<Vec2>: "curve",
 }
 
 /// Which [`PortValue`] a port carries.
@@ -112,10 +144,15 @@ pub(crate) struct Value(Arc<dyn ErasedValue>);
 
 trait ErasedValue: Any + Send + Sync {
     fn value_type(&self) -> ValueType;
+    fn heap_bytes(&self) -> usize;
     fn as_field(&self) -> Option<&dyn PartialReflect>;
 }
 
 impl<T: PortValue> ErasedValue for T {
+    fn heap_bytes(&self) -> usize {
+        PortValue::heap_bytes(self)
+    }
+
     fn value_type(&self) -> ValueType {
         ValueType::of::<T>()
     }
@@ -137,6 +174,10 @@ impl Value {
 
     pub fn get<T: PortValue>(&self) -> Option<&T> {
         (&*self.0 as &dyn Any).downcast_ref()
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
     }
 
     pub fn value_type(&self) -> ValueType {

@@ -21,7 +21,7 @@ mod triangles;
 mod validate;
 mod weld;
 
-pub(crate) use buffers::VertexBuffers;
+pub(crate) use buffers::{BufferLayout, VertexBuffers};
 pub use builder::MeshBuilder;
 pub(crate) use cut::{Flat, Spot};
 pub(crate) use disjoint::DisjointSets;

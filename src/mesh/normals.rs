@@ -34,17 +34,21 @@ impl PolyMesh {
 
     /// The unit normal with which each corner is shaded.
     pub fn corner_normals(&self) -> Vec<Vec3> {
-        let topology: &Topology = &self.topology;
         let mut normals: Vec<Vec3> = match self.stored_normals() {
             Some(stored) => stored.to_vec(),
             None => self.smoothed_normals(|corner, twin| !self.is_hard(corner, twin)),
         };
-        for (corner, normal) in normals.iter_mut().enumerate() {
-            *normal = (normal.try_normalize())
-                .or_else(|| self.face_normal(topology.face(corner)).try_normalize())
-                .unwrap_or(Vec3::Y);
-        }
+        normals.iter_mut().enumerate().for_each(|(corner, normal)| *normal = self.unit_normal(corner, *normal));
         normals
+    }
+
+    /// A corner's normal at unit length, or its face's if it has no direction.
+    #[inline]
+    pub(super) fn unit_normal(&self, corner: usize, normal: Vec3) -> Vec3 {
+        normal
+            .try_normalize()
+            .or_else(|| self.face_normal(self.topology.face(corner)).try_normalize())
+            .unwrap_or(Vec3::Y)
     }
 
     /// Stores a shading normal for each corner.
@@ -99,7 +103,7 @@ impl PolyMesh {
         normals
     }
 
-    fn is_hard(&self, corner: usize, twin: usize) -> bool {
+    pub(super) fn is_hard(&self, corner: usize, twin: usize) -> bool {
         let topology: &Topology = &self.topology;
         let [here, there] = [corner, twin].map(|side: usize| self.smooth_groups[topology.face(side)]);
         let split = |normals: &[Vec3]| {
@@ -111,7 +115,7 @@ impl PolyMesh {
 
     /// Each corner's face normal, weighted by the corner's angle so that the sum around a vertex
     /// does not depend on how the surface is divided (Thürmer and Wüthrich 1998).
-    fn normal_shares(&self) -> Vec<Vec3> {
+    pub(super) fn normal_shares(&self) -> Vec<Vec3> {
         let topology: &Topology = &self.topology;
         let faces: Vec<Vec3> = parallel::map(topology.face_count(), 4096, |face: usize| self.face_normal(face));
         parallel::map(topology.corner_count(), 8192, |corner: usize| {

@@ -136,11 +136,16 @@ impl PolyMesh {
 
     /// The memory that the channels take, counting shared ones in full.
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.arrays().map(|(_, bytes)| bytes.len()).sum()
+        size_of_val(self.positions()) + self.arrays().map(|(_, bytes)| bytes.len()).sum::<usize>()
     }
 
     /// A hash of everything that shows when the mesh is drawn.
     pub(crate) fn fingerprint(&self) -> u128 {
+        self.fingerprint_at_rest() ^ xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&self.positions))
+    }
+
+    /// The same without the positions.
+    pub(super) fn fingerprint_at_rest(&self) -> u128 {
         let mut hasher = Xxh3::with_seed(self.normals_current.into());
         for (kind, bytes) in self.arrays() {
             hasher.update(&[kind]);
@@ -150,12 +155,12 @@ impl PolyMesh {
         hasher.digest128()
     }
 
+    /// Every channel but the positions.
     fn arrays(&self) -> impl Iterator<Item = (u8, &[u8])> {
         let [face_starts, corner_vertices] = self.topology.arrays();
-        let fixed: [&[u8]; 5] = [
+        let fixed: [&[u8]; 4] = [
             bytemuck::cast_slice(face_starts),
             bytemuck::cast_slice(corner_vertices),
-            bytemuck::cast_slice(&self.positions),
             bytemuck::cast_slice(&self.smooth_groups),
             bytemuck::cast_slice(&self.material_slots),
         ];

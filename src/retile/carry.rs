@@ -52,5 +52,21 @@ pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
         edit.select_face(face, true);
         edit.set_smooth_group(face, 1);
     }
-    edit.finish_unchecked()
+    let mut mesh: PolyMesh = edit.finish_unchecked();
+    light_sharp_rims(&mut mesh, tiling);
+    mesh
+}
+
+/// Where the source is smoothed over a sharp rim, its normals can point away from its own faces. A
+/// triangle there would be black, and takes the normals of those faces instead.
+fn light_sharp_rims(mesh: &mut PolyMesh, tiling: &Snapshot) {
+    let Some(mut normals) = mesh.stored_normals().map(<[Vec3]>::to_vec) else { return };
+    let first: usize = mesh.topology().face_count() - tiling.triangles.len();
+    for (face, triangle) in (first..).zip(&tiling.triangles) {
+        let own: &mut [Vec3] = &mut normals[mesh.topology().corners(face)];
+        if mesh.face_normal(face).dot(own.iter().map(|normal| normal.normalize_or_zero()).sum()) <= 0.01 {
+            own.copy_from_slice(&triangle.map(|vertex: u32| tiling.normals[vertex as usize]));
+        }
+    }
+    mesh.set_normals(normals);
 }

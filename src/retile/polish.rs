@@ -13,6 +13,8 @@ const GOOD: f32 = 0.588;
 /// If that fails and it is under this, the sine of 31 degrees, one of its vertices is moved elsewhere.
 const POOR: f32 = 0.515;
 
+/// Under this it is folded or has no area, and one of its vertices is moved in every pass.
+const FOLDED: f32 = 0.02;
 const SMOOTHING_ROUNDS: u32 = 3;
 
 const MENDING_PASSES: u32 = 12;
@@ -80,12 +82,15 @@ impl Tiling<'_> {
         for vertex in sides.map(|edge: u32| self.from(edge)) {
             self.search(vertex);
         }
-        if may_collapse && self.quality(self.corners(sides[0])) < POOR {
-            let shortest: u32 = sides
-                .into_iter()
-                .min_by(|&a, &b| self.length_squared(a).total_cmp(&self.length_squared(b)))
-                .unwrap_or(sides[0]);
-            if let Some(kept) = self.merge(self.from(shortest), self.to(shortest), Care::Features) {
+        let quality: f32 = self.quality(self.corners(sides[0]));
+        let is_folded: bool = quality < FOLDED;
+        if is_folded || (may_collapse && quality < POOR) {
+            let mut ends: [[u32; 2]; 3] = sides.map(|edge: u32| [self.from(edge), self.to(edge)]);
+            let length = |&[a, b]: &[u32; 2]| self.position(a).distance_squared(self.position(b));
+            ends.sort_by(|a, b| length(a).total_cmp(&length(b)));
+            // A fold is worse than a blunted feature, so any of its sides may go.
+            let (tried, care) = if is_folded { (3, Care::Folds) } else { (1, Care::Features) };
+            if let Some(kept) = ends[..tried].iter().find_map(|&[a, b]| self.merge(a, b, care)) {
                 self.legalize_around(kept, &mut Vec::new());
                 self.search(kept);
             }

@@ -60,6 +60,8 @@ pub(super) struct Tiling<'a> {
 /// A tiling at one moment.
 pub(super) struct Snapshot {
     pub vertices: Vec<(Anchor, Freedom)>,
+    /// The normal of the source's faces under each vertex.
+    pub normals: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
 }
 
@@ -267,6 +269,7 @@ impl<'a> Tiling<'a> {
         let triangles = self.edges.chunks_exact(3).filter(|edges| edges[0].from != NONE && !edges[0].is_fixed);
         Snapshot {
             vertices: self.vertices.iter().map(vertex).collect(),
+            normals: self.vertices.iter().map(|vertex| vertex.normal).collect(),
             triangles: triangles.map(|edges| [0, 1, 2].map(|at| edges[at].from)).collect(),
         }
     }

@@ -15,7 +15,7 @@ use super::convert;
 use super::convert::material::SharedMaterial;
 use crate::base::math;
 use crate::graph::{Cache, Output, WeakMap};
-use crate::mesh::VertexBuffers;
+use crate::mesh::{BufferLayout, VertexBuffers};
 use crate::texture::{Bitmap, Surface};
 use crate::{Geometry, Product, modify};
 
@@ -27,7 +27,8 @@ pub(super) struct Stores(Arc<Maps>);
 struct Maps {
     cache: Cache,
     outputs: WeakMap<OnceLock<Converted>>,
-    meshes: WeakMap<OnceLock<Vec<SlotMesh>>>,
+    meshes: WeakMap<OnceLock<Meshes>>,
+    layouts: WeakMap<OnceLock<BufferLayout>>,
     images: WeakMap<OnceLock<Deferred<Image>>>,
     #[cfg(feature = "render")]
     materials: WeakMap<SharedMaterial>,
@@ -56,6 +57,13 @@ impl<A: Asset> Deferred<A> {
 /// An image that is converted once for all who use it.
 pub(super) type SharedImage = Arc<OnceLock<Deferred<Image>>>;
 
+/// The meshes of one geometry.
+struct Meshes {
+    slots: Vec<SlotMesh>,
+    /// Kept in the store for the next geometry that differs only in its positions.
+    _layout: Arc<OnceLock<BufferLayout>>,
+}
+
 /// The faces of one material slot, or the outline around them.
 struct SlotMesh {
     slot: u32,
@@ -83,12 +91,13 @@ struct Converted {
     parts: Vec<Part>,
     image: Option<SharedImage>,
     /// Keeps the meshes in the store, for the next output that has the same.
-    meshes: Vec<Arc<OnceLock<Vec<SlotMesh>>>>,
+    meshes: Vec<Arc<OnceLock<Meshes>>>,
 }
 
 /// An output, ready to be shown.
 pub(super) struct BakedOutput {
     pub output: Output,
+    pub level: usize,
     converted: Arc<OnceLock<Converted>>,
 }
 
@@ -104,7 +113,7 @@ impl BakedOutput {
 
 impl PartialEq for BakedOutput {
     fn eq(&self, other: &Self) -> bool {
-        (self.output.key, &self.output.name) == (other.output.key, &other.output.name)
+        (self.output.key, &self.output.name, self.level) == (other.output.key, &other.output.name, other.level)
     }
 }
 
@@ -114,21 +123,25 @@ impl Stores {
     }
 
     /// Converts an output, as far as no instance has done so.
-    pub fn bake(&self, output: &Output) -> BakedOutput {
+    pub fn bake(&self, output: &Output, level: usize) -> BakedOutput {
         let converted: Arc<OnceLock<Converted>> = self.0.outputs.claim(output.key);
         converted.get_or_init(|| match &output.product {
-            Product::Geometry(geometry) => {
+            Product::Geometry(geometry, place) => {
                 let mut converted = Converted::default();
-                self.convert(geometry, [Affine3A::IDENTITY].into(), &mut converted);
-                geometry
-                    .instances
-                    .iter()
-                    .for_each(|each| self.convert(&each.geometry, each.transforms.clone(), &mut converted));
+                self.convert(geometry, [*place].into(), &mut converted);
+                for each in &geometry.instances {
+                    self.convert(
+                        &each.geometry,
+                        each.transforms.iter().map(|own| *place * *own).collect(),
+                        &mut converted,
+                    );
+                }
                 converted
             }
+            Product::Lines(_) => Converted::default(),
             Product::Image(bitmap) => Converted { image: Some(self.image(bitmap)), ..Converted::default() },
         });
-        BakedOutput { output: output.clone(), converted }
+        BakedOutput { output: output.clone(), level, converted }
     }
 
     fn image(&self, bitmap: &Bitmap) -> SharedImage {
@@ -139,7 +152,7 @@ impl Stores {
 
     fn convert(&self, geometry: &Geometry, transforms: Arc<[Affine3A]>, converted: &mut Converted) {
         let surface_of = |slot: u32| geometry.material(slot).cloned().unwrap_or_default();
-        let meshes: Arc<OnceLock<Vec<SlotMesh>>> = self.meshes(geometry);
+        let meshes: Arc<OnceLock<Meshes>> = self.meshes(geometry);
         let part = |&SlotMesh { slot, is_outline, ref mesh, bounds }: &SlotMesh| {
             let surface: Arc<Surface> = match surface_of(slot).outline.filter(|_| is_outline) {
                 Some(outline) => Arc::new(Surface { color: outline.color, unlit: true, ..Surface::default() }),
@@ -159,12 +172,12 @@ impl Stores {
                 material,
             }
         };
-        converted.parts.extend(meshes.get().into_iter().flatten().map(part));
+        converted.parts.extend(meshes.get().into_iter().flat_map(|meshes| &meshes.slots).map(part));
         converted.meshes.push(meshes);
     }
 
     /// The meshes of a geometry. They depend on its materials only for tangents and outlines.
-    fn meshes(&self, geometry: &Geometry) -> Arc<OnceLock<Vec<SlotMesh>>> {
+    fn meshes(&self, geometry: &Geometry) -> Arc<OnceLock<Meshes>> {
         // A material that the game supplies may have a normal map.
         let needs_tangents =
             |slot: u32| geometry.material(slot).is_some_and(|own| own.normal_map.is_some() || !own.label.is_empty());
@@ -183,15 +196,18 @@ impl Stores {
             let mesh: Mesh = convert::mesh::from_buffers(buffers, needs_tangents(slot) && !is_outline);
             SlotMesh { slot, is_outline, bounds, mesh: Arc::new(Deferred::new(mesh)) }
         };
-        let meshes: Arc<OnceLock<Vec<SlotMesh>>> = self.0.meshes.claim(key.digest128());
+        let meshes: Arc<OnceLock<Meshes>> = self.0.meshes.claim(key.digest128());
         meshes.get_or_init(|| {
-            let faces = geometry
-                .mesh
-                .vertex_buffers((0..geometry.materials.len() as u32).any(needs_tangents))
-                .into_iter()
-                .map(|buffers| convert(buffers, false));
-            let outlines = modify::outline_shell(&geometry.mesh, outline_width).vertex_buffers(false);
-            faces.chain(outlines.into_iter().map(|buffers| convert(buffers, true))).collect()
+            let (mesh, slots) = (&geometry.mesh, 0..geometry.materials.len() as u32);
+            let (triangles, for_tangents) = (mesh.triangles(), slots.clone().any(needs_tangents));
+            let layout: Arc<OnceLock<BufferLayout>> = self.0.layouts.claim(mesh.layout_key(&triangles, for_tangents));
+            let faces: Vec<VertexBuffers> =
+                layout.get_or_init(|| mesh.buffer_layout(&triangles, for_tangents)).fill(mesh);
+            let has_outline: bool = slots.filter_map(outline_width).next().is_some();
+            let outlines =
+                has_outline.then(|| modify::outline_shell(mesh, outline_width).vertex_buffers()).into_iter().flatten();
+            let faces = faces.into_iter().map(|buffers| convert(buffers, false));
+            Meshes { slots: faces.chain(outlines.map(|buffers| convert(buffers, true))).collect(), _layout: layout }
         });
         meshes
     }

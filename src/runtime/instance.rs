@@ -1,11 +1,13 @@
 //! What the plugin remembers about each `Procedural` entity, and how it notices edits to one.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::assets::BakedOutput;
+use super::budget::{Allowance, Spent};
 use super::live_graph::{InstanceOf, LiveGraphs};
 use super::playback::Playing;
 use super::procedural::{GraphRef, Settings};
@@ -31,6 +33,12 @@ pub(super) struct Instance {
     /// The nodes whose status holds an error of this instance.
     pub failed_nodes: Vec<Entity>,
     pub last_run_was_cancelled: bool,
+    /// The number of its last evaluation among those of all instances, so that they can take turns.
+    pub turn: u64,
+    /// Whether it is in the [`Backlog`].
+    pub is_queued: bool,
+    /// Whether it shows an end of its playback, and has said so.
+    pub is_at_end: bool,
 }
 
 /// On an instance that was edited, at this moment, since its last evaluation started.
@@ -46,34 +54,69 @@ pub(super) fn mark_stale(mut entity: EntityWorldMut) {
     }
 }
 
-/// Links new instances to their graphs, and marks those whose parameters or clock were set.
+/// The instances that are new or were edited, and that no frame has had time for yet.
+#[derive(Resource, Default)]
+pub(super) struct Backlog(VecDeque<Entity>);
+
+/// Has an instance evaluated again once a frame has time for it.
+pub(super) fn enqueue(world: &mut World, entity: Entity) {
+    let Some(mut instance) = world.get_mut::<Instance>(entity).filter(|instance| !instance.is_queued) else { return };
+    instance.is_queued = true;
+    world.entity_mut(entity).insert(ProceduralStatus::Pending);
+    world.resource_mut::<Backlog>().0.push_back(entity);
+}
+
+/// Queues the instances that are new, or whose graph, parameters or clock were set.
 pub(super) fn notice_edits(
-    mut commands: Commands,
     mut edited: Query<
-        (Entity, &mut Procedural, &Playback, &mut Instance, Option<&InstanceOf>),
+        (Entity, &Procedural, &Playback, &mut Instance, &mut ProceduralStatus, Option<&InstanceOf>),
         Or<(Changed<Procedural>, Changed<Playback>)>,
     >,
-    mut assets: ResMut<Assets<Graph>>,
-    mut live: ResMut<LiveGraphs>,
+    live: Res<LiveGraphs>,
+    mut backlog: ResMut<Backlog>,
 ) {
-    for (entity, mut procedural, playback, mut instance, link) in &mut edited {
-        let handle: Handle<Graph> = match &procedural.graph {
-            GraphRef::Asset(handle) => handle.clone(),
-            GraphRef::Inline(graph) => assets.add(Graph::clone(graph)),
-        };
-        let graph: Entity = live.entity_for(&handle, &mut commands);
-        procedural.bypass_change_detection().graph = GraphRef::Asset(handle);
-
-        let is_new: bool = link.is_none_or(|link| link.0 != graph);
-        if is_new {
-            commands.entity(entity).try_insert(InstanceOf(graph)).try_remove::<Running>();
-        }
-        if is_new || instance.seen_settings != procedural.settings || instance.seen_playback != *playback {
-            instance.seen_settings.clone_from(&procedural.settings);
-            instance.seen_playback = *playback;
-            commands.entity(entity).queue_silenced(mark_stale);
+    for (entity, procedural, playback, mut instance, mut status, link) in &mut edited {
+        let is_linked: bool =
+            link.is_some_and(|link| procedural.graph().and_then(|graph| live.get(graph)) == Some(link.0));
+        if !instance.is_queued
+            && (!is_linked || instance.seen_settings != procedural.settings || instance.seen_playback != *playback)
+        {
+            instance.is_queued = true;
+            status.set_if_neq(ProceduralStatus::Pending);
+            backlog.0.push_back(entity);
         }
     }
+}
+
+/// Links queued instances to their graphs, and marks them stale.
+pub(super) fn work_off_backlog(world: &mut World) {
+    let allowance = Allowance::of(world, 0.25);
+    while let Some(entity) = world.resource_mut::<Backlog>().0.pop_front() {
+        admit(world, entity);
+        if allowance.is_over() {
+            break;
+        }
+    }
+    allowance.charge(&mut world.resource_mut::<Spent>());
+}
+
+fn admit(world: &mut World, entity: Entity) -> Option<()> {
+    let (Procedural { graph, settings }, playback) =
+        (world.get::<Procedural>(entity)?.clone(), *world.get::<Playback>(entity)?);
+    let handle: Handle<Graph> = match graph {
+        GraphRef::Asset(handle) => handle,
+        GraphRef::Inline(graph) => world.resource_mut::<Assets<Graph>>().add(Graph::clone(&graph)),
+    };
+    let graph: Entity = LiveGraphs::entity_for(world, &handle);
+    let mut entity: EntityWorldMut = world.entity_mut(entity);
+    entity.get_mut::<Procedural>()?.bypass_change_detection().graph = GraphRef::Asset(handle);
+    let mut instance = entity.get_mut::<Instance>()?;
+    (instance.seen_settings, instance.seen_playback, instance.is_queued) = (settings, playback, false);
+    if entity.get::<InstanceOf>().is_none_or(|link| link.0 != graph) {
+        entity.insert(InstanceOf(graph)).remove::<Running>();
+    }
+    mark_stale(entity);
+    Some(())
 }
 
 /// Takes away everything that the plugin added, when the `Procedural` goes.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy::asset::{AssetLoadError, AssetLoadFailedEvent, LoadState};
 use bevy::prelude::*;
 
-use super::instance::mark_stale;
+use super::instance::enqueue;
 use super::node_entity::{LivePlan, NodeOrigin};
 use super::registration::NodeComponents;
 use super::{NodeOf, NodeWiring};
@@ -29,10 +29,17 @@ pub struct GraphInstances(bevy::ecs::entity::EntityIndexSet);
 pub(super) struct LiveGraphs(HashMap<AssetId<Graph>, Entity>);
 
 impl LiveGraphs {
-    pub fn entity_for(&mut self, handle: &Handle<Graph>, commands: &mut Commands) -> Entity {
-        *self.0.entry(handle.id()).or_insert_with(|| {
+    pub fn get(&self, handle: &Handle<Graph>) -> Option<Entity> {
+        self.0.get(&handle.id()).copied()
+    }
+
+    pub fn entity_for(world: &mut World, handle: &Handle<Graph>) -> Entity {
+        world.resource::<Self>().get(handle).filter(|&known| world.get_entity(known).is_ok()).unwrap_or_else(|| {
             let name = Name::new(handle.path().map_or("graph".to_owned(), ToString::to_string));
-            commands.spawn((name, LiveGraph { asset: handle.clone(), ..default() }, AwaitsAsset)).id()
+            let entity: Entity =
+                world.spawn((name, LiveGraph { asset: handle.clone(), ..default() }, AwaitsAsset)).id();
+            world.resource_mut::<Self>().0.insert(handle.id(), entity);
+            entity
         })
     }
 }
@@ -114,9 +121,7 @@ fn update(world: &mut World, entity: Entity, graph: Option<Graph>, load_error: O
 
 pub(super) fn mark_instances_stale(world: &mut World, graph: Entity) {
     let instances: Vec<Entity> = world.get::<GraphInstances>(graph).map_or(Vec::new(), |all| all.iter().collect());
-    for instance in instances {
-        mark_stale(world.entity_mut(instance));
-    }
+    instances.into_iter().for_each(|instance: Entity| enqueue(world, instance));
 }
 
 /// Writes to the node entities only what differs from the asset's previous version, so that a

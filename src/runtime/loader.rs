@@ -47,11 +47,11 @@ impl AssetLoader for GraphLoader {
     }
 
     fn extensions(&self) -> &[&str] {
-        &["kiln.ron"]
+        &["kiln.ron", "kiln"]
     }
 }
 
-/// A mesh or image file, decoded for nodes.
+/// A mesh, image or subgraph file, decoded for nodes.
 ///
 /// A broken file loads too, as its error. Bevy then still watches its sidecars for the fix.
 #[derive(Asset, TypePath)]
@@ -79,7 +79,8 @@ impl AssetLoader for SourceLoader {
         };
         let mut reading = Reading::new(&path, &bytes);
         loop {
-            let names: Vec<String> = match reading.advance(&limits) {
+            let stage: Stage = reading.advance(&self.0.read().0, &limits);
+            let names: Vec<String> = match stage {
                 Stage::Needs(names) => names,
                 Stage::Done(result) => return Ok(SourceFile(result)),
             };
@@ -141,6 +142,7 @@ pub(super) struct Polling {
 pub(super) fn notice_replaced_files(
     (server, settings): (Res<AssetServer>, Res<KilnSettings>),
     graphs: Query<&LiveGraph>,
+    files: Res<Assets<SourceFile>>,
     mut polling: Local<Polling>,
 ) {
     if !server.watching_for_changes() {
@@ -161,7 +163,10 @@ pub(super) fn notice_replaced_files(
     {
         return;
     }
-    let paths: Vec<AssetPath<'static>> = graphs.iter().filter_map(|graph| graph.asset.path().cloned()).collect();
+    let sources = files.ids().filter_map(|id| server.get_path(id).map(AssetPath::into_owned));
+    let subgraphs = sources.filter(|path| graph_file::is_graph(&path.to_string()));
+    let paths: Vec<AssetPath<'static>> =
+        graphs.iter().filter_map(|graph| graph.asset.path().cloned()).chain(subgraphs).collect();
     let (server, limit): (AssetServer, u64) = (server.clone(), settings.limits.graph_bytes);
     polling.task = Some(IoTaskPool::get().spawn(async move {
         let mut hashes = Hashes::new();

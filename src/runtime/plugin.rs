@@ -1,11 +1,13 @@
 //! The plugin, its settings and its schedule.
 
+use std::time::Duration;
+
 use bevy::asset::AssetEventSystems;
 use bevy::prelude::*;
 
 use super::loader::{GraphLoader, SourceFile, SourceLoader};
 use super::registration::{self, SharedRegistry};
-use super::{assets, instance, live_graph, loader, node_entity, playback, publish, run, sources};
+use super::{assets, budget, diagnostics, instance, live_graph, loader, node_entity, playback, publish, run, sources};
 use crate::{Graph, Limits};
 
 /// Loads `.kiln.ron` assets and keeps every [`Procedural`](crate::Procedural) entity up to date.
@@ -15,7 +17,7 @@ use crate::{Graph, Limits};
 pub struct KilnPlugin;
 
 /// How the plugin works. Insert it before adding the plugin, or change it at any time.
-#[derive(Resource, Clone, Debug, Default, PartialEq)]
+#[derive(Resource, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct KilnSettings {
     /// Whether graphs are evaluated within the frame, as tests and loading screens want, and not
@@ -23,6 +25,23 @@ pub struct KilnSettings {
     pub blocking: bool,
     /// The bounds on files and nodes. A change applies to later loads and evaluations.
     pub limits: Limits,
+    /// Roughly the main thread's time in each frame for starting and publishing work. What does not
+    /// fit waits for the next frame. It does not apply while [`blocking`](Self#structfield.blocking).
+    pub frame_budget: Duration,
+    /// The memory for the results of nodes. Past it, those that were needed longest ago are
+    /// forgotten, and run again if they are needed again. What is on screen does not count.
+    pub cache_bytes: usize,
+}
+
+impl Default for KilnSettings {
+    fn default() -> Self {
+        Self {
+            blocking: false,
+            limits: Limits::default(),
+            frame_budget: Duration::from_millis(2),
+            cache_bytes: 512 << 20,
+        }
+    }
 }
 
 impl KilnSettings {
@@ -55,7 +74,9 @@ impl Plugin for KilnPlugin {
         #[cfg(feature = "render")]
         {
             ensure_asset::<StandardMaterial>(app);
-            super::convert::toon::plugin(app);
+            ensure_asset::<ColorMaterial>(app);
+            super::convert::shaders::plugin(app);
+            app.add_systems(PostUpdate, super::billboard::face_cameras.before(TransformSystems::Propagate));
             app.configure_sets(
                 PostUpdate,
                 KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),
@@ -65,6 +86,9 @@ impl Plugin for KilnPlugin {
         app.init_resource::<KilnSettings>()
             .init_resource::<live_graph::LiveGraphs>()
             .init_resource::<sources::ConvertedAssets>()
+            .init_resource::<instance::Backlog>()
+            .init_resource::<budget::Spent>()
+            .init_resource::<diagnostics::KilnDiagnostics>()
             .init_resource::<assets::Stores>();
         registration::register_built_in(app);
         let shared: SharedRegistry = app.world().resource::<SharedRegistry>().clone();
@@ -77,14 +101,19 @@ impl Plugin for KilnPlugin {
         let detect = (
             loader::share_limits.run_if(resource_changed::<KilnSettings>),
             loader::notice_replaced_files,
+            budget::renew,
             instance::notice_edits,
+            instance::work_off_backlog,
             live_graph::follow_assets,
             node_entity::replan_edited_graphs,
             sources::notice_changes,
+            // Again, for the instances whose graphs or files have just changed.
+            instance::work_off_backlog,
             playback::advance_clocks,
         );
         let blocking = |settings: Res<KilnSettings>| settings.blocking;
-        let evaluate = (publish::finish_runs, run::start_runs, publish::finish_runs.run_if(blocking));
+        let evaluate =
+            (publish::finish_runs, run::start_runs, publish::finish_runs.run_if(blocking), diagnostics::record);
         app.configure_sets(
             PostUpdate,
             (KilnSystems::Detect, KilnSystems::Evaluate)

@@ -1,15 +1,14 @@
-//! The components and events that a game uses.
+//! The component that a game spawns.
 
 use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use super::Playback;
 #[cfg(feature = "render")]
 use super::convert::material::AnyMaterial;
 use super::instance::Instance;
-use crate::texture::Surface;
-use crate::{Chain, Geometry, Graph, GraphError, ParamValue};
+use super::{Playback, ProceduralOutput};
+use crate::{Arguments, Chain, Graph, GraphError, ParamValue};
 
 /// Makes an entity show the result of a graph, and keeps it up to date.
 ///
@@ -37,8 +36,12 @@ pub struct Procedural {
 /// What sets an instance apart from the others of its graph.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Settings {
-    pub overrides: Vec<(String, ParamValue)>,
+    pub overrides: Arguments,
     pub detail: f32,
+    pub seed: u32,
+    /// Pairs of a factor on the detail and the distance at which that level ends. Empty for one level that never does.
+    pub levels: Vec<(f32, f32)>,
+    pub is_2d: bool,
     /// The game's own materials, by label.
     #[cfg(feature = "render")]
     pub materials: Vec<(String, AnyMaterial)>,
@@ -47,8 +50,11 @@ pub(super) struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            overrides: Vec::new(),
+            overrides: Arguments::default(),
             detail: 1.0,
+            seed: 0,
+            levels: Vec::new(),
+            is_2d: false,
             #[cfg(feature = "render")]
             materials: Vec::new(),
         }
@@ -79,20 +85,17 @@ impl Procedural {
     ///
     /// An unknown name, a wrong type or a number out of range fails the next evaluation.
     pub fn set(&mut self, name: &str, value: impl Into<ParamValue>) {
-        match self.settings.overrides.iter_mut().find(|(known, _)| known == name) {
-            Some((_, old)) => *old = value.into(),
-            None => self.settings.overrides.push((name.to_owned(), value.into())),
-        }
+        self.settings.overrides.set(name, value);
     }
 
     /// Returns a parameter to its default.
     pub fn reset(&mut self, name: &str) {
-        self.settings.overrides.retain(|(known, _)| known != name);
+        self.settings.overrides.reset(name);
     }
 
     /// The value that was [`set`](Self::set) for a parameter. Defaults are in [`Graph::params`].
     pub fn get(&self, name: &str) -> Option<&ParamValue> {
-        self.settings.overrides.iter().find(|(known, _)| known == name).map(|(_, value)| value)
+        self.settings.overrides.get(name)
     }
 
     /// Sets the [`detail`](Self::set_detail).
@@ -110,6 +113,47 @@ impl Procedural {
     /// The factor on every resolution; 1 unless it was set.
     pub fn detail(&self) -> f32 {
         self.settings.detail
+    }
+
+    /// Sets the [`seed`](Self::set_seed).
+    #[must_use]
+    pub fn with_seed(mut self, seed: u32) -> Self {
+        self.set_seed(seed);
+        self
+    }
+
+    /// Varies every `seed` field in the graph and its subgraphs. With 0, they are as written.
+    pub fn set_seed(&mut self, seed: u32) {
+        self.settings.seed = seed;
+    }
+
+    /// What the graph's seeds are varied by; 0 unless it was set.
+    pub fn seed(&self) -> u32 {
+        self.settings.seed
+    }
+
+    /// Sets the [levels of detail](Self::set_levels).
+    #[cfg(feature = "render")]
+    #[must_use]
+    pub fn with_levels(mut self, levels: impl IntoIterator<Item = (f32, f32)>) -> Self {
+        self.set_levels(levels);
+        self
+    }
+
+    /// Evaluates the graph once for each pair of a factor on the detail and a distance from the
+    /// camera. Each level is drawn up to its distance, through `VisibilityRange`, and nothing is
+    /// drawn beyond the last. With no pairs, there is one level for all distances.
+    #[cfg(feature = "render")]
+    pub fn set_levels(&mut self, levels: impl IntoIterator<Item = (f32, f32)>) {
+        self.settings.levels = levels.into_iter().collect();
+        self.settings.levels.sort_by(|a, b| a.1.total_cmp(&b.1));
+    }
+
+    /// Shows the result with `Mesh2d` and `ColorMaterial`, for a `Camera2d`.
+    #[must_use]
+    pub fn in_2d(mut self) -> Self {
+        self.settings.is_2d = true;
+        self
     }
 
     /// Supplies a [material](Self::set_material).
@@ -161,68 +205,4 @@ pub enum ProceduralStatus {
     Ready,
     /// The graph is broken. Any earlier result stays on screen.
     Failed(GraphError),
-}
-
-/// The last good result of a [`Procedural`] entity.
-#[derive(Component, Clone, Debug, Default)]
-pub struct ProceduralOutput {
-    pub(super) geometries: Vec<(String, Geometry)>,
-    pub(super) images: Vec<(String, Handle<Image>)>,
-    pub(super) parts: Vec<Entity>,
-}
-
-impl ProceduralOutput {
-    /// The first mesh output, as polygons with all their channels.
-    pub fn geometry(&self) -> Option<&Geometry> {
-        self.geometries.first().map(|(_, geometry)| geometry)
-    }
-
-    /// Every mesh output, with its name.
-    pub fn geometries(&self) -> impl Iterator<Item = (&str, &Geometry)> {
-        self.geometries.iter().map(|(name, geometry)| (name.as_str(), geometry))
-    }
-
-    /// The image output of this name.
-    pub fn image(&self, name: &str) -> Option<&Handle<Image>> {
-        self.images.iter().find(|(known, _)| known == name).map(|(_, image)| image)
-    }
-
-    /// The child entities, each with a `Mesh3d` and a [`ProceduralPart`].
-    pub fn parts(&self) -> &[Entity] {
-        &self.parts
-    }
-}
-
-/// A child of a [`Procedural`] entity that shows the faces of one material.
-///
-/// The entity is reused when the graph is rebuilt, so components that a game adds to it stay.
-#[derive(Component, Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ProceduralPart {
-    /// The name of the graph's output.
-    pub output: String,
-    /// The material, which is there with or without a renderer.
-    pub surface: Arc<Surface>,
-    /// Whether this is the outline around another part, which a collider should leave out.
-    pub is_outline: bool,
-}
-
-/// Triggered on a [`Procedural`] entity each time it shows a new result.
-#[derive(EntityEvent, Clone, Debug)]
-#[non_exhaustive]
-pub struct ProceduralReady {
-    /// The entity with the [`Procedural`].
-    pub entity: Entity,
-    /// Its children, which already have their `Mesh3d`.
-    pub parts: Vec<Entity>,
-}
-
-/// Triggered on a [`Procedural`] entity once for each new failure.
-#[derive(EntityEvent, Clone, Debug)]
-#[non_exhaustive]
-pub struct ProceduralFailed {
-    /// The entity with the [`Procedural`].
-    pub entity: Entity,
-    /// What went wrong, and where.
-    pub error: GraphError,
 }

@@ -8,7 +8,7 @@ use bevy::asset::{LoadState, UntypedAssetId, UntypedAssetLoadFailedEvent};
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::instance::mark_stale;
+use super::instance::enqueue;
 use super::loader::{self, SourceFile};
 use crate::format::paths;
 use crate::graph::{Files, Loaded, Origin, Value};
@@ -139,7 +139,7 @@ pub(super) fn notice_changes(
     converted.0.retain(|id, _| !changed.contains(id));
     for (entity, reads) in &readers {
         if reads.0.iter().any(|(_, asset)| asset.as_ref().is_ok_and(|handle| changed.contains(&handle.id()))) {
-            commands.entity(entity).queue_silenced(mark_stale);
+            commands.queue(move |world: &mut World| enqueue(world, entity));
         }
     }
 }

@@ -31,9 +31,7 @@ impl Falloff {
     /// Refuses a curve that is not a function. `field` is its name in the error.
     pub(super) fn check(&self, field: &str) -> Result<(), NodeError> {
         match self {
-            Self::Curve(points) if points.is_empty() || !points.is_sorted_by(|a, b| a.x < b.x) => {
-                Err(NodeError::parameter(field, "needs at least one point, and their first numbers must rise"))
-            }
+            Self::Curve(points) => math::check_curve(field, points),
             _ => Ok(()),
         }
     }
@@ -51,24 +49,8 @@ impl Falloff {
             Self::Linear => 1.0 - share,
             Self::Smooth => math::smoothstep(1.0 - share),
             Self::Exponential => libm::expm1f(DECAY * (1.0 - share)) / libm::expm1f(DECAY),
-            Self::Curve(points) => monotone_cubic(points, share),
+            Self::Curve(points) => math::monotone_cubic(points, share),
         };
         if weight > 0.0 { weight.min(NEARLY_ONE) } else { 0.0 }
     }
-}
-
-/// The curve through `points` at `x`, with the slopes of Fritsch and Butland (1984).
-fn monotone_cubic(points: &[Vec2], x: f32) -> f32 {
-    let (after, last) = (points.partition_point(|point| point.x <= x), points.len() - 1);
-    if after == 0 || after > last {
-        return points[after.min(last)].y;
-    }
-    let secant = |end: usize| (points[end].y - points[end - 1].y) / (points[end].x - points[end - 1].x);
-    let slope = |index: usize| {
-        let (left, right) = (secant(index.max(1)), secant((index + 1).min(last)));
-        if left * right > 0.0 { 2.0 * left * right / (left + right) } else { 0.0 }
-    };
-    let (from, span) = (points[after - 1], points[after] - points[after - 1]);
-    let t: f32 = (x - from.x) / span.x;
-    from.y + span.y * math::smoothstep(t) + span.x * t * (1.0 - t) * (slope(after - 1) * (1.0 - t) - slope(after) * t)
 }

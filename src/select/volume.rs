@@ -103,7 +103,7 @@ impl Shape {
         self.0.fields_mut()
     }
 
-    pub(super) fn solid(&self, cx: &VolumeContext) -> Result<Box<dyn Solid>, NodeError> {
+    pub(crate) fn solid(&self, cx: &VolumeContext) -> Result<Box<dyn Solid>, NodeError> {
         self.0.prepare(cx)
     }
 }

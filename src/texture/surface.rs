@@ -33,6 +33,16 @@ pub enum Shading {
         /// The brightness of the darkest band.
         shadow: f32,
     },
+    /// Like vapour, through which light spreads.
+    #[non_exhaustive]
+    Cloud {
+        /// How far the light reaches round to the far side, from 0 to 1.
+        wrap: f32,
+        /// The brightness of the silhouette.
+        rim: f32,
+        /// The colour where the light does not reach.
+        shade: LinearRgba,
+    },
 }
 
 /// A line around a surface's silhouette.
@@ -107,6 +117,7 @@ impl Default for Surface {
 
 impl Surface {
     /// A hash of every field. The debug text serves, since a map prints its own hash.
+    #[cfg(feature = "render")]
     pub(crate) fn fingerprint(&self) -> u128 {
         xxhash_rust::xxh3::xxh3_128(format!("{self:?}").as_bytes())
     }

@@ -181,21 +181,29 @@ fn a_number_that_is_not_finite_is_an_error_on_any_node() {
 
 /// The error of a node, once whatever it asks for has been linked before and after it.
 fn first_error(game: &mut Game, name: &str, fields: &str) -> NodeError {
-    let sources =
-        [("mesh", "Cube()"), ("texture", "Noise()"), ("material", "Material()"), ("patch set", "Noise(), Patches()")];
+    let sources = [
+        ("mesh", "Cube()"),
+        ("texture", "Noise()"),
+        ("material", "Material()"),
+        ("patch set", "Noise(), Patches()"),
+        ("cloud", "Cloud(spacing: 0.2)"),
+        ("palette", "Palette()"),
+        ("curve", "Curve()"),
+    ];
     let sinks = [
-        "Output()",
-        "OutputImage()",
-        "ApplyMaterial(inputs: { \"mesh\": \"s0\", \"material\": \"it\" }), Output()",
-        "TilePatches(inputs: { \"mesh\": \"s0\", \"patches\": \"it\" }), Output()",
+        r#"Output(inputs: { "mesh": "it" })"#,
+        r#"OutputImage(inputs: { "texture": "it" })"#,
+        r#"ApplyMaterial(inputs: { "mesh": "s0", "material": "it" }), Output()"#,
+        r#"TilePatches(inputs: { "mesh": "s0", "patches": "it" }), Output()"#,
+        r#"FillCloud(inputs: { "cloud": "it" }), Output()"#,
+        r#"Cube(bind: { "size": "it" }), Output()"#,
     ];
     let (mut links, mut sink) = (String::new(), 0);
     loop {
         let chains: String =
             sources.iter().enumerate().map(|(index, (_, steps))| format!("\"s{index}\": [{steps}],")).collect();
-        let between = if sink < 2 { "," } else { "], \"end\": [" };
         let entity = game.spawn_chains(&format!(
-            "{chains} \"it\": [{name}({fields}, inputs: {{ {links} }}){between} {}]",
+            "{chains} \"it\": [{name}({fields}, inputs: {{ {links} }})], \"end\": [{}]",
             sinks[sink]
         ));
         let error = game.error(entity).cause;

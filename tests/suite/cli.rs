@@ -66,7 +66,7 @@ fn a_template_bakes_to_a_strip_that_tiles_and_instances_bake_as_faces() {
     game.write("a.kiln.ron", file(r#"Platonic(name: "p"), MeshPatches(inputs: { "patch": "p" })"#));
     assert_eq!(kiln(&game.path(""), &["bake", "a.kiln.ron", "-o", "a.obj"]).status, 0);
     assert_eq!(game.written("Import(source: \"a.obj\")").topology().face_count(), 420);
-    assert_contains(kiln(&game.path(""), &["bake", "a.kiln.ron", "-o", "a.png"]).err, "no `OutputImage`");
+    assert_contains(kiln(&game.path(""), &["bake", &shipped("patch_template"), "-o", "a.obj"]).err, "has no mesh");
 }
 
 #[test]
@@ -128,4 +128,44 @@ fn the_node_reference_in_the_manual_is_current() {
     assert_contains(&call.out, "| `radial` | whole number, at least 3 | `32` |");
     let page = std::fs::read_to_string(project().join("docs/nodes.md")).unwrap();
     assert!(page == call.out, "run `kiln nodes > docs/nodes.md`");
+}
+
+#[test]
+fn every_shipped_graph_packs_small_and_bakes_to_the_same_bytes() {
+    let game = Game::new();
+    let folder = game.path("assets");
+    game.write("assets/models/pebble.obj", std::fs::read(project().join("assets/models/pebble.obj")).unwrap());
+    shipped_graphs().iter().for_each(|path| {
+        game.write(&format!("assets/{path}"), std::fs::read(project().join("assets").join(path)).unwrap())
+    });
+    for text in shipped_graphs() {
+        let packed = text.trim_end_matches(".ron");
+        assert_eq!(kiln(&folder, &["pack", &text, "-o", packed]).err, "");
+        let out = if text.contains("template") { "out.png" } else { "out.glb" };
+        let [from_text, from_packed] = [&*text, packed].map(|graph| {
+            assert_eq!(kiln(&folder, &["bake", graph, "--detail", "0.4", "-o", out]).status, 0, "{graph}");
+            std::fs::read(folder.join(out)).unwrap()
+        });
+        assert!(from_text == from_packed, "{text}");
+    }
+    for name in ["cog", "cumulus", "bench_chain"] {
+        assert!(std::fs::read(folder.join(format!("graphs/{name}.kiln"))).unwrap().len() < 970);
+    }
+}
+
+#[test]
+fn a_packed_graph_loads_in_a_game_and_a_damaged_one_says_so() {
+    let mut game = Game::new();
+    assert_eq!(kiln(&game.path(""), &["pack", &shipped("cog"), "-o", "cog.kiln"]).status, 0);
+    let entity = game.spawn(game.load("cog.kiln").with("teeth", 9));
+    assert_solid(&game.mesh(entity), 1);
+    assert!(game.written(r#"Subgraph(source: "cog.kiln", params: { "teeth": 9 })"#) == game.mesh(entity));
+    let bytes = std::fs::read(game.path("cog.kiln")).unwrap();
+    for (name, bytes, cause) in [
+        ("short.kiln", bytes[..90].to_vec(), "damaged"),
+        ("new.kiln", [&bytes[..5], &[2]].concat(), "packed version 2"),
+    ] {
+        let entity = game.spawn_text(name, bytes);
+        assert_contains(game.error(entity), cause);
+    }
 }

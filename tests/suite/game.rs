@@ -239,6 +239,22 @@ impl Game {
         self.written_with("", steps)
     }
 
+    /// The result of some steps at the end of their growth.
+    #[track_caller]
+    pub fn grown(&mut self, steps: &str) -> PolyMesh {
+        self.grown_with("", steps)
+    }
+
+    #[track_caller]
+    pub fn grown_with(&mut self, chains: &str, steps: &str) -> PolyMesh {
+        let entity = self.spawn_chains(&format!("{chains} \"main\": [{steps}, Output()]"));
+        *self.edit::<Playback>(entity) = Playback::finished();
+        self.settle();
+        let mesh = self.mesh(entity);
+        self.world().despawn(entity);
+        mesh
+    }
+
     /// Like `written`, after further chains that each end in a comma.
     #[track_caller]
     pub fn written_with(&mut self, chains: &str, steps: &str) -> PolyMesh {
@@ -270,6 +286,21 @@ pub fn weights(mesh: &PolyMesh) -> Vec<f32> {
 
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The asset path of every shipped graph.
+pub fn shipped_graphs() -> Vec<String> {
+    let within = |folder: &str| {
+        let names =
+            std::fs::read_dir(project().join("assets").join(folder)).unwrap().map(|entry| entry.unwrap().file_name());
+        names
+            .map(|name| format!("{folder}/{}", name.display()))
+            .filter(|path| path.ends_with(".kiln.ron"))
+            .collect::<Vec<_>>()
+    };
+    let mut paths = ["graphs", "graphs/clouds", "graphs/world"].map(within).concat();
+    paths.sort();
+    paths
 }
 
 pub fn corpus() -> Option<PathBuf> {

@@ -1,4 +1,4 @@
-//! Reading glTF 2.0, as `.gltf` or `.glb`.
+//! Reading glTF 2.0, as `.gltf` or `.glb`, and writing `.glb`.
 //!
 //! The `gltf` crate splits the container and parses the JSON. Its validation and its accessor
 //! iterators panic on some broken files, so indices are looked up here, each with a check.
@@ -10,9 +10,11 @@ mod primitives;
 mod scene;
 #[cfg(test)]
 mod tests;
+mod writer;
 
 use self::document::{Buffers, Document};
 use self::scene::Scene;
+pub(super) use self::writer::write;
 use super::source::{Decoded, Import, Progress};
 use crate::base::FileError;
 use crate::graph::Geometry;

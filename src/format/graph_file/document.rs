@@ -12,7 +12,7 @@ use super::VERSION;
 use super::fields::{FieldsReader, declared_fields};
 use super::reader::{Reader, Word};
 use crate::base::Limits;
-use crate::graph::{Chain, Graph, NodeKind, Param, ParamValue, Step, fields, is_name, words};
+use crate::graph::{Argument, Arguments, Chain, Graph, NodeKind, Param, ParamValue, Step, fields, is_name, words};
 
 /// Implements `DeserializeSeed` for a visitor by naming the call that it wants.
 macro_rules! seed {
@@ -151,6 +151,17 @@ impl TryFrom<WrittenParam> for CheckedParam {
 
 fn read_param_value<'de, D: Deserializer<'de>>(input: D) -> Result<ParamValue, D::Error> {
     input.deserialize_any(ParamValueVisitor)
+}
+
+/// The parameters that a subgraph is given.
+pub(super) fn read_arguments<'de, D: Deserializer<'de>>(reader: &Reader, input: D) -> Result<Arguments, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(transparent)]
+    struct Given(#[serde(deserialize_with = "read_param_value")] ParamValue);
+
+    let argument =
+        |(name, Given(value)): (String, Given)| Argument { name, value, written_in: Some(reader.path.clone()) };
+    Ok(Arguments(Entries::named(PhantomData).deserialize(input)?.into_iter().map(argument).collect()))
 }
 
 struct ParamValueVisitor;

@@ -15,7 +15,7 @@ use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, Seq
 
 use super::reader::{Reader, Word};
 use crate::graph::fields::{self, for_each_number};
-use crate::graph::{Source, words};
+use crate::graph::{Arguments, Source, words};
 use crate::select::Shape;
 
 type Dynamic = Box<dyn PartialReflect>;
@@ -56,6 +56,7 @@ impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
                 Box::new(fields::parse_color(text).map_err(|cause| reader.blame(text, cause))?)
             }
             _ if info.is::<Source>() => Box::new(Source::path(&String::deserialize(input)?, Some(reader.path.clone()))),
+            _ if info.is::<Arguments>() => Box::new(super::document::read_arguments(reader, input)?),
             _ if info.is::<Shape>() => input.deserialize_enum("", &[], self)?,
             _ if fields::option_content(info).is_some() => input.deserialize_option(self)?,
             TypeInfo::Enum(_) => input.deserialize_enum("", &[], self)?,

@@ -5,8 +5,9 @@
 
 mod document;
 mod fields;
+mod packed;
 mod reader;
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "editor"))]
 mod write;
 
 use std::borrow::Cow;
@@ -15,19 +16,27 @@ use ron::extensions::Extensions;
 use serde::de::DeserializeSeed;
 
 use self::document::GraphSeed;
-use self::reader::Reader;
 #[cfg(feature = "cli")]
-pub(crate) use self::write::write_value;
-use crate::base::{FileError, Limits};
+pub(crate) use self::packed::pack;
+use self::reader::Reader;
+#[cfg(any(feature = "cli", feature = "editor"))]
+pub(crate) use self::write::Writer;
+use crate::base::{FileError, Limits, Place};
 use crate::graph::{Graph, GraphError, Plan, Registry};
 
 /// The newest version of the format.
 const VERSION: u32 = 1;
 
-/// Reads a graph, and checks its names, links and bindings.
+/// Whether a file's name is that of a graph, as text or packed.
+pub(crate) fn is_graph(path: &str) -> bool {
+    [".ron", ".kiln"].iter().any(|ending| path.to_ascii_lowercase().ends_with(ending))
+}
+
+/// Reads a graph, as text or packed, and checks its names, links and bindings.
 pub(crate) fn read(path: &str, bytes: &[u8], registry: &Registry, limits: &Limits) -> Result<Graph, GraphError> {
     Limits::check("bytes", bytes.len() as u64, limits.graph_bytes).map_err(|error| FileError::new(path, error))?;
-    let text: Cow<str> = super::text::decode(bytes);
+    let unpacked: Option<Vec<u8>> = packed::unpack(bytes, limits).map_err(|cause| FileError::new(path, cause))?;
+    let text: Cow<str> = super::text::decode(unpacked.as_deref().unwrap_or(bytes));
     let reader = Reader::new(path, &text, registry, limits);
     let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
     let parse = || {
@@ -35,7 +44,12 @@ pub(crate) fn read(path: &str, bytes: &[u8], registry: &Registry, limits: &Limit
         let graph = GraphSeed(&reader).deserialize(&mut parser).and_then(|graph: Graph| parser.end().map(|()| graph));
         graph.map_err(|error: ron::Error| parser.span_error(error))
     };
-    let graph: Graph = parse().map_err(|error| reader.explain(error))?;
+    // A place in the unpacked text would mean nothing to the user.
+    let shown = |place: Option<Place>| place.filter(|_| unpacked.is_none());
+    let mut graph: Graph = parse()
+        .map_err(|error| reader.explain(error))
+        .map_err(|error| FileError { place: shown(error.place), ..error })?;
+    graph.chains.iter_mut().flat_map(|chain| &mut chain.steps).for_each(|step| step.place = shown(step.place));
     Plan::checked(&graph)?;
     Ok(graph)
 }

@@ -1,12 +1,14 @@
 //! Nodes that make and apply materials.
 
 mod apply_material;
+mod cloud_material;
 mod material;
 mod outline;
 mod toon;
 
 built_in! {
     apply_material::ApplyMaterial,
+    cloud_material::CloudMaterial,
     material::Material,
     outline::Outline,
     toon::Toon,

@@ -15,6 +15,7 @@ mod mirror;
 mod plug_holes;
 mod rotate;
 mod scale;
+mod scatter;
 mod smooth_by_angle;
 mod smooth_group;
 mod stretch;
@@ -39,6 +40,7 @@ built_in! {
     plug_holes::PlugHoles,
     rotate::Rotate,
     scale::Scale,
+    scatter::Scatter,
     smooth_by_angle::SmoothByAngle,
     smooth_group::SmoothGroup,
     stretch::Stretch,

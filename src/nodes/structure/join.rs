@@ -1,6 +1,5 @@
 use bevy::ecs::component::Component;
 
-use crate::mesh::Topology;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -16,10 +15,6 @@ impl KilnNode for Join {
     const INPUTS: &'static [Port] = &[Port::many::<Geometry>("meshes")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let total = |count: fn(&Topology) -> usize| {
-            cx.many::<Geometry>("meshes").map(|part| count(part.mesh.topology()) as u64).sum()
-        };
-        cx.job().limits().check_mesh(total(Topology::vertex_count), total(Topology::corner_count))?;
-        Ok(Geometry::join(cx.many("meshes")))
+        Geometry::join_within(cx.many("meshes"), cx.job().limits())
     }
 }

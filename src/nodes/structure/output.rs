@@ -1,11 +1,14 @@
 use bevy::ecs::component::Component;
 
-use crate::{Context, KilnNode, NodeError, Port, Product, parameters};
+use crate::{Context, Geometry, KilnNode, NodeError, Port, Pose, Product, parameters};
 
 parameters! {
     /// Hands a mesh to the game. The output has the name of this step, or else of its chain.
     #[derive(Component)]
-    pub struct Output {}
+    pub struct Output {
+        /// Where it stands. This becomes the `Transform` of its entities, so a change rebuilds no mesh.
+        transform: Pose = Pose::default(),
+    }
 }
 
 impl KilnNode for Output {
@@ -15,6 +18,6 @@ impl KilnNode for Output {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Product, NodeError> {
-        cx.input("mesh").cloned().map(Product::Geometry)
+        Ok(Product::Geometry(cx.input::<Geometry>("mesh")?.clone(), self.transform.affine()))
     }
 }

@@ -3,10 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use bevy::material::OpaqueRendererMethod;
+use bevy::pbr::MaterialExtension;
 use bevy::prelude::*;
 use bevy::render::render_resource::Face;
+use bevy::sprite_render::AlphaMode2d;
 
-use super::toon::{Toon, ToonMaterial};
+use super::shaders::{Extended, Toon, Vapour};
 use crate::runtime::assets::SharedImage;
 use crate::texture::{Bitmap, Shading, Surface, Transparency};
 
@@ -14,7 +16,7 @@ use crate::texture::{Bitmap, Shading, Surface, Transparency};
 #[derive(Component, Clone, Debug)]
 pub(crate) struct AnyMaterial {
     handle: UntypedHandle,
-    /// Inserts the `MeshMaterial3d` of the right type, or with `None` removes it.
+    /// Inserts the component of the right type, or with `None` removes it.
     set: fn(&mut EntityWorldMut, Option<UntypedHandle>),
 }
 
@@ -35,6 +37,14 @@ impl PartialEq for AnyMaterial {
 }
 
 impl AnyMaterial {
+    fn flat(handle: Handle<ColorMaterial>) -> Self {
+        let set = |entity: &mut EntityWorldMut, handle: Option<UntypedHandle>| match handle {
+            Some(handle) => _ = entity.insert(MeshMaterial2d::<ColorMaterial>(handle.typed())),
+            None => _ = entity.remove::<MeshMaterial2d<ColorMaterial>>(),
+        };
+        Self { handle: handle.untyped(), set }
+    }
+
     /// Makes this the entity's material, in place of the one that was put on it before.
     pub fn put_on(self, entity: &mut EntityWorldMut) {
         match entity.get::<Self>() {
@@ -52,7 +62,8 @@ impl AnyMaterial {
 pub(crate) struct SharedMaterial {
     /// The surface, and the image of each of its maps by fingerprint.
     source: OnceLock<(Arc<Surface>, Vec<(u128, SharedImage)>)>,
-    added: OnceLock<AnyMaterial>,
+    /// The material for 3D, and the one for 2D.
+    added: [OnceLock<AnyMaterial>; 2],
 }
 
 impl SharedMaterial {
@@ -62,7 +73,7 @@ impl SharedMaterial {
     }
 
     /// The material, once it has been prepared.
-    pub fn any(&self, world: &mut World) -> Option<AnyMaterial> {
+    pub fn any(&self, world: &mut World, is_2d: bool) -> Option<AnyMaterial> {
         let (surface, images) = self.source.get()?;
         let add = || {
             let base: StandardMaterial = standard(surface, |bitmap: &Bitmap| {
@@ -70,16 +81,30 @@ impl SharedMaterial {
                 Some(image.get()?.handle(world))
             });
             match surface.shading {
+                _ if is_2d => AnyMaterial::flat(world.resource_mut::<Assets<ColorMaterial>>().add(flat(base))),
                 Shading::Physical => world.resource_mut::<Assets<StandardMaterial>>().add(base).into(),
                 Shading::Toon { bands, shadow } => {
-                    let base = StandardMaterial { opaque_render_method: OpaqueRendererMethod::Forward, ..base };
-                    let extension = Toon { settings: Vec4::new(bands as f32, shadow, 0.0, 0.0) };
-                    world.resource_mut::<Assets<ToonMaterial>>().add(ToonMaterial { base, extension }).into()
+                    extend(world, base, Toon { settings: Vec4::new(bands as f32, shadow, 0.0, 0.0) })
                 }
+                Shading::Cloud { wrap, rim, shade } => extend(world, base, Vapour { shade, wrap, rim }),
             }
         };
-        Some(self.added.get_or_init(add).clone())
+        Some(self.added[usize::from(is_2d)].get_or_init(add).clone())
     }
+}
+
+fn extend<E: MaterialExtension>(world: &mut World, base: StandardMaterial, extension: E) -> AnyMaterial {
+    let base = StandardMaterial { opaque_render_method: OpaqueRendererMethod::Forward, ..base };
+    world.resource_mut::<Assets<Extended<E>>>().add(Extended { base, extension }).into()
+}
+
+fn flat(material: StandardMaterial) -> ColorMaterial {
+    let alpha_mode: AlphaMode2d = match material.alpha_mode {
+        AlphaMode::Opaque => AlphaMode2d::Opaque,
+        AlphaMode::Mask(cutoff) => AlphaMode2d::Mask(cutoff),
+        _ => AlphaMode2d::Blend,
+    };
+    ColorMaterial { color: material.base_color, texture: material.base_color_texture, alpha_mode, ..default() }
 }
 
 fn standard(surface: &Surface, mut image: impl FnMut(&Bitmap) -> Option<Handle<Image>>) -> StandardMaterial {

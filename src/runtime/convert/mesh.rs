@@ -50,7 +50,7 @@ impl From<&PolyMesh> for Mesh {
     fn from(mesh: &PolyMesh) -> Self {
         let mut whole: PolyMesh = mesh.clone();
         whole.material_slots_mut().fill(0);
-        from_buffers(whole.vertex_buffers(false).pop().unwrap_or_default(), false)
+        from_buffers(whole.vertex_buffers().pop().unwrap_or_default(), false)
     }
 }
 

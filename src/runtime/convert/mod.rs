@@ -5,4 +5,4 @@ mod image;
 pub(super) mod material;
 pub(super) mod mesh;
 #[cfg(feature = "render")]
-pub(super) mod toon;
+pub(super) mod shaders;

@@ -1,0 +1,124 @@
+//! What the plugin costs a running game, in a headless `App` at 60 frames a second.
+//!
+//! `cargo bench --no-default-features --features cli --bench game`.
+
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+use bevy_kiln::cloud::{Interval, Steering};
+use bevy_kiln::prelude::*;
+use bevy_kiln::{KilnSystems, NodeStatus, nodes};
+
+const FRAME: Duration = Duration::from_micros(16_667);
+
+/// The milliseconds from before the plugin's first system to after its last, in each frame.
+#[derive(Resource)]
+struct Frames {
+    start: Instant,
+    times: Vec<f64>,
+}
+
+fn game(settings: KilnSettings) -> App {
+    let mut app = App::new();
+    let assets = AssetPlugin { file_path: concat!(env!("CARGO_MANIFEST_DIR"), "/assets").into(), ..default() };
+    app.insert_resource(settings).add_plugins((MinimalPlugins, assets, KilnPlugin));
+    let start = |world: &mut World| world.resource_mut::<Frames>().start = Instant::now();
+    let stop = |world: &mut World| {
+        let mut frames = world.resource_mut::<Frames>();
+        let time: f64 = frames.start.elapsed().as_secs_f64() * 1000.0;
+        frames.times.push(time);
+    };
+    app.insert_resource(Frames { start: Instant::now(), times: Vec::new() })
+        .add_systems(PostUpdate, (start.before(KilnSystems::Detect), stop.after(KilnSystems::Evaluate)));
+    // The first frame sets up the schedules.
+    app.update();
+    app
+}
+
+fn graph(app: &App, name: &str) -> Procedural {
+    Procedural::new(app.world().resource::<AssetServer>().load(format!("graphs/{name}.kiln.ron")))
+}
+
+/// Runs frames until nothing is pending and then `more`, and returns the times of those two stretches.
+fn run(app: &mut App, more: usize) -> [Vec<f64>; 2] {
+    let frame = |app: &mut App| {
+        let start = Instant::now();
+        app.update();
+        std::thread::sleep(FRAME.saturating_sub(start.elapsed()));
+        let world: &mut World = app.world_mut();
+        let statuses: Vec<ProceduralStatus> = world.query::<&ProceduralStatus>().iter(world).cloned().collect();
+        assert!(!statuses.iter().any(|status| matches!(status, ProceduralStatus::Failed(_))), "{statuses:?}");
+        statuses.contains(&ProceduralStatus::Pending)
+    };
+    let take = |app: &mut App| std::mem::take(&mut app.world_mut().resource_mut::<Frames>().times);
+    take(app);
+    while frame(app) {}
+    let loading: Vec<f64> = take(app);
+    (0..more).for_each(|_| _ = frame(app));
+    [loading, take(app)]
+}
+
+fn report(case: &str, mut times: Vec<f64>) {
+    times.sort_by(f64::total_cmp);
+    println!("| {case} | {} | {:.3} | {:.3} |", times.len(), times[times.len() / 2], times[times.len() - 1]);
+}
+
+fn output_of(app: &App, entity: Entity) -> &ProceduralOutput {
+    app.world().get(entity).expect("the entity is procedural")
+}
+
+/// Grows a flat cloud whole, then times each of 60 moments near its end, within the frame.
+fn flat_cloud(cloud: nodes::Cloud) -> (usize, f64, f64, f64, Vec<f64>) {
+    let step: f64 = f64::from(cloud.spacing / cloud.speed.max);
+    let mut app: App = game(KilnSettings::blocking());
+    let chain: Chain = Chain::new("cloud").then(cloud).then(nodes::FillCloud::default()).then(nodes::Output::default());
+    let entity: Entity = app.world_mut().spawn((Procedural::from(chain), Playback::finished())).id();
+    run(&mut app, 0);
+    let world: &mut World = app.world_mut();
+    let bake: f64 = world.query::<&NodeStatus>().iter(world).map(|node| node.last_run().as_secs_f64() * 1000.0).sum();
+    let mesh = &output_of(&app, entity).geometry().expect("a cloud is a mesh").mesh;
+    let (snaxels, area, steps) = (mesh.positions().len(), mesh.area(), output_of(&app, entity).duration() / step);
+    app.world_mut().entity_mut(entity).insert(Playback::finished().with_speed(-0.2));
+    let [_, frames] = run(&mut app, 60);
+    (snaxels, area, steps, bake, frames)
+}
+
+fn main() {
+    println!("| main thread | frames | median ms | worst ms |\n|---|---|---|---|");
+    let mut app: App = game(default());
+    for seed in 1..=1000 {
+        let prop: Procedural = graph(&app, if seed % 2 == 0 { "world/rock" } else { "world/tree" });
+        app.world_mut().spawn(prop.with_seed(seed));
+    }
+    report("1,000 different instances load", run(&mut app, 0)[0].clone());
+    for seed in 1001..=10_000 {
+        let rock: Procedural = graph(&app, "world/rock");
+        app.world_mut().spawn(rock.with_seed(seed));
+    }
+    report("10,000 instances are settled", run(&mut app, 200)[1].clone());
+
+    let large =
+        |seed: u32| nodes::Cloud::default().seed(seed).spacing(0.0047).steering(Steering::default().floor(-0.06));
+    let mut app: App = game(default());
+    for seed in 0..20 {
+        let chain: Chain =
+            Chain::new("cloud").then(large(seed)).then(nodes::FillCloud::default()).then(nodes::Output::default());
+        app.world_mut().spawn((Procedural::from(chain), Playback::finished().with_speed(-0.2)));
+    }
+    report("20 large flat clouds change", run(&mut app, 200)[1].clone());
+    let mut app: App = game(default());
+    let solid: Procedural = graph(&app, "cumulus_3d");
+    app.world_mut().spawn(solid);
+    report("a solid cloud grows", run(&mut app, 400)[1].clone());
+    let (snaxels, _, _, bake, frames) = flat_cloud(large(1));
+    report(&format!("a cloud of {snaxels} snaxels steps and becomes a `Mesh`, blocking"), frames);
+
+    println!(
+        "\nThat cloud bakes in {bake:.0} ms.\n\n| clusters of one size | area | steps | microseconds a step |\n|---|---|---|---|"
+    );
+    for clusters in [10, 150] {
+        let (_, area, steps, bake, _) =
+            flat_cloud(nodes::Cloud::default().clusters(clusters).head_start(Interval::new(0.3, 0.3)));
+        println!("| {clusters} | {area:.1} | {steps:.0} | {:.1} |", 1000.0 * bake / steps);
+    }
+}

@@ -1,0 +1,56 @@
+//! Clouds in three dimensions, which the thesis leaves unsolved in its appendix.
+//!
+//! Each point of a tetrahedral tessellation is passed or not. There is one snaxel on every edge from
+//! a passed point to an unpassed one, and each tetrahedron joins its snaxels as in marching
+//! tetrahedra. Whatever has been passed, that surface is closed and manifold, so nothing is stitched.
+//!
+//! *Patches* take the place of curves. Each swells as a cap of a sphere, fastest in its middle, and
+//! splits when its area passes the limit. The simulation measures in spacings and steps.
+
+mod clusters;
+mod lattice;
+mod occlusion;
+mod passage;
+mod patch;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+use self::lattice::Lattice;
+use self::passage::Passage;
+use self::patch::Patch;
+use super::options::{Clock, GrowthOptions};
+use super::steering::Barriers;
+use crate::base::{Job, NodeError};
+
+/// The whole life of one solid cloud.
+pub(crate) struct SolidCloud {
+    lattice: Lattice,
+    patches: Vec<Patch>,
+    /// The points that are ever passed, in that order.
+    passages: Vec<Passage>,
+    barriers: Barriers,
+    clock: Clock,
+    spacing: f32,
+}
+
+impl SolidCloud {
+    /// Grows the cloud to its end.
+    pub fn new(options: &GrowthOptions, job: &Job) -> Result<Self, NodeError> {
+        options.check()?;
+        let barriers = Barriers::new(&options.steering, options.spacing, job)?;
+        let clusters::Grown { mut lattice, patches, starts, steps } = clusters::grow(options, &barriers, job)?;
+        let passages: Vec<Passage> = passage::settle(&mut lattice, &starts, job)?;
+        let clock = Clock { steps, step_seconds: options.step_seconds() };
+        Ok(Self { lattice, patches, passages, barriers, clock, spacing: options.spacing })
+    }
+
+    /// How long the growth takes, in seconds.
+    pub fn duration(&self) -> f64 {
+        self.clock.duration()
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(&self.lattice.points[..]) + size_of_val(&self.passages[..])
+    }
+}

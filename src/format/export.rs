@@ -1,0 +1,77 @@
+//! A graph's outputs as the bytes of files.
+
+use bevy::math::{Affine3A, Vec3};
+
+use super::{gltf, image, obj, picture, svg};
+use crate::base::{FileError, Limits, NodeError};
+use crate::graph::{Geometry, Product};
+
+/// The pixels along the longer side of a picture of meshes.
+const PICTURE_SIDE: u32 = 1024;
+
+/// What a file's ending asks for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Format {
+    Glb,
+    Obj,
+    Png,
+    Svg,
+}
+
+impl Format {
+    pub fn of(name: &str) -> Result<Self, FileError> {
+        match name.rsplit_once('.').unwrap_or_default().1.to_ascii_lowercase().as_str() {
+            "glb" => Ok(Self::Glb),
+            "obj" => Ok(Self::Obj),
+            "png" => Ok(Self::Png),
+            "svg" => Ok(Self::Svg),
+            _ => Err(FileError::new(name, "the output must end in .glb, .obj, .png or .svg")),
+        }
+    }
+}
+
+/// The file at `path`, then any that go beside it.
+pub(crate) fn files(
+    path: &str,
+    outputs: &[(String, Product)],
+    limits: &Limits,
+) -> Result<Vec<(String, Vec<u8>)>, FileError> {
+    let (format, refuse) = (Format::of(path)?, |cause: String| FileError::new(path, cause));
+    let (mut meshes, mut images, mut lines) = (Vec::new(), Vec::new(), Vec::<(&str, &[Vec<Vec3>])>::new());
+    for (name, product) in outputs {
+        match product {
+            Product::Geometry(geometry, transform) => meshes.push((name.as_str(), geometry, *transform)),
+            Product::Image(bitmap) => images.push(bitmap),
+            Product::Lines(all) => lines.push((name, all)),
+        }
+    }
+    let alone = |bytes: Result<Vec<u8>, String>| Ok(vec![(path.to_owned(), bytes.map_err(refuse)?)]);
+    match (format, images.first()) {
+        (Format::Png, Some(bitmap)) => return alone(image::write_png(bitmap)),
+        (Format::Svg, _) => {}
+        _ if meshes.is_empty() => {
+            return Err(refuse("the graph has no mesh; images go to a .png, and lines to a .svg".into()));
+        }
+        (Format::Glb, _) => return alone(gltf::write(&meshes)),
+        _ => {}
+    }
+
+    // The other formats have neither instances nor transforms.
+    let flatten = |&(_, geometry, transform): &(&str, &Geometry, Affine3A)| {
+        geometry.realized(limits)?.transformed(&transform, limits)
+    };
+    let flat: Vec<Geometry> =
+        meshes.iter().map(flatten).collect::<Result<_, NodeError>>().map_err(|error| refuse(error.to_string()))?;
+    let named: Vec<(&str, &Geometry)> = meshes.iter().map(|&(name, ..)| name).zip(&flat).collect();
+    match format {
+        Format::Png => alone(image::write_png(&picture::draw(&Vec::from_iter(&flat), PICTURE_SIDE))),
+        Format::Svg => alone(svg::write(&named, &lines).map(String::into_bytes)),
+        _ => {
+            let (folder, name) = path.split_at(path.rfind(std::path::is_separator).map_or(0, |slash| slash + 1));
+            let mut files: Vec<(String, Vec<u8>)> = obj::write(&named, &name[..name.len() - ".obj".len()])?;
+            files.iter_mut().for_each(|(name, _)| name.insert_str(0, folder));
+            files[0].0 = path.to_owned();
+            Ok(files)
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Writing GLB. Each output is a node, and each instance a child of it that shares one mesh.
+
+use std::collections::BTreeSet;
+
+use bevy::color::ColorToComponents;
+use bevy::math::{Affine3A, Quat, Vec2, Vec3, Vec4};
+use serde_json::{Map, Value, json};
+
+use crate::base::math;
+use crate::format::image;
+use crate::graph::Geometry;
+use crate::mesh::VertexBuffers;
+use crate::texture::{Bitmap, Surface, Transparency};
+
+const FLOAT: u32 = 5126;
+const UNSIGNED_INT: u32 = 5125;
+const VERTEX_BUFFER: u32 = 34962;
+const INDEX_BUFFER: u32 = 34963;
+const LINEAR: u32 = 9729;
+const LINEAR_MIPMAP_LINEAR: u32 = 9987;
+
+/// The file so far.
+#[derive(Default)]
+struct Glb {
+    /// The top-level arrays, which must be left out while they are empty.
+    lists: Map<String, Value>,
+    binary: Vec<u8>,
+    surfaces: Vec<Surface>,
+    bitmaps: Vec<Bitmap>,
+    extensions: BTreeSet<&'static str>,
+}
+
+/// The bytes of a file with these named, placed meshes.
+pub(crate) fn write(parts: &[(&str, &Geometry, Affine3A)]) -> Result<Vec<u8>, String> {
+    let (mut glb, mut roots) = (Glb::default(), Vec::new());
+    for &(name, geometry, transform) in parts {
+        let mut children: Vec<usize> = Vec::new();
+        for each in &geometry.instances {
+            let Some(mesh) = glb.mesh(&each.geometry)? else { continue };
+            children.extend(each.transforms.iter().map(|transform| glb.add("nodes", node(transform, Some(mesh)))));
+        }
+        let mut root: Value = node(&transform, glb.mesh(geometry)?);
+        root["name"] = name.into();
+        if !children.is_empty() {
+            root["children"] = children.into();
+        }
+        roots.push(glb.add("nodes", root));
+    }
+    glb.add("scenes", json!({ "nodes": roots }));
+    glb.finish()
+}
+
+fn node(transform: &Affine3A, mesh: Option<usize>) -> Value {
+    let mut node: Value = json!({});
+    if *transform != Affine3A::IDENTITY {
+        let (scale, rotation, translation) = transform.to_scale_rotation_translation();
+        let rotation: Vec4 = Vec4::from(rotation).normalize_or(Quat::IDENTITY.into());
+        node = json!({ "translation": translation.to_array(), "rotation": rotation.to_array(), "scale": scale.to_array() });
+    }
+    if let Some(mesh) = mesh {
+        node["mesh"] = mesh.into();
+    }
+    node
+}
+
+impl Glb {
+    /// Adds an item to a top-level array, and returns its index.
+    fn add(&mut self, list: &str, item: Value) -> usize {
+        let list: Option<&mut Vec<Value>> = self.lists.entry(list).or_insert_with(|| json!([])).as_array_mut();
+        list.map_or(0, |list| {
+            list.push(item);
+            list.len() - 1
+        })
+    }
+
+    fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
+        let mut view: Value = json!({ "buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len() });
+        if let Some(target) = target {
+            view["target"] = target.into();
+        }
+        self.binary.extend(bytes);
+        self.binary.resize(self.binary.len().next_multiple_of(4), 0);
+        self.add("bufferViews", view)
+    }
+
+    fn attribute<const N: usize>(&mut self, values: impl Iterator<Item = [f32; N]>) -> Value {
+        let bytes: Vec<u8> = values.flatten().flat_map(f32::to_le_bytes).collect();
+        let view: usize = self.view(&bytes, Some(VERTEX_BUFFER));
+        json!({ "bufferView": view, "componentType": FLOAT, "count": bytes.len() / (4 * N), "type": format!("VEC{N}") })
+    }
+
+    /// `None` if the mesh is empty.
+    fn mesh(&mut self, geometry: &Geometry) -> Result<Option<usize>, String> {
+        let primitive = |buffers: VertexBuffers| {
+            let surface: Surface =
+                geometry.material(buffers.material_slot).map(|own| Surface::clone(own)).unwrap_or_default();
+            self.primitive(buffers, surface)
+        };
+        let primitives: Vec<Value> =
+            geometry.mesh.vertex_buffers().into_iter().map(primitive).collect::<Result<_, String>>()?;
+        Ok((!primitives.is_empty()).then(|| self.add("meshes", json!({ "primitives": primitives }))))
+    }
+
+    fn primitive(&mut self, buffers: VertexBuffers, surface: Surface) -> Result<Value, String> {
+        let VertexBuffers { positions, normals, mut uvs, colors, indices, .. } = buffers;
+        if uvs.is_empty() && surface.maps().next().is_some() {
+            uvs.push(vec![Vec2::ZERO; positions.len()]);
+        }
+        let (low, high) = math::bounds(positions.iter().copied()).unwrap_or_default();
+        let mut position: Value = self.attribute(positions.iter().map(Vec3::to_array));
+        (position["min"], position["max"]) = (json!(low.to_array()), json!(high.to_array()));
+        let mut accessors: Vec<(String, Value)> = vec![("POSITION".into(), position)];
+        accessors.push(("NORMAL".into(), self.attribute(normals.iter().map(Vec3::to_array))));
+        for (set, channel) in uvs.iter().enumerate() {
+            accessors.push((format!("TEXCOORD_{set}"), self.attribute(channel.iter().map(Vec2::to_array))));
+        }
+        if !colors.is_empty() {
+            accessors.push(("COLOR_0".into(), self.attribute(colors.iter().map(|&color| unit(color)))));
+        }
+        let attributes: Map<String, Value> =
+            accessors.into_iter().map(|(name, each)| (name, self.add("accessors", each).into())).collect();
+        let view: usize =
+            self.view(&indices.iter().flat_map(|index| index.to_le_bytes()).collect::<Vec<u8>>(), Some(INDEX_BUFFER));
+        let indices: Value =
+            json!({ "bufferView": view, "componentType": UNSIGNED_INT, "count": indices.len(), "type": "SCALAR" });
+        Ok(
+            json!({ "attributes": attributes, "indices": self.add("accessors", indices), "material": self.material(surface)? }),
+        )
+    }
+
+    fn material(&mut self, surface: Surface) -> Result<usize, String> {
+        if let Some(known) = self.surfaces.iter().position(|known| *known == surface) {
+            return Ok(known);
+        }
+        let glow: f32 = surface.emissive.to_vec3().max_element().clamp(1.0, f32::MAX);
+        let mut material: Value = json!({
+            "pbrMetallicRoughness": {
+                "baseColorFactor": unit(surface.color.to_vec4()),
+                "metallicFactor": surface.metallic.clamp(0.0, 1.0),
+                "roughnessFactor": surface.roughness.clamp(0.0, 1.0),
+            },
+            "emissiveFactor": unit(surface.emissive.to_vec4() / glow)[..3],
+            "doubleSided": surface.double_sided,
+            "alphaMode": match surface.transparency {
+                Transparency::Opaque => "OPAQUE",
+                Transparency::Cutout => "MASK",
+                Transparency::Blend => "BLEND",
+            },
+        });
+        if !surface.label.is_empty() {
+            material["name"] = surface.label.as_str().into();
+        }
+        for (name, map) in
+            [("baseColorTexture", &surface.color_map), ("metallicRoughnessTexture", &surface.metallic_roughness_map)]
+        {
+            if let Some(map) = map {
+                material["pbrMetallicRoughness"][name] = self.texture(map)?;
+            }
+        }
+        for (name, map) in [
+            ("normalTexture", &surface.normal_map),
+            ("emissiveTexture", &surface.emissive_map),
+            ("occlusionTexture", &surface.occlusion_map),
+        ] {
+            if let Some(map) = map {
+                material[name] = self.texture(map)?;
+            }
+        }
+        let unlit = surface.unlit.then(|| ("KHR_materials_unlit", json!({})));
+        if let Some((name, settings)) =
+            unlit.or((glow > 1.0).then(|| ("KHR_materials_emissive_strength", json!({ "emissiveStrength": glow }))))
+        {
+            material["extensions"][name] = settings;
+            self.extensions.insert(name);
+        }
+        self.surfaces.push(surface);
+        Ok(self.add("materials", material))
+    }
+
+    fn texture(&mut self, bitmap: &Bitmap) -> Result<Value, String> {
+        if let Some(known) = self.bitmaps.iter().position(|known| known == bitmap) {
+            return Ok(json!({ "index": known }));
+        }
+        if self.bitmaps.is_empty() {
+            self.add("samplers", json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR }));
+        }
+        self.bitmaps.push(bitmap.clone());
+        let view: usize = self.view(&image::write_png(bitmap)?, None);
+        let source: usize = self.add("images", json!({ "bufferView": view, "mimeType": "image/png" }));
+        Ok(json!({ "index": self.add("textures", json!({ "source": source, "sampler": 0 })) }))
+    }
+
+    fn finish(mut self) -> Result<Vec<u8>, String> {
+        if !self.binary.is_empty() {
+            self.add("buffers", json!({ "byteLength": self.binary.len() }));
+        }
+        for name in self.extensions.clone() {
+            self.add("extensionsUsed", name.into());
+        }
+        let mut root = Value::Object(self.lists);
+        (root["asset"], root["scene"]) = (json!({ "version": "2.0", "generator": "bevy_kiln" }), 0.into());
+        let mut text: Vec<u8> = root.to_string().into_bytes();
+        text.resize(text.len().next_multiple_of(4), b' ');
+
+        let chunks = [(b"JSON", &text), (b"BIN\0", &self.binary)].into_iter().filter(|(_, bytes)| !bytes.is_empty());
+        let length: usize = 12 + chunks.clone().map(|(_, bytes)| 8 + bytes.len()).sum::<usize>();
+        let length: u32 = length.try_into().map_err(|_| "a GLB file holds at most 4 GB")?;
+        let mut file: Vec<u8> = [*b"glTF", 2_u32.to_le_bytes(), length.to_le_bytes()].concat();
+        for (kind, bytes) in chunks {
+            file.extend([(bytes.len() as u32).to_le_bytes(), *kind].as_flattened());
+            file.extend(bytes);
+        }
+        Ok(file)
+    }
+}
+
+fn unit(color: Vec4) -> [f32; 4] {
+    color.clamp(Vec4::ZERO, Vec4::ONE).to_array()
+}

@@ -1,0 +1,416 @@
+//! The evaluator.
+//!
+//! It makes two passes. The first works forwards and gives each node its key. The second works
+//! back from the outputs and stops at every key that the cache holds, so nothing upstream of a
+//! known result is touched. Only nodes that drive a field, follow time or call a subgraph
+//! run during the first.
+
+mod subgraph;
+
+use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use bevy::platform::time::Instant;
+
+use self::subgraph::Caller;
+use super::animated::Computed;
+use super::bind::{Operand, Variable};
+use super::cache::{Outcome, Slot};
+use super::fields::{self, Digest};
+use super::plan::Planned;
+use super::{
+    AnyNode, Arguments, Cache, Context, Files, GraphError, Loaded, ParamValue, Plan, Product, Source, Value, words,
+};
+use crate::base::{Job, Limits, NodeError};
+use crate::declare::Bounds;
+
+/// Everything that one evaluation reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub plan: &'a Plan,
+    /// The parameters that differ from their defaults.
+    pub overrides: &'a Arguments,
+    /// The factor on every resolution.
+    pub detail: f32,
+    /// What is mixed into every `seed` field, unless it is 0.
+    pub seed: u32,
+    /// The playback time in seconds. With `None`, whatever has an end is shown there.
+    pub time: Option<f64>,
+    pub files: &'a dyn Files,
+    pub cache: &'a Cache,
+    pub job: &'a Job,
+}
+
+/// What an evaluation came to.
+#[derive(Default)]
+pub(crate) struct Evaluation {
+    /// The outputs. There are none after an error, or while files are awaited.
+    pub outputs: Vec<Output>,
+    /// The first failure.
+    pub error: Option<GraphError>,
+    /// What happened at each node of the plan.
+    pub reports: Vec<Report>,
+    /// The files that the graph names, loaded or not.
+    pub sources: Vec<Source>,
+    /// Whether some of those were still loading.
+    pub awaits_files: bool,
+    /// The time after which nothing changes.
+    pub duration: f64,
+    /// Keeps every result in the cache for as long as this evaluation is kept.
+    pub leases: Vec<Arc<Slot>>,
+}
+
+impl Evaluation {
+    /// Takes in all but the outputs of another evaluation of the same plan.
+    pub fn absorb(&mut self, other: Self) {
+        self.reports.resize(self.reports.len().max(other.reports.len()), Report::default());
+        for (own, Report { ran, error, warnings }) in self.reports.iter_mut().zip(other.reports) {
+            (own.ran, own.error) = (own.ran.into_iter().chain(ran).reduce(|a, b| a + b), own.error.take().or(error));
+            own.warnings.extend(warnings);
+        }
+        self.error = self.error.take().or(other.error);
+        self.sources.extend(other.sources);
+        self.leases.extend(other.leases);
+        (self.awaits_files, self.duration) =
+            (self.awaits_files || other.awaits_files, self.duration.max(other.duration));
+    }
+}
+
+/// One output of a graph.
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub name: String,
+    /// Equal keys mean equal products.
+    pub key: u128,
+    pub product: Product,
+}
+
+/// What happened at one node.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Report {
+    /// How long the node ran, unless its result was known.
+    pub ran: Option<Duration>,
+    pub error: Option<NodeError>,
+    /// The warnings of this run.
+    pub warnings: Vec<String>,
+}
+
+/// A node that has its key.
+struct Keyed<'a> {
+    key: u128,
+    /// The node with its bindings applied.
+    node: Cow<'a, AnyNode>,
+    files: Vec<(Source, Loaded)>,
+    slot: Arc<Slot>,
+}
+
+/// What the first pass does next at a node.
+enum Stage<'a> {
+    Drivers,
+    Links,
+    Key(Cow<'a, AnyNode>),
+}
+
+/// A parameter's value, and the file in which it was written.
+type Given<'a> = (&'a ParamValue, Option<&'a Arc<str>>);
+
+/// A node has no value, for a reason that is already recorded.
+struct Stopped;
+
+struct Evaluator<'a> {
+    request: &'a Request<'a>,
+    caller: &'a Caller<'a>,
+    params: Vec<Given<'a>>,
+    /// Whether the first pass has come to each node.
+    entered: Vec<bool>,
+    keyed: Vec<Option<Keyed<'a>>>,
+    results: Vec<Option<Result<Computed, Stopped>>>,
+    evaluation: Evaluation,
+}
+
+impl Request<'_> {
+    pub fn evaluate(&self) -> Evaluation {
+        self.evaluate_for(&Caller::top(&Default::default()))
+    }
+
+    fn evaluate_for(&self, caller: &Caller) -> Evaluation {
+        let params: Vec<Given> = match self.checked_params() {
+            Ok(params) => params,
+            Err(cause) => return Evaluation { error: Some(self.plan.error(None, cause)), ..Evaluation::default() },
+        };
+        let count: usize = self.plan.nodes.len();
+        let mut evaluator = Evaluator {
+            request: self,
+            caller,
+            params,
+            entered: vec![false; count],
+            keyed: (0..count).map(|_| None).collect(),
+            results: (0..count).map(|_| None).collect(),
+            evaluation: Evaluation { reports: vec![Report::default(); count], ..Evaluation::default() },
+        };
+        self.plan.outputs.iter().for_each(|&output: &usize| evaluator.prepare_all(output));
+        let outputs = self.plan.outputs.iter().map(|&index| evaluator.output(index)).collect();
+        evaluator.evaluation.outputs = Result::<Vec<Output>, Stopped>::unwrap_or_default(outputs);
+        evaluator.evaluation
+    }
+
+    /// Checks the graph as a whole, and returns each parameter's value.
+    fn checked_params(&self) -> Result<Vec<Given<'_>>, NodeError> {
+        let Plan { file, params, nodes, outputs, .. } = self.plan;
+        Limits::check("nodes", nodes.len() as u64, self.job.limits().nodes)?;
+        Bounds::POSITIVE.check(self.detail.into()).map_err(|reason| NodeError::parameter("detail", reason))?;
+        if outputs.is_empty() {
+            return Err(NodeError::input("the graph has no `Output` node"));
+        }
+        let mut values: Vec<Given> = params.iter().map(|param| (&param.default, file.as_ref())).collect();
+        for super::Argument { name, value, written_in } in &self.overrides.0 {
+            let unknown = || NodeError::input(words::unknown("parameter", name, params.iter().map(|p| &*p.name)));
+            let index: usize = params.iter().position(|param| param.name == *name).ok_or_else(unknown)?;
+            values[index] = (value, written_in.as_ref());
+        }
+        params.iter().zip(&values).try_for_each(|(param, (value, _))| param.check(value))?;
+        Ok(values)
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    fn output(&mut self, index: usize) -> Result<Output, Stopped> {
+        let product: Product = self.value(index)?.get::<Product>().ok_or(Stopped)?.clone();
+        let name: String = self.request.plan.nodes[index].wired.output_name().to_owned();
+        Ok(Output { name, key: self.key(index)?, product })
+    }
+
+    fn key(&self, index: usize) -> Result<u128, Stopped> {
+        self.keyed[index].as_ref().map(|keyed| keyed.key).ok_or(Stopped)
+    }
+
+    /// The first pass over an output and what it needs. A node's drivers come before its links,
+    /// because its fields decide which of those it reads.
+    fn prepare_all(&mut self, output: usize) {
+        let mut stack: Vec<(usize, Stage<'a>)> = vec![(output, Stage::Drivers)];
+        while let Some((index, stage)) = stack.pop() {
+            let planned: &'a Planned = &self.request.plan.nodes[index];
+            let (next, first): (Stage<'a>, Vec<usize>) = match (stage, &planned.fault) {
+                (Stage::Drivers, _) if std::mem::replace(&mut self.entered[index], true) => continue,
+                (_, Some(fault)) => {
+                    self.fail(index, fault.clone());
+                    continue;
+                }
+                (Stage::Drivers, None) => (Stage::Links, planned.drivers().filter(|_| !planned.wired.bypass).collect()),
+                (Stage::Links, None) => {
+                    let bound =
+                        if planned.wired.bypass { Ok(Cow::Borrowed(&planned.wired.node)) } else { self.bound(index) };
+                    let Ok(node) = bound else { continue };
+                    let read: Vec<usize> = links(planned, &node).map(|(_, from)| from).collect();
+                    (Stage::Key(node), read)
+                }
+                (Stage::Key(node), None) => {
+                    if self.prepare(index, node).is_err() {
+                        (self.keyed[index], self.results[index]) = (None, None);
+                    }
+                    continue;
+                }
+            };
+            stack.push((index, next));
+            stack.extend(first.into_iter().rev().map(|dependency: usize| (dependency, Stage::Drivers)));
+        }
+    }
+
+    /// Gives a node its key, once its dependencies have theirs.
+    fn prepare(&mut self, index: usize, node: Cow<'a, AnyNode>) -> Result<(), Stopped> {
+        let planned: &'a Planned = &self.request.plan.nodes[index];
+        if planned.wired.bypass {
+            let key: u128 = self.key(planned.inputs[0].1)?;
+            self.claim(index, key, node, Vec::new());
+            return Ok(());
+        }
+        fields::check(node.fields()).map_err(|error| self.fail(index, error))?;
+
+        let Digest { mut hasher, sources } = Digest::of(node.fields());
+        let files: Vec<(Source, Loaded)> = self.load(index, sources)?;
+        files.iter().for_each(|(_, loaded)| hasher.write_u128(loaded.fingerprint));
+        for (port, from) in links(planned, &node) {
+            (port, self.key(from)?).hash(&mut hasher);
+        }
+        self.request.job.limits().hash(&mut hasher);
+        self.claim(index, hasher.digest128(), node, files);
+        if planned.kind.deferred { self.settle(index) } else { Ok(()) }
+    }
+
+    fn claim(&mut self, index: usize, key: u128, node: Cow<'a, AnyNode>, files: Vec<(Source, Loaded)>) {
+        let slot: Arc<Slot> = self.request.cache.claim(key);
+        self.evaluation.leases.push(slot.clone());
+        self.keyed[index] = Some(Keyed { key, node, files, slot });
+    }
+
+    /// The node with its driven fields written.
+    fn bound(&mut self, index: usize) -> Result<Cow<'a, AnyNode>, Stopped> {
+        let plan: &'a Plan = self.request.plan;
+        let planned: &'a Planned = &plan.nodes[index];
+        let mut node: Cow<'a, AnyNode> = Cow::Borrowed(&planned.wired.node);
+        if self.request.detail != 1.0 {
+            fields::scale_resolutions(node.to_mut().fields_mut(), self.request.detail);
+        }
+        let drivers: Vec<(usize, Value)> =
+            planned.drivers().map(|driver| Ok((driver, self.value(driver)?))).collect::<Result<_, Stopped>>()?;
+        let operand = |&variable: &Variable| match variable {
+            Variable::Detail => Ok(Operand { value: &self.request.detail, written_in: None }),
+            Variable::Param(param) => {
+                let (value, written_in) = self.params[param];
+                Ok(Operand { value: value.as_field(), written_in })
+            }
+            Variable::Node(driver) => (drivers.iter().find(|&&(known, _)| known == driver))
+                .and_then(|(_, value)| Some(Operand { value: value.as_field()?, written_in: plan.file.as_ref() }))
+                .ok_or_else(|| {
+                    let Planned { wired, kind, .. } = &plan.nodes[driver];
+                    NodeError::input(format!(
+                        "`{}` gives a {}, which cannot drive a field",
+                        wired.name, kind.output.name
+                    ))
+                }),
+        };
+        let applied: Result<(), NodeError> = planned.bindings.iter().try_for_each(|binding| {
+            let operands: Vec<Operand> = binding.variables.iter().map(operand).collect::<Result<_, NodeError>>()?;
+            binding.apply(node.to_mut(), &operands)
+        });
+        if self.request.seed != 0 {
+            fields::reseed(node.to_mut().fields_mut(), self.request.seed);
+        }
+        applied.map(|()| node).map_err(|error| self.fail(index, error))
+    }
+
+    fn load(&mut self, index: usize, sources: Vec<Source>) -> Result<Vec<(Source, Loaded)>, Stopped> {
+        self.evaluation.sources.extend(sources.iter().cloned());
+        let load = |source: Source| match self.request.files.get(&source) {
+            Some(Ok(loaded)) => Ok((source, loaded)),
+            Some(Err(error)) => Err(self.fail(index, error.into())),
+            None => {
+                self.evaluation.awaits_files = true;
+                Err(Stopped)
+            }
+        };
+        sources.into_iter().map(load).collect()
+    }
+
+    /// Replaces a node's key and result with those for the requested time, or those from another graph.
+    fn settle(&mut self, index: usize) -> Result<(), Stopped> {
+        match self.result(index)? {
+            Computed::Still(_) => Ok(()),
+            Computed::Nested(nested) => self.follow(index, nested),
+            Computed::Moving { duration, at, .. } => {
+                self.evaluation.duration = self.evaluation.duration.max(duration);
+                let unasked: f64 = if duration.is_finite() { duration } else { 0.0 };
+                let seconds: f64 = self.request.time.unwrap_or(unasked).max(0.0).min(duration);
+                let key: u128 =
+                    xxhash_rust::xxh3::xxh3_128_with_seed(&self.key(index)?.to_le_bytes(), seconds.to_bits());
+                self.replace(index, key, |job: &Job| at(seconds, job))
+            }
+        }
+    }
+
+    /// Gives a node another key, and the result of `work` unless that key has one.
+    fn replace(
+        &mut self,
+        index: usize,
+        key: u128,
+        work: impl FnOnce(&Job) -> Result<Value, NodeError>,
+    ) -> Result<(), Stopped> {
+        let Keyed { node, files, .. } = self.keyed[index].take().ok_or(Stopped)?;
+        self.claim(index, key, node, files);
+        self.run(index, |_, job: &Job| work(job).map(Computed::Still));
+        Ok(())
+    }
+
+    fn value(&mut self, index: usize) -> Result<Value, Stopped> {
+        match self.result(index)? {
+            Computed::Still(value) => Ok(value),
+            Computed::Moving { .. } | Computed::Nested(_) => Err(Stopped),
+        }
+    }
+
+    /// The second pass: computes a node's result, and whatever unknown results it needs.
+    fn result(&mut self, wanted: usize) -> Result<Computed, Stopped> {
+        let mut stack: Vec<usize> = vec![wanted];
+        while let Some(&index) = stack.last() {
+            let planned: &'a Planned = &self.request.plan.nodes[index];
+            let missing =
+                |node: &AnyNode| links(planned, node).map(|(_, from)| from).find(|&from| self.results[from].is_none());
+            match (&self.results[index], &self.keyed[index]) {
+                (Some(_), _) => drop(stack.pop()),
+                (None, None) => self.results[index] = Some(Err(Stopped)),
+                (None, Some(keyed)) => match (keyed.slot.get(), missing(&keyed.node)) {
+                    (Some(outcome), _) if outcome.is_ok() || !planned.wired.bypass => self.record(index, outcome),
+                    (_, Some(from)) => stack.push(from),
+                    (_, None) => self.compute(index),
+                },
+            }
+        }
+        match &self.results[wanted] {
+            Some(Ok(computed)) => Ok(computed.clone()),
+            _ => Err(Stopped),
+        }
+    }
+
+    /// Runs a node whose inputs all have their results.
+    fn compute(&mut self, index: usize) {
+        let planned: &Planned = &self.request.plan.nodes[index];
+        let Some(keyed) = &self.keyed[index] else { return };
+        let input = |(port, from): (&'static str, usize)| match &self.results[from] {
+            Some(Ok(Computed::Still(value))) => Some((port, value.clone())),
+            _ => None,
+        };
+        match links(planned, &keyed.node).map(input).collect::<Option<Vec<(&'static str, Value)>>>() {
+            None => self.results[index] = Some(Err(Stopped)),
+            Some(inputs) if planned.wired.bypass => {
+                self.results[index] = Some(Ok(Computed::Still(inputs[0].1.clone())))
+            }
+            Some(inputs) => self.run(index, |keyed: &Keyed, job: &Job| {
+                keyed.files.iter().flat_map(|(_, loaded)| &loaded.warnings).for_each(|warning| job.warn(warning));
+                keyed.node.run(&Context { inputs: &inputs, files: &keyed.files, job })
+            }),
+        }
+    }
+
+    /// Fills a node's slot by calling `work`, unless someone else has filled it.
+    fn run(&mut self, index: usize, work: impl FnOnce(&Keyed, &Job) -> Result<Computed, NodeError>) {
+        let (Some(keyed), job) = (&self.keyed[index], self.request.job) else { return };
+        let report: &mut Report = &mut self.evaluation.reports[index];
+        let outcome: Outcome = self.request.cache.fill(&keyed.slot, || {
+            let start = Instant::now();
+            let guarded =
+                || catch_unwind(AssertUnwindSafe(|| work(keyed, job))).unwrap_or_else(|panic| Err(panicked(&*panic)));
+            let result: Result<Computed, NodeError> = job.checkpoint(0.0).and_then(|()| guarded());
+            if !matches!(result, Err(NodeError::Cancelled)) {
+                *report.ran.get_or_insert_default() += start.elapsed();
+            }
+            report.warnings.extend(job.take_warnings());
+            result
+        });
+        self.record(index, outcome);
+    }
+
+    fn record(&mut self, index: usize, outcome: Outcome) {
+        self.results[index] = Some(outcome.map_err(|error| self.fail(index, error)));
+    }
+
+    fn fail(&mut self, index: usize, error: NodeError) -> Stopped {
+        self.evaluation.error.get_or_insert_with(|| self.request.plan.error(Some(index), error.clone()));
+        self.evaluation.reports[index].error = Some(error);
+        Stopped
+    }
+}
+
+/// The links that a node reads, as pairs of a port and the node that feeds it.
+fn links<'a>(planned: &'a Planned, node: &'a AnyNode) -> impl Iterator<Item = (&'static str, usize)> + 'a {
+    let is_read = |&(link, _): &(usize, _)| planned.wired.bypass || node.reads(link);
+    planned.inputs.iter().copied().enumerate().filter(is_read).map(|(_, link)| link)
+}
+
+fn panicked(payload: &(dyn std::any::Any + Send)) -> NodeError {
+    let message: Option<&str> =
+        payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+    NodeError::Panicked(message.unwrap_or("no message").to_owned())
+}

@@ -1,0 +1,96 @@
+//! What the nodes that call a subgraph, and those that stand for its inputs, ask of the evaluator.
+
+use std::sync::Arc;
+
+use bevy::reflect::{PartialReflect, Reflect};
+
+use super::{Context, Geometry, ParamValue, Plan, PortValue, Source, fields};
+use crate::base::NodeError;
+
+/// The parameters that a `Subgraph` node sets, written in a file as `{ "teeth": 12 }`.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(opaque, Clone, Debug, PartialEq)]
+pub struct Arguments(pub(crate) Vec<Argument>);
+
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[reflect(opaque, Clone, Debug, PartialEq)]
+pub(crate) struct Argument {
+    pub name: String,
+    pub value: ParamValue,
+    /// The graph file that holds the value, which is where a path in it starts.
+    pub written_in: Option<Arc<str>>,
+}
+
+impl Arguments {
+    /// Sets a parameter.
+    #[must_use]
+    pub fn with(mut self, name: &str, value: impl Into<ParamValue>) -> Self {
+        self.set(name, value);
+        self
+    }
+
+    /// Sets a parameter.
+    pub fn set(&mut self, name: &str, value: impl Into<ParamValue>) {
+        *self.entry(name) = Argument { name: name.to_owned(), value: value.into(), written_in: None };
+    }
+
+    /// The value that was set for a parameter.
+    pub fn get(&self, name: &str) -> Option<&ParamValue> {
+        self.0.iter().find(|known| known.name == name).map(|known| &known.value)
+    }
+
+    /// Returns a parameter to its default.
+    pub fn reset(&mut self, name: &str) {
+        self.0.retain(|known| known.name != name);
+    }
+
+    /// The argument of this name, which is added if there is none.
+    pub(super) fn entry(&mut self, name: &str) -> &mut Argument {
+        let index: usize = self.0.iter().position(|known| known.name == name).unwrap_or_else(|| {
+            self.0.push(Argument { name: name.to_owned(), value: ParamValue::Int(0), written_in: None });
+            self.0.len() - 1
+        });
+        &mut self.0[index]
+    }
+}
+
+impl Argument {
+    /// Takes the value of a field, if a parameter can have it.
+    pub(super) fn assign(&mut self, field: &dyn PartialReflect, written_in: Option<&Arc<str>>) -> bool {
+        fn typed<T: Clone + Into<ParamValue> + 'static>(field: &dyn PartialReflect) -> Option<ParamValue> {
+            field.try_downcast_ref::<T>().cloned().map(T::into)
+        }
+        use bevy::{color::Color, math::Vec2, math::Vec3};
+        let readers = [typed::<bool>, typed::<Vec2>, typed::<Vec3>, typed::<Color>, typed::<String>, typed::<Source>];
+        let value: Option<ParamValue> =
+            fields::number(field).map(ParamValue::Float).or_else(|| readers.iter().find_map(|read| read(field)));
+        value.map(|value| (self.value, self.written_in) = (value, written_in.cloned())).is_some()
+    }
+}
+
+impl PortValue for Arc<Plan> {
+    const NAME: &'static str = "graph";
+}
+
+/// A mesh that comes from another graph. Only the built-in nodes return one.
+#[derive(Clone)]
+pub struct Nested(pub(super) Link);
+
+#[derive(Clone)]
+pub(super) enum Link {
+    /// From a subgraph that gets this node's inputs.
+    Call { plan: Arc<Plan>, arguments: Arguments, output: String },
+    /// From the graph that uses this one.
+    Input { index: u32, fallback: Option<Geometry> },
+}
+
+impl Nested {
+    pub(crate) fn call(cx: &Context, source: &Source, arguments: &Arguments, output: &str) -> Result<Self, NodeError> {
+        let plan: Arc<Plan> = cx.file::<Arc<Plan>>(source)?.clone();
+        Ok(Self(Link::Call { plan, arguments: arguments.clone(), output: output.to_owned() }))
+    }
+
+    pub(crate) fn input(index: u32, fallback: Option<Geometry>) -> Self {
+        Self(Link::Input { index, fallback })
+    }
+}

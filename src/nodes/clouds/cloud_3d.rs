@@ -1,0 +1,51 @@
+use bevy::ecs::component::Component;
+
+use crate::cloud::{Interval, LengthLimit, SolidCloud, Steering, Stroke};
+use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, parameters};
+
+parameters! {
+    /// A closed cloud that grows as the entity's `Playback` runs.
+    ///
+    /// Its surface is made of patches that swell into bulges and split when they get large. It has vertex colours, and
+    /// no UVs.
+    #[derive(Component)]
+    pub struct Cloud3d {
+        /// Picks the cloud.
+        seed: u32 = 0,
+        /// How many billows grow, one after another.
+        clusters: u32 = 8 => Bounds::between(1.0, 1000.0),
+        /// The distance between points of the tessellation, which is the finest detail.
+        spacing: f32 = 0.045 => Bounds::POSITIVE,
+        /// The speeds that bulges draw from, in units a second. A wider range is more ragged.
+        speed: Interval = Interval::new(0.65, 1.3),
+        /// How large a bulge may be at each stage of a cluster's growth.
+        length_limits: Vec<LengthLimit> = [(0.0, 9.0), (0.55, 1.6), (0.8, 0.85), (0.96, 0.36)]
+            .map(|(after, length)| LengthLimit::new(after, length))
+            .into(),
+        /// The distance at which a cluster stops.
+        reach: Interval = Interval::new(1.0, 1.05),
+        /// The distance that a cluster counts as grown at its birth, which makes it smaller.
+        head_start: Interval = Interval::new(0.0, 0.45),
+        /// The width of the stretch that a cluster grows from. A narrow one gives a neck.
+        root_width: f32 = 0.8 => Bounds::POSITIVE,
+        /// Where the cloud goes.
+        steering: Steering = Steering::default(),
+        /// A sketch, which the cloud fills before it grows on from there.
+        strokes: Vec<Stroke> = Vec::new(),
+        /// How much the vertex colours darken in the creases.
+        occlusion: f32 = 1.0 => Bounds::UNIT,
+    }
+}
+
+impl KilnNode for Cloud3d {
+    type Output = Animated<Geometry>;
+    const NAME: &'static str = "Cloud3d";
+    const CATEGORY: &'static str = "Clouds";
+
+    fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
+        let (cloud, occlusion) = (SolidCloud::new(&growth_options!(self), cx.job())?, self.occlusion);
+        let (duration, bytes) = (cloud.duration(), cloud.heap_bytes());
+        Ok(Animated::new(duration, move |seconds: f64, job| Ok(cloud.mesh_at(seconds, occlusion, job)?.into()))
+            .holding(bytes))
+    }
+}

@@ -1,0 +1,32 @@
+use bevy::ecs::component::Component;
+
+use crate::cloud::{FillOptions, FlatCloud};
+use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// A flat cloud as a mesh that faces +Z, and grows as the entity's `Playback` runs.
+    #[derive(Component)]
+    pub struct FillCloud {
+        /// The width of a fringe that fades out. Its material needs `transparency: Blend`.
+        rim: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+        /// The number of sheets. Each shows the earlier clusters again, in front of the one before.
+        layers: u32 = 1 => Bounds::between(1.0, 64.0),
+        /// The distance from the back sheet to the front one.
+        depth: f32 = 0.5 => Bounds::NOT_NEGATIVE,
+    }
+}
+
+impl KilnNode for FillCloud {
+    type Output = Animated<Geometry>;
+    const NAME: &'static str = "FillCloud";
+    const CATEGORY: &'static str = "Clouds";
+    const INPUTS: &'static [Port] = &[Port::required::<FlatCloud>("cloud")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
+        let cloud: FlatCloud = cx.input::<FlatCloud>("cloud")?.clone();
+        let options = FillOptions { rim: self.rim, layers: self.layers, depth: self.depth };
+        Ok(Animated::new(cloud.duration(), move |seconds: f64, job| {
+            Ok(cloud.fill(seconds, &options, job.limits())?.into())
+        }))
+    }
+}

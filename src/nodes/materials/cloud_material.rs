@@ -1,0 +1,34 @@
+use std::sync::Arc;
+
+use bevy::color::Color;
+use bevy::ecs::component::Component;
+
+use crate::texture::{self, Shading, Surface};
+use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Makes a material answer to light as vapour does. Vertex colours are read as how open to the sky it is.
+    #[derive(Component)]
+    pub struct CloudMaterial {
+        /// How far the light reaches round to the far side.
+        wrap: f32 = 0.6 => Bounds::UNIT,
+        /// The brightness of the silhouette, which is greatest against the light.
+        rim: f32 = 0.35 => Bounds::NOT_NEGATIVE,
+        /// The colour where the light does not reach.
+        shade: Color = Color::srgb_u8(0x8c, 0x9d, 0xc0),
+    }
+}
+
+impl KilnNode for CloudMaterial {
+    type Output = Arc<Surface>;
+    const NAME: &'static str = "CloudMaterial";
+    const CATEGORY: &'static str = "Materials";
+    const INPUTS: &'static [Port] = &[Port::optional::<Arc<Surface>>("material")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Arc<Surface>, NodeError> {
+        let base: Surface =
+            cx.optional::<Arc<Surface>>("material").map(|base| Surface::clone(base)).unwrap_or_default();
+        let shading = Shading::Cloud { wrap: self.wrap, rim: self.rim, shade: texture::linear_rgba(self.shade) };
+        Ok(Arc::new(Surface { shading, roughness: 1.0, ..base }))
+    }
+}

@@ -1,0 +1,30 @@
+use bevy::ecs::component::Component;
+
+use crate::graph::Nested;
+use crate::{Arguments, Context, Geometry, KilnNode, NodeError, Port, Source, parameters};
+
+parameters! {
+    /// The result of another graph file. Its `Input` nodes stand for the `meshes`, in order.
+    ///
+    /// Drive one of its parameters with `bind: { "params.teeth": "size * 4" }`.
+    #[derive(Component)]
+    pub struct Subgraph {
+        /// The `.kiln.ron` or `.kiln` file.
+        source: Source = Source::default(),
+        /// The parameters that differ from its defaults.
+        params: Arguments = Arguments::default(),
+        /// The output to take. With no name, all its meshes are joined, each where its `transform` puts it.
+        output: String = String::new(),
+    }
+}
+
+impl KilnNode for Subgraph {
+    type Output = Nested;
+    const NAME: &'static str = "Subgraph";
+    const CATEGORY: &'static str = "Structure";
+    const INPUTS: &'static [Port] = &[Port::many::<Geometry>("meshes")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Nested, NodeError> {
+        Nested::call(cx, &self.source, &self.params, &self.output)
+    }
+}

@@ -1,0 +1,26 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec2;
+
+use crate::base::math;
+use crate::{Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// The output of a curve at one input. Beyond its ends, the curve is level.
+    #[derive(Component)]
+    pub struct SampleCurve {
+        /// The input.
+        at: f32 = 0.5,
+    }
+}
+
+impl KilnNode for SampleCurve {
+    type Output = f64;
+    const NAME: &'static str = "SampleCurve";
+    const CATEGORY: &'static str = "Values";
+    const INPUTS: &'static [Port] = &[Port::required::<Vec<Vec2>>("curve")];
+
+    fn evaluate(&self, cx: &Context) -> Result<f64, NodeError> {
+        let points: &Vec<Vec2> = cx.input("curve")?;
+        math::check_curve("curve", points).map(|()| math::monotone_cubic(points, self.at).into())
+    }
+}

@@ -1,0 +1,40 @@
+//! Turning flat models towards the camera.
+
+use bevy::prelude::*;
+
+/// Turns an entity so that its +Z points at the active 3D camera, as a flat cloud in a 3D scene wants.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[require(Transform)]
+#[non_exhaustive]
+pub enum FaceCamera {
+    /// About the vertical only, so that a flat base stays level.
+    #[default]
+    Upright,
+    /// In every direction.
+    Freely,
+}
+
+pub(super) fn face_cameras(
+    cameras: Query<(Entity, &Camera), With<Camera3d>>,
+    facing: Query<(Entity, &FaceCamera, Option<&ChildOf>)>,
+    mut transforms: ParamSet<(TransformHelper, Query<&mut Transform>)>,
+) {
+    // Later cameras draw over the first, as a map or a gizmo does.
+    let camera =
+        cameras.iter().filter(|(_, camera)| camera.is_active).min_by_key(|(_, camera)| camera.order.unsigned_abs());
+    let Some(eye) = camera.and_then(|(camera, _)| transforms.p0().compute_global_transform(camera).ok()) else {
+        return;
+    };
+    for (entity, mode, parent) in &facing {
+        let frame = parent
+            .and_then(|parent| transforms.p0().compute_global_transform(parent.parent()).ok())
+            .unwrap_or_default();
+        if let Ok(mut transform) = transforms.p1().get_mut(entity) {
+            let away: Vec3 = frame.transform_point(transform.translation) - eye.translation();
+            let away: Vec3 = if *mode == FaceCamera::Upright { away.with_y(0.0) } else { away };
+            let rotation: Quat = frame.rotation().inverse() * Transform::IDENTITY.looking_to(away, Vec3::Y).rotation;
+            transform.set_if_neq(Transform { rotation, ..*transform });
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! What a game reads of a result.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use crate::format::export;
+use crate::texture::Surface;
+use crate::{FileError, Geometry, Limits, Product};
+
+/// The last good result of a [`Procedural`](crate::Procedural) entity, at its nearest level of detail.
+#[derive(Component, Clone, Debug, Default)]
+pub struct ProceduralOutput {
+    pub(super) products: Vec<(String, Product)>,
+    pub(super) images: Vec<(String, Handle<Image>)>,
+    pub(super) parts: Vec<Entity>,
+    pub(super) duration: f64,
+    pub(super) limits: Limits,
+}
+
+impl ProceduralOutput {
+    /// The first mesh output, as polygons with all their channels.
+    pub fn geometry(&self) -> Option<&Geometry> {
+        self.geometries().next().map(|(_, geometry)| geometry)
+    }
+
+    /// Every mesh output, with its name. Each is in its own space; see [`transform`](Self::transform).
+    pub fn geometries(&self) -> impl Iterator<Item = (&str, &Geometry)> {
+        self.products.iter().filter_map(|(name, product)| match product {
+            Product::Geometry(geometry, _) => Some((name.as_str(), geometry)),
+            _ => None,
+        })
+    }
+
+    /// Where the mesh output of this name stands, relative to the entity.
+    pub fn transform(&self, name: &str) -> Option<Transform> {
+        self.products.iter().find_map(|(known, product)| match product {
+            Product::Geometry(_, transform) if known == name => Some(super::parts::to_transform(transform)),
+            _ => None,
+        })
+    }
+
+    /// The image output of this name.
+    pub fn image(&self, name: &str) -> Option<&Handle<Image>> {
+        self.images.iter().find(|(known, _)| known == name).map(|(_, image)| image)
+    }
+
+    /// The closed polylines of the `OutputLines` of this name.
+    pub fn lines(&self, name: &str) -> Option<&[Vec<Vec3>]> {
+        self.products.iter().find_map(|(known, product)| match product {
+            Product::Lines(lines) if known == name => Some(&**lines),
+            _ => None,
+        })
+    }
+
+    /// The child entities of every level, each with a mesh and a [`ProceduralPart`].
+    pub fn parts(&self) -> &[Entity] {
+        &self.parts
+    }
+
+    /// The seconds until the result stops changing: 0 if it never changes, and infinite if it always does.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+
+    /// The result as a `.glb`, `.obj`, `.svg` or `.png` file, by the ending of `path`.
+    ///
+    /// This returns that path with its bytes, and then any files that go beside it. It writes nothing.
+    ///
+    /// ```
+    /// # use bevy_kiln::prelude::*;
+    /// fn save(output: &ProceduralOutput) -> bevy::prelude::Result {
+    ///     for (path, bytes) in output.export("saves/rock.glb")? {
+    ///         std::fs::write(path, bytes)?;
+    ///     }
+    ///     Ok(())
+    /// }
+    /// ```
+    pub fn export(&self, path: &str) -> Result<Vec<(String, Vec<u8>)>, FileError> {
+        export::files(path, &self.products, &self.limits)
+    }
+}
+
+/// A child of a [`Procedural`](crate::Procedural) entity that shows the faces of one material.
+///
+/// The entity is reused when the graph is rebuilt, so components that a game adds to it stay.
+#[derive(Component, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProceduralPart {
+    /// The name of the graph's output.
+    pub output: String,
+    /// The material, which is there with or without a renderer.
+    pub surface: Arc<Surface>,
+    /// Whether this is the outline around another part.
+    pub is_outline: bool,
+    /// Its level of detail, from 0 for the nearest.
+    pub level: usize,
+}
