@@ -124,11 +124,14 @@ impl Recipe {
                 (1.0 - inner[edge]) * inner[(edge + 1) % 3] * inner[(edge + 2) % 3],
             )
         };
-        let layers: [(Vec2, f32); 4] =
-            [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
+        let layers: [(Vec2, f32); 4] = [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
+        // No share may slope across an edge, or a normal map would show a crease there.
+        let from_corner: f32 = CORNERS.map(|corner: Vec2| corner.distance(point)).into_iter().fold(f32::MAX, f32::min);
+        let total: f32 = layers.iter().map(|(_, share)| share).sum();
+        let corner_share: f32 = if total > 1e-9 { 1.0 - math::smoothstep(from_corner / self.blend) } else { 1.0 };
         let near_edge: Vec2 = edge_coordinates(point, depths.min_position()).abs();
-        let corner_share: f32 = 1.0 - layers.iter().map(|(_, share)| share).sum::<f32>();
         layers
+            .map(|(uv, share)| (uv, share / total.max(1e-9) * (1.0 - corner_share)))
             .into_iter()
             .chain([(self.corner.uv(near_edge - Vec2::X / 2.0), corner_share)])
             .filter(|&(_, share)| share > 1e-6)

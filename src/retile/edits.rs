@@ -22,6 +22,7 @@ pub(super) enum Care {
     Features,
     /// No triangle folded.
     Folds,
+    /// No triangle folded at a border. A closed part must turn from the source to get as small as it can.
     Topology,
 }
 
@@ -224,7 +225,7 @@ impl Tiling<'_> {
                 after = after.min(self.agreement([new, b, c]));
             }
         }
-        care == Care::Topology || after >= least || after >= before
+        (care == Care::Topology && !old.on_border) || after >= least || after >= before
     }
 
     /// Merges `gone`, an end of `edge`, into the other end, and returns that.

@@ -69,9 +69,9 @@ impl ProceduralOutput {
     ///
     /// ```
     /// # use bevy_kiln::prelude::*;
-    /// fn save(output: &ProceduralOutput) -> bevy::prelude::Result {
+    /// fn report(output: &ProceduralOutput) -> bevy::prelude::Result {
     ///     for (path, bytes) in output.export("saves/rock.glb")? {
-    ///         std::fs::write(path, bytes)?;
+    ///         println!("{path} has {} bytes", bytes.len());
     ///     }
     ///     Ok(())
     /// }

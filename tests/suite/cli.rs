@@ -125,7 +125,7 @@ fn check_reports_every_broken_file() {
 #[test]
 fn the_node_reference_in_the_manual_is_current() {
     let call = kiln(project(), &["nodes"]);
-    assert_contains(&call.out, "| `radial` | whole number, at least 3 | `32` |");
+    assert_contains(&call.out, "| `radial` | whole number, at least 3, times `detail` | `32` |");
     let page = std::fs::read_to_string(project().join("docs/nodes.md")).unwrap();
     assert!(page == call.out, "run `kiln nodes > docs/nodes.md`");
 }

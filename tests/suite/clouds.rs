@@ -156,7 +156,7 @@ fn a_rim_fades_outwards_and_layers_stand_in_front() {
 #[test]
 fn a_solid_cloud_grows_and_can_be_displaced_retiled_and_tiled() {
     let mut game = Game::shipped();
-    let graph = game.load("graphs/cumulus_3d.kiln.ron").with("spacing", 0.1);
+    let graph = game.load("graphs/cumulus_3d.kiln.ron").with("spacing", 0.06);
     let entity = game.world().spawn((graph, Playback::default().with_speed(20.0))).id();
     game.settle();
     let young = game.mesh(entity).volume();

@@ -138,6 +138,13 @@ impl Game {
         self.settle();
     }
 
+    /// Drops the recorded events, which hold meshes, and gives assets the time to go.
+    pub fn forget_events(&mut self) {
+        self.frames(1);
+        self.world().insert_resource(Events::default());
+        self.frames(4);
+    }
+
     pub fn events(&self) -> &Events {
         self.app.world().resource()
     }

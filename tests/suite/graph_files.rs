@@ -107,8 +107,8 @@ fn a_byte_order_mark_and_utf16_change_nothing() {
 fn every_shipped_graph_gives_a_valid_mesh() {
     let mut game = Game::shipped();
     let mut count = 0;
-    for entry in std::fs::read_dir(project().join("assets/graphs")).unwrap() {
-        let graph = game.load(&format!("graphs/{}", entry.unwrap().file_name().display()));
+    for path in shipped_graphs() {
+        let graph = game.load(&path);
         let entity = game.world().spawn((graph, bevy_kiln::Playback::finished())).id();
         game.settle();
         assert_eq!(game.get::<bevy_kiln::ProceduralStatus>(entity), &bevy_kiln::ProceduralStatus::Ready);

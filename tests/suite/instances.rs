@@ -67,7 +67,7 @@ fn the_cache_keeps_to_its_budget_and_despawning_empties_it() {
             && game.mesh(first) == shown
     );
     others.into_iter().chain([first]).for_each(|entity| _ = game.world().despawn(entity));
-    game.frames(5);
+    game.forget_events();
     assert_eq!((cache_bytes(&mut game), game.assets::<Mesh>().len()), (0, 0));
 }
 

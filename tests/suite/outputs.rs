@@ -61,7 +61,7 @@ fn an_empty_result_uploads_nothing_and_leaves_nothing() {
         game.spawn(chain(nodes::Cube::default()).then(Largest::default().named("pick")).then(nodes::Output::default()));
     let (cube, pick) = (game.node(entity, "main.Cube"), game.node(entity, "pick"));
     game.edit::<bevy_kiln::NodeWiring>(pick).inputs.clear();
-    game.frames(3);
+    game.forget_events();
     assert!(game.mesh(entity).is_empty() && game.all::<Mesh3d>().is_empty() && game.assets::<Mesh>().is_empty());
 
     game.edit::<bevy_kiln::NodeWiring>(pick).link("meshes", cube);
@@ -70,7 +70,7 @@ fn an_empty_result_uploads_nothing_and_leaves_nothing() {
 }
 
 fn census(game: &mut Game) -> [usize; 4] {
-    game.frames(5);
+    game.forget_events();
     let entities = game.world().query::<Entity>().iter(game.app.world()).count();
     #[cfg(feature = "render")]
     let materials = game.assets::<StandardMaterial>().len();

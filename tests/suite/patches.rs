@@ -47,10 +47,10 @@ fn greens(mesh: &PolyMesh, image: &Bitmap, depth: f32) -> Vec<f32> {
     let at = |uv: &[Vec2], side: usize, step: usize| {
         uv[side].lerp(uv[(side + 1) % 3], step as f32 / 16.0).lerp(uv[(side + 2) % 3], depth)
     };
-    mesh.uvs(0)
-        .unwrap()
-        .chunks(3)
-        .flat_map(|uv| (0..45).map(move |index| image.sample(at(uv, index % 3, 1 + index / 3)).y))
+    mesh.triangles()
+        .into_iter()
+        .map(|corners| corners.map(|corner| mesh.uvs(0).unwrap()[corner as usize]))
+        .flat_map(|uv| (0..45).map(move |index| image.sample(at(&uv, index % 3, 1 + index / 3)).y))
         .collect()
 }
 

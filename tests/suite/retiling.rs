@@ -89,8 +89,11 @@ fn every_public_model_keeps_its_topology_at_any_count() {
             let mesh =
                 game.model(import().then(nodes::Retile::default().vertices(vertices).field_aligned(field_aligned)));
             assert_eq!((signature(&mesh), folded(&mesh)), (signature(&source), 0), "{name} at {vertices}");
+            // Every part needs three vertices, and all but the simplest a few more.
+            let (found, parts) = (mesh.topology().vertex_count(), signature(&source).0);
             assert!(
-                mesh.topology().vertex_count().abs_diff(vertices as usize) <= if field_aligned { 20 } else { 0 },
+                found.abs_diff(vertices as usize) <= if field_aligned { 20 } else { 0 }
+                    || (3 * parts > vertices as usize && found < 4 * parts),
                 "{name} at {vertices}"
             );
         }

@@ -1,6 +1,6 @@
 //! The whole growth: clusters that swell one after another, each from the outline so far (Modarresiyazdi 3.5.2).
 
-use bevy::math::Vec2;
+use bevy::math::{Vec2, Vec3};
 use rand::RngExt;
 
 use super::curves::{self, Curve};
@@ -150,7 +150,7 @@ impl<'a> Grower<'a> {
             self.front.refresh(snake, self.cloud);
             self.curves = curves::regroup(&self.curves, &self.front, snake, self.options, &mut self.rng);
             let travel: Option<f32> = self.curves.iter().map(|curve: &Curve| curve.travel).reduce(f32::max);
-            if self.patience > 0 && travel.is_some_and(|travel: f32| travel < self.clusters[self.begun - 1].1) {
+            if self.patience > 0 && travel.is_some_and(|travel: f32| travel + 0.5 < self.clusters[self.begun - 1].1) {
                 let grown: f32 = speed::advance(&self.curves, &self.front, snake, self.start, self.options);
                 self.patience = if grown < STALLED_BELOW * slowest { 0 } else { self.patience - 1 };
                 return true;
@@ -183,8 +183,17 @@ impl<'a> Grower<'a> {
             _ => snake.ring(self.cloud).collect(),
         };
         let open = sites.into_iter().filter(|&id: &SnaxelId| !snake[id].is_blocked());
-        let offsets = open.map(|id: SnaxelId| (id, (snake.position(id) - self.start).extend(0.0)));
-        let middle: SnaxelId = growth.steering.choose_site(offsets, &mut self.rng)?;
+        let offsets: Vec<(SnaxelId, Vec3)> = open.map(|id| (id, (snake.position(id) - self.start).extend(0.0))).collect();
+        // A branch takes the site with the most room ahead of it, among several that are drawn.
+        let (draws, (start, goal)) = (if growth.steering.layout == ClusterLayout::Branches { 8 } else { 1 }, self.clusters[self.begun]);
+        let crowding = |&site: &SnaxelId| {
+            let [here, ahead] = [0, 6].map(|step| snake.position(snake.ring_from(site).nth(step).unwrap_or(site)));
+            let room: Vec2 = here + (here - ahead).perp().normalize_or_zero() * 0.7 * (goal - start);
+            let is_near = |(_, at): &&(SnaxelId, Vec3)| (at.truncate() + self.start).distance(room) < 0.65 * (goal - start);
+            offsets.iter().filter(is_near).count()
+        };
+        let drawn: Vec<SnaxelId> = (0..draws).filter_map(|_| growth.steering.choose_site(offsets.iter().copied(), &mut self.rng)).collect();
+        let middle: SnaxelId = drawn.into_iter().min_by_key(crowding)?;
 
         let ring: Vec<SnaxelId> = snake.ring_from(middle).collect();
         let radius: f32 = 0.5 * growth.root_width / growth.spacing;

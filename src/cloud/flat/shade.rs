@@ -77,12 +77,18 @@ impl FlatCloud {
     fn shapes(&self, options: &ShadeOptions, to_pixels: impl Fn(Vec2) -> Vec2) -> Vec<Shape> {
         let shape = |polygons: Vec<Vec<Vec2>>, melts: bool| {
             let (low, high) = raster::bounds(&polygons.concat());
-            Shape { polygons, size: 0.5 * (high - low).element_product().sqrt(), melts }
+            let sides = polygons.iter().flat_map(|polygon| polygon.iter().zip(polygon.iter().cycle().skip(1)));
+            let (area, length) = sides.fold((0.0, 1e-6), |(area, length): (f32, f32), (a, b)| (area + a.perp_dot(*b) / 2.0, length + a.distance(*b)));
+            // A sketch may be much thinner than the box around it.
+            let size: f32 = (0.5 * (high - low).element_product().sqrt()).min(4.0 * area.abs() / length).max(0.5);
+            Shape { polygons, size, melts }
         };
         let placed = |polygon: &Vec<Vec2>| polygon.iter().copied().map(&to_pixels).collect::<Vec<Vec2>>();
         let whole: Shape = shape(self.history.outlines(self.clock.steps as f32).iter().map(placed).collect(), false);
         let fronts = self.billows.iter().filter(|billow| billow.front.len() > 8);
         let clusters: Vec<Shape> = fronts.map(|billow| shape(vec![closed(placed(&billow.front))], true)).collect();
+
+        let crowns: Vec<Shape> = clusters.iter().map(|cluster| shape(vec![crown(cluster)], true)).collect();
 
         let mut rng: Rng = random::seeded(options.seed.into(), "cloud shading");
         let mut shapes: Vec<Shape> = vec![whole];
@@ -97,7 +103,7 @@ impl FlatCloud {
                 let edge: Vec2 = outline[rng.random_range(0..outline.len() as u32) as usize];
                 let place: Vec2 = low.midpoint(high).lerp(edge, rng.random_range(0.05..0.55_f32).sqrt())
                     - 0.15 * cluster.size * Vec2::Y;
-                let model: &Shape = &clusters[rng.random_range(0..clusters.len() as u32) as usize];
+                let model: &Shape = &crowns[rng.random_range(0..crowns.len() as u32) as usize];
                 let (model_low, model_high) = raster::bounds(&model.polygons[0]);
                 let scale: f32 = (rng.random_range(0.35..0.62) * cluster.size / model.size).min(1.0);
                 let scale = Vec2::new(if rng.random() { scale } else { -scale }, scale);
@@ -112,6 +118,17 @@ impl FlatCloud {
         }
         shapes
     }
+}
+
+/// The part of a cluster's outline around its top.
+fn crown(Shape { polygons, size, .. }: &Shape) -> Vec<Vec2> {
+    let mut outline: Vec<Vec2> = polygons[0].clone();
+    let top: usize = (0..outline.len()).max_by(|&a, &b| outline[a].y.total_cmp(&outline[b].y)).unwrap_or(0);
+    outline.rotate_left(top);
+    let is_high = |point: &&Vec2| point.y > outline[0].y - 1.2 * size;
+    let ahead: usize = outline.iter().take_while(is_high).count();
+    let behind: usize = outline[ahead..].iter().rev().take_while(is_high).count();
+    closed([&outline[outline.len() - behind..], &outline[..ahead]].concat())
 }
 
 /// A cluster's front, closed by a scalloped arch where its root was.

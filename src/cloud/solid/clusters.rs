@@ -92,7 +92,7 @@ impl Grower<'_> {
                 while next <= length + from.distance(to) {
                     let ball = Ball { center: from.move_towards(to, next - length), radius: SEED_RADIUS };
                     let ended: f32 = next + radius - SEED_RADIUS;
-                    self.grown.patches.push(Patch { ball, drift: Vec3::ZERO, swell: 1.0, born: next, ended });
+                    self.grown.patches.push(Patch { ball, drift: Vec3::ZERO, swell: 1.0, core: None, born: next, ended });
                     next += BEAD_DISTANCE * radius;
                 }
                 length += from.distance(to);
@@ -137,7 +137,7 @@ impl Grower<'_> {
             false => ((normal * (1.0 - swell) + 0.5 * steering.bias) * pace(normal), swell * pace(normal)),
         };
         let born: f32 = self.grown.steps as f32;
-        self.grown.patches.push(Patch { ball, drift, swell, born, ended: f32::INFINITY });
+        self.grown.patches.push(Patch { ball, drift, swell, core: None, born, ended: f32::INFINITY });
         Swelling { patch: self.grown.patches.len() as u32 - 1, travel, speed, front: Vec::new() }
     }
 
@@ -227,7 +227,9 @@ impl Grower<'_> {
             if near.iter().all(|&(other, size)| other.distance(middle) > NEW_DISTANCE * (size + radius)) {
                 near.push((middle, radius));
                 young.push((middle, radius));
-                next.push(self.add(ball, normal, BULGE_SWELL, parent.travel, origin));
+                let child: Swelling = self.add(ball, normal, BULGE_SWELL, parent.travel, origin);
+                self.grown.patches[child.patch as usize].core = self.grown.patches[parent.patch as usize].core.or(Some(host.center));
+                next.push(child);
             }
         }
     }

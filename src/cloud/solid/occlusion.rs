@@ -36,14 +36,6 @@ impl Occlusion {
         1.0 - (1.0 - 0.75 * math::smoothstep((crease - 0.03) / 0.6))
             * (1.0 - 0.75 * math::smoothstep((hollow - 0.05) / 0.75))
     }
-
-    /// The outward direction of the cloud as a whole, without its smallest bumps.
-    pub fn outward(&self, position: Vec3) -> Vec3 {
-        let grid: &Density = &self.0[0];
-        let slope =
-            |axis: Vec3| grid.at(position - axis * 1.5 * grid.cell) - grid.at(position + axis * 1.5 * grid.cell);
-        Vec3::from_array(Vec3::AXES.map(slope)).normalize_or_zero()
-    }
 }
 
 impl Density {

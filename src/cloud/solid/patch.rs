@@ -27,6 +27,8 @@ pub(super) struct Patch {
     /// How far the ball's centre and radius move in a step. The centre is the slower, so the ball only grows.
     pub drift: Vec3,
     pub swell: f32,
+    /// The middle of the cluster that it has split from.
+    pub core: Option<Vec3>,
     /// The steps at which it starts and stops.
     pub born: f32,
     pub ended: f32,

@@ -15,6 +15,7 @@ use crate::mesh::{MeshBuilder, PolyMesh};
 /// The share of an edge that a snaxel keeps clear of its ends, so that no triangle is without area.
 const CLEARANCE: f32 = 0.03;
 
+/// Light passes through a small bump, so this share of its normal is that of the cluster that it sits on.
 const SOFTNESS: f32 = 0.45;
 
 /// The tetrahedra around a point, in terms of the [`STEPS`].
@@ -81,14 +82,12 @@ impl SolidCloud {
         }
         job.limits().check_mesh(edges.len() as u64, 6 * edges.len() as u64)?;
 
-        let balls: Vec<Option<Ball>> =
-            self.patches.iter().map(|patch| (patch.born <= now).then(|| patch.at(now))).collect();
+        let balls: Vec<Option<(Ball, Vec3)>> =
+            self.patches.iter().map(|patch| (patch.born <= now).then(|| (patch.at(now), patch.core.unwrap_or(patch.at(now).center)))).collect();
         let position = |passage: &Passage| lattice.points[passage.point as usize].position;
         let shade = Occlusion::new(self.passages.iter().map(position), passed.iter().map(position));
         let snaxels: Vec<(Vec3, Vec3, f32)> = parallel::map(edges.len(), 2048, |index: usize| {
             let (position, normal) = self.snaxel(edges[index], &balls);
-            // Light passes through a small bump, so it is shaded partly as the bulge that it sits on.
-            let normal: Vec3 = normal.lerp(shade.outward(position), SOFTNESS).normalize_or(normal);
             (position, normal, 1.0 - occlusion * shade.at(position, normal))
         });
 
@@ -132,11 +131,11 @@ impl SolidCloud {
     }
 
     /// The position and normal of the snaxel on an edge from a passed point to an unpassed one.
-    fn snaxel(&self, ends: [u32; 2], balls: &[Option<Ball>]) -> (Vec3, Vec3) {
+    fn snaxel(&self, ends: [u32; 2], balls: &[Option<(Ball, Vec3)>]) -> (Vec3, Vec3) {
         let [inner, outer] = ends.map(|end: u32| &self.lattice.points[end as usize]);
         let nearest = |end: u32, point: &Point| {
             let claimants = self.lattice.claimants(end).filter_map(|patch: u32| balls[patch as usize]);
-            claimants.map(|ball: Ball| (ball.distance(point.position), ball)).min_by(|a, b| a.0.total_cmp(&b.0))
+            claimants.map(|own: (Ball, Vec3)| (own.0.distance(point.position), own)).min_by(|a, b| a.0.total_cmp(&b.0))
         };
         let (Some((depth, behind)), Some((height, ahead))) = (nearest(ends[0], inner), nearest(ends[1], outer)) else {
             return (inner.position.midpoint(outer.position), (outer.position - inner.position).normalize());
@@ -145,12 +144,12 @@ impl SolidCloud {
         let share: f32 = (-depth.0).max(1e-6) / ((-depth.0).max(1e-6) + height.0.max(1e-6));
         let position: Vec3 = inner.position.lerp(outer.position, share.clamp(CLEARANCE, 1.0 - CLEARANCE));
 
-        let facing = |ball: Ball| (position - ball.center).normalize_or_zero();
+        let facing = |(ball, core): (Ball, Vec3)| (position - ball.center).normalize_or_zero().lerp((position - core).normalize_or_zero(), SOFTNESS);
         let mut normal: Vec3 = facing(behind)
-            .lerp(facing(ahead), (0.5 + behind.distance(position) - ahead.distance(position)).clamp(0.0, 1.0));
+            .lerp(facing(ahead), (0.5 + behind.0.distance(position) - ahead.0.distance(position)).clamp(0.0, 1.0));
         let cut: f32 = depth.1 + (height.1 - depth.1) * share;
         if cut > 0.0 {
-            normal = normal.lerp(self.barriers.direction(position), cut);
+            normal = normal.normalize_or_zero().lerp(self.barriers.direction(position), cut);
         }
         (position, normal.normalize_or((outer.position - inner.position).normalize()))
     }

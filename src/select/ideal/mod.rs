@@ -46,7 +46,9 @@ pub(crate) fn cut_and_select(
     };
     let (mut cut, sides) = base.cut(segments, tracer.tolerance * trace::SNAP, job.limits())?;
     let inside: Vec<bool> = parallel::map(sides.len(), 1024, |face: usize| {
-        sides[face].unwrap_or_else(|| brush.contains(inner_point(&cut, face), extend && cut.selection().has_face(face)))
+        // Within the tolerance, only the cut knows which side of it a face is on.
+        let distance: f32 = brush.distance(inner_point(&cut, face), extend && cut.selection().has_face(face));
+        sides[face].filter(|_| distance.abs() <= tracer.tolerance).unwrap_or(distance <= 0.0)
     });
     let before = |vertex: usize| if extend { cut.selection().weight(vertex) } else { 0.0 };
     let selection = snap::of_faces(cut.topology(), inside, |vertex: usize| {
