@@ -37,10 +37,10 @@ const PRESETS: [(&str, &str, f32); 17] = [
 const SKY: [(&str, [f32; 3], f32); 6] = [
     ("cumulus_3d", [-1.3, -2.2, 1.0], 1.15),
     ("clouds/towering", [3.9, -3.3, -6.0], 1.45),
-    ("cumulus", [-2.0, 1.7, -7.0], 1.15),
-    ("cumulus_3d", [3.0, -2.7, 1.5], 0.7),
+    ("cumulus", [-1.2, 2.2, -7.0], 1.15),
+    ("cumulus_3d", [-3.6, 0.2, -2.0], 0.6),
     ("cumulus", [-8.0, -4.9, -12.0], 1.2),
-    ("cumulus", [7.6, 3.4, -14.0], 0.9),
+    ("cumulus", [8.4, 4.4, -14.0], 0.9),
 ];
 
 #[derive(Resource, Clone, PartialEq)]

@@ -35,6 +35,10 @@ mod base;
 pub mod cli;
 pub mod cloud;
 mod declare;
+#[cfg(any(feature = "cli", feature = "editor"))]
+mod disk;
+#[cfg(feature = "editor")]
+mod editor;
 mod format;
 mod graph;
 pub mod mesh;
@@ -49,6 +53,8 @@ pub mod texture;
 
 pub use base::{FileError, Job, Limits, NodeError, Place};
 pub use declare::{Bounds, IntoField};
+#[cfg(feature = "editor")]
+pub use editor::{KilnEditor, KilnEditorPlugin};
 pub use graph::{
     Animated, Arguments, Arithmetic, Chain, Context, Geometry, Graph, GraphError, Instances, IntoStep, KilnNode,
     NodeOutput, Param, ParamValue, Port, PortValue, Pose, Product, Source, Step,
@@ -59,6 +65,8 @@ pub use runtime::*;
 pub mod prelude {
     #[cfg(feature = "render")]
     pub use crate::FaceCamera;
+    #[cfg(feature = "editor")]
+    pub use crate::KilnEditorPlugin;
     pub use crate::{
         Chain, Graph, IntoStep, KilnAppExt, KilnPlugin, KilnProgress, KilnSettings, NodeLookup, Param, Playback,
         PlaybackFinished, Procedural, ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,

@@ -15,7 +15,7 @@ use bevy_panorbit_camera::{PanOrbitCamera, PanOrbitCameraPlugin};
 pub const SKY: Color = Color::srgb(0.42, 0.62, 0.86);
 pub const SLATE: Color = Color::srgb(0.15, 0.17, 0.21);
 
-/// An app with the plugin, egui and an orbit camera.
+/// An app with the plugin, egui and an orbit camera. F12 opens the editor.
 ///
 /// With `--screenshot FILE`, it saves a picture once every graph has finished, and exits.
 pub fn app(title: &str) -> App {
@@ -25,7 +25,7 @@ pub fn app(title: &str) -> App {
         .set(WindowPlugin { primary_window: Some(window), ..default() })
         .set(RenderPlugin { synchronous_pipeline_compilation: shot.is_some(), ..default() });
     let mut app = App::new();
-    app.add_plugins((plugins, KilnPlugin, EguiPlugin::default(), PanOrbitCameraPlugin))
+    app.add_plugins((plugins, KilnPlugin, EguiPlugin::default(), PanOrbitCameraPlugin, KilnEditorPlugin))
         .insert_resource(ClearColor(SKY))
         .insert_resource(GlobalAmbientLight::NONE);
     if let Some(path) = shot {

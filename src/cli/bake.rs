@@ -7,7 +7,8 @@ use bevy::math::{Vec2, Vec3};
 use serde_json::json;
 
 use super::session::{Session, Variant};
-use super::{Failure, disk, print};
+use super::{Failure, print};
+use crate::disk;
 use crate::format::export::{self, Format};
 use crate::graph::{Evaluation, Plan, fields, words};
 use crate::mesh::Topology;

@@ -1,9 +1,11 @@
 //! The `kiln` command. It lives in the library so that it can use the evaluator without an `App`.
 
 mod bake;
-mod disk;
+#[cfg(all(feature = "editor", feature = "window"))]
+mod edit;
 mod reference;
 mod session;
+mod sources;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -12,9 +14,9 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::session::{Session, Variant};
-use crate::GraphError;
 use crate::format::graph_file;
 use crate::runtime::built_in_registry;
+use crate::{GraphError, disk};
 
 /// Bakes and checks bevy_kiln graphs.
 #[derive(Parser)]
@@ -41,6 +43,11 @@ enum Command {
         /// The file to write, ending in .kiln; paths in the graph will start at its folder
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
+    },
+    /// Opens a graph in the editor, or starts a new one
+    Edit {
+        /// The graph file; it need not exist yet
+        file: Option<PathBuf>,
     },
     /// Prints the reference of every node, as Markdown
     Nodes {
@@ -75,6 +82,12 @@ pub fn main() -> ExitCode {
         Command::Bake(arguments) => bake::run(&arguments),
         Command::Check { files } => check(&files),
         Command::Pack { file, output } => pack(&file, output),
+        #[cfg(all(feature = "editor", feature = "window"))]
+        Command::Edit { file } => edit::run(file),
+        #[cfg(not(all(feature = "editor", feature = "window")))]
+        Command::Edit { .. } => {
+            Err(Failure::Work("this kiln has no editor; install it with `--all-features`".to_owned()))
+        }
         Command::Nodes { name } => reference::markdown(&built_in_registry(), name.as_deref())
             .map_err(Failure::Usage)
             .and_then(|page| print(&page)),

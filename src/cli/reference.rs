@@ -8,6 +8,7 @@ use bevy::reflect::{NamedField, PartialReflect, TypeInfo};
 
 use crate::Bounds;
 use crate::format::graph_file::Writer;
+use crate::graph::words::prose;
 use crate::graph::{NodeKind, Port, Registry, fields, words};
 
 /// The types that fields mention and that need an entry of their own, by name.
@@ -148,10 +149,4 @@ fn type_name(info: Option<&'static TypeInfo>, mentioned: &mut Mentioned) -> Stri
             name.to_owned()
         }
     }
-}
-
-/// A doc comment with each paragraph on one line.
-fn prose(docs: Option<&str>) -> String {
-    let lines: Vec<&str> = docs.unwrap_or_default().lines().map(str::trim).collect();
-    lines.split(|line| line.is_empty()).map(|paragraph| paragraph.join(" ")).collect::<Vec<String>>().join("\n\n")
 }

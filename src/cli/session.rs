@@ -7,7 +7,8 @@ use std::time::Duration;
 use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder, available_parallelism};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::disk::{self, Disk};
+use super::sources::Disk;
+use crate::disk;
 use crate::format::graph_file;
 use crate::graph::{Cache, Evaluation, Plan, Registry, Request};
 use crate::runtime::built_in_registry;

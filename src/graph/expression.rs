@@ -90,6 +90,23 @@ impl Expression {
     }
 }
 
+/// An expression with each of its variables, without their components, replaced by `rename(variable)`.
+#[cfg(feature = "editor")]
+pub(crate) fn rename_variables(mut text: &str, mut rename: impl FnMut(&str) -> String) -> String {
+    let mut renamed = String::new();
+    while let Some(first) = text.chars().next() {
+        let (token, after) = text.split_at(token_length(text, first));
+        let (name, components) = token.split_at(token.find('.').unwrap_or(token.len()));
+        renamed += &if is_name(name) && !after.trim_start().starts_with('(') {
+            rename(name) + components
+        } else {
+            token.to_owned()
+        };
+        text = after;
+    }
+    renamed
+}
+
 /// Whether a parameter or node of this name can be used in an expression.
 pub(crate) fn is_name(name: &str) -> bool {
     name.starts_with(starts_name)

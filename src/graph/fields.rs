@@ -196,7 +196,7 @@ pub(crate) fn equal(a: &dyn PartialReflect, b: &dyn PartialReflect) -> bool {
 }
 
 /// The part of `value` at a path such as `volumes[0].shape.radius`.
-pub(super) fn at_path<'a>(
+pub(crate) fn at_path<'a>(
     mut value: &'a mut dyn PartialReflect,
     path: &str,
 ) -> Result<&'a mut dyn PartialReflect, String> {

@@ -34,6 +34,8 @@ pub use document::{Chain, Graph, IntoStep, Step};
 pub use error::GraphError;
 pub(crate) use evaluate::{Evaluation, Output, Report, Request};
 pub(crate) use expression::is_name;
+#[cfg(feature = "editor")]
+pub(crate) use expression::rename_variables;
 pub use geometry::{Geometry, Instances};
 pub use nested::Arguments;
 pub(crate) use nested::{Argument, Nested};

@@ -56,7 +56,7 @@ impl Arguments {
 
 impl Argument {
     /// Takes the value of a field, if a parameter can have it.
-    pub(super) fn assign(&mut self, field: &dyn PartialReflect, written_in: Option<&Arc<str>>) -> bool {
+    pub(crate) fn assign(&mut self, field: &dyn PartialReflect, written_in: Option<&Arc<str>>) -> bool {
         fn typed<T: Clone + Into<ParamValue> + 'static>(field: &dyn PartialReflect) -> Option<ParamValue> {
             field.try_downcast_ref::<T>().cloned().map(T::into)
         }

@@ -81,6 +81,12 @@ impl ParamValue {
         }
     }
 
+    #[cfg(feature = "editor")]
+    pub(crate) fn as_field_mut(&mut self) -> &mut dyn PartialReflect {
+        use bevy::reflect::enums::Enum;
+        Enum::field_at_mut(self, 0).expect("every kind of value holds one field")
+    }
+
     /// What may stand in for this value, in words.
     pub(crate) fn kind(&self) -> &'static str {
         match self {

@@ -1,4 +1,4 @@
-//! Wording shared by error messages.
+//! Wording shared by error messages and descriptions.
 
 /// How many names a message lists when it has nothing to suggest.
 const LISTED: usize = 12;
@@ -15,4 +15,11 @@ pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item 
         _ => String::new(),
     };
     format!("unknown {kind} `{name}`{advice}")
+}
+
+/// A doc comment with each paragraph on one line.
+#[cfg(any(feature = "cli", feature = "editor"))]
+pub(crate) fn prose(docs: Option<&str>) -> String {
+    let lines: Vec<&str> = docs.unwrap_or_default().lines().map(str::trim).collect();
+    lines.split(|line| line.is_empty()).map(|paragraph| paragraph.join(" ")).collect::<Vec<String>>().join("\n\n")
 }

@@ -124,7 +124,8 @@ impl Recipe {
                 (1.0 - inner[edge]) * inner[(edge + 1) % 3] * inner[(edge + 2) % 3],
             )
         };
-        let layers: [(Vec2, f32); 4] = [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
+        let layers: [(Vec2, f32); 4] =
+            [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
         // No share may slope across an edge, or a normal map would show a crease there.
         let from_corner: f32 = CORNERS.map(|corner: Vec2| corner.distance(point)).into_iter().fold(f32::MAX, f32::min);
         let total: f32 = layers.iter().map(|(_, share)| share).sum();

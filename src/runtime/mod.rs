@@ -41,5 +41,7 @@ pub use plugin::{KilnPlugin, KilnSettings, KilnSystems};
 pub use procedural::{Procedural, ProceduralStatus};
 pub use progress::KilnProgress;
 pub use registration::KilnAppExt;
-#[cfg(feature = "cli")]
+#[cfg(feature = "editor")]
+pub(crate) use registration::SharedRegistry;
+#[cfg(any(feature = "cli", all(test, feature = "editor")))]
 pub(crate) use registration::built_in_registry;

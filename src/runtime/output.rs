@@ -11,7 +11,7 @@ use crate::{FileError, Geometry, Limits, Product};
 /// The last good result of a [`Procedural`](crate::Procedural) entity, at its nearest level of detail.
 #[derive(Component, Clone, Debug, Default)]
 pub struct ProceduralOutput {
-    pub(super) products: Vec<(String, Product)>,
+    pub(crate) products: Vec<(String, Product)>,
     pub(super) images: Vec<(String, Handle<Image>)>,
     pub(super) parts: Vec<Entity>,
     pub(super) duration: f64,

@@ -172,6 +172,12 @@ impl Procedural {
         self.settings.materials.push((label.to_owned(), material.into()));
     }
 
+    /// The same parameters, seed and detail on another graph, at one level.
+    #[cfg(feature = "editor")]
+    pub(crate) fn on(&self, graph: Handle<Graph>) -> Self {
+        Self { graph: GraphRef::Asset(graph), settings: Settings { levels: Vec::new(), ..self.settings.clone() } }
+    }
+
     /// The graph's asset. One that was built in code has none until the end of its first frame.
     pub fn graph(&self) -> Option<&Handle<Graph>> {
         match &self.graph {

@@ -46,7 +46,7 @@ pub(super) fn register_built_in(app: &mut App) {
 }
 
 /// The built-in nodes and volumes, without an `App`.
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", all(test, feature = "editor")))]
 pub(crate) fn built_in_registry() -> Registry {
     let mut app = App::new();
     register_built_in(&mut app);
@@ -82,7 +82,7 @@ impl VolumeVisitor for App {
 
 /// What the asset loaders need from the main world.
 #[derive(Resource, Clone, Default)]
-pub(super) struct SharedRegistry(Arc<RwLock<(Registry, Limits)>>);
+pub(crate) struct SharedRegistry(Arc<RwLock<(Registry, Limits)>>);
 
 impl SharedRegistry {
     pub fn read(&self) -> RwLockReadGuard<'_, (Registry, Limits)> {

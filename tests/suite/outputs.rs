@@ -170,8 +170,8 @@ fn the_library_leaves_threads_files_and_clocks_to_bevy() {
     while let Some(folder) = folders.pop() {
         for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
             if path.is_dir() {
-                folders.extend((!path.ends_with("cli")).then_some(path));
-            } else if !path.ends_with("tests.rs") {
+                folders.extend((!path.ends_with("cli") && !path.ends_with("editor")).then_some(path));
+            } else if !path.ends_with("tests.rs") && !path.ends_with("disk.rs") {
                 let text = std::fs::read_to_string(&path).unwrap();
                 let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
                 for banned in ["std::fs", "std::thread", "std::time::Instant", "Instant}", "SystemTime"] {

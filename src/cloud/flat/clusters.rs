@@ -183,16 +183,20 @@ impl<'a> Grower<'a> {
             _ => snake.ring(self.cloud).collect(),
         };
         let open = sites.into_iter().filter(|&id: &SnaxelId| !snake[id].is_blocked());
-        let offsets: Vec<(SnaxelId, Vec3)> = open.map(|id| (id, (snake.position(id) - self.start).extend(0.0))).collect();
+        let offsets: Vec<(SnaxelId, Vec3)> =
+            open.map(|id| (id, (snake.position(id) - self.start).extend(0.0))).collect();
         // A branch takes the site with the most room ahead of it, among several that are drawn.
-        let (draws, (start, goal)) = (if growth.steering.layout == ClusterLayout::Branches { 8 } else { 1 }, self.clusters[self.begun]);
+        let (draws, (start, goal)) =
+            (if growth.steering.layout == ClusterLayout::Branches { 8 } else { 1 }, self.clusters[self.begun]);
         let crowding = |&site: &SnaxelId| {
             let [here, ahead] = [0, 6].map(|step| snake.position(snake.ring_from(site).nth(step).unwrap_or(site)));
             let room: Vec2 = here + (here - ahead).perp().normalize_or_zero() * 0.7 * (goal - start);
-            let is_near = |(_, at): &&(SnaxelId, Vec3)| (at.truncate() + self.start).distance(room) < 0.65 * (goal - start);
+            let is_near =
+                |(_, at): &&(SnaxelId, Vec3)| (at.truncate() + self.start).distance(room) < 0.65 * (goal - start);
             offsets.iter().filter(is_near).count()
         };
-        let drawn: Vec<SnaxelId> = (0..draws).filter_map(|_| growth.steering.choose_site(offsets.iter().copied(), &mut self.rng)).collect();
+        let drawn: Vec<SnaxelId> =
+            (0..draws).filter_map(|_| growth.steering.choose_site(offsets.iter().copied(), &mut self.rng)).collect();
         let middle: SnaxelId = drawn.into_iter().min_by_key(crowding)?;
 
         let ring: Vec<SnaxelId> = snake.ring_from(middle).collect();

@@ -68,7 +68,7 @@ pub struct FlatCloud {
     billows: Arc<[Billow]>,
     clock: Clock,
     spacing: f32,
-    /// The least and greatest corner of the box around the grown cloud, in spacings.
+    /// The least and greatest corner of a box around the grown cloud, in spacings.
     bounds: (Vec2, Vec2),
 }
 
@@ -82,12 +82,14 @@ impl FlatCloud {
             (snake.history, Clock { steps: snake.steps, step_seconds: options.growth.step_seconds() });
         history.shrink_to_fit();
         let (low, high) = raster::bounds(&history.outlines(clock.steps as f32).concat());
+        // A texture repeats, so its opposite edge would bleed into a cloud that touched the edge.
+        let margin: f32 = 0.02 * (high - low).max_element();
         Ok(Self {
             history: Arc::new(history),
             billows: billows.into(),
             clock,
             spacing: options.growth.spacing,
-            bounds: (low, high),
+            bounds: (low - margin, high + margin),
         })
     }
 

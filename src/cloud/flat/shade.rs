@@ -78,7 +78,9 @@ impl FlatCloud {
         let shape = |polygons: Vec<Vec<Vec2>>, melts: bool| {
             let (low, high) = raster::bounds(&polygons.concat());
             let sides = polygons.iter().flat_map(|polygon| polygon.iter().zip(polygon.iter().cycle().skip(1)));
-            let (area, length) = sides.fold((0.0, 1e-6), |(area, length): (f32, f32), (a, b)| (area + a.perp_dot(*b) / 2.0, length + a.distance(*b)));
+            let (area, length) = sides.fold((0.0, 1e-6), |(area, length): (f32, f32), (a, b)| {
+                (area + a.perp_dot(*b) / 2.0, length + a.distance(*b))
+            });
             // A sketch may be much thinner than the box around it.
             let size: f32 = (0.5 * (high - low).element_product().sqrt()).min(4.0 * area.abs() / length).max(0.5);
             Shape { polygons, size, melts }

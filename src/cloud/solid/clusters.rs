@@ -92,7 +92,14 @@ impl Grower<'_> {
                 while next <= length + from.distance(to) {
                     let ball = Ball { center: from.move_towards(to, next - length), radius: SEED_RADIUS };
                     let ended: f32 = next + radius - SEED_RADIUS;
-                    self.grown.patches.push(Patch { ball, drift: Vec3::ZERO, swell: 1.0, core: None, born: next, ended });
+                    self.grown.patches.push(Patch {
+                        ball,
+                        drift: Vec3::ZERO,
+                        swell: 1.0,
+                        core: None,
+                        born: next,
+                        ended,
+                    });
                     next += BEAD_DISTANCE * radius;
                 }
                 length += from.distance(to);
@@ -228,7 +235,8 @@ impl Grower<'_> {
                 near.push((middle, radius));
                 young.push((middle, radius));
                 let child: Swelling = self.add(ball, normal, BULGE_SWELL, parent.travel, origin);
-                self.grown.patches[child.patch as usize].core = self.grown.patches[parent.patch as usize].core.or(Some(host.center));
+                self.grown.patches[child.patch as usize].core =
+                    self.grown.patches[parent.patch as usize].core.or(Some(host.center));
                 next.push(child);
             }
         }

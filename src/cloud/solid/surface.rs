@@ -82,8 +82,11 @@ impl SolidCloud {
         }
         job.limits().check_mesh(edges.len() as u64, 6 * edges.len() as u64)?;
 
-        let balls: Vec<Option<(Ball, Vec3)>> =
-            self.patches.iter().map(|patch| (patch.born <= now).then(|| (patch.at(now), patch.core.unwrap_or(patch.at(now).center)))).collect();
+        let balls: Vec<Option<(Ball, Vec3)>> = self
+            .patches
+            .iter()
+            .map(|patch| (patch.born <= now).then(|| (patch.at(now), patch.core.unwrap_or(patch.at(now).center))))
+            .collect();
         let position = |passage: &Passage| lattice.points[passage.point as usize].position;
         let shade = Occlusion::new(self.passages.iter().map(position), passed.iter().map(position));
         let snaxels: Vec<(Vec3, Vec3, f32)> = parallel::map(edges.len(), 2048, |index: usize| {
@@ -144,7 +147,9 @@ impl SolidCloud {
         let share: f32 = (-depth.0).max(1e-6) / ((-depth.0).max(1e-6) + height.0.max(1e-6));
         let position: Vec3 = inner.position.lerp(outer.position, share.clamp(CLEARANCE, 1.0 - CLEARANCE));
 
-        let facing = |(ball, core): (Ball, Vec3)| (position - ball.center).normalize_or_zero().lerp((position - core).normalize_or_zero(), SOFTNESS);
+        let facing = |(ball, core): (Ball, Vec3)| {
+            (position - ball.center).normalize_or_zero().lerp((position - core).normalize_or_zero(), SOFTNESS)
+        };
         let mut normal: Vec3 = facing(behind)
             .lerp(facing(ahead), (0.5 + behind.0.distance(position) - ahead.0.distance(position)).clamp(0.0, 1.0));
         let cut: f32 = depth.1 + (height.1 - depth.1) * share;

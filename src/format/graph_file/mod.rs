@@ -5,6 +5,8 @@
 
 mod document;
 mod fields;
+#[cfg(feature = "editor")]
+pub(crate) mod merge;
 mod packed;
 mod reader;
 #[cfg(any(feature = "cli", feature = "editor"))]
@@ -34,6 +36,12 @@ pub(crate) fn is_graph(path: &str) -> bool {
 
 /// Reads a graph, as text or packed, and checks its names, links and bindings.
 pub(crate) fn read(path: &str, bytes: &[u8], registry: &Registry, limits: &Limits) -> Result<Graph, GraphError> {
+    let graph: Graph = parse(path, bytes, registry, limits)?;
+    Plan::checked(&graph).map(|_| graph)
+}
+
+/// Reads a graph whose links and bindings may still be at fault.
+pub(crate) fn parse(path: &str, bytes: &[u8], registry: &Registry, limits: &Limits) -> Result<Graph, GraphError> {
     Limits::check("bytes", bytes.len() as u64, limits.graph_bytes).map_err(|error| FileError::new(path, error))?;
     let unpacked: Option<Vec<u8>> = packed::unpack(bytes, limits).map_err(|cause| FileError::new(path, cause))?;
     let text: Cow<str> = super::text::decode(unpacked.as_deref().unwrap_or(bytes));
@@ -50,6 +58,5 @@ pub(crate) fn read(path: &str, bytes: &[u8], registry: &Registry, limits: &Limit
         .map_err(|error| reader.explain(error))
         .map_err(|error| FileError { place: shown(error.place), ..error })?;
     graph.chains.iter_mut().flat_map(|chain| &mut chain.steps).for_each(|step| step.place = shown(step.place));
-    Plan::checked(&graph)?;
     Ok(graph)
 }

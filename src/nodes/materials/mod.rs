@@ -4,6 +4,7 @@ mod apply_material;
 mod cloud_material;
 mod material;
 mod outline;
+mod show_selection;
 mod toon;
 
 built_in! {
@@ -11,5 +12,6 @@ built_in! {
     cloud_material::CloudMaterial,
     material::Material,
     outline::Outline,
+    show_selection::ShowSelection,
     toon::Toon,
 }

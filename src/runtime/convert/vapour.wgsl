@@ -37,9 +37,11 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         let wrapped = saturate((dot(surface.N, sun.direction_to_light) + vapour.wrap) / (1.0 + vapour.wrap));
         let behind = 0.5 - 0.5 * dot(surface.V, sun.direction_to_light);
         let rim = vapour.rim * edge * (0.4 + 3.0 * behind * behind) * (0.25 + wrapped);
-        // The share that is scattered on its way has lost the colour of the sun.
-        let scattered = shade * dot(sun.color.rgb, vec3(0.2126, 0.7152, 0.0722));
-        light += (mix(scattered, sun.color.rgb * 1.08, wrapped * open) + sun.color.rgb * rim) / 3.14159265;
+        // Scattered light is mixed with the sky's, so only the brightest parts have the colour of the sun.
+        let white = dot(sun.color.rgb, vec3(0.2126, 0.7152, 0.0722));
+        let direct = wrapped * wrapped * open;
+        let lit = mix(vec3(white), sun.color.rgb, 0.5 * direct) * 1.1;
+        light += (mix(shade * white, lit, 0.5 * (wrapped * open + direct)) + sun.color.rgb * rim) / 3.14159265;
     }
 
     var out: FragmentOutput;

@@ -1,0 +1,61 @@
+//! `kiln edit`: the editor in a lit, empty scene.
+
+use std::path::{Path, PathBuf};
+
+use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::prelude::*;
+
+use super::{Failure, sources};
+use crate::runtime::built_in_registry;
+use crate::{KilnEditorPlugin, Limits, disk, editor, format::graph_file};
+
+pub(super) fn run(file: Option<PathBuf>) -> Result<(), Failure> {
+    let failed = |error: std::io::Error| {
+        Failure::Work(format!("{}: {error}", file.as_deref().unwrap_or(Path::new(".")).display()))
+    };
+    let place: PathBuf = std::path::absolute(file.as_deref().unwrap_or(Path::new("new"))).map_err(failed)?;
+    let folder: PathBuf = place.with_file_name("").canonicalize().map_err(failed)?;
+    let place: PathBuf = folder.join(place.file_name().unwrap_or_default());
+    if let Some(file) = file.as_deref().filter(|file| file.exists()) {
+        let limits = Limits::default();
+        graph_file::parse(
+            &file.to_string_lossy(),
+            &disk::read(file, limits.graph_bytes)?,
+            &built_in_registry(),
+            &limits,
+        )?
+        .wire()?;
+    }
+    if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
+        return Err(Failure::Work("the editor needs a display, and `DISPLAY` is not set".to_owned()));
+    }
+
+    let assets =
+        AssetPlugin { file_path: sources::asset_root(&place).unwrap_or(&folder).to_string_lossy().into(), ..default() };
+    let window = Window { title: "kiln".to_owned(), resolution: (1280, 800).into(), ..default() };
+    let log = bevy::log::LogPlugin { level: bevy::log::Level::WARN, ..default() };
+    let mut app = App::new();
+    app.add_plugins((
+        DefaultPlugins.set(assets).set(log).set(WindowPlugin { primary_window: Some(window), ..default() }),
+        KilnEditorPlugin,
+    ))
+    .insert_resource(ClearColor(Color::srgb(0.2, 0.22, 0.26)))
+    .insert_resource(GlobalAmbientLight { brightness: 260.0, ..default() })
+    .add_systems(Startup, stage);
+    editor::stand_alone(&mut app, file.map(|_| place));
+    if app.run().is_success() { Ok(()) } else { Err(Failure::Work("the editor stopped with an error".to_owned())) }
+}
+
+/// A camera with its lights on it, so that every side that it looks at is lit.
+fn stage(mut commands: Commands) {
+    let light = |illuminance: f32, from: Vec3| {
+        (DirectionalLight { illuminance, ..default() }, Transform::default().looking_to(-from, Vec3::Y))
+    };
+    commands.spawn((
+        Camera3d::default(),
+        Projection::from(PerspectiveProjection { fov: 0.6, ..default() }),
+        Tonemapping::None,
+        Transform::from_xyz(3.6, 2.7, 6.6).looking_at(Vec3::ZERO, Vec3::Y),
+        children![light(2100.0, Vec3::new(-0.5, 0.7, 0.8)), light(450.0, Vec3::new(0.9, -0.2, 0.2))],
+    ));
+}

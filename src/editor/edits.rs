@@ -1,0 +1,334 @@
+//! The changes that the editor can make to a graph.
+//!
+//! Each may leave the graph half changed when it fails. [`Document::edit`](super::document::Document::edit)
+//! therefore works on a copy.
+
+use bevy::reflect::structs::DynamicStruct;
+
+use crate::graph::{AnyNode, Argument, NodeKind, Plan, Port, PortValue, fields, is_name, rename_variables};
+use crate::texture::{Surface, Texture};
+use crate::{Chain, Geometry, Graph, IntoStep, NodeError, Param, ParamValue, Product, Step, nodes};
+
+/// The place of a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StepId {
+    pub chain: usize,
+    pub index: usize,
+}
+
+/// The step to select after an edit, or why the edit is refused.
+pub(super) type Edited = Result<Option<StepId>, String>;
+
+impl NodeKind {
+    pub(super) fn gives<T: PortValue>(&self) -> bool {
+        self.output.name == T::NAME
+    }
+
+    /// Whether it can stand in a chain after a node of the other kind.
+    fn follows(&self, other: &Self) -> bool {
+        self.inputs.first().is_some_and(|port| port.carries == other.output)
+    }
+
+    pub(super) fn default_node(&self) -> Result<AnyNode, String> {
+        (self.build)(&DynamicStruct::default()).ok_or_else(|| format!("`{}` has no defaults", self.name))
+    }
+}
+
+impl Graph {
+    pub(super) fn step(&self, id: StepId) -> Option<&Step> {
+        self.chains.get(id.chain)?.steps.get(id.index)
+    }
+
+    pub(super) fn step_mut(&mut self, id: StepId) -> Result<&mut Step, String> {
+        self.chains
+            .get_mut(id.chain)
+            .and_then(|chain| chain.steps.get_mut(id.index))
+            .ok_or_else(|| "the node is gone".to_owned())
+    }
+
+    /// Every step, in the order in which [`wire`](Self::wire) lists them.
+    pub(super) fn steps(&self) -> impl Iterator<Item = (StepId, &Step)> {
+        let chains = self.chains.iter().enumerate();
+        chains.flat_map(|(chain, own)| {
+            own.steps.iter().enumerate().map(move |(index, step)| (StepId { chain, index }, step))
+        })
+    }
+
+    fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
+        self.chains.iter_mut().flat_map(|chain| &mut chain.steps)
+    }
+
+    /// What is wrong with links and bindings, apart from inputs that are only missing.
+    pub(super) fn faults(&self) -> Result<Vec<String>, String> {
+        let plan = Plan::new(None, self.params.clone(), self.wire().map_err(|error| error.cause.to_string())?);
+        let faults = plan.nodes.iter().filter_map(|node| node.fault.as_ref().map(NodeError::to_string));
+        Ok(faults.filter(|fault| !fault.contains("` needs a ")).collect())
+    }
+
+    fn is_taken(&self, name: &str) -> bool {
+        let chains = self.chains.iter().map(|chain| &chain.name);
+        let steps = self.steps().filter_map(|(_, step)| step.name.as_ref());
+        name == "detail"
+            || chains.chain(steps).chain(self.params.iter().map(|param| &param.name)).any(|known| known == name)
+    }
+
+    /// `stem` in lower case, with a number if that is needed to make it new.
+    pub(super) fn free_name(&self, stem: &str) -> String {
+        let stem: String = stem.to_lowercase();
+        let numbered = (2..).map(|number: usize| format!("{stem}{number}"));
+        std::iter::once(stem.clone())
+            .chain(numbered)
+            .find(|name| is_name(name) && !self.is_taken(name))
+            .unwrap_or_default()
+    }
+
+    /// A name by which links can refer to a step. One is given to it if it has none.
+    pub(super) fn reference(&mut self, id: StepId) -> Result<String, String> {
+        let kind: &str = self.step_mut(id)?.node.kind().name;
+        let (fresh, chain) = (self.free_name(kind), &mut self.chains[id.chain]);
+        if id.index + 1 == chain.steps.len() {
+            return Ok(chain.name.clone());
+        }
+        Ok(chain.steps[id.index].name.get_or_insert(fresh).clone())
+    }
+
+    fn add_chain(&mut self, stem: &str, steps: Vec<Step>) -> StepId {
+        self.chains.push(Chain { name: self.free_name(stem), steps });
+        StepId { chain: self.chains.len() - 1, index: 0 }
+    }
+
+    /// Adds a node after a step if it fits there, and otherwise in a new chain. Its other required
+    /// inputs get default nodes.
+    pub(super) fn insert(&mut self, after: Option<StepId>, node: AnyNode) -> Edited {
+        let (kind, mut step) = (node.kind(), Step::new(node));
+        let is_output = |id: &StepId| self.step(*id).is_some_and(|step| step.node.kind().gives::<Product>());
+        let after: Option<StepId> =
+            after.map(|id| if is_output(&id) { StepId { index: id.index.saturating_sub(1), ..id } } else { id });
+        let feeder: Option<StepId> =
+            after.filter(|&id| self.step(id).is_some_and(|before| kind.follows(&before.node.kind())));
+        for port in kind.inputs.iter().skip(usize::from(feeder.is_some())).filter(|port| port.required) {
+            let source: Option<StepId> = default_source(port).map(|steps| self.add_chain(port.name, steps));
+            step.inputs.extend(source.map(|id| (port.name.to_owned(), self.chains[id.chain].name.clone())));
+        }
+        let Some(feeder) = feeder else { return Ok(Some(self.add_chain(kind.name, vec![step]))) };
+        let id = StepId { index: feeder.index + 1, ..feeder };
+        let keeps_type: bool = self.step(feeder).is_some_and(|before| before.node.kind().output == kind.output);
+        if keeps_type || (self.step(id).is_none() && !self.is_used(&self.chains[id.chain].name)) {
+            self.chains[id.chain].steps.insert(id.index, step);
+            return Ok(Some(id));
+        }
+        step.inputs.insert(0, (kind.inputs[0].name.to_owned(), self.reference(feeder)?));
+        Ok(Some(self.add_chain(kind.name, vec![step])))
+    }
+
+    fn is_used(&self, name: &str) -> bool {
+        let uses = |step: &Step| {
+            step.inputs.iter().any(|(_, from)| from == name)
+                || step.bindings.iter().any(|(_, text)| mentions(text, name))
+        };
+        self.steps().any(|(_, step)| uses(step))
+    }
+
+    /// Removes a step. What it fed is fed by its own input, if that has the same type.
+    pub(super) fn remove(&mut self, id: StepId) -> Edited {
+        let Step { node, name, inputs, .. } = self.step_mut(id)?.clone();
+        let kind: NodeKind = node.kind();
+        let through: Option<&Port> = kind.inputs.first().filter(|port| port.carries == kind.output);
+        let before: Option<StepId> = id.index.checked_sub(1).map(|index: usize| StepId { index, ..id });
+        let is_last: bool = id.index + 1 == self.chains[id.chain].steps.len();
+        let mut names: Vec<String> = Vec::from_iter(name);
+        names.extend((is_last && (through.is_none() || before.is_none())).then(|| self.chains[id.chain].name.clone()));
+        let heir: Option<String> = match (through, before) {
+            (Some(_), Some(before)) if names.iter().any(|name| self.is_used(name)) => Some(self.reference(before)?),
+            (Some(port), None) => inputs.into_iter().find(|(name, _)| name == port.name).map(|(_, from)| from),
+            _ => None,
+        };
+        let mut id: StepId = id;
+        if !is_last && before.is_some() && through.is_none() {
+            id = self.split(id);
+        }
+        self.chains[id.chain].steps.remove(id.index);
+        if let (0, Some(heir), Some(next)) = (id.index, &heir, self.chains[id.chain].steps.first_mut()) {
+            next.inputs.splice(..0, next.node.kind().inputs.first().map(|port| (port.name.to_owned(), heir.clone())));
+        }
+        names.iter().for_each(|name| self.redirect(name, heir.as_deref()));
+        if self.chains[id.chain].steps.is_empty() {
+            self.chains.remove(id.chain);
+            return Ok(None);
+        }
+        Ok(Some(StepId { index: id.index.saturating_sub(1), ..id }))
+    }
+
+    /// Makes all links and expressions that use one name use another, or drops them.
+    fn redirect(&mut self, old: &str, new: Option<&str>) {
+        for step in self.steps_mut() {
+            step.inputs.retain(|(_, from)| new.is_some() || from != old);
+            step.bindings.retain(|(_, text)| new.is_some() || !mentions(text, old));
+            let renamed = |name: &str| new.filter(|_| name == old).unwrap_or(name).to_owned();
+            step.inputs.iter_mut().for_each(|(_, from)| *from = renamed(from));
+            step.bindings.iter_mut().for_each(|(_, text)| *text = rename_variables(text, renamed));
+        }
+    }
+
+    /// Cuts a chain before a step, and returns that step's new place. The chain's name stays with its end.
+    fn split(&mut self, id: StepId) -> StepId {
+        let steps: Vec<Step> = self.chains[id.chain].steps.drain(..id.index).collect();
+        let stem: &str = steps.last().map_or("part", |last| last.node.kind().name);
+        self.add_chain(stem, steps);
+        StepId { index: 0, ..id }
+    }
+
+    /// Moves a step to another place in its chain.
+    pub(super) fn reorder(&mut self, id: StepId, index: usize) -> Edited {
+        let port: Option<&Port> = self.step_mut(id)?.node.kind().inputs.first();
+        let steps: &mut Vec<Step> = &mut self.chains[id.chain].steps;
+        if port.is_none() || index >= steps.len() {
+            return Err("it cannot go there".to_owned());
+        }
+        // The link that feeds the chain stays at its start.
+        let first: Option<&str> = steps[0].node.kind().inputs.first().filter(|port| !port.many).map(|port| port.name);
+        let feed: Vec<(String, String)> =
+            steps[0].inputs.extract_if(.., |(port, _)| Some(port.as_str()) == first).collect();
+        let step: Step = steps.remove(id.index);
+        steps.insert(index, step);
+        let first: Option<&Port> = steps[0].node.kind().inputs.first();
+        steps[0].inputs.splice(..0, feed.into_iter().filter_map(|(_, from)| Some((first?.name.to_owned(), from))));
+        Ok(Some(StepId { index, ..id }))
+    }
+
+    /// Switches a step off, or on again.
+    pub(super) fn bypass(&mut self, id: StepId) -> Edited {
+        self.step_mut(id)?.bypass ^= true;
+        Ok(Some(id))
+    }
+
+    pub(super) fn duplicate(&mut self, id: StepId) -> Edited {
+        let mut copy = Step { name: None, ..self.step_mut(id)?.clone() };
+        let kind: NodeKind = copy.node.kind();
+        if kind.follows(&kind) {
+            copy.inputs.retain(|(port, _)| port != kind.inputs[0].name || kind.inputs[0].many);
+            self.chains[id.chain].steps.insert(id.index + 1, copy);
+            return Ok(Some(StepId { index: id.index + 1, ..id }));
+        }
+        if let (Some(index), Some(port)) = (id.index.checked_sub(1), kind.inputs.first()) {
+            copy.inputs.insert(0, (port.name.to_owned(), self.reference(StepId { index, ..id })?));
+        }
+        Ok(Some(self.add_chain(kind.name, vec![copy])))
+    }
+
+    /// Renames a chain, a named step or a parameter, wherever it is used.
+    pub(super) fn rename(&mut self, old: &str, new: &str) -> Result<(), String> {
+        self.check_name(new)?;
+        let chains = self
+            .chains
+            .iter_mut()
+            .flat_map(|Chain { name, steps }| steps.iter_mut().flat_map(|step| &mut step.name).chain([name]));
+        chains
+            .chain(self.params.iter_mut().map(|param| &mut param.name))
+            .filter(|name| *name == old)
+            .for_each(|name| *name = new.to_owned());
+        self.redirect(old, Some(new));
+        Ok(())
+    }
+
+    pub(super) fn name_step(&mut self, id: StepId, name: &str) -> Edited {
+        match self.step_mut(id)?.name.clone() {
+            Some(old) if name.is_empty() && self.is_used(&old) => return Err(format!("other nodes refer to `{old}`")),
+            _ if name.is_empty() => self.step_mut(id)?.name = None,
+            Some(old) => self.rename(&old, name)?,
+            None => self.step_mut(id)?.name = Some(self.check_name(name).map(|()| name.to_owned())?),
+        }
+        Ok(Some(id))
+    }
+
+    fn check_name(&self, name: &str) -> Result<(), String> {
+        match (is_name(name), self.is_taken(name)) {
+            (false, _) => Err(format!("{name:?} cannot be a name; use letters, digits and `_`")),
+            (_, true) => Err(format!("the name `{name}` is taken")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Feeds a port from a step, in place of its old link unless it takes many.
+    pub(super) fn connect(&mut self, from: StepId, to: StepId, port: &Port) -> Edited {
+        let name: String = self.reference(from)?;
+        let to: StepId = if port.many { to } else { self.disconnect(to, port)?.unwrap_or(to) };
+        self.step_mut(to)?.inputs.push((port.name.to_owned(), name));
+        Ok(Some(to))
+    }
+
+    pub(super) fn disconnect(&mut self, id: StepId, port: &Port) -> Edited {
+        let step: &mut Step = self.step_mut(id)?;
+        step.inputs.retain(|(name, _)| name != port.name);
+        let is_chained: bool = id.index > 0 && step.node.kind().inputs.first() == Some(port);
+        Ok(Some(if is_chained { self.split(id) } else { id }))
+    }
+
+    /// Drives a field from an expression, or with an empty one sets it free.
+    pub(super) fn bind(&mut self, id: StepId, field: &str, expression: &str) -> Edited {
+        let bindings: &mut Vec<(String, String)> = &mut self.step_mut(id)?.bindings;
+        match bindings.iter_mut().find(|(known, _)| known == field) {
+            Some((_, old)) => *old = expression.to_owned(),
+            None => bindings.push((field.to_owned(), expression.to_owned())),
+        }
+        bindings.retain(|(_, expression)| !expression.trim().is_empty());
+        Ok(Some(id))
+    }
+
+    /// Makes a parameter of a field, with the field's value as its default.
+    pub(super) fn promote(&mut self, id: StepId, field: &str) -> Edited {
+        let mut node: AnyNode = self.step_mut(id)?.node.clone();
+        let mut value = &*fields::at_path(node.fields_mut(), field)?;
+        if value.get_represented_type_info().and_then(fields::option_content).is_some() {
+            value = value
+                .reflect_ref()
+                .as_enum()
+                .ok()
+                .and_then(|option| option.field_at(0))
+                .ok_or("give it a value first")?;
+        }
+        let mut argument = Argument { name: String::new(), value: ParamValue::Int(0), written_in: None };
+        let is_whole: bool = !value.represents::<f32>() && !value.represents::<f64>();
+        let default: ParamValue = match (argument.assign(value, None), argument.value, value.reflect_ref().as_enum()) {
+            (true, ParamValue::Float(number), _) if is_whole => ParamValue::Int(number as i64),
+            (true, ParamValue::Float(number), _) => {
+                ParamValue::Float((number as f32).to_string().parse().unwrap_or(number))
+            }
+            (true, ParamValue::Source(source), _) => source.to_string().into(),
+            (true, other, _) => other,
+            (_, _, Ok(option)) if option.field_len() == 0 => option.variant_name().into(),
+            _ => return Err("a parameter cannot hold all of this field; promote its parts".to_owned()),
+        };
+        let words: Vec<&str> = field.split(['.', '[', ']']).filter(|word| is_name(word)).collect();
+        let is_component: bool = words.last().is_some_and(|last| last.len() == 1);
+        let name: String =
+            self.free_name(&words[words.len().saturating_sub(1 + usize::from(is_component))..].join("_"));
+        self.params.push(Param::new(&name, default));
+        self.bind(id, field, &name)
+    }
+
+    /// Removes a parameter, and sets the fields free that it drives.
+    pub(super) fn remove_param(&mut self, name: &str) {
+        self.params.retain(|param| param.name != name);
+        self.redirect(name, None);
+    }
+}
+
+fn mentions(expression: &str, name: &str) -> bool {
+    rename_variables(expression, |variable: &str| if variable == name { String::new() } else { variable.to_owned() })
+        != expression
+}
+
+/// A chain that gives something for a port to start with.
+fn default_source(port: &Port) -> Option<Vec<Step>> {
+    Some(match port.carries.name {
+        Geometry::NAME => vec![nodes::Cube::default().into_step()],
+        Texture::NAME => vec![nodes::Noise::default().into_step()],
+        <std::sync::Arc<Surface>>::NAME => vec![nodes::Material::default().into_step()],
+        crate::patches::PatchSet::NAME => {
+            vec![nodes::Noise::default().into_step(), nodes::Patches::default().into_step()]
+        }
+        crate::cloud::FlatCloud::NAME => vec![nodes::Cloud::default().into_step()],
+        _ => return None,
+    })
+}

@@ -1,0 +1,165 @@
+//! What the editor has open, and what its tools are set to.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+
+use super::document::Document;
+use super::edits::{Edited, StepId};
+use super::picking::Figure;
+use crate::graph::{AnyNode, Registry};
+use crate::select::Element;
+use crate::{Geometry, Graph, Product};
+
+/// A graph of the scene that has been opened.
+pub(super) struct Open {
+    pub document: Document,
+    pub asset: Handle<Graph>,
+    /// The instance through which it is edited.
+    pub entity: Entity,
+    /// The revision that the asset has.
+    pub published: u64,
+}
+
+/// What the left mouse button does in the viewport, away from any handle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Tool {
+    Pick,
+    Draw(Figure),
+    Sketch,
+}
+
+/// Where the camera looks from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Viewpoint {
+    Perspective,
+    Front,
+    Side,
+    Top,
+}
+
+/// Work that needs the world.
+pub(super) enum Request {
+    /// Edits the graph of an entity.
+    Edit(Entity),
+    /// Reads a file into a new entity, or starts a new graph.
+    Open(Option<PathBuf>),
+    /// Makes what is shown fill the viewport, or only its selection.
+    Frame { selection: bool },
+}
+
+#[derive(Resource)]
+pub(super) struct Session {
+    /// The folder of the default asset source.
+    pub root: PathBuf,
+    pub stands_alone: bool,
+    pub open: Vec<Open>,
+    pub current: usize,
+    pub requests: Vec<Request>,
+    /// The entity whose result is in the viewport, and the one that makes thumbnails.
+    pub shown: Option<Entity>,
+    pub thumbnails: Option<Entity>,
+    /// The time that each node of the current graph last took, and its error, by name.
+    pub reports: HashMap<String, (std::time::Duration, Option<String>)>,
+    pub tool: Tool,
+    pub element: Element,
+    pub ideal: bool,
+    pub wireframe: bool,
+    pub viewpoint: Viewpoint,
+    /// The middle and radius of what the camera should frame next.
+    pub framing: Option<(Vec3, f32)>,
+    pub camera_has_mouse: bool,
+    /// Goes up with each press of a mouse button, so that one drag is one step to undo.
+    pub gesture: u64,
+    /// The last thing to tell the user, as `Err` if something was refused.
+    pub message: Result<String, String>,
+    pub asks_to_close: bool,
+    pub may_close: bool,
+}
+
+impl Session {
+    pub fn new(root: PathBuf) -> Self {
+        Self {
+            root,
+            stands_alone: false,
+            open: Vec::new(),
+            current: 0,
+            requests: Vec::new(),
+            shown: None,
+            thumbnails: None,
+            reports: HashMap::new(),
+            tool: Tool::Draw(Figure::Lasso),
+            element: Element::Vertex,
+            ideal: true,
+            wireframe: false,
+            viewpoint: Viewpoint::Perspective,
+            framing: None,
+            camera_has_mouse: false,
+            gesture: 0,
+            message: Ok(String::new()),
+            asks_to_close: false,
+            may_close: false,
+        }
+    }
+
+    pub fn current(&self) -> Option<&Open> {
+        self.open.get(self.current)
+    }
+
+    pub fn document(&mut self) -> Option<&mut Document> {
+        self.open.get_mut(self.current).map(|open| &mut open.document)
+    }
+
+    pub fn has_unsaved_work(&self) -> bool {
+        self.open.iter().any(|open| open.document.is_dirty())
+    }
+
+    /// The name by which the game's assets know a file.
+    pub fn asset_name(&self, path: &Path) -> String {
+        path.strip_prefix(&self.root).unwrap_or(path).to_string_lossy().replace('\\', "/")
+    }
+
+    /// Changes the current graph as one step to undo, or says why not.
+    pub fn edit(&mut self, label: &str, registry: &Registry, change: impl FnOnce(&mut Graph) -> Edited) {
+        self.change(label, None, registry, change);
+    }
+
+    /// Like [`edit`](Self::edit), as part of the drag that is under way.
+    pub fn drag(&mut self, label: &str, registry: &Registry, change: impl FnOnce(&mut Graph) -> Edited) {
+        self.change(label, Some(self.gesture), registry, change);
+    }
+
+    fn change(
+        &mut self,
+        label: &str,
+        gesture: Option<u64>,
+        registry: &Registry,
+        change: impl FnOnce(&mut Graph) -> Edited,
+    ) {
+        let Some(document) = self.document() else { return };
+        self.message = document
+            .edit(label, gesture, registry, change)
+            .map(|()| String::new())
+            .map_err(|reason| format!("Refused: {reason}"));
+    }
+
+    pub fn set_node(&mut self, id: StepId, node: AnyNode, registry: &Registry) {
+        self.drag(&format!("Change {}", node.kind().name), registry, |graph| {
+            graph.step_mut(id)?.node = node;
+            Ok(Some(id))
+        });
+    }
+
+    /// The step that the viewport's tools work after: the selected one if it gives a mesh, else the first output.
+    pub fn working_step(&self) -> Option<StepId> {
+        let document: &Document = &self.current()?.document;
+        let gives_mesh =
+            |id: &StepId| document.graph().step(*id).is_some_and(|step| step.node.kind().gives::<Geometry>());
+        let outputs =
+            document.graph().steps().filter(|(_, step)| step.node.kind().gives::<Product>()).map(|(id, _)| id);
+        let mut before_outputs =
+            document.selected().into_iter().chain(outputs).map(|id| StepId { index: id.index.saturating_sub(1), ..id });
+        document.selected().filter(gives_mesh).or_else(|| before_outputs.find(gives_mesh))
+    }
+}

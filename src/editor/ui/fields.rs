@@ -1,0 +1,330 @@
+//! Widgets for a value of any reflected type.
+
+use std::sync::Arc;
+
+use bevy::color::Color;
+use bevy::math::Vec2;
+use bevy::reflect::enums::{DynamicEnum, DynamicVariant, Enum, VariantInfo};
+use bevy::reflect::list::{DynamicList, List};
+use bevy::reflect::structs::DynamicStruct;
+use bevy::reflect::tuple::DynamicTuple;
+use bevy::reflect::{NamedField, PartialReflect, ReflectMut, TypeInfo};
+use bevy_egui::egui;
+
+use super::widgets;
+use crate::graph::fields::{self, for_each_number};
+use crate::graph::{Argument, Registry, words};
+use crate::select::Shape;
+use crate::{Arguments, Bounds, Source};
+
+const LABEL_WIDTH: f32 = 92.0;
+/// A longer list starts folded.
+const UNFOLDED: usize = 6;
+
+/// What the user asked of a field, besides changing it.
+pub(super) enum Wish {
+    Promote(String),
+    Bind(String, String),
+}
+
+/// Draws the fields of one node. Each method returns whether the value was changed.
+pub(super) struct Form<'a> {
+    pub registry: &'a Registry,
+    pub bindings: &'a [(String, String)],
+    /// The graph's file, where a path starts.
+    pub file: Option<Arc<str>>,
+    pub wish: Option<Wish>,
+}
+
+impl Form<'_> {
+    /// A row for each field of a struct, or of an enum's option.
+    pub fn fields(&mut self, ui: &mut egui::Ui, value: &mut dyn PartialReflect, path: &str) -> bool {
+        let declared: &'static [NamedField] = match (value.get_represented_type_info(), value.reflect_ref().as_enum()) {
+            (Some(TypeInfo::Struct(info)), _) => info.iter().as_slice(),
+            (Some(TypeInfo::Enum(info)), Ok(own)) => info
+                .variant_at(own.variant_index())
+                .and_then(|own| own.as_struct_variant().ok())
+                .map_or(&[], |own| own.iter().as_slice()),
+            _ => &[],
+        };
+        let mut is_changed: bool = false;
+        for field in declared {
+            let Ok(part) = fields::at_path(value, field.name()) else { continue };
+            let path: String =
+                if path.is_empty() { field.name().to_owned() } else { format!("{path}.{}", field.name()) };
+            let bounds: Bounds = field.get_attribute::<Bounds>().copied().unwrap_or(Bounds::ANY);
+            is_changed |= self.row(ui, field.name(), &words::prose(field.docs()), part, &path, bounds);
+        }
+        is_changed
+    }
+
+    /// A label and a widget, with the value's parts below them.
+    fn row(
+        &mut self,
+        ui: &mut egui::Ui,
+        label: &str,
+        doc: &str,
+        value: &mut dyn PartialReflect,
+        path: &str,
+        bounds: Bounds,
+    ) -> bool {
+        let driver: Option<&String> =
+            self.bindings.iter().find(|(field, _)| field == path).map(|(_, expression)| expression);
+        let row = ui.push_id(path, |ui| {
+            let inline = ui.horizontal(|ui| {
+                let size: egui::Vec2 = [(LABEL_WIDTH - 10.0 * path.matches('.').count() as f32).max(50.0), 18.0].into();
+                let name = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                    ui.set_min_size(size);
+                    ui.add(egui::Label::new(label).truncate().selectable(false).sense(egui::Sense::click()))
+                });
+                self.offer(
+                    name.inner.on_hover_text(format!("{doc}\nRight-click to drive it.").trim_start()),
+                    path,
+                    value,
+                );
+                ui.add_enabled_ui(driver.is_none(), |ui| self.inline(ui, value, path, bounds, true)).inner
+            });
+            let own = |field: &str| {
+                field
+                    .strip_prefix(path)
+                    .is_some_and(|rest| rest.is_empty() || (rest.len() == 2 && rest.starts_with('.')))
+            };
+            for (field, expression) in self.bindings.iter().filter(|(field, _)| own(field)) {
+                ui.horizontal(|ui| {
+                    ui.colored_label(super::ACCENT, format!("   {} =", field[path.len()..].trim_start_matches('.')));
+                    let typed: Option<String> =
+                        widgets::text(ui, field, expression, |text| text.code_editor().desired_width(150.0));
+                    let freed: Option<String> =
+                        ui.small_button("×").on_hover_text("Stop driving it").clicked().then(String::new);
+                    self.wish = typed.or(freed).map(|text| Wish::Bind(field.clone(), text)).or(self.wish.take());
+                });
+            }
+            inline.inner | (driver.is_none() && self.parts(ui, value, path, bounds))
+        });
+        row.inner
+    }
+
+    /// The menu of a field.
+    fn offer(&mut self, response: egui::Response, path: &str, value: &dyn PartialReflect) {
+        response.context_menu(|ui| {
+            if ui.button("Promote to a parameter").clicked() {
+                self.wish = Some(Wish::Promote(path.to_owned()));
+            }
+            let start: Option<String> = fields::number(value).map(|number: f64| (number as f32).to_string());
+            if ui.button("Drive by an expression").clicked() {
+                self.wish = Some(Wish::Bind(path.to_owned(), start.unwrap_or_else(|| "1".to_owned())));
+            }
+        });
+    }
+
+    /// What of a value fits on its row.
+    #[allow(clippy::unnecessary_cast)]
+    pub fn inline(
+        &mut self,
+        ui: &mut egui::Ui,
+        value: &mut dyn PartialReflect,
+        path: &str,
+        bounds: Bounds,
+        is_roomy: bool,
+    ) -> bool {
+        for_each_number!(Number => {
+            if let Some(own) = value.try_downcast_mut::<Number>() {
+                let mut number: f64 = *own as f64;
+                let is_changed: bool = widgets::number(ui, &mut number, (0.5 as Number) as f64 == 0.0, bounds, is_roomy);
+                *own = if is_changed { number as Number } else { *own };
+                return is_changed;
+            }
+        });
+        if let Some(flag) = value.try_downcast_mut::<bool>() {
+            return ui.checkbox(flag, "").changed();
+        } else if let Some(color) = value.try_downcast_mut::<Color>() {
+            return widgets::color(ui, color);
+        } else if let Some(text) = value.try_downcast_mut::<String>() {
+            return widgets::text(ui, path, text, |field| field).map(|typed| *text = typed).is_some();
+        } else if let Some(source) = value.try_downcast_mut::<Source>() {
+            return widgets::text(ui, path, &source.to_string(), |field| field)
+                .map(|typed| *source = Source::path(&typed, self.file.clone()))
+                .is_some();
+        } else if let Some(shape) = value.try_downcast_mut::<Shape>() {
+            let chosen: Option<&str> = choice(
+                ui,
+                path,
+                shape.name(),
+                self.registry.volumes.iter().map(|(name, kind)| (*name, kind.info.docs())),
+            );
+            return chosen
+                .and_then(|name| (self.registry.volumes[name].build)(&DynamicStruct::default()))
+                .map(|new| *shape = new)
+                .is_some();
+        } else if let Some(stops) = value.try_downcast_ref::<Vec<(f32, Color)>>() {
+            let (area, _) = ui.allocate_exact_size([130.0, 16.0].into(), egui::Sense::hover());
+            widgets::palette(ui.painter(), area, stops);
+        }
+        let is_vector: bool = value.get_represented_type_info().is_some_and(fields::is_vector);
+        let names: Vec<String> = match value.reflect_mut() {
+            ReflectMut::Struct(vector) if is_vector => vector.iter_fields().map(|(name, _)| name.to_owned()).collect(),
+            ReflectMut::Tuple(tuple) => (0..tuple.field_len()).map(|index: usize| index.to_string()).collect(),
+            ReflectMut::Enum(option) => return self.option(ui, option, path, bounds),
+            ReflectMut::List(list) => {
+                let next = || {
+                    list.iter()
+                        .last()
+                        .map(PartialReflect::to_dynamic)
+                        .or_else(|| self.blank(list.get_represented_list_info()?.item_info()?))
+                };
+                return ui
+                    .small_button("+")
+                    .on_hover_text("Add a row")
+                    .clicked()
+                    .then(next)
+                    .flatten()
+                    .map(|item| list.push(item))
+                    .is_some();
+            }
+            _ => Vec::new(),
+        };
+        names.into_iter().fold(false, |is_changed: bool, name: String| {
+            let (Ok(part), path) = (fields::at_path(value, &name), format!("{path}.{name}")) else { return is_changed };
+            let is_free: bool = self.bindings.iter().all(|(field, _)| *field != path);
+            is_changed | ui.add_enabled_ui(is_free, |ui| self.inline(ui, part, &path, bounds, false)).inner
+        })
+    }
+
+    /// A choice between an enum's options, or a box to tick for an `Option`.
+    fn option(&mut self, ui: &mut egui::Ui, value: &mut dyn Enum, path: &str, bounds: Bounds) -> bool {
+        let Some(TypeInfo::Enum(info)) = value.get_represented_type_info() else { return false };
+        let is_option: bool = value.get_represented_type_info().and_then(fields::option_content).is_some();
+        let chosen: Option<&str> = match (is_option, value.field_len() > 0) {
+            (true, mut is_some) => {
+                ui.checkbox(&mut is_some, "").changed().then_some(if is_some { "Some" } else { "None" })
+            }
+            _ => choice(ui, path, value.variant_name(), info.iter().map(|option| (option.name(), option.docs()))),
+        };
+        if let Some(new) = chosen.and_then(|name| self.blank_option(info.variant(name)?)) {
+            return value.try_apply(&new).is_ok();
+        }
+        let content = value.name_at(0).is_none().then(|| value.field_at_mut(0)).flatten();
+        content.is_some_and(|content| self.inline(ui, content, path, bounds, false))
+    }
+
+    /// What of a value needs rows of its own.
+    fn parts(&mut self, ui: &mut egui::Ui, value: &mut dyn PartialReflect, path: &str, bounds: Bounds) -> bool {
+        if let Some(shape) = value.try_downcast_mut::<Shape>() {
+            return self.parts(ui, shape.fields_mut(), path, bounds);
+        } else if let Some(Arguments(all)) = value.try_downcast_mut() {
+            let row = |Argument { name, value, .. }: &mut Argument| {
+                self.row(ui, name, "", value.as_field_mut(), &format!("{path}.{name}"), Bounds::ANY)
+            };
+            return all.iter_mut().map(row).fold(false, |any, own| any | own);
+        }
+        let is_plain: bool =
+            value.represents::<Color>() || value.get_represented_type_info().is_some_and(fields::is_vector);
+        let plotted: bool = value
+            .try_downcast_mut::<Vec<Vec2>>()
+            .is_some_and(|points| !points.is_empty() && widgets::curve(ui, points));
+        plotted
+            | match value.reflect_mut() {
+                _ if is_plain => false,
+                ReflectMut::List(list) if list.len() > UNFOLDED => {
+                    let rows = egui::CollapsingHeader::new(format!("{} rows", list.len()))
+                        .id_salt(path)
+                        .show(ui, |ui| self.rows(ui, list, path, bounds));
+                    rows.body_returned.unwrap_or(false)
+                }
+                ReflectMut::List(list) if !list.is_empty() => {
+                    ui.indent(path, |ui| self.rows(ui, list, path, bounds)).inner
+                }
+                ReflectMut::Enum(option) if option.name_at(0).is_none() => {
+                    option.field_at_mut(0).is_some_and(|content| self.parts(ui, content, path, bounds))
+                }
+                ReflectMut::Struct(_) | ReflectMut::Enum(_) => ui.indent(path, |ui| self.fields(ui, value, path)).inner,
+                _ => false,
+            }
+    }
+
+    /// A list as a table. A small struct of numbers takes one row.
+    fn rows(&mut self, ui: &mut egui::Ui, list: &mut dyn List, path: &str, bounds: Bounds) -> bool {
+        let (mut is_changed, mut removed): (bool, Option<usize>) = (false, None);
+        for index in 0..list.len() {
+            let (Some(item), path) = (list.get_mut(index), format!("{path}[{index}]")) else { continue };
+            let is_numbers = |parts: &&dyn bevy::reflect::structs::Struct| {
+                parts.field_len() == 2 && parts.iter_fields().all(|(_, part)| fields::number(part).is_some())
+            };
+            let columns: Option<Vec<String>> = item
+                .reflect_ref()
+                .as_struct()
+                .ok()
+                .filter(is_numbers)
+                .map(|parts| parts.iter_fields().map(|(name, _)| name.to_owned()).collect());
+            ui.push_id(index, |ui| {
+                ui.horizontal(|ui| {
+                    removed =
+                        removed.or(ui.small_button("×").on_hover_text("Remove this row").clicked().then_some(index));
+                    for name in columns.iter().flatten() {
+                        let (Ok(part), path) = (fields::at_path(item, name), format!("{path}.{name}")) else {
+                            continue;
+                        };
+                        self.offer(
+                            ui.add(egui::Label::new(name).selectable(false).sense(egui::Sense::click())),
+                            &path,
+                            part,
+                        );
+                        is_changed |= self.inline(ui, part, &path, bounds, false);
+                    }
+                    is_changed |= columns.is_none() && self.inline(ui, item, &path, bounds, false);
+                });
+                is_changed |= columns.is_none() && self.parts(ui, item, &path, bounds);
+            });
+        }
+        removed.map(|index: usize| list.remove(index)).is_some() | is_changed
+    }
+
+    /// A value to start from.
+    fn blank(&self, info: &'static TypeInfo) -> Option<Box<dyn PartialReflect>> {
+        match info {
+            _ if info.is::<Shape>() => {
+                Some(Box::new((self.registry.volumes.get("Sphere")?.build)(&DynamicStruct::default())?))
+            }
+            _ if info.is::<Vec<Vec2>>() => Some(Box::new(vec![Vec2::Y, Vec2::X])),
+            _ if info.is::<Color>() => Some(Box::new(Color::WHITE)),
+            _ if info.is::<f32>() => Some(Box::new(1.0_f32)),
+            TypeInfo::List(_) => Some(Box::new(DynamicList::default())),
+            TypeInfo::Tuple(tuple) => Some(Box::new(
+                tuple.iter().map(|part| self.blank(part.type_info()?)).collect::<Option<DynamicTuple>>()?,
+            )),
+            _ => self.registry.default_of(info.type_id()),
+        }
+    }
+
+    fn blank_option(&self, option: &VariantInfo) -> Option<DynamicEnum> {
+        let content: DynamicVariant = match option {
+            VariantInfo::Unit(_) => DynamicVariant::Unit,
+            VariantInfo::Tuple(parts) => {
+                parts.iter().map(|part| self.blank(part.type_info()?)).collect::<Option<DynamicTuple>>()?.into()
+            }
+            VariantInfo::Struct(parts) => parts
+                .iter()
+                .map(|part| Some((part.name(), self.blank(part.type_info()?)?)))
+                .collect::<Option<DynamicStruct>>()?
+                .into(),
+        };
+        Some(DynamicEnum::new(option.name(), content))
+    }
+}
+
+/// A drop-down list of names with their descriptions. Returns a new choice.
+fn choice<'a>(
+    ui: &mut egui::Ui,
+    salt: &str,
+    current: &str,
+    options: impl Iterator<Item = (&'a str, Option<&'a str>)>,
+) -> Option<&'a str> {
+    let list = egui::ComboBox::from_id_salt(salt).selected_text(current).show_ui(ui, |ui| {
+        options
+            .filter(|&(name, docs)| {
+                ui.selectable_label(name == current, name).on_hover_text(words::prose(docs)).clicked()
+            })
+            .last()
+    });
+    list.inner.flatten().map(|(name, _)| name).filter(|&name| name != current)
+}

@@ -1,0 +1,123 @@
+//! Small widgets that several panels use.
+
+use bevy::color::{Color, ColorToPacked, Srgba};
+use bevy::math::Vec2;
+use bevy_egui::egui;
+
+use super::ACCENT;
+use crate::base::math;
+use crate::editor::picking::tidy;
+use crate::texture::Ramp;
+use crate::{Bounds, Step};
+
+pub(super) fn title(step: &Step) -> String {
+    let kind: &str = step.node.kind().name;
+    step.name.as_ref().map_or(kind.to_owned(), |name| format!("{name} ({kind})"))
+}
+
+/// A line of text that is changed only once the typing is done. Returns the new text then.
+pub(super) fn text(
+    ui: &mut egui::Ui,
+    salt: impl std::hash::Hash,
+    value: &str,
+    style: impl FnOnce(egui::TextEdit) -> egui::TextEdit,
+) -> Option<String> {
+    let id: egui::Id = ui.id().with(salt);
+    let mut draft: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| value.to_owned());
+    let response: egui::Response = ui.add(style(egui::TextEdit::singleline(&mut draft).id(id)));
+    ui.data_mut(|data| {
+        if response.has_focus() {
+            data.insert_temp(id, draft.clone());
+        } else {
+            data.remove::<String>(id)
+        }
+    });
+    let is_kept: bool = response.lost_focus() && !ui.input(|input| input.key_pressed(egui::Key::Escape));
+    (is_kept && draft != value).then_some(draft)
+}
+
+/// A number within its bounds: a slider if it has two near ones, and else a field to drag or type in.
+pub(super) fn number(
+    ui: &mut egui::Ui,
+    value: &mut f64,
+    is_whole: bool,
+    Bounds { min, max, .. }: Bounds,
+    is_roomy: bool,
+) -> bool {
+    let decimals: usize = if is_whole { 0 } else { 4 };
+    if is_roomy && max - min <= 360.0 {
+        ui.spacing_mut().slider_width = 80.0;
+        let slider = egui::Slider::new(value, min..=max).clamping(egui::SliderClamping::Edits).max_decimals(decimals);
+        return ui.add(if is_whole { slider.integer() } else { slider }).changed();
+    }
+    let speed: f64 = if is_whole { 0.2 } else { (value.abs() * 0.005).max(0.002) };
+    let field = egui::DragValue::new(value)
+        .speed(speed)
+        .range(min..=max)
+        .clamp_existing_to_range(false)
+        .update_while_editing(false);
+    ui.add(field.custom_formatter(move |value: f64, _| egui::emath::round_to_decimals(value, decimals).to_string()))
+        .changed()
+}
+
+pub(super) fn color(ui: &mut egui::Ui, color: &mut Color) -> bool {
+    let mut bytes: [u8; 4] = color.to_srgba().to_u8_array();
+    ui.color_edit_button_srgba_unmultiplied(&mut bytes)
+        .changed()
+        .then(|| *color = Srgba::from_u8_array(bytes).into())
+        .is_some()
+}
+
+/// The colours of a palette, from its first stop to its last.
+pub(super) fn palette(painter: &egui::Painter, area: egui::Rect, stops: &[(f32, Color)]) {
+    let Some(ramp) = Ramp::new(stops) else { return };
+    let (low, high) = stops.iter().fold((0.0_f32, 1.0_f32), |(low, high), &(at, _)| (low.min(at), high.max(at)));
+    for x in 0..area.width() as u32 {
+        let [red, green, blue, _] = ramp.at(low + (high - low) * x as f32 / area.width()).to_array();
+        painter.vline(area.left() + x as f32 + 0.5, area.y_range(), (1.5, egui::Rgba::from_rgb(red, green, blue)));
+    }
+}
+
+/// A plot of points that can be dragged: a curve if their X rises, and otherwise an outline.
+pub(super) fn curve(ui: &mut egui::Ui, points: &mut [Vec2]) -> bool {
+    let (area, _) = ui.allocate_exact_size([ui.available_width().min(220.0), 110.0].into(), egui::Sense::hover());
+    let fitted: [Vec2; 2] =
+        points.iter().fold([Vec2::ZERO, Vec2::ONE], |[low, high], &point| [low.min(point), high.max(point)]);
+    // The scale holds still during a drag.
+    let is_dragging: bool = ui.input(|input| input.pointer.any_down());
+    let [low, high]: [Vec2; 2] = ui.data(|data| data.get_temp(ui.id())).filter(|_| is_dragging).unwrap_or(fitted);
+    ui.data_mut(|data| data.insert_temp(ui.id(), [low, high]));
+    let plot = egui::emath::RectTransform::from_to(
+        egui::Rect::from_x_y_ranges(low.x..=high.x, high.y..=low.y),
+        area.shrink(7.0),
+    );
+    let place = |point: Vec2| plot * egui::pos2(point.x, point.y);
+
+    ui.painter().rect_filled(area, 3.0, ui.visuals().extreme_bg_color);
+    let line: Vec<Vec2> = match math::check_curve("", points) {
+        Ok(()) => (0..=64)
+            .map(|step: u8| low.x + (high.x - low.x) * f32::from(step) / 64.0)
+            .map(|x| Vec2::new(x, math::monotone_cubic(points, x)))
+            .collect(),
+        Err(_) => points.iter().chain(points.first()).copied().collect(),
+    };
+    ui.painter().line(line.into_iter().map(place).collect(), (1.5, ACCENT));
+    let mut is_changed: bool = false;
+    for (index, point) in points.iter_mut().enumerate() {
+        let knob = ui.interact(
+            egui::Rect::from_center_size(place(*point), [12.0; 2].into()),
+            ui.id().with(index),
+            egui::Sense::drag(),
+        );
+        if let Some(to) = knob
+            .interact_pointer_pos()
+            .filter(|_| knob.drag_delta() != egui::Vec2::ZERO)
+            .map(|at| plot.inverse() * area.clamp(at))
+        {
+            (*point, is_changed) =
+                (Vec2::new(to.x, to.y).map(|part| tidy(part, (high - low).min_element() / 200.0)), true);
+        }
+        ui.painter().circle_filled(place(*point), if knob.hovered() { 5.0 } else { 3.0 }, egui::Color32::WHITE);
+    }
+    is_changed
+}
