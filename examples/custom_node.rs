@@ -106,7 +106,7 @@ fn main() -> AppExit {
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>, mut images: ResMut<Assets<Image>>) {
     commands.spawn((Name::new("shell"), Procedural::new(assets.load("custom/shell.kiln.ron"))));
-    common::stage(&mut commands, &mut images, Vec3::new(3.0, 0.0, -6.0), Vec3::new(0.0, -1.5, 0.0));
+    common::stage(&mut commands, &mut images, Vec3::new(2.0, 0.0, 6.2), Vec3::new(0.0, -1.45, 0.0));
 }
 
 fn panel(

@@ -25,7 +25,7 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>, mut images: ResMut<As
     let graph = |name: &str| Procedural::new(assets.load(format!("graphs/{name}.kiln.ron")));
     commands.spawn((Name::new("island"), graph("world/island"))).observe(populate);
     commands.spawn((Name::new("sea"), graph("world/sea")));
-    for (seed, place, size) in [(1, [-34.0, 13.0, -50.0], 7.0), (2, [36.0, 15.0, -60.0], 8.0)] {
+    for (seed, place, size) in [(1, [-28.0, 13.0, -50.0], 7.0), (2, [36.0, 15.0, -60.0], 8.0)] {
         let place: Transform = Transform::from_translation(place.into()).with_scale(Vec3::splat(size));
         commands.spawn((Name::new("cloud"), graph("cumulus_3d").with_seed(seed).with_detail(0.8), place));
     }
@@ -40,10 +40,10 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>, mut images: ResMut<As
         );
     }
     let camera: Entity =
-        common::stage(&mut commands, &mut images, Vec3::new(0.0, 19.0, 70.0), Vec3::new(0.0, 6.5, 0.0));
+        common::stage(&mut commands, &mut images, Vec3::new(0.0, 22.0, 88.0), Vec3::new(0.0, 6.0, 0.0));
     commands.entity(camera).insert(DistanceFog {
         color: common::SKY,
-        falloff: FogFalloff::Linear { start: 110.0, end: 420.0 },
+        falloff: FogFalloff::Linear { start: 130.0, end: 600.0 },
         ..default()
     });
 }

@@ -12,6 +12,8 @@ pub struct Limits {
     pub file_bytes: u64,
     /// Bytes in one graph file.
     pub graph_bytes: u64,
+    /// Brackets inside one another in a graph file.
+    pub nesting: u64,
     /// Nodes in one graph. Together with all its subgraphs, it may have sixteen times as many.
     pub nodes: u64,
     /// Graphs inside one another.
@@ -33,6 +35,7 @@ impl Default for Limits {
         Self {
             file_bytes: 256 << 20,
             graph_bytes: 4 << 20,
+            nesting: 128,
             nodes: 4096,
             subgraph_depth: 32,
             vertices: 4_000_000,

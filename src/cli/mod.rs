@@ -11,6 +11,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder, available_parallelism};
 use clap::{Parser, Subcommand};
 
 use self::session::{Session, Variant};
@@ -24,6 +25,9 @@ use crate::{GraphError, disk};
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// How many threads do the work [default: one for each core]
+    #[arg(long, global = true, value_name = "COUNT", value_parser = clap::value_parser!(u8).range(1..))]
+    threads: Option<u8>,
 }
 
 #[derive(Subcommand)]
@@ -78,7 +82,14 @@ impl From<crate::FileError> for Failure {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
-    let result: Result<(), Failure> = match Arguments::parse().command {
+    let Arguments { command, threads } = Arguments::parse();
+    // The evaluating thread works too, so the pool needs one fewer. The editor's app sets up its own.
+    if let (workers @ 1.., false) =
+        (threads.map_or_else(available_parallelism, usize::from) - 1, matches!(command, Command::Edit { .. }))
+    {
+        ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(workers).build());
+    }
+    let result: Result<(), Failure> = match command {
         Command::Bake(arguments) => bake::run(&arguments),
         Command::Check { files } => check(&files),
         Command::Pack { file, output } => pack(&file, output),

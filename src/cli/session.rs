@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder, available_parallelism};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::sources::Disk;
@@ -46,10 +45,6 @@ impl Session {
     /// Evaluates the graph, printing its warnings and, on a terminal, its progress.
     pub fn evaluate(&self, variant: &Variant) -> Result<Evaluation, GraphError> {
         let Variant { ref overrides, detail, seed, time } = *variant;
-        // The evaluating thread works too, so the pool needs one fewer than there are cores.
-        if let workers @ 1.. = available_parallelism() - 1 {
-            ComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(workers).build());
-        }
         let (job, cache) = (Job::new(self.limits), Cache::default());
         let (done, waiting) = mpsc::channel::<()>();
         let mut evaluation: Evaluation = std::thread::scope(|scope| {

@@ -3,30 +3,32 @@
 use std::f32::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
-use bevy::math::Vec3;
+use bevy::math::{Vec3, Vec4, Vec4Swizzles};
 
 use super::{DisjointSets, PolyMesh, Topology};
-use crate::base::parallel;
 
 /// Stored normals closer than this count as the same, which is about half a degree.
 const SAME_NORMAL: f32 = 0.01;
 
 impl PolyMesh {
     /// The unit normal of a face, or zero if it has no area.
+    #[inline]
     pub fn face_normal(&self, face: usize) -> Vec3 {
         let corners = self.topology.corners(face);
         let apex: Vec3 = self.corner_position(corners.start);
         let spoke = |corner: usize| self.corner_position(corner) - apex;
         let area: Vec3 = (corners.start + 2..corners.end).map(|corner| spoke(corner - 1).cross(spoke(corner))).sum();
-        // Scaling first keeps the squares of very small and very large areas in range.
-        (area / area.abs().max_element()).normalize_or_zero()
+        // The squares of very small and very large areas are out of range, unless those are scaled first.
+        area.try_normalize()
+            .filter(|_| area.length_squared() > 1e-30)
+            .unwrap_or_else(|| (area / area.abs().max_element()).normalize_or_zero())
     }
 
     /// The unit normal of each vertex, ignoring hard edges; zero where its faces cancel out.
     pub fn vertex_normals(&self) -> Vec<Vec3> {
         let mut normals: Vec<Vec3> = vec![Vec3::ZERO; self.positions.len()];
-        for (corner, share) in self.normal_shares().into_iter().enumerate() {
-            normals[self.topology.vertex(corner)] += share;
+        for face in 0..self.topology.face_count() {
+            self.shares_of(face, |corner: usize, share: Vec3| normals[self.topology.vertex(corner)] += share);
         }
         normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
         normals
@@ -76,10 +78,33 @@ impl PolyMesh {
         self.corners.normals.first().filter(|_| self.normals_current).map(|normals| normals.as_slice())
     }
 
-    /// Roughly the angle at a corner, in radians.
-    pub(crate) fn corner_angle(&self, corner: usize) -> f32 {
-        let side = |other: usize| self.corner_position(other) - self.corner_position(corner);
-        rough_angle(side(self.topology.next(corner)), side(self.topology.previous(corner)))
+    /// Calls `take` with each corner of a face and its share of the normal there: the face's normal,
+    /// weighted by the corner's angle so that the sum around a vertex does not depend on how the
+    /// surface is divided (Thürmer and Wüthrich 1998).
+    #[inline]
+    pub(crate) fn shares_of(&self, face: usize, mut take: impl FnMut(usize, Vec3)) {
+        let (corners, normal) = (self.topology.corners(face), self.face_normal(face));
+        let side = |from: usize, to: usize| self.corner_position(to) - self.corner_position(from);
+        if corners.len() > 4 {
+            for corner in corners.clone() {
+                let next: usize = if corner + 1 == corners.end { corners.start } else { corner + 1 };
+                let (a, b) =
+                    (side(corner, next), side(corner, if corner == corners.start { corners.end } else { corner } - 1));
+                take(corner, normal * rough_angles(Vec4::splat(a.dot(b) / (a.length() * b.length()))).x);
+            }
+            return;
+        }
+        // One corner to a lane. A triangle has its last one twice.
+        let (first, last) = (corners.start, corners.end - 1);
+        let points: [Vec3; 4] = [first, first + 1, first + 2, last].map(|corner: usize| self.corner_position(corner));
+        let [x, y, z] = [0, 1, 2].map(|axis: usize| {
+            let own = Vec4::from_array(points.map(|point: Vec3| point[axis]));
+            (if corners.len() == 3 { own.yzxx() } else { own.yzwx() } - own, own.wxyz() - own)
+        });
+        let dot = |a: [Vec4; 3], b: [Vec4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        let (ahead, behind) = ([x.0, y.0, z.0], [x.1, y.1, z.1]);
+        let angles: Vec4 = rough_angles(dot(ahead, behind) / (dot(ahead, ahead).sqrt() * dot(behind, behind).sqrt()));
+        corners.zip(angles.to_array()).for_each(|(corner, angle)| take(corner, normal * angle));
     }
 
     /// Whether shading breaks along the edge that leaves a corner. Borders do not count.
@@ -113,23 +138,17 @@ impl PolyMesh {
         here != there || here == Self::FLAT || self.corners.normals.first().is_some_and(|normals| split(normals))
     }
 
-    /// Each corner's face normal, weighted by the corner's angle so that the sum around a vertex
-    /// does not depend on how the surface is divided (Thürmer and Wüthrich 1998).
+    /// Each corner's [share](Self::shares_of) of its normal.
     pub(super) fn normal_shares(&self) -> Vec<Vec3> {
-        let topology: &Topology = &self.topology;
-        let faces: Vec<Vec3> = parallel::map(topology.face_count(), 4096, |face: usize| self.face_normal(face));
-        parallel::map(topology.corner_count(), 8192, |corner: usize| {
-            faces[topology.face(corner)] * self.corner_angle(corner)
-        })
+        let mut shares: Vec<Vec3> = Vec::with_capacity(self.topology.corner_count());
+        (0..self.topology.face_count()).for_each(|face| self.shares_of(face, |_, share: Vec3| shares.push(share)));
+        shares
     }
 }
 
-/// The angle between two vectors to about 0.01 radians, or 0 if either is zero.
-fn rough_angle(a: Vec3, b: Vec3) -> f32 {
-    let cosine: f32 = a.dot(b) / (a.length() * b.length());
-    if !cosine.is_finite() {
-        return 0.0;
-    }
-    let acute: f32 = (FRAC_PI_2 - 0.175 * cosine.abs()) * (1.0 - cosine.abs()).max(0.0).sqrt();
-    if cosine < 0.0 { PI - acute } else { acute }
+/// The angles with these cosines to about 0.01 radians, or 0 where one is not a number.
+#[inline]
+fn rough_angles(cosines: Vec4) -> Vec4 {
+    let acute: Vec4 = (FRAC_PI_2 - 0.175 * cosines.abs()) * (1.0 - cosines.abs()).max(Vec4::ZERO).sqrt();
+    Vec4::select(cosines.is_finite_mask(), Vec4::select(cosines.cmplt(Vec4::ZERO), PI - acute, acute), Vec4::ZERO)
 }

@@ -137,6 +137,17 @@ impl Topology {
         self.bucket(vertex).iter().map(|&corner| corner as usize)
     }
 
+    /// The first corner at each vertex. This is quicker than finding all of them.
+    pub(crate) fn first_corners(&self) -> Vec<u32> {
+        let mut firsts: Vec<u32> = vec![0; self.vertex_count];
+        self.corner_vertices
+            .iter()
+            .enumerate()
+            .rev()
+            .for_each(|(corner, &vertex)| firsts[vertex as usize] = corner as u32);
+        firsts
+    }
+
     /// The half-edge from one vertex to another, if there is one.
     pub fn half_edge(&self, from: usize, to: usize) -> Option<usize> {
         self.half_edges(from, to).next()

@@ -11,7 +11,8 @@ use crate::texture::{Texture, TexturePoint};
 /// A vertex on a UV seam takes the UV of one of its corners, so the seam does not open.
 pub(crate) fn displace(mesh: &PolyMesh, texture: &Texture, channel: usize, midlevel: f32, strength: f32) -> PolyMesh {
     let normals: Vec<Vec3> = mesh.vertex_normals();
-    let uv = |vertex: usize| Some(mesh.uvs(channel)?[mesh.topology().corners_at(vertex).next()?]);
+    let corners: Vec<u32> = mesh.topology().first_corners();
+    let uv = |vertex: usize| Some(mesh.uvs(channel)?[corners[vertex] as usize]);
     deform(mesh, |vertex: usize, position: Vec3, weight: f32| {
         let height: f32 = texture.value(TexturePoint::new(uv(vertex).unwrap_or(Vec2::ZERO), position));
         position + normals[vertex] * ((height - midlevel) * strength * weight)

@@ -39,7 +39,7 @@ pub(crate) fn extrude(mesh: &PolyMesh, options: &ExtrudeOptions, limits: &Limits
         edit.face(face, topology.corners(face).map(|corner| (tops[corner], corner)));
     }
 
-    let mut wall_uvs: Vec<Vec2> = Vec::new();
+    let mut wall_uvs: Vec<Vec2> = Vec::with_capacity(4 * quads as usize);
     let mut group: u32 = mesh.smooth_groups().iter().copied().max().unwrap_or(0);
     for edges in &rim.loops {
         build_walls(mesh, edges, &tops, options, &mut group, &mut edit, &mut wall_uvs);
@@ -98,8 +98,7 @@ fn raise_cap(mesh: &PolyMesh, rim: &Rim, options: &ExtrudeOptions, edit: &mut Me
 
     let mut normals: Vec<Vec3> = vec![Vec3::ZERO; topology.corner_count()];
     for face in mesh.selected_faces() {
-        let normal: Vec3 = mesh.face_normal(face);
-        topology.corners(face).for_each(|corner| normals[rim.fans[corner]] += normal * mesh.corner_angle(corner));
+        mesh.shares_of(face, |corner: usize, share: Vec3| normals[rim.fans[corner]] += share);
     }
     for face in mesh.selected_faces() {
         let center: Vec3 = mesh.face_center(face);

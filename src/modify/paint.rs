@@ -19,7 +19,13 @@ pub(crate) fn paint(
     if selection.is_empty() || mesh.is_empty() {
         return painted;
     }
-    parallel::for_chunks(painted.colors_mut(channel), 2048, |first: usize, colors: &mut [Vec4]| {
+    let point = |corner: usize| {
+        TexturePoint::new(mesh.uvs(0).map_or(Vec2::ZERO, |uvs| uvs[corner]), mesh.corner_position(corner))
+    };
+    // Most corners of a vertex have the same UV, and so share one sample.
+    let firsts: Vec<u32> = topology.first_corners();
+    let shared: Vec<Vec4> = parallel::map(firsts.len(), 1024, |vertex: usize| color(point(firsts[vertex] as usize)));
+    parallel::for_chunks(painted.colors_mut(channel), 8192, |first: usize, colors: &mut [Vec4]| {
         for (corner, old) in (first..).zip(colors) {
             let weight: f32 = if per_face {
                 selection.has_face(topology.face(corner)).into()
@@ -27,8 +33,9 @@ pub(crate) fn paint(
                 selection.weight(topology.vertex(corner))
             };
             if weight > 0.0 {
-                let uv: Vec2 = mesh.uvs(0).map_or(Vec2::ZERO, |uvs| uvs[corner]);
-                *old = old.lerp(color(TexturePoint::new(uv, mesh.corner_position(corner))), weight);
+                let vertex: usize = topology.vertex(corner);
+                let is_shared: bool = point(corner) == point(firsts[vertex] as usize);
+                *old = old.lerp(if is_shared { shared[vertex] } else { color(point(corner)) }, weight);
             }
         }
     });

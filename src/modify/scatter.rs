@@ -79,7 +79,7 @@ fn candidates(
         triangles.iter().map(points).map(|[a, b, c]| (b - a).as_dvec3().cross((c - a).as_dvec3()).length() / 2.0).sum();
     let wanted: f64 = (f64::from(options.count) * CANDIDATES_EACH).clamp(4096.0, CANDIDATES);
     // A power of two, so that a slightly different area gives the same grid.
-    let cell: f32 = libm::exp2(libm::log2(area / wanted / 2.0).mul_add(0.5, 0.5).floor()) as f32;
+    let cell: f32 = libm::exp2((libm::log2(area / wanted) / 2.0).floor()) as f32;
     let (normals, mut found, mut columns) = (mesh.corner_normals(), Vec::new(), 0_u64);
     for (index, corners) in triangles.iter().enumerate() {
         let [a, b, c] = points(corners).map(|point: Vec3| point / cell);

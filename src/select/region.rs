@@ -70,18 +70,25 @@ impl<'a> Brush<'a> {
     /// The surface of each volume counts as inside it, so one that lies flush with a face takes
     /// effect on that face, whether it adds or removes.
     pub(super) fn distance(&self, point: Vec3, was_selected: bool) -> f32 {
-        let slack: f32 = ON_SURFACE * point.abs().max_element().max(0.1);
-        let start: f32 = if was_selected { f32::NEG_INFINITY } else { f32::INFINITY };
-        self.parts.iter().fold(start, |before: f32, (op, solid)| {
-            let own: f32 = solid.distance(point) - slack;
-            match op {
-                Operation::Set => own,
-                Operation::Or => before.min(own),
-                Operation::Xor => before.min(own).max(-before.max(own)),
-                Operation::And => before.max(own),
-                Operation::AndNot => before.max(-own),
-            }
-        })
+        combine(self.parts.iter().map(|(op, solid)| (*op, solid.distance(point))), point, was_selected)
+    }
+
+    /// The same within a ball. Volumes whose surfaces stay outside it are measured only once.
+    pub(super) fn within(&self, center: Vec3, radius: f32, was_selected: bool) -> impl Fn(Vec3) -> f32 + '_ {
+        let least = |(_, solid): &(Operation, Box<dyn Solid>)| {
+            Some(solid.distance(center))
+                .filter(|own| own.abs() > 1.5 * radius)
+                .map(|own: f32| own - radius.copysign(own))
+        };
+        let far: Vec<Option<f32>> = self.parts.iter().map(least).collect();
+        move |point: Vec3| {
+            let distances = self
+                .parts
+                .iter()
+                .zip(&far)
+                .map(|((op, solid), far)| (*op, far.unwrap_or_else(|| solid.distance(point))));
+            combine(distances, point, was_selected)
+        }
     }
 
     pub(super) fn contains(&self, point: Vec3, was_selected: bool) -> bool {
@@ -106,4 +113,18 @@ impl<'a> Brush<'a> {
             weight => weight,
         }
     }
+}
+
+/// The distance to the combination of volumes that are at these distances from `point`.
+#[inline]
+fn combine(distances: impl Iterator<Item = (Operation, f32)>, point: Vec3, was_selected: bool) -> f32 {
+    let slack: f32 = ON_SURFACE * point.abs().max_element().max(0.1);
+    let start: f32 = if was_selected { f32::NEG_INFINITY } else { f32::INFINITY };
+    distances.map(|(op, distance)| (op, distance - slack)).fold(start, |before: f32, (op, own)| match op {
+        Operation::Set => own,
+        Operation::Or => before.min(own),
+        Operation::Xor => before.min(own).max(-before.max(own)),
+        Operation::And => before.max(own),
+        Operation::AndNot => before.max(-own),
+    })
 }

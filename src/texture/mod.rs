@@ -2,6 +2,7 @@
 
 mod bitmap;
 mod blend;
+mod lattice;
 mod maps;
 mod noise;
 mod palette;

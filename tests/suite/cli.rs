@@ -131,7 +131,7 @@ fn the_node_reference_in_the_manual_is_current() {
 }
 
 #[test]
-fn every_shipped_graph_packs_small_and_bakes_to_the_same_bytes() {
+fn every_shipped_graph_bakes_to_the_same_bytes_when_packed_and_on_one_thread() {
     let game = Game::new();
     let folder = game.path("assets");
     game.write("assets/models/pebble.obj", std::fs::read(project().join("assets/models/pebble.obj")).unwrap());
@@ -142,8 +142,8 @@ fn every_shipped_graph_packs_small_and_bakes_to_the_same_bytes() {
         let packed = text.trim_end_matches(".ron");
         assert_eq!(kiln(&folder, &["pack", &text, "-o", packed]).err, "");
         let out = if text.contains("template") { "out.png" } else { "out.glb" };
-        let [from_text, from_packed] = [&*text, packed].map(|graph| {
-            assert_eq!(kiln(&folder, &["bake", graph, "--detail", "0.4", "-o", out]).status, 0, "{graph}");
+        let [from_text, from_packed] = [(&*text, "2"), (packed, "1")].map(|(graph, threads)| {
+            assert_eq!(kiln(&folder, &["bake", graph, "--threads", threads, "-o", out]).status, 0, "{graph}");
             std::fs::read(folder.join(out)).unwrap()
         });
         assert!(from_text == from_packed, "{text}");

@@ -63,3 +63,14 @@ fn a_flat_cloud_is_drawn_to_scale_as_png_and_svg() {
     assert_near(f64::from(twice / 2.0 * (size(&mesh).x / 1000.0).powi(2)) / mesh.area(), 1.0, 0.002);
     assert_contains(svg, "data:image/png;base64,");
 }
+
+#[test]
+fn a_name_stays_text_in_every_format() {
+    let (mut game, name) = (Game::new(), "<b>\"a\"&\nv 9 9 9");
+    let sheet = nodes::Rotate::default().axis(Vec3::X).angle(90.0);
+    let entity = game.spawn(Chain::new(name).then(nodes::Grid::default()).then(sheet).then(nodes::Output::default()));
+    let export = |file| game.get::<ProceduralOutput>(entity).export(file).unwrap().remove(0).1;
+    assert_eq!(gltf::Gltf::from_slice(&export("a.glb")).unwrap().nodes().next().unwrap().name(), Some(name));
+    assert_contains(String::from_utf8(export("a.svg")).unwrap(), "<title>&lt;b&gt;\"a\"&amp; v 9 9 9</title>");
+    assert_eq!(String::from_utf8(export("a.obj")).unwrap().lines().filter(|line| line.starts_with("v ")).count(), 81);
+}

@@ -38,6 +38,11 @@ impl Game {
         Self::build(Some(&project().join("assets")), false)
     }
 
+    /// A blocking game with the frozen files of format version 1.
+    pub fn frozen() -> Self {
+        Self::build(Some(&project().join("tests/fixtures/v1")), false)
+    }
+
     /// A blocking game whose empty asset folder is watched.
     pub fn watching() -> Self {
         Self::build(None, true)

@@ -120,3 +120,51 @@ fn every_shipped_graph_gives_a_valid_mesh() {
     }
     assert!(count >= 5);
 }
+
+#[test]
+fn the_way_a_graph_is_saved_and_named_changes_nothing() {
+    let mut game = Game::new();
+    game.write("Modèles 3D/Côté A.OBJ", "# café\r\nv 0 0 0\r\nv\t2 0 0\r\nv 0 1 0\r\nf 1 2 3\r\n");
+    let text = format!(
+        "// déjà vu\n{}\n",
+        file(r#"Import(source: "..\\Modèles 3D\\Côté A.OBJ"), Scale(factor: (2, 1.0, 1e0))"#)
+    );
+    let windows = text.replace('\n', "\r\n").replace(", ", ",\t");
+    let utf16 =
+        |order: fn(u16) -> [u8; 2]| format!("\u{feff}{windows}").encode_utf16().flat_map(order).collect::<Vec<_>>();
+    let latin: Vec<u8> = windows.chars().map(|letter| letter as u8).collect();
+    let variants = [text.into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin];
+    for (bytes, name) in variants.into_iter().zip(["a b.kiln.ron", "É.KILN.RON", "c.Kiln.Ron", "d.ron"]) {
+        let entity = game.spawn_text(&format!("graphs/{name}"), bytes);
+        assert_eq!(game.mesh(entity).area(), 2.0, "{name}");
+    }
+}
+
+#[test]
+fn each_limit_is_enforced_and_can_be_changed() {
+    let cases: [(fn(&mut bevy_kiln::Limits), &str); 8] = [
+        (|limits| limits.graph_bytes = 20, "Cube()"),
+        (|limits| limits.file_bytes = 20, r#"Import(source: "a.obj")"#),
+        (|limits| limits.nesting = 3, "Cube(), Select(volumes: [(shape: Sphere(center: (0, 1, 0)))])"),
+        (|limits| limits.nodes = 2, "Cube(), Triangulate()"),
+        (|limits| limits.vertices = 100, "Sphere()"),
+        (|limits| limits.subgraph_depth = 0, r#"Subgraph(source: "part.kiln.ron")"#),
+        (|limits| limits.instances = 9, r#"Cube(name: "a"), Scatter(inputs: { "instance": "a" })"#),
+        (|limits| limits.cloud_steps = 9, "Cloud(spacing: 0.1), FillCloud()"),
+    ];
+    for (lower, steps) in cases {
+        for is_lowered in [false, true] {
+            let mut game = Game::new();
+            game.write("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+            game.write("part.kiln.ron", file("Cube()"));
+            is_lowered.then(|| lower(&mut game.world().resource_mut::<bevy_kiln::KilnSettings>().limits));
+            game.frames(1);
+            let entity = game.spawn_text("a.kiln.ron", file(steps));
+            assert_eq!(
+                game.failed(entity) && game.error(entity).to_string().contains("limit of"),
+                is_lowered,
+                "{steps}"
+            );
+        }
+    }
+}

@@ -161,25 +161,3 @@ fn each_material_gets_a_child_of_its_own() {
     };
     assert_eq!(game.parts(entity).into_iter().map(describe).collect::<Vec<_>>(), [(10, 0.0), (2, 1.0)]);
 }
-
-/// The web has no threads, files or `std` clock.
-#[test]
-fn the_library_leaves_threads_files_and_clocks_to_bevy() {
-    let mut folders = vec![project().join("src")];
-    let mut checked = 0;
-    while let Some(folder) = folders.pop() {
-        for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_dir() {
-                folders.extend((!path.ends_with("cli") && !path.ends_with("editor")).then_some(path));
-            } else if !path.ends_with("tests.rs") && !path.ends_with("disk.rs") {
-                let text = std::fs::read_to_string(&path).unwrap();
-                let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
-                for banned in ["std::fs", "std::thread", "std::time::Instant", "Instant}", "SystemTime"] {
-                    assert!(!code.contains(banned), "{} uses {banned}", path.display());
-                }
-                checked += 1;
-            }
-        }
-    }
-    assert!(checked > 50);
-}

@@ -1,12 +1,11 @@
 //! Drawings of how a flat cloud grows.
 
-use bevy::color::{Color, ColorToComponents};
 use bevy::math::{Vec2, Vec4};
 use bevy::reflect::Reflect;
 
 use super::FlatCloud;
 use super::tessellation::Edge;
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, math};
 use crate::mesh::{MeshBuilder, PolyMesh};
 
 /// The contours in a whole growth.
@@ -62,7 +61,8 @@ impl FlatCloud {
         let check = |pen: &Pen| job.limits().check_mesh(pen.colors.len() as u64, 0).and(job.checkpoint(0.0));
         let color = |edge: Edge| {
             let label: u16 = history.visitor(tessellation.source(edge), now).unwrap_or_default().label;
-            Color::oklch(0.62, 0.16, f32::from(label % 360)).to_linear().to_vec4().clamp(Vec4::ZERO, Vec4::ONE)
+            let wave = |phase: f64| 0.3 + 0.28 * math::circle_point(f64::from(label) / 1024.0 + phase).x;
+            Vec4::new(wave(0.0), wave(1.0 / 3.0), wave(2.0 / 3.0), 1.0)
         };
         let grey = Vec4::new(0.2, 0.2, 0.22, 1.0);
         if view == CloudView::Tessellation {

@@ -46,7 +46,9 @@ pub(crate) fn parse(path: &str, bytes: &[u8], registry: &Registry, limits: &Limi
     let unpacked: Option<Vec<u8>> = packed::unpack(bytes, limits).map_err(|cause| FileError::new(path, cause))?;
     let text: Cow<str> = super::text::decode(unpacked.as_deref().unwrap_or(bytes));
     let reader = Reader::new(path, &text, registry, limits);
-    let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+    let options = ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(limits.nesting as usize);
     let parse = || {
         let mut parser = ron::Deserializer::from_str_with_options(&text, &options)?;
         let graph = GraphSeed(&reader).deserialize(&mut parser).and_then(|graph: Graph| parser.end().map(|()| graph));

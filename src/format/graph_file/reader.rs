@@ -63,6 +63,9 @@ impl<'a> Reader<'a> {
             _ if blamed.is_none() && self.has_decimal_comma(line, col) => {
                 "a number has a decimal comma; write a point".into()
             }
+            ron::Error::ExceededRecursionLimit => {
+                format!("brackets are nested deeper than the limit of {}", self.limits.nesting)
+            }
             ron::Error::Eof => "the file ends too early".into(),
             ron::Error::Message(message) => message,
             other => {

@@ -94,9 +94,16 @@ impl Search<'_> {
             .then_some(corner)
     }
 
-    /// Bisection, because the field has a kink at the curve wherever a volume has an edge.
+    /// A straight guess will mostly do. Where a volume has an edge, the field has a kink and needs bisection.
     fn locate(&self, (inner, outer): Crossing) -> Vec2 {
         let (mut inner, mut outer) = (self.point(inner), self.point(outer));
+        let (depth, height) = (-(self.field)(inner), (self.field)(outer));
+        let guess: Vec2 = inner.lerp(outer, depth / (depth + height));
+        if (self.field)(guess).abs() < 1e-3 * depth.min(height) + 1e-4 * (depth + height)
+            && depth.min(height) > 0.01 * self.cell
+        {
+            return guess;
+        }
         for _ in 0..BISECTIONS {
             let middle: Vec2 = inner.midpoint(outer);
             *(if (self.field)(middle) <= 0.0 { &mut inner } else { &mut outer }) = middle;

@@ -37,11 +37,13 @@ impl Tracer<'_> {
         let center: Vec3 = points.iter().sum::<Vec3>() / 3.0;
         let mut cut = Cut { segments: Vec::new(), center_inside: self.brush.contains(center, was_selected) };
         let Some(flat) = Flat::of(points) else { return cut };
-        let field = |at: Vec2| self.brush.distance(flat.lift(at), was_selected);
 
         // The margin lets curves run out through the sides, and turn corners that lie on them.
         let cell: f32 = (2.0 * self.tolerance).min(flat.size.x / 4.0);
         let margin: f32 = 1.37 * cell;
+        let reach: f32 = points.iter().map(|point| point.distance(center)).fold(0.0, f32::max) + 3.0 * cell;
+        let distance = self.brush.within(center, reach, was_selected);
+        let field = |at: Vec2| distance(flat.lift(at));
         let cells: i32 = (((flat.size.x + 2.0 * margin) / cell).ceil() as u32).next_power_of_two() as i32;
         let mut wanted = |center: Vec2, radius: f32| {
             flat.depths(center).min_element() > -radius - cell
