@@ -1,57 +1,152 @@
 //! Times and peak memory, measured on the `kiln` command so that each case has a process of its own.
 //!
-//! `cargo bench --no-default-features --features cli --bench kiln [-- FILTER]`. With `KILN_CORPUS` set, retiling
-//! is measured on the `spot.obj` in that folder, and otherwise on the shipped pebble.
+//! `cargo bench --no-default-features --features cli --bench kiln [-- TABLE]`, where the table is `gallery`,
+//! `clouds` or `scaling`. With `KILN_CORPUS` set, retiling is measured on the `spot.obj` in that folder, and
+//! otherwise on the shipped pebble.
 
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use serde_json::Value;
+
+const KILN: &str = env!("CARGO_BIN_EXE_kiln");
 const RUNS: usize = 7;
+const GALLERY: &str =
+    "cog cookie turbine column windowed_torus dome apple furry_torus planet asteroid aeroplane lighthouse";
+const TEXTURE_WORK: [&str; 3] = ["Material", "OutputImage", "Image"];
 
-fn main() {
-    let model: String = std::env::var("KILN_CORPUS")
-        .map_or("assets/models/pebble.obj".to_owned(), |folder| format!("{folder}/spot.obj"));
-    let mut cases: Vec<(&str, Vec<String>)> = Vec::new();
-    for (field_aligned, vertices) in [(false, 5000), (false, 50_000), (true, 5000), (true, 50_000)] {
-        cases.push((
-            "retile",
-            vec![format!("field_aligned={field_aligned}"), format!("vertices={vertices}"), format!("source={model}")],
-        ));
+/// Each modifier, after whatever it needs to have work to do. They act on the upper half of a sphere.
+const MODIFIERS: [&str; 27] = [
+    "Bend(angle: 40",
+    "Copy(count: 1",
+    "Delete(bypass: false",
+    "Detach(bypass: false",
+    "Displace(inputs: { \"texture\": \"noise\" }",
+    "Expand(distance: 0.1",
+    "Extrude(distance: 0.1",
+    "ExtrudeFaces(offset: 0.1",
+    "FlipNormals(bypass: false",
+    "Lattice(moves: [(point: (1, 2, 1), offset: (0, 1, 0))]",
+    "Detach(), SelectAll(), MergeVertices(distance: 0.00001",
+    "Mirror(center: (2, 0, 0)",
+    "Delete(), PlugHoles(bypass: false",
+    "ProjectUvs(projection: Spherical",
+    "Rotate(angle: 40",
+    "Scale(factor: (1, 2, 1)",
+    "Scatter(inputs: { \"instance\": \"cube\" }",
+    "SmoothByAngle(angle: 1",
+    "SmoothGroup(group: 2",
+    "Stretch(size: (2, 2, 2)",
+    "Subdivide(scheme: Linear",
+    "Subdivide(scheme: Butterfly",
+    "Subdivide(scheme: CatmullClark",
+    "Transform(rotation: (0, 40, 0)",
+    "Translate(offset: (0, 1, 0)",
+    "Triangulate(bypass: false",
+    "VertexColor(color: \"#ff0000\"",
+];
+
+struct Measured {
+    /// The median time of the nodes that count.
+    milliseconds: f64,
+    /// The process's peak resident memory, where the system tells.
+    megabytes: f64,
+    triangles: u64,
+}
+
+fn shipped(name: &str) -> PathBuf {
+    format!("assets/graphs/{name}.kiln.ron").into()
+}
+
+fn bake(graph: &Path, settings: &[&str], counts: fn(&str) -> bool) -> Measured {
+    let mut command = Command::new(KILN);
+    command.args(["bake", "--stats"]).arg(graph).stdout(Stdio::piped());
+    let mut child = command.args(settings.iter().flat_map(|setting| ["--set", setting])).spawn().expect("kiln starts");
+    let mut kilobytes: f64 = 0.0;
+    while child.try_wait().expect("kiln can be waited for").is_none() {
+        let status: String = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"));
+        kilobytes = peak.and_then(|peak: &str| peak.parse().ok()).unwrap_or(kilobytes);
+        std::thread::sleep(Duration::from_millis(2));
     }
-    cases.push(("cumulus", Vec::new()));
-    cases.extend(["spacing=0.045", "spacing=0.07"].map(|setting| ("cumulus_3d", vec![setting.to_owned()])));
-    cases.extend(["segments=128", "segments=405"].map(|setting| ("bench_chain", vec![setting.to_owned()])));
-
-    let filter: String = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    println!("| graph | settings | best ms | median ms | peak MB |\n|---|---|---|---|---|");
-    for (graph, settings) in cases.into_iter().filter(|(graph, _)| graph.contains(&filter)) {
-        let (mut times, peaks): (Vec<f64>, Vec<f64>) = (0..RUNS).map(|_| bake(graph, &settings)).unzip();
-        times.sort_by(f64::total_cmp);
-        let shown: String = settings[..settings.len().min(2)].join(" ");
-        println!(
-            "| {graph} | {shown} | {:.1} | {:.1} | {:.0} |",
-            times[0],
-            times[RUNS / 2],
-            peaks.into_iter().fold(0.0, f64::max)
-        );
+    let stats: Value = serde_json::from_slice(&child.wait_with_output().expect("kiln ends").stdout).expect("stats");
+    let nodes =
+        stats["nodes"].as_array().into_iter().flatten().filter(|node| node["name"].as_str().is_some_and(counts));
+    Measured {
+        milliseconds: nodes.filter_map(|node| node["ms"].as_f64()).sum(),
+        megabytes: kilobytes / 1024.0,
+        triangles: stats["triangles"].as_u64().expect("the stats count triangles"),
     }
 }
 
-/// The nodes' milliseconds, and the process's peak resident megabytes where the system tells.
-fn bake(graph: &str, settings: &[String]) -> (f64, f64) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_kiln"));
-    command.args(["bake", "--stats", &format!("assets/graphs/{graph}.kiln.ron")]).stdout(Stdio::piped());
-    let mut child = command.args(settings.iter().flat_map(|setting| ["--set", setting])).spawn().expect("kiln starts");
-    let mut peak: f64 = 0.0;
-    while child.try_wait().expect("kiln can be waited for").is_none() {
-        let status: String = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kilobytes = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
-        peak = peak.max(kilobytes.unwrap_or(0.0) / 1024.0);
-        std::thread::sleep(Duration::from_millis(2));
+fn measure(graph: &Path, settings: &[&str], counts: fn(&str) -> bool) -> Measured {
+    let mut runs: Vec<Measured> = (0..RUNS).map(|_| bake(graph, settings, counts)).collect();
+    runs.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
+    Measured { megabytes: runs.iter().map(|run| run.megabytes).fold(0.0, f64::max), ..runs.swap_remove(RUNS / 2) }
+}
+
+fn gallery(scratch: &Path) {
+    println!("| model | triangles | ms | packed bytes | GLB bytes |\n|---|---|---|---|---|");
+    for name in GALLERY.split(' ') {
+        let is_modelling = |node: &str| {
+            let kind: &str = node.rsplit('.').next().unwrap_or(node).trim_end_matches(char::is_numeric);
+            !TEXTURE_WORK.contains(&kind)
+        };
+        let Measured { milliseconds, triangles, .. } = measure(&shipped(name), &[], is_modelling);
+        let [packed, glb] = [("pack", "out.kiln"), ("bake", "out.glb")].map(|(verb, file)| {
+            let status = Command::new(KILN).arg(verb).arg(shipped(name)).arg("-o").arg(scratch.join(file)).status();
+            assert!(status.is_ok_and(|status| status.success()));
+            scratch.join(file).metadata().expect("kiln wrote the file").len()
+        });
+        println!("| `{name}` | {triangles} | {milliseconds:.1} | {packed} | {glb} |");
     }
-    let stats: serde_json::Value =
-        serde_json::from_slice(&child.wait_with_output().expect("kiln ends").stdout).expect("kiln prints its stats");
-    (stats["eval_ms"].as_f64().expect("the stats have a time"), peak)
+}
+
+fn clouds(_: &Path) {
+    println!("| cloud | triangles | ms |\n|---|---|---|");
+    for (name, settings) in [("cumulus", &[][..]), ("cumulus_3d", &[]), ("cumulus_3d", &["spacing=0.07"])] {
+        let Measured { milliseconds, triangles, .. } = measure(&shipped(name), settings, |_| true);
+        println!("| `{name}` {} | {triangles} | {milliseconds:.0} |", settings.join(" "));
+    }
+}
+
+fn scaling(scratch: &Path) {
+    println!("| case | ms | at ten times the size | time grows | memory grows |\n|---|---|---|---|---|");
+    let compare = |case: &str, graph: &Path, common: &[&str], sizes: [&str; 2], counts: fn(&str) -> bool| {
+        let [small, large] = sizes.map(|size: &str| measure(graph, &[common, &[size]].concat(), counts));
+        let (before, after, memory) = (small.milliseconds, large.milliseconds, large.megabytes / small.megabytes);
+        println!("| {case} | {before:.1} | {after:.1} | {:.1} | {memory:.1} |", after / before);
+    };
+    let source: String = std::env::var("KILN_CORPUS")
+        .map_or("source=assets/models/pebble.obj".to_owned(), |folder| format!("source={folder}/spot.obj"));
+    for (case, mode) in [("Retile", "field_aligned=false"), ("Retile, field-aligned", "field_aligned=true")] {
+        compare(case, &shipped("retile"), &[&source, mode], ["vertices=5000", "vertices=50000"], |_| true);
+    }
+    compare("`bench_chain`", &shipped("bench_chain"), &[], ["segments=128", "segments=405"], |_| true);
+
+    let graph: PathBuf = scratch.join("modifier.kiln.ron");
+    for steps in MODIFIERS {
+        let text: String = format!(
+            r#"(version: 1, params: {{ "segments": (default: 8) }}, chains: {{ "noise": [Noise()], "cube": [Cube()], "ball": [
+                Sphere(bind: {{ "radial": "segments", "lateral": "segments / 2" }}),
+                Select(volumes: [(shape: Box(center: (0, 1, 0), size: (4, 2, 4)))], element: Face),
+                {steps}, name: "timed"), Output()] }})"#
+        );
+        std::fs::write(&graph, text).expect("the scratch folder can be written");
+        let case: String = steps.rsplit("(), ").next().unwrap_or(steps).replace("(scheme: ", ", ");
+        let case: &str = case.split('(').next().unwrap_or(steps);
+        compare(case, &graph, &[], ["segments=512", "segments=1620"], |node| node == "timed");
+    }
+}
+
+fn main() {
+    let filter: String = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let scratch = tempfile::tempdir().expect("there is a folder for temporary files");
+    for (name, table) in [("gallery", gallery as fn(&Path)), ("clouds", clouds), ("scaling", scaling)] {
+        if name.contains(&filter) {
+            table(scratch.path());
+            println!();
+        }
+    }
 }

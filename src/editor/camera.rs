@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use bevy::camera::ScalingMode;
+use bevy::camera::{ScalingMode, SubCameraView};
 use bevy::prelude::*;
 use bevy_panorbit_camera::PanOrbitCamera;
 
@@ -18,6 +18,7 @@ pub(super) struct Borrowed {
     transform: Transform,
     projection: Projection,
     orbit: Option<PanOrbitCamera>,
+    sub_view: Option<SubCameraView>,
     viewpoint: Viewpoint,
 }
 
@@ -25,13 +26,13 @@ pub(super) fn steer(
     mut commands: Commands,
     (editor, mut session): (Res<KilnEditor>, ResMut<Session>),
     mut cameras: Query<
-        (Entity, &Camera, &mut Transform, &mut Projection, Option<&mut PanOrbitCamera>, Option<&mut Borrowed>),
+        (Entity, &mut Camera, &mut Transform, &mut Projection, Option<&mut PanOrbitCamera>, Option<&mut Borrowed>),
         With<Camera3d>,
     >,
 ) {
     let active = cameras.iter_mut().filter(|(_, camera, .., borrowed)| camera.is_active || borrowed.is_some());
     let chosen = active.min_by_key(|(_, camera, .., borrowed)| (borrowed.is_none(), camera.order.unsigned_abs()));
-    let Some((entity, _, mut transform, mut projection, orbit, borrowed)) = chosen else { return };
+    let Some((entity, mut camera, mut transform, mut projection, orbit, borrowed)) = chosen else { return };
     match (editor.open, borrowed, orbit) {
         (true, None, orbit) => {
             let focus: Vec3 =
@@ -40,6 +41,7 @@ pub(super) fn steer(
                 transform: *transform,
                 projection: projection.clone(),
                 orbit: orbit.as_deref().copied(),
+                sub_view: camera.sub_camera_view,
                 viewpoint: Viewpoint::Perspective,
             };
             let orbit = PanOrbitCamera {
@@ -57,8 +59,9 @@ pub(super) fn steer(
         (true, Some(mut borrowed), Some(mut orbit)) if orbit.initialized => {
             // A game that moves its camera every frame must not win.
             (orbit.enabled, orbit.force_update) = (session.camera_has_mouse, true);
+            let room: f32 = center_on(session.free_area, &mut camera).unwrap_or(1.0);
             if let Some((middle, radius)) = session.framing.take() {
-                (orbit.target_focus, orbit.target_radius) = (middle, 1.15 * radius / (FIELD / 2.0).sin());
+                (orbit.target_focus, orbit.target_radius) = (middle, radius / (FIELD / 2.0).sin() / room);
             }
             if std::mem::replace(&mut borrowed.viewpoint, session.viewpoint) != session.viewpoint {
                 look_from(session.viewpoint, &mut orbit, &mut projection);
@@ -67,12 +70,22 @@ pub(super) fn steer(
         (false, Some(borrowed), _) => {
             (*transform, *projection) = (borrowed.transform, borrowed.projection.clone());
             session.viewpoint = Viewpoint::Perspective;
+            camera.sub_camera_view = borrowed.sub_view;
             let mut camera = commands.entity(entity);
             camera.remove::<(Borrowed, PanOrbitCamera)>();
             borrowed.orbit.into_iter().for_each(|orbit| _ = camera.insert(orbit));
         }
         _ => {}
     }
+}
+
+/// Shifts the picture to the middle of what the panels leave free, and returns the share of its height that fits there.
+fn center_on(free: Option<Rect>, camera: &mut Camera) -> Option<f32> {
+    let whole: Rect = camera.logical_viewport_rect()?;
+    let free: Rect = Some(free?.intersect(whole)).filter(|free: &Rect| free.size().min_element() > 1.0)?;
+    let size: UVec2 = whole.size().as_uvec2();
+    camera.sub_camera_view = Some(SubCameraView { full_size: size, offset: whole.center() - free.center(), size });
+    Some(free.size().min_element() / whole.height())
 }
 
 fn look_from(viewpoint: Viewpoint, orbit: &mut PanOrbitCamera, projection: &mut Projection) {

@@ -65,8 +65,17 @@ impl Lens {
         }
     }
 
+    /// The camera's own axis, which need not pass through the middle of the screen.
+    fn axis(&self) -> Ray {
+        let model: Affine3A = self.view_from_model.inverse();
+        Ray {
+            origin: model.translation.into(),
+            direction: model.transform_vector3(Vec3::NEG_Z).normalize_or(Vec3::NEG_Z),
+        }
+    }
+
     pub fn forward(&self) -> Vec3 {
-        self.ray(self.screen.center()).direction
+        self.axis().direction
     }
 
     /// The length that covers one point of the screen at a place.
@@ -77,7 +86,7 @@ impl Lens {
 
     /// The volume behind a figure that was drawn through `path`, over a model whose middle is `near`.
     pub fn volume(&self, figure: Figure, path: &[Vec2], near: Vec3) -> Option<Shape> {
-        let (model, axis) = (self.view_from_model.inverse(), self.ray(self.screen.center()));
+        let (model, axis) = (self.view_from_model.inverse(), self.axis());
         let (target, grain) = (axis.on_plane(near, axis.direction)?, self.unit_at(near));
         let perspective: bool = self.clip_from_view.w_axis.w == 0.0;
         let eye: Vec3 = if perspective { model.translation.into() } else { target - axis.direction * 1000.0 * grain };

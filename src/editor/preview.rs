@@ -29,14 +29,14 @@ pub(super) struct Preview;
 #[derive(Component)]
 pub(super) struct StoodIn(Visibility);
 
-/// A graph whose own outputs are switched off.
-fn muted(graph: &Graph) -> Graph {
-    let mut graph: Graph = graph.clone();
-    graph
-        .chains
-        .iter_mut()
-        .flat_map(|chain| &mut chain.steps)
-        .for_each(|step| step.bypass |= step.node.kind().gives::<Product>());
+/// A graph whose own outputs are switched off. Its steps keep the names that they report under.
+fn muted(original: &Graph) -> Graph {
+    let mut graph: Graph = original.clone();
+    let steps = graph.chains.iter_mut().flat_map(|chain| &mut chain.steps);
+    for (step, wired) in steps.zip(original.wire().unwrap_or_default()) {
+        step.bypass |= step.node.kind().gives::<Product>();
+        step.name = Some(wired.name);
+    }
     graph
 }
 
@@ -46,8 +46,8 @@ pub(super) fn at_step(graph: &Graph, id: StepId) -> Option<Graph> {
     let (from, shown) = (graph.reference(id).ok()?, Chain::new("(preview)"));
     let dressed = |material: &str| nodes::ApplyMaterial::default().input("material", material);
     let shown: Chain = if kind.gives::<Geometry>() {
-        let weights = nodes::ShowSelection::default().input("mesh", from);
-        shown.then(if kind.category == "Selection" { weights } else { weights.bypassed() })
+        let weights = nodes::ShowSelection::default().whole(kind.category == "Selection").input("mesh", from);
+        shown.then(if matches!(kind.category, "Selection" | "Modifiers") { weights } else { weights.bypassed() })
     } else if kind.gives::<Texture>() {
         graph = graph.chain(Chain::new("(material)").then(nodes::Material::default().input("color", from)));
         shown.then(nodes::Cube::default()).then(dressed("(material)"))

@@ -69,6 +69,8 @@ pub(super) struct Session {
     pub viewpoint: Viewpoint,
     /// The middle and radius of what the camera should frame next.
     pub framing: Option<(Vec3, f32)>,
+    /// The part of the window that no panel covers, in logical pixels.
+    pub free_area: Option<Rect>,
     pub camera_has_mouse: bool,
     /// Goes up with each press of a mouse button, so that one drag is one step to undo.
     pub gesture: u64,
@@ -95,6 +97,7 @@ impl Session {
             wireframe: false,
             viewpoint: Viewpoint::Perspective,
             framing: None,
+            free_area: None,
             camera_has_mouse: false,
             gesture: 0,
             message: Ok(String::new()),

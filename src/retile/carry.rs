@@ -27,6 +27,7 @@ pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
     };
     let mut vertex = |&(anchor, freedom): &(Anchor, Freedom)| match freedom {
         Freedom::Fixed(vertex) => (vertex as usize, 0),
+        Freedom::Corner => (edit.vertex(source.corner_to_world(anchor), 1.0), blend(&mut edit, anchor)),
         _ => (edit.vertex(source.to_world(anchor.position), 1.0), blend(&mut edit, anchor)),
     };
     let vertices: Vec<(usize, usize)> = tiling.vertices.iter().map(&mut vertex).collect();
@@ -64,8 +65,15 @@ fn light_sharp_rims(mesh: &mut PolyMesh, tiling: &Snapshot) {
     let first: usize = mesh.topology().face_count() - tiling.triangles.len();
     for (face, triangle) in (first..).zip(&tiling.triangles) {
         let own: &mut [Vec3] = &mut normals[mesh.topology().corners(face)];
-        if mesh.face_normal(face).dot(own.iter().map(|normal| normal.normalize_or_zero()).sum()) <= 0.01 {
+        let is_dark = |own: &[Vec3]| {
+            mesh.face_normal(face).dot(own.iter().map(|normal| normal.normalize_or_zero()).sum()) <= 0.01
+        };
+        if is_dark(own) {
             own.copy_from_slice(&triangle.map(|vertex: u32| tiling.normals[vertex as usize]));
+            // A bulb that has shrunk to one triangle across its mouth has no face of the source to agree with.
+            if is_dark(own) && mesh.topology().corners(face).all(|edge: usize| mesh.topology().twin(edge).is_none()) {
+                own.fill(mesh.face_normal(face).normalize_or(own[0]));
+            }
         }
     }
     mesh.set_normals(normals);

@@ -167,6 +167,13 @@ impl Source {
         (position.as_dvec3() * self.unit + self.center).as_vec3()
     }
 
+    /// The same, but with no rounding error if the place is a vertex of the source.
+    pub fn corner_to_world(&self, Anchor { position, triangle }: Anchor) -> Vec3 {
+        let is_it = |&corner: &usize| self.positions[self.mesh.topology().vertex(corner)] == position;
+        let corner: Option<usize> = self.mesh.topology().corners(triangle as usize).find(is_it);
+        corner.map_or_else(|| self.to_world(position), |corner: usize| self.mesh.corner_position(corner))
+    }
+
     pub fn normal(&self, triangle: u32) -> Vec3 {
         self.facets[triangle as usize].normal
     }

@@ -164,8 +164,8 @@ fn a_solid_cloud_grows_and_can_be_displaced_retiled_and_tiled() {
     let mesh = game.mesh(entity);
     assert_solid(&mesh, mesh.topology().genus());
     assert!(young < 0.01 && mesh.volume() > 3.0);
-    let base = (0..mesh.topology().face_count()).filter(|&face| (mesh.face_center(face).y + 0.2).abs() < 0.02).count();
-    assert!(mesh.bounds().unwrap().0.y > -0.21 && base > mesh.topology().face_count() / 10);
+    let base = (0..mesh.topology().face_count()).filter(|&face| (mesh.face_center(face).y + 0.12).abs() < 0.02).count();
+    assert!(mesh.bounds().unwrap().0.y > -0.13 && base > mesh.topology().face_count() / 10);
     let shades: Vec<f32> = mesh.colors(0).unwrap().iter().map(|color| color.x).collect();
     assert!(shades.iter().any(|&shade| shade < 0.5) && shades.iter().any(|&shade| shade > 0.95));
 

@@ -232,3 +232,11 @@ fn a_mirrored_mesh_keeps_its_stored_normals_outward() {
     let normals = mesh.corner_normals();
     assert!((0..normals.len()).all(|corner| normals[corner].dot(mesh.corner_position(corner)) > 0.95));
 }
+
+#[test]
+fn linear_subdivision_keeps_a_concave_face_flat_and_whole() {
+    let ell = "Polygon(points: [(0, 0), (3, 0), (3, 0.5), (0.5, 0.5), (0.5, 3), (0, 3)])";
+    let mesh = Game::new().written(&format!("{ell}, Subdivide(levels: 3)"));
+    assert_near(mesh.area(), 2.75, 1e-4);
+    assert!((0..mesh.topology().face_count()).all(|face| mesh.face_normal(face).y > 0.99));
+}

@@ -85,7 +85,7 @@ fn a_thousand_edits_leak_nothing() {
     let entity = game.spawn(ball());
     let before = census(&mut game);
     (2..=1001).for_each(|size| game.set(entity, "size", size));
-    assert_eq!(game.events().ready.len(), 1001);
+    assert_eq!(game.events().ready.len(), 1000);
     assert_eq!(census(&mut game), before);
 }
 

@@ -13,7 +13,7 @@ use bevy_egui::egui;
 
 use super::widgets;
 use crate::graph::fields::{self, for_each_number};
-use crate::graph::{Argument, Registry, words};
+use crate::graph::{Argument, Registry};
 use crate::select::Shape;
 use crate::{Arguments, Bounds, Source};
 
@@ -53,7 +53,7 @@ impl Form<'_> {
             let path: String =
                 if path.is_empty() { field.name().to_owned() } else { format!("{path}.{}", field.name()) };
             let bounds: Bounds = field.get_attribute::<Bounds>().copied().unwrap_or(Bounds::ANY);
-            is_changed |= self.row(ui, field.name(), &words::prose(field.docs()), part, &path, bounds);
+            is_changed |= self.row(ui, field.name(), &widgets::plain(field.docs()), part, &path, bounds);
         }
         is_changed
     }
@@ -322,7 +322,7 @@ fn choice<'a>(
     let list = egui::ComboBox::from_id_salt(salt).selected_text(current).show_ui(ui, |ui| {
         options
             .filter(|&(name, docs)| {
-                ui.selectable_label(name == current, name).on_hover_text(words::prose(docs)).clicked()
+                ui.selectable_label(name == current, name).on_hover_text(widgets::plain(docs)).clicked()
             })
             .last()
     });

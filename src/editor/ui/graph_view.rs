@@ -16,11 +16,15 @@ const GAP: Vec2 = vec2(34.0, 14.0);
 const TITLE: f32 = 20.0;
 const ROW: f32 = 15.0;
 const PICTURE: f32 = 34.0;
+/// A graph opens as small as it takes to fit, but no smaller than this.
+const OPENING_ZOOM: f32 = 0.65;
 
 #[derive(Default)]
 pub(super) struct GraphView {
     /// The step from whose output a wire is being pulled.
     pulled: Option<StepId>,
+    /// The part of the graph that is in view, and the graph and step that it was last moved for.
+    view: Option<(Rect, usize, Option<StepId>)>,
 }
 
 /// The colour of a type of value. A game's own types get one from their names.
@@ -108,12 +112,19 @@ impl GraphView {
             return;
         }
         let areas: Vec<Rect> = lay_out(frame, &wired);
-        egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-            let (whole, _) = ui.allocate_exact_size(
-                areas.iter().fold(Vec2::ZERO, |size, area| size.max(area.max.to_vec2())) + GAP,
-                Sense::hover(),
+        let whole: Vec2 = areas.iter().fold(Vec2::ZERO, |size, area| size.max(area.max.to_vec2())) + GAP;
+        let shown: (usize, Option<StepId>) = (frame.session.current, frame.selected);
+        let fitted: Vec2 =
+            ui.available_size() * (whole / ui.available_size()).max_elem().clamp(1.0, 1.0 / OPENING_ZOOM);
+        let known = self.view.filter(|&(_, graph, _)| graph == shown.0);
+        let mut view: Rect = known.map_or(Rect::from_min_size(Pos2::ZERO, fitted), |(view, ..)| view);
+        let selected = steps.iter().zip(&areas).find(|((id, _), _)| Some(*id) == shown.1);
+        if let Some((_, area)) = selected.filter(|_| known.is_none_or(|(.., step)| step != shown.1)) {
+            view = view.translate(
+                area.center() - view.shrink(WIDTH).union(Rect::from_pos(view.center())).clamp(area.center()),
             );
-            let areas: Vec<Rect> = areas.iter().map(|area| area.translate(whole.min.to_vec2())).collect();
+        }
+        egui::Scene::new().zoom_range(0.2..=1.0).show(ui, &mut view, |ui| {
             for (node, &area) in wired.iter().zip(&areas) {
                 for (port, from) in &node.inputs {
                     let index: usize = node.node.kind().inputs.iter().position(|own| own.name == port).unwrap_or(0);
@@ -137,6 +148,7 @@ impl GraphView {
             }
             steps.iter().zip(areas).for_each(|((id, step), area)| self.node(ui, frame, *id, step, area));
         });
+        self.view = Some((view, shown.0, shown.1));
         self.pulled = self.pulled.filter(|_| ui.input(|input| input.pointer.any_down()));
     }
 

@@ -7,7 +7,7 @@ use super::files::{Ask, Dialogs};
 use super::{Frame, REFUSAL};
 use crate::editor::picking::{Figure, tidy};
 use crate::editor::session::{Request, Tool, Viewpoint};
-use crate::graph::{AnyNode, NodeKind, words};
+use crate::graph::{AnyNode, NodeKind};
 use crate::select::Element;
 use crate::{Playback, ProceduralOutput, ProceduralStatus, modify, nodes};
 
@@ -120,7 +120,8 @@ fn add_node(frame: &mut Frame, name: &str) {
         ("Rotate", Some([center, _])) => Ok(AnyNode::new(nodes::Rotate::default().center(center))),
         _ => kind.default_node(),
     };
-    let after = frame.selected.or(frame.session.working_step());
+    // An earlier key of this frame may have moved the selection on.
+    let after = frame.session.current().and_then(|open| open.document.selected()).or(frame.session.working_step());
     frame.edit(&format!("Add {name}"), |graph| graph.insert(after, node?));
 }
 
@@ -136,16 +137,15 @@ impl Menu {
         };
         egui::MenuBar::new().ui(ui, |ui| {
             for (title, actions) in menus(frame) {
-                let mut chosen: Option<usize> =
-                    actions.iter().position(|Action(_, modifiers, key, _)| is_pressed(ui, *modifiers, *key));
+                let mut chosen: Vec<bool> =
+                    actions.iter().map(|Action(_, modifiers, key, _)| is_pressed(ui, *modifiers, *key)).collect();
                 ui.menu_button(title, |ui| {
                     for (index, Action(label, modifiers, key, _)) in actions.iter().enumerate() {
                         let keys: String = ui.ctx().format_shortcut(&KeyboardShortcut::new(*modifiers, *key));
-                        chosen =
-                            chosen.or(ui.add(egui::Button::new(label).shortcut_text(keys)).clicked().then_some(index));
+                        chosen[index] |= ui.add(egui::Button::new(label).shortcut_text(keys)).clicked();
                     }
                 });
-                if let Some(Action(.., run)) = chosen.and_then(|index| actions.into_iter().nth(index)) {
+                for (Action(.., run), _) in actions.into_iter().zip(chosen).filter(|&(_, is_chosen)| is_chosen) {
                     run(self, frame, files);
                 }
             }
@@ -213,7 +213,7 @@ impl Menu {
                             .min_size([ui.available_width(), 0.0].into());
                         chosen = chosen.or(ui
                             .add(row)
-                            .on_hover_text(words::prose(kind.info.docs()))
+                            .on_hover_text(super::widgets::plain(kind.info.docs()))
                             .clicked()
                             .then_some(kind.name));
                     }

@@ -124,6 +124,7 @@ pub(super) fn show(
 
         let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.content_rect());
         let ui = &mut egui::Ui::new(context.clone(), "kiln editor".into(), whole);
+        ui.visuals_mut().weak_text_alpha = 0.85;
         egui::Panel::top("kiln menu").show_inside(ui, |ui| menu.show(ui, frame, files));
         egui::Panel::bottom("kiln status").exact_size(24.0).show_inside(ui, |ui| menu::status(ui, frame));
         egui::Panel::left("kiln tree").default_size(250.0).show_inside(ui, |ui| tree::show(ui, frame, &scene));
@@ -131,7 +132,7 @@ pub(super) fn show(
         if menu.shows_graph {
             egui::Panel::bottom("kiln graph")
                 .resizable(true)
-                .default_size(230.0)
+                .default_size(280.0)
                 .show_inside(ui, |ui| graph_view.show(ui, frame));
         }
         viewport.show(ui, frame);

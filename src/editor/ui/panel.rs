@@ -5,7 +5,7 @@ use bevy_egui::egui;
 use super::fields::{Form, Wish};
 use super::{Frame, REFUSAL, widgets};
 use crate::editor::edits::StepId;
-use crate::graph::{AnyNode, words};
+use crate::graph::AnyNode;
 use crate::{Bounds, Param, Procedural, Step, nodes};
 
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame) {
@@ -35,7 +35,7 @@ fn node(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
             frame.edit("Rename", |graph| graph.name_step(id, &name));
         }
     });
-    ui.add(egui::Label::new(egui::RichText::new(words::prose(kind.info.docs())).weak()).wrap());
+    ui.add(egui::Label::new(egui::RichText::new(widgets::plain(kind.info.docs())).weak()).wrap());
     frame
         .report(id)
         .1

@@ -49,6 +49,8 @@ fn lens_of(frame: &mut Frame, shown: Entity, zoom: f32) -> Option<Lens> {
 impl Viewport {
     pub fn show(&mut self, ui: &mut egui::Ui, frame: &mut Frame) -> Option<()> {
         let (area, context) = (ui.available_rect_before_wrap().shrink(4.0), ui.ctx().clone());
+        let corners: [Vec2; 2] = [area.min, area.max].map(|corner: Pos2| to_bevy(corner) * context.zoom_factor());
+        frame.session.free_area = Some(bevy::math::Rect::from_corners(corners[0], corners[1]));
         let is_free = |at: Pos2| {
             area.contains(at) && context.layer_id_at(at).is_none_or(|layer| layer.order == egui::Order::Background)
         };

@@ -15,6 +15,11 @@ pub(super) fn title(step: &Step) -> String {
     step.name.as_ref().map_or(kind.to_owned(), |name| format!("{name} ({kind})"))
 }
 
+/// A doc comment, without its Markdown.
+pub(super) fn plain(docs: Option<&str>) -> String {
+    crate::graph::words::prose(docs).replace('`', "")
+}
+
 /// A line of text that is changed only once the typing is done. Returns the new text then.
 pub(super) fn text(
     ui: &mut egui::Ui,
@@ -25,13 +30,11 @@ pub(super) fn text(
     let id: egui::Id = ui.id().with(salt);
     let mut draft: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| value.to_owned());
     let response: egui::Response = ui.add(style(egui::TextEdit::singleline(&mut draft).id(id)));
-    ui.data_mut(|data| {
-        if response.has_focus() {
-            data.insert_temp(id, draft.clone());
-        } else {
-            data.remove::<String>(id)
-        }
-    });
+    if response.has_focus() {
+        ui.data_mut(|data| _ = data.insert_temp(id, draft.clone()));
+    } else {
+        ui.data_mut(|data| data.remove::<String>(id));
+    }
     let is_kept: bool = response.lost_focus() && !ui.input(|input| input.key_pressed(egui::Key::Escape));
     (is_kept && draft != value).then_some(draft)
 }

@@ -17,7 +17,7 @@ use crate::mesh::{MeshEdit, PolyMesh, Topology};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[non_exhaustive]
 pub enum Subdivision {
-    /// On the old faces, so the shape stays as it is.
+    /// On the old faces, so the shape stays as it is. Concave faces become triangles first.
     #[default]
     Linear,
     /// On a smooth surface through the old vertices.
@@ -35,6 +35,12 @@ pub(crate) fn subdivide(
     creases: bool,
     job: &Job,
 ) -> Result<PolyMesh, NodeError> {
+    let is_smooth: bool = scheme != Subdivision::Linear;
+    // Quads around the middle of a concave face would overlap, or stick out of it.
+    let would_fold =
+        |face: usize| !is_smooth && levels > 0 && mesh.selection().has_face(face) && is_concave(mesh, face);
+    let mesh: &PolyMesh =
+        if (0..mesh.topology().face_count()).any(would_fold) { &mesh.triangulated(would_fold) } else { mesh };
     let topology: &Topology = mesh.topology();
     let Some(first) = mesh.selected_faces().next().filter(|_| levels > 0) else { return Ok(mesh.clone()) };
     let corners: u64 = mesh.selected_faces().map(|face| topology.corners(face).len() as u64).sum();
@@ -42,15 +48,23 @@ pub(crate) fn subdivide(
     let untouched: u64 = topology.corner_count() as u64 - corners;
     job.limits().check_mesh(quads.saturating_add(untouched / 6), quads.saturating_mul(4).saturating_add(untouched))?;
 
-    let mut mesh: PolyMesh = match scheme == Subdivision::Linear || creases {
-        true => mesh.clone(),
-        false => set_smooth_group(mesh, mesh.smooth_groups()[first].max(1)),
-    };
+    let mut mesh: PolyMesh =
+        if is_smooth && !creases { set_smooth_group(mesh, mesh.smooth_groups()[first].max(1)) } else { mesh.clone() };
     for level in 0..levels {
         job.checkpoint(1.0 / 4.0_f32.powi((levels - level) as i32))?;
         mesh = once(&mesh, scheme, creases);
     }
     Ok(mesh)
+}
+
+fn is_concave(mesh: &PolyMesh, face: usize) -> bool {
+    let (topology, normal) = (mesh.topology(), mesh.face_normal(face));
+    let side = |corner: usize| mesh.corner_position(topology.next(corner)) - mesh.corner_position(corner);
+    topology.corners(face).any(|corner: usize| {
+        let (arriving, leaving) = (side(topology.previous(corner)), side(corner));
+        let turn: f32 = arriving.cross(leaving).dot(normal);
+        turn < 0.0 && turn * turn > 1e-4 * arriving.length_squared() * leaving.length_squared()
+    })
 }
 
 /// How the smooth schemes treat an edge.

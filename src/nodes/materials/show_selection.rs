@@ -2,13 +2,17 @@ use bevy::color::Color;
 use bevy::ecs::component::Component;
 use bevy::math::Vec4;
 
+use crate::mesh::Topology;
 use crate::texture::Ramp;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Colours a mesh by its selection, from grey through blue, green and yellow to orange. The editor shows this.
     #[derive(Component)]
-    pub struct ShowSelection {}
+    pub struct ShowSelection {
+        /// Whether a mesh that is wholly selected is coloured too, and not left as it is.
+        whole: bool = true,
+    }
 }
 
 impl KilnNode for ShowSelection {
@@ -20,6 +24,10 @@ impl KilnNode for ShowSelection {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let input: &Geometry = cx.input("mesh")?;
         let (mut mesh, selection) = (input.mesh.clone(), input.mesh.selection());
+        let topology: &Topology = input.mesh.topology();
+        if !self.whole && (0..topology.vertex_count()).all(|vertex: usize| selection.weight(vertex) >= 1.0) {
+            return Ok(input.clone());
+        }
         let stops = [
             (0.0, [150, 154, 162]),
             (0.08, [60, 110, 230]),
@@ -29,11 +37,14 @@ impl KilnNode for ShowSelection {
         ];
         let ramp: Option<Ramp> =
             Ramp::new(&stops.map(|(at, [red, green, blue])| (at, Color::srgb_u8(red, green, blue))));
-        let colors: Vec<Vec4> = (0..mesh.positions().len())
-            .filter_map(|vertex| Some(ramp.as_ref()?.at(selection.weight(vertex))))
-            .collect();
+        // With no fall-off, the rim of the selected faces is drawn as a sharp edge.
+        let is_sharp: bool = (0..topology.vertex_count()).all(|vertex: usize| selection.weight(vertex).fract() == 0.0);
+        let is_inside = |corner: usize| selection.has_face(topology.face(corner));
         for (corner, color) in mesh.colors_mut(0).iter_mut().enumerate() {
-            *color = colors[input.mesh.topology().vertex(corner)];
+            let vertex: usize = topology.vertex(corner);
+            let is_beyond: bool = is_sharp && !is_inside(corner) && topology.corners_at(vertex).any(is_inside);
+            *color =
+                ramp.as_ref().map_or(Vec4::ONE, |ramp| ramp.at(if is_beyond { 0.0 } else { selection.weight(vertex) }));
         }
         Ok(Geometry { materials: Vec::new(), ..input.with_mesh(mesh) })
     }
