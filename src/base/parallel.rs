@@ -5,6 +5,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use bevy::tasks::ComputeTaskPool;
+use bytemuck::Zeroable;
 
 /// Calls `work(first_index, chunk)` for each run of `chunk_size` items.
 ///
@@ -37,11 +38,38 @@ pub(crate) fn map<T: Clone + Default + Send>(
     chunk_size: usize,
     item: impl Fn(usize) -> T + Sync,
 ) -> Vec<T> {
-    let mut items: Vec<T> = vec![T::default(); count];
+    filled(vec![T::default(); count], chunk_size, item)
+}
+
+/// The same for plain numbers, whose memory is first touched by the threads that fill it.
+pub(crate) fn map_plain<T: Zeroable + Send>(
+    count: usize,
+    chunk_size: usize,
+    item: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    filled(bytemuck::zeroed_vec(count), chunk_size, item)
+}
+
+fn filled<T: Send>(mut items: Vec<T>, chunk_size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
     for_chunks(&mut items, chunk_size, |first: usize, chunk: &mut [T]| {
         for (offset, slot) in chunk.iter_mut().enumerate() {
             *slot = item(first + offset);
         }
     });
     items
+}
+
+/// Runs two pieces of work, side by side if `is_worthwhile`.
+pub(crate) fn join<A, B: Send + 'static>(
+    is_worthwhile: bool,
+    first: impl FnOnce() -> A,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    let Some(pool) = ComputeTaskPool::try_get().filter(|_| is_worthwhile) else { return (first(), second()) };
+    let mut own: Option<A> = None;
+    let mut other: Vec<B> = pool.scope(|scope| {
+        scope.spawn(async { second() });
+        own = Some(first());
+    });
+    own.zip(other.pop()).expect("a scope runs its closure and its tasks")
 }

@@ -4,6 +4,9 @@ use std::ops::{Add, Mul};
 use std::sync::Arc;
 
 use bevy::math::{Vec2, Vec3, Vec4};
+use bytemuck::Pod;
+
+use crate::base::parallel;
 
 /// A flat array, shared between meshes until one of them writes to it.
 pub(super) type Channel<T> = Arc<Vec<T>>;
@@ -26,8 +29,8 @@ pub(super) struct Blends {
 }
 
 /// A value that can be interpolated.
-trait Blendable: Copy + Default + Add<Output = Self> + Mul<f32, Output = Self> + PartialEq {}
-impl<T: Copy + Default + Add<Output = T> + Mul<f32, Output = T> + PartialEq> Blendable for T {}
+trait Blendable: Pod + Default + Send + Sync + Add<Output = Self> + Mul<f32, Output = Self> + PartialEq {}
+impl<T: Pod + Default + Send + Sync + Add<Output = T> + Mul<f32, Output = T> + PartialEq> Blendable for T {}
 
 impl CornerChannels {
     /// The channels of a mesh whose corners come from `sources`.
@@ -42,10 +45,10 @@ impl CornerChannels {
 
     /// The length of each channel, and whether all its values are finite.
     pub fn survey(&self) -> impl Iterator<Item = (&'static str, usize, bool)> + '_ {
-        let uvs = self.uvs.iter().map(|c| ("UV", c.len(), c.iter().all(|v| v.is_finite())));
-        let colors = self.colors.iter().map(|c| ("colour", c.len(), c.iter().all(|v| v.is_finite())));
-        let weights = self.weights.iter().map(|c| ("weight", c.len(), c.iter().all(|v| v.is_finite())));
-        let normals = self.normals.iter().map(|c| ("normal", c.len(), c.iter().all(|v| v.is_finite())));
+        let uvs = self.uvs.iter().map(|c| ("UV", c.len(), are_finite(c)));
+        let colors = self.colors.iter().map(|c| ("colour", c.len(), are_finite(c)));
+        let weights = self.weights.iter().map(|c| ("weight", c.len(), are_finite(c)));
+        let normals = self.normals.iter().map(|c| ("normal", c.len(), are_finite(c)));
         uvs.chain(colors).chain(weights).chain(normals)
     }
 
@@ -59,17 +62,22 @@ impl CornerChannels {
     }
 }
 
+/// Whether every number in some values is finite. The loop has no early exit, so that it vectorises.
+pub(super) fn are_finite<T: Pod>(values: &[T]) -> bool {
+    bytemuck::cast_slice(values).iter().fold(true, |all: bool, number: &f32| all & number.is_finite())
+}
+
 fn gather<T: Blendable>(channels: &[Channel<T>], sources: &[u32], blends: &Blends) -> Vec<Channel<T>> {
     let gather_one = |old: &Channel<T>| {
-        let mut start: usize = 0;
-        let blended: Vec<T> = (blends.ends.iter())
-            .map(|&end| blend(old, &blends.terms[std::mem::replace(&mut start, end as usize)..end as usize]))
-            .collect();
-        let value = |&source: &u32| match old.get(source as usize) {
-            Some(&value) => value,
-            None => blended[source as usize - old.len()],
-        };
-        Arc::new(sources.iter().map(value).collect())
+        let blended: Vec<T> = parallel::map_plain(blends.ends.len(), 8192, |index: usize| {
+            let start: u32 = index.checked_sub(1).map_or(0, |before: usize| blends.ends[before]);
+            blend(old, &blends.terms[start as usize..blends.ends[index] as usize])
+        });
+        let old: &[T] = old;
+        Arc::new(parallel::map_plain(sources.len(), 32_768, |corner: usize| {
+            let source: usize = sources[corner] as usize;
+            *old.get(source).unwrap_or_else(|| &blended[source - old.len()])
+        }))
     };
     channels.iter().map(gather_one).collect()
 }

@@ -6,6 +6,7 @@ use bevy::math::Vec3;
 
 use super::channels::Blends;
 use super::{MeshError, PolyMesh, Selection, Topology};
+use crate::base::parallel;
 
 /// Builds a new mesh out of an old one, carrying every channel across.
 ///
@@ -98,6 +99,40 @@ impl<'a> MeshEdit<'a> {
         self.selected_faces.len() - 1
     }
 
+    /// Adds the first faces all at once. Each old face in `likes` comes with the number of new ones that are like it.
+    pub(crate) fn start_with<const SIDES: usize>(
+        &mut self,
+        likes: impl Iterator<Item = (usize, usize)>,
+        vertices: Vec<[u32; SIDES]>,
+        sources: Vec<[u32; SIDES]>,
+    ) {
+        let count: usize = vertices.len();
+        self.face_starts = (0..count as u32 + 1).map(|face: u32| face * SIDES as u32).collect();
+        (self.corner_vertices, self.corner_sources) = (vertices.into_flattened(), sources.into_flattened());
+        (self.smooth_groups, self.material_slots, self.selected_faces) =
+            (vec![0; count], vec![0; count], vec![false; count]);
+        let mut first: usize = 0;
+        for (like, pieces) in likes {
+            let (group, slot) = (self.old.smooth_groups[like], self.old.material_slots[like]);
+            for face in first..first + pieces {
+                (self.smooth_groups[face], self.material_slots[face]) = (group, slot);
+                self.selected_faces[face] = self.old.selection.has_face(like);
+            }
+            first += pieces;
+        }
+    }
+
+    /// Makes room for this many new vertices, faces and corners in all.
+    pub(crate) fn reserve(&mut self, vertices: usize, faces: usize, corners: usize) {
+        self.positions.reserve(vertices);
+        self.weights.reserve(vertices);
+        self.selected_faces.reserve(faces);
+        [&mut self.face_starts, &mut self.smooth_groups, &mut self.material_slots]
+            .into_iter()
+            .for_each(|own| own.reserve(faces));
+        [&mut self.corner_vertices, &mut self.corner_sources].into_iter().for_each(|own| own.reserve(corners));
+    }
+
     /// Adds an old face unchanged.
     pub fn keep_face(&mut self, face: usize) -> usize {
         let topology: &Topology = &self.old.topology;
@@ -154,15 +189,29 @@ impl<'a> MeshEdit<'a> {
         self.assemble().into_manifold()
     }
 
+    /// Makes a mesh that uses all its vertices, if its faces pass a check. That runs while the channels are carried over.
+    pub(super) fn finish_if(self, check: impl FnOnce(&Topology) -> bool + Send) -> Option<PolyMesh> {
+        let (mesh, passes) = self.assemble_and(check);
+        passes.then_some(mesh)
+    }
+
     fn assemble(self) -> PolyMesh {
-        PolyMesh {
-            topology: Arc::new(Topology::new(self.positions.len(), self.face_starts, self.corner_vertices)),
+        self.assemble_and(|_| true).0
+    }
+
+    fn assemble_and(self, check: impl FnOnce(&Topology) -> bool + Send) -> (PolyMesh, bool) {
+        let topology = Arc::new(Topology::new(self.positions.len(), self.face_starts, self.corner_vertices));
+        let carry = || self.old.corners.gather(&self.corner_sources, &self.blends);
+        let (corners, passes) = parallel::join(topology.corner_count() > 100_000, carry, || check(&topology));
+        let mesh = PolyMesh {
+            topology,
             positions: Arc::new(self.positions),
-            corners: self.old.corners.gather(&self.corner_sources, &self.blends),
+            corners,
             normals_current: self.normals_current,
             smooth_groups: Arc::new(self.smooth_groups),
             material_slots: Arc::new(self.material_slots),
             selection: Selection::new(self.weights, self.selected_faces),
-        }
+        };
+        (mesh, passes)
     }
 }

@@ -10,7 +10,7 @@ impl PolyMesh {
         }
         let mut mesh: Self = self.with_simple_faces().with_one_fan_per_vertex();
         // Two sheets can share an edge and still be one fan at both of its ends.
-        if (0..mesh.topology.corner_count()).any(|corner| is_repeat(&mesh.topology, corner)) {
+        if mesh.topology.repeated_half_edge().is_some() {
             mesh = mesh.with_repeats_detached().with_one_fan_per_vertex();
         }
         mesh
@@ -82,12 +82,12 @@ impl PolyMesh {
 }
 
 /// Whether an earlier half-edge joins the same vertices in the same direction.
-pub(super) fn is_repeat(topology: &Topology, corner: usize) -> bool {
+fn is_repeat(topology: &Topology, corner: usize) -> bool {
     topology.half_edge(topology.vertex(corner), topology.target(corner)) != Some(corner)
 }
 
 /// Groups the corners at each vertex that are joined by edges with exactly two faces.
-pub(super) fn fans(topology: &Topology) -> DisjointSets {
+fn fans(topology: &Topology) -> DisjointSets {
     let mut fans = DisjointSets::new(topology.corner_count());
     let only = |from: usize, to: usize| {
         let mut all = topology.half_edges(from, to);

@@ -26,7 +26,7 @@ impl PolyMesh {
 
     /// The unit normal of each vertex, ignoring hard edges; zero where its faces cancel out.
     pub fn vertex_normals(&self) -> Vec<Vec3> {
-        let mut normals: Vec<Vec3> = vec![Vec3::ZERO; self.positions.len()];
+        let mut normals: Vec<Vec3> = bytemuck::zeroed_vec(self.positions.len());
         for face in 0..self.topology.face_count() {
             self.shares_of(face, |corner: usize, share: Vec3| normals[self.topology.vertex(corner)] += share);
         }
@@ -96,13 +96,18 @@ impl PolyMesh {
         }
         // One corner to a lane. A triangle has its last one twice.
         let (first, last) = (corners.start, corners.end - 1);
-        let points: [Vec3; 4] = [first, first + 1, first + 2, last].map(|corner: usize| self.corner_position(corner));
-        let [x, y, z] = [0, 1, 2].map(|axis: usize| {
-            let own = Vec4::from_array(points.map(|point: Vec3| point[axis]));
-            (if corners.len() == 3 { own.yzxx() } else { own.yzwx() } - own, own.wxyz() - own)
-        });
+        let [a, b, c, d] = [
+            self.corner_position(first),
+            self.corner_position(first + 1),
+            self.corner_position(first + 2),
+            self.corner_position(last),
+        ];
+        let own: [Vec4; 3] =
+            [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)];
+        let forwards = |own: Vec4| if corners.len() == 3 { own.yzxx() } else { own.yzwx() } - own;
+        let ahead: [Vec4; 3] = [forwards(own[0]), forwards(own[1]), forwards(own[2])];
+        let behind: [Vec4; 3] = [own[0].wxyz() - own[0], own[1].wxyz() - own[1], own[2].wxyz() - own[2]];
         let dot = |a: [Vec4; 3], b: [Vec4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-        let (ahead, behind) = ([x.0, y.0, z.0], [x.1, y.1, z.1]);
         let angles: Vec4 = rough_angles(dot(ahead, behind) / (dot(ahead, ahead).sqrt() * dot(behind, behind).sqrt()));
         corners.zip(angles.to_array()).for_each(|(corner, angle)| take(corner, normal * angle));
     }

@@ -189,6 +189,35 @@ impl Topology {
         fans
     }
 
+    /// The ends of a half-edge that two faces have, if there is one. This needs no links.
+    pub(super) fn repeated_half_edge(&self) -> Option<[usize; 2]> {
+        // A small Bloom filter of each vertex's targets clears nearly all of them. The rest are sorted.
+        let mut filters: Vec<u64> = vec![0; self.vertex_count];
+        let mut is_suspect: Vec<bool> = vec![false; self.vertex_count];
+        self.for_half_edges(|from: u32, to: u32| {
+            let hash: u32 = to.wrapping_mul(0x9e37_79b1);
+            let (bits, filter) = (1 << (hash >> 26) | 1 << (hash >> 20 & 63), &mut filters[from as usize]);
+            is_suspect[from as usize] |= *filter & bits == bits;
+            *filter |= bits;
+        });
+        let mut suspects: Vec<(u32, u32)> = Vec::new();
+        self.for_half_edges(|from: u32, to: u32| {
+            if is_suspect[from as usize] {
+                suspects.push((from, to));
+            }
+        });
+        suspects.sort_unstable();
+        suspects.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| [pair[0].0 as usize, pair[0].1 as usize])
+    }
+
+    fn for_half_edges(&self, mut visit: impl FnMut(u32, u32)) {
+        for face in 0..self.face_count() {
+            let vertices: &[u32] = &self.corner_vertices[self.corners(face)];
+            let mut from: u32 = vertices.last().copied().unwrap_or(NONE);
+            vertices.iter().for_each(|&to: &u32| visit(std::mem::replace(&mut from, to), to));
+        }
+    }
+
     /// Every half-edge from one vertex to another. Only a mesh under repair has more than one.
     pub(super) fn half_edges(&self, from: usize, to: usize) -> impl Iterator<Item = usize> + '_ {
         let mut bucket: &[u32] = self.bucket(from);
@@ -213,8 +242,9 @@ impl Topology {
 
     #[cold]
     fn find_twins(&self) -> &Vec<u32> {
+        self.incidence();
         // Not inside `get_or_init`: a thread that waits for the pool may run work that comes here too.
-        let twins: Vec<u32> = parallel::map(self.corner_count(), 16_384, |corner: usize| {
+        let twins: Vec<u32> = parallel::map(self.corner_count(), 4096, |corner: usize| {
             self.half_edge(self.target(corner), self.vertex(corner)).map_or(NONE, |twin| twin as u32)
         });
         self.twins.get_or_init(|| twins)

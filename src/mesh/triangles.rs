@@ -7,12 +7,30 @@ use bevy::math::{DVec2, DVec3, Vec3};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::{MeshEdit, PolyMesh, Topology};
+use crate::base::parallel;
+
+/// The faces that one thread divides at a time.
+const RUN: usize = 4096;
 
 impl PolyMesh {
     /// The corners of every triangle, face by face. A face of `n` corners gives `n - 2`.
     pub fn triangles(&self) -> Vec<[u32; 3]> {
-        let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(self.topology.triangle_count());
-        (0..self.topology.face_count()).for_each(|face| self.push_triangles(face, &mut triangles));
+        let topology: &Topology = &self.topology;
+        let before = |face: usize| topology.arrays()[0][face] as usize - 2 * face;
+        let mut triangles: Vec<[u32; 3]> = vec![[0; 3]; topology.triangle_count()];
+        let mut rest: &mut [[u32; 3]] = &mut triangles;
+        let mut runs: Vec<(Range<usize>, &mut [[u32; 3]])> = Vec::new();
+        for first in (0..topology.face_count()).step_by(RUN) {
+            let faces: Range<usize> = first..(first + RUN).min(topology.face_count());
+            runs.extend(rest.split_off_mut(..before(faces.end) - before(first)).map(|room| (faces, room)));
+        }
+        parallel::for_chunks(&mut runs, 1, |_, runs: &mut [(Range<usize>, &mut [[u32; 3]])]| {
+            for (faces, room) in runs {
+                let mut found: Vec<[u32; 3]> = Vec::with_capacity(room.len());
+                faces.for_each(|face: usize| self.push_triangles(face, &mut found));
+                room.copy_from_slice(&found);
+            }
+        });
         triangles
     }
 
@@ -22,6 +40,11 @@ impl PolyMesh {
         let divided = |face: usize| topology.corners(face).len() > 3 && wanted(face);
         if !(0..topology.face_count()).any(divided) {
             return self.clone();
+        }
+        if (0..topology.face_count()).all(|face: usize| topology.corners(face).len() == 3 || wanted(face))
+            && let Some(whole) = self.as_triangles()
+        {
+            return whole;
         }
         let mut edit = MeshEdit::in_place(self);
         let mut claimed: HashSet<(usize, usize)> = HashSet::new();
@@ -48,6 +71,23 @@ impl PolyMesh {
         edit.finish_unchecked()
     }
 
+    /// The mesh of its [`triangles`](Self::triangles), unless a diagonal joins vertices that are already joined.
+    fn as_triangles(&self) -> Option<Self> {
+        let (topology, triangles) = (self.topology(), self.triangles());
+        let vertex = |corner: u32| topology.vertex(corner as usize) as u32;
+        let vertices: Vec<[u32; 3]> = parallel::map_plain(triangles.len(), 4 * RUN, |index: usize| {
+            let [a, b, c] = triangles[index];
+            [vertex(a), vertex(b), vertex(c)]
+        });
+        let mut edit = MeshEdit::in_place(self);
+        edit.start_with(
+            (0..topology.face_count()).map(|face| (face, topology.corners(face).len() - 2)),
+            vertices,
+            triangles,
+        );
+        edit.finish_if(|topology: &Topology| topology.repeated_half_edge().is_none())
+    }
+
     /// Puts a vertex in the middle of the diagonal between corners `a` and `b`.
     fn halve_diagonal(&self, edit: &mut MeshEdit, pieces: &mut Vec<[(usize, usize); 3]>, a: usize, b: usize) {
         let weight = |corner: usize| self.selection.weight(self.topology.vertex(corner));
@@ -67,13 +107,17 @@ impl PolyMesh {
     pub(crate) fn push_triangles(&self, face: usize, triangles: &mut Vec<[u32; 3]>) {
         let corners: Range<usize> = self.topology.corners(face);
         let (first, count) = (corners.start as u32, corners.len() as u32);
-        let fan = |apex: u32| (1..count - 1).map(move |i| [0, i, i + 1].map(|step| first + (apex + step) % count));
         match count {
             3 => triangles.push([first, first + 1, first + 2]),
-            4 => triangles.extend(fan(quad_apex([0, 1, 2, 3].map(|i| self.corner_position(corners.start + i))))),
+            4 => {
+                let at = |offset: usize| self.corner_position(corners.start + offset);
+                let apex: u32 = quad_apex([at(0), at(1), at(2), at(3)]);
+                let corner = |offset: u32| first + (apex + offset) % 4;
+                triangles.extend([[corner(0), corner(1), corner(2)], [corner(0), corner(2), corner(3)]]);
+            }
             _ => match self.delaunay(face) {
                 Some(found) => triangles.extend(found.iter().map(|triangle| triangle.map(|i| first + i as u32))),
-                None => triangles.extend(fan(0)),
+                None => triangles.extend((1..count - 1).map(|i: u32| [first, first + i, first + i + 1])),
             },
         }
     }
@@ -110,6 +154,7 @@ fn delaunay_polygon(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
 
 /// The corner, 0 or 1, where a quad's diagonal starts: the inner one if the quad is concave, and
 /// otherwise the shorter.
+#[inline]
 fn quad_apex([a, b, c, d]: [Vec3; 4]) -> u32 {
     let unfolded = |from: Vec3, left: Vec3, to: Vec3, right: Vec3| {
         (left - from).cross(to - from).dot((to - from).cross(right - from)) > 0.0

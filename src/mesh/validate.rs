@@ -1,7 +1,6 @@
 //! Checking a mesh's invariants.
 
-use super::manifold::{fans, is_repeat};
-use super::{DisjointSets, PolyMesh, Topology};
+use super::{PolyMesh, Topology};
 use crate::base::NodeError;
 
 /// An invariant that a mesh breaks.
@@ -51,7 +50,7 @@ impl PolyMesh {
 
     /// The checks that writing to a channel can break.
     pub(crate) fn validate_values(&self) -> Result<(), MeshError> {
-        if !self.positions.iter().all(|position| position.is_finite()) {
+        if !super::channels::are_finite(&self.positions) {
             return Err(MeshError::NotFinite("position"));
         }
         if !self.selection.fits(&self.topology) {
@@ -86,15 +85,18 @@ impl PolyMesh {
                 return Err(MeshError::DegenerateFace(face));
             }
         }
-        if let Some(corner) = (0..topology.corner_count()).find(|&corner| is_repeat(topology, corner)) {
-            return Err(MeshError::NonManifoldEdge(topology.vertex(corner), topology.target(corner)));
+        if let Some([from, to]) = topology.repeated_half_edge() {
+            return Err(MeshError::NonManifoldEdge(from, to));
         }
-        let mut fans: DisjointSets = fans(topology);
-        for vertex in 0..topology.vertex_count() {
-            if topology.corners_at(vertex).filter(|&corner| fans.find(corner) == corner).count() != 1 {
-                return Err(MeshError::NonManifoldVertex(vertex));
-            }
-        }
-        Ok(())
+        let stray: Option<usize> = (0..topology.vertex_count()).find(|&vertex| !is_one_fan(topology, vertex));
+        stray.map_or(Ok(()), |vertex: usize| Err(MeshError::NonManifoldVertex(vertex)))
     }
+}
+
+/// Whether turning about a vertex from face to face reaches all its corners. No half-edge may be repeated.
+fn is_one_fan(topology: &Topology, vertex: usize) -> bool {
+    let Some(any) = topology.corners_at(vertex).next() else { return false };
+    let start: usize = topology.corners_at(vertex).find(|&corner| topology.twin(corner).is_none()).unwrap_or(any);
+    let turn = |&corner: &usize| topology.twin(topology.previous(corner)).filter(|&next| next != start);
+    std::iter::successors(Some(start), turn).count() == topology.corners_at(vertex).len()
 }

@@ -3,6 +3,7 @@
 use bevy::math::{Vec2, Vec3};
 
 use super::deform::deform;
+use crate::base::parallel;
 use crate::mesh::{MeshBuilder, PolyMesh, Topology};
 use crate::texture::{Texture, TexturePoint};
 
@@ -10,12 +11,17 @@ use crate::texture::{Texture, TexturePoint};
 ///
 /// A vertex on a UV seam takes the UV of one of its corners, so the seam does not open.
 pub(crate) fn displace(mesh: &PolyMesh, texture: &Texture, channel: usize, midlevel: f32, strength: f32) -> PolyMesh {
-    let normals: Vec<Vec3> = mesh.vertex_normals();
-    let corners: Vec<u32> = mesh.topology().first_corners();
-    let uv = |vertex: usize| Some(mesh.uvs(channel)?[corners[vertex] as usize]);
+    let heights = || {
+        let corners: Vec<u32> = mesh.topology().first_corners();
+        parallel::map_plain(corners.len(), 1024, |vertex: usize| {
+            let uv: Vec2 = mesh.uvs(channel).map_or(Vec2::ZERO, |uvs| uvs[corners[vertex] as usize]);
+            let is_moved: bool = mesh.selection().weight(vertex) > 0.0;
+            if is_moved { texture.value(TexturePoint::new(uv, mesh.positions()[vertex])) } else { midlevel }
+        })
+    };
+    let (normals, heights) = parallel::join(mesh.positions().len() > 4096, || mesh.vertex_normals(), heights);
     deform(mesh, |vertex: usize, position: Vec3, weight: f32| {
-        let height: f32 = texture.value(TexturePoint::new(uv(vertex).unwrap_or(Vec2::ZERO), position));
-        position + normals[vertex] * ((height - midlevel) * strength * weight)
+        position + normals[vertex] * ((heights[vertex] - midlevel) * strength * weight)
     })
 }
 

@@ -4,6 +4,7 @@
 //! rim. The weights rise from 0 at the foot of the walls to 1 on the cap.
 
 use bevy::math::{Vec2, Vec3};
+use smallvec::SmallVec;
 
 use crate::base::{Limits, NodeError};
 use crate::mesh::{DisjointSets, MeshEdit, PolyMesh, Topology};
@@ -33,6 +34,7 @@ pub(crate) fn extrude(mesh: &PolyMesh, options: &ExtrudeOptions, limits: &Limits
     limits.check_mesh(topology.vertex_count() as u64 + quads, topology.corner_count() as u64 + 4 * quads)?;
 
     let mut edit = MeshEdit::new(mesh);
+    edit.reserve(quads as usize, topology.face_count() + quads as usize, topology.corner_count() + 4 * quads as usize);
     edit.weights_mut().fill(0.0);
     let tops: Vec<usize> = raise_cap(mesh, &rim, options, &mut edit);
     for face in 0..topology.face_count() {
@@ -127,7 +129,7 @@ fn build_walls(
     let topology: &Topology = mesh.topology();
     let (count, steps) = (edges.len(), options.steps as usize);
     let height = |step: usize| step as f32 / steps as f32;
-    let mut columns: Vec<usize> = Vec::with_capacity(count * (steps + 1));
+    let mut columns: SmallVec<[usize; 16]> = SmallVec::with_capacity(count * (steps + 1));
     for &edge in edges {
         let (foot, top) = (mesh.corner_position(edge), edit.positions_mut()[tops[edge]]);
         columns.push(topology.vertex(edge));
@@ -135,29 +137,31 @@ fn build_walls(
         columns.push(tops[edge]);
     }
 
-    let side =
-        |index: usize| mesh.corner_position(edges[(index + 1) % count]) - mesh.corner_position(edges[index % count]);
-    let is_sharp =
-        |index: usize| side(index + count - 1).normalize_or_zero().dot(side(index).normalize_or_zero()) < SHARP_TURN;
-    let perimeter: f32 = (0..count).map(|index| side(index).length()).sum::<f32>().max(f32::MIN_POSITIVE);
+    // Dividing is slow, and no index gets as far as three times round.
+    let wrap = |index: usize| index - count * (usize::from(index >= count) + usize::from(index >= 2 * count));
+    let side = |index: usize| mesh.corner_position(edges[wrap(index + 1)]) - mesh.corner_position(edges[index]);
+    let sides: SmallVec<[(Vec3, f32); 8]> =
+        (0..count).map(side).map(|side| (side.normalize_or_zero(), side.length())).collect();
+    let is_sharp = |index: usize| sides[wrap(index + count - 1)].0.dot(sides[wrap(index)].0) < SHARP_TURN;
+    let perimeter: f32 = sides.iter().map(|&(_, length)| length).sum::<f32>().max(f32::MIN_POSITIVE);
     let start: usize = (0..count).find(|&index| is_sharp(index)).unwrap_or(0);
     let mut left: f32 = 0.0;
     for index in start..start + count {
         if index == start || is_sharp(index) {
             *last_group = last_group.wrapping_add(1);
         }
-        let (edge, right) = (edges[index % count], left + side(index).length() / perimeter);
+        let (edge, right) = (edges[wrap(index)], left + sides[wrap(index)].1 / perimeter);
+        let (near, far) = (&columns[wrap(index) * (steps + 1)..], &columns[wrap(index + 1) * (steps + 1)..]);
+        let end: usize = topology.next(edge);
         for step in 0..steps {
-            let quad: [(usize, usize); 4] = [(0, step), (1, step), (1, step + 1), (0, step + 1)];
-            let corner = |(along, up): (usize, usize)| {
-                (columns[(index + along) % count * (steps + 1) + up], [edge, topology.next(edge)][along])
-            };
-            let wall: usize = edit.face(topology.face(edge), quad.map(corner));
+            let quad = [(near[step], edge), (far[step], end), (far[step + 1], end), (near[step + 1], edge)];
+            let wall: usize = edit.face(topology.face(edge), quad);
             edit.select_face(wall, false);
             if !options.smooth {
                 edit.set_smooth_group(wall, *last_group);
             }
-            uvs.extend(quad.map(|(along, up)| Vec2::new([left, right][along], 1.0 - height(up))));
+            let (low, high) = (1.0 - height(step), 1.0 - height(step + 1));
+            uvs.extend([Vec2::new(left, low), Vec2::new(right, low), Vec2::new(right, high), Vec2::new(left, high)]);
         }
         left = right;
     }

@@ -107,6 +107,9 @@ impl<'a> Brush<'a> {
 
     /// The weight of a point that is near the selection but not part of it.
     pub(super) fn fringe_weight(&self, point: Vec3, before: f32) -> f32 {
+        if self.reach == 0.0 && before.fract() == 0.0 {
+            return 0.0;
+        }
         match self.weight(point, before) {
             1.0 if self.reach > 0.0 => NEARLY_ONE,
             1.0 => 0.0,

@@ -4,7 +4,7 @@
 //! own functions hash each corner afresh and branch on it, which took most of a displacement's
 //! time, and its Worley noise skips neighbours and so has steps in it.
 
-use bevy::math::{DVec3, Vec3, Vec3A};
+use bevy::math::{DVec3, Vec3A};
 use noise::permutationtable::{NoiseHasher, PermutationTable};
 
 /// The lattice repeats after this many cells, unless it is to do so sooner.
@@ -41,14 +41,15 @@ impl Cell {
     #[inline]
     pub fn of(point: DVec3, period: i64) -> Self {
         // Far out no fraction is left, and the clamp keeps the sums below in range.
-        let point: [f64; 3] = point.to_array().map(|part: f64| if part.abs() < 1e15 { part } else { 0.0 });
-        let whole: [i64; 3] = point.map(|part: f64| part as i64 - i64::from(part < (part as i64) as f64));
         let wrapped = |index: i64| if period == PERIOD { index as u8 } else { index.rem_euclid(period) as u8 };
-        let within: Vec3 = Vec3::from_array([0, 1, 2].map(|axis: usize| (point[axis] - whole[axis] as f64) as f32));
-        Self {
-            steps: whole.map(|index: i64| [wrapped(index - 1), wrapped(index), wrapped(index + 1)]),
-            within: within.into(),
+        let (mut steps, mut within) = ([[0; 3]; 3], [0.0; 3]);
+        for (axis, part) in point.to_array().into_iter().enumerate() {
+            let part: f64 = if part.abs() < 1e15 { part } else { 0.0 };
+            let whole: i64 = part as i64 - i64::from(part < (part as i64) as f64);
+            steps[axis] = [wrapped(whole - 1), wrapped(whole), wrapped(whole + 1)];
+            within[axis] = (part - whole as f64) as f32;
         }
+        Self { steps, within: Vec3A::from_array(within) }
     }
 }
 

@@ -129,16 +129,15 @@ impl Menu {
     pub fn show(&mut self, ui: &mut egui::Ui, frame: &mut Frame, files: &mut Dialogs) {
         let is_busy: bool = self.search.is_some() || files.is_open() || frame.session.asks_to_close;
         let is_typing: bool = ui.ctx().egui_wants_keyboard_input();
-        let is_pressed = |ui: &egui::Ui, wanted: Modifiers, own: Key| {
+        let events: Vec<egui::Event> = frame.events.clone();
+        let is_pressed = |wanted: Modifiers, own: Key| {
             let is_it = |event: &egui::Event| matches!(event, egui::Event::Key { key, pressed: true, modifiers, .. } if *key == own && modifiers.matches_exact(wanted));
-            !is_busy
-                && (!is_typing || (wanted.command && own == Key::S))
-                && ui.input(|input| input.events.iter().any(is_it))
+            !is_busy && (!is_typing || (wanted.command && own == Key::S)) && events.iter().any(is_it)
         };
         egui::MenuBar::new().ui(ui, |ui| {
             for (title, actions) in menus(frame) {
                 let mut chosen: Vec<bool> =
-                    actions.iter().map(|Action(_, modifiers, key, _)| is_pressed(ui, *modifiers, *key)).collect();
+                    actions.iter().map(|Action(_, modifiers, key, _)| is_pressed(*modifiers, *key)).collect();
                 ui.menu_button(title, |ui| {
                     for (index, Action(label, modifiers, key, _)) in actions.iter().enumerate() {
                         let keys: String = ui.ctx().format_shortcut(&KeyboardShortcut::new(*modifiers, *key));
@@ -153,7 +152,7 @@ impl Menu {
             ui.separator();
             for (tool, name, key, _) in TOOLS {
                 if ui.selectable_label(session.tool == tool, name).on_hover_text(key.name()).clicked()
-                    || is_pressed(ui, Modifiers::NONE, key)
+                    || is_pressed(Modifiers::NONE, key)
                 {
                     session.tool = tool;
                 }

@@ -3,6 +3,7 @@
 mod fields;
 mod files;
 mod graph_view;
+mod input;
 mod menu;
 mod panel;
 mod thumbnails;
@@ -36,6 +37,7 @@ struct Frame<'a> {
     graph: Graph,
     names: Vec<(StepId, String)>,
     selected: Option<StepId>,
+    events: Vec<egui::Event>,
 }
 
 impl Frame<'_> {
@@ -68,6 +70,7 @@ impl Frame<'_> {
 /// What the panels remember between frames.
 #[derive(Default)]
 pub(super) struct Panels {
+    input: input::Input,
     menu: menu::Menu,
     files: files::Dialogs,
     graph: graph_view::GraphView,
@@ -99,13 +102,14 @@ pub(super) fn show(
     instances: &mut QueryState<(Entity, &Procedural), Without<Preview>>,
     mut panels: Local<Panels>,
 ) {
-    let is_open: bool = world.resource::<KilnEditor>().open;
-    let Some(context) = contexts.iter_mut(world).next().filter(|_| is_open).map(|mut own| own.get_mut().clone()) else {
+    let Some(context) = contexts.iter_mut(world).next().map(|mut own| own.get_mut().clone()) else { return };
+    let events: Vec<egui::Event> = panels.input.read(world, context.zoom_factor());
+    if !world.resource::<KilnEditor>().open {
         return;
-    };
+    }
     let shared: SharedRegistry = world.resource::<SharedRegistry>().clone();
     let (registry, limits) = &*shared.read();
-    let Panels { menu, files, graph: graph_view, viewport, thumbnails } = &mut *panels;
+    let Panels { menu, files, graph: graph_view, viewport, thumbnails, .. } = &mut *panels;
     world.resource_scope(|world: &mut World, mut session: Mut<Session>| {
         let scene: Vec<(Entity, Handle<Graph>)> = tree::graphs_of(instances.iter(world));
         if let (None, Some((first, _)), true) = (session.current(), scene.first(), session.requests.is_empty()) {
@@ -120,7 +124,8 @@ pub(super) fn show(
             .map(|(id, _)| id)
             .zip(graph.wire().unwrap_or_default().into_iter().map(|node| node.name))
             .collect();
-        let frame = &mut Frame { world, session: &mut session, registry, limits, thumbnails, graph, names, selected };
+        let frame =
+            &mut Frame { world, session: &mut session, registry, limits, thumbnails, graph, names, selected, events };
 
         let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.content_rect());
         let ui = &mut egui::Ui::new(context.clone(), "kiln editor".into(), whole);

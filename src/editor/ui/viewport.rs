@@ -71,8 +71,7 @@ impl Viewport {
         let middle: Vec3 = self.middle + self.drag.as_ref().filter(is_offset).map_or(Vec3::ZERO, |drag| drag.shift);
         let gizmo: Gizmo = step.as_ref().map(|step| Gizmo::of(step, middle, &lens)).unwrap_or_default();
 
-        // Events are taken in order, so that nothing is lost when a frame is slow.
-        for event in ui.input(|input| input.events.clone()) {
+        for event in std::mem::take(&mut frame.events) {
             match event {
                 Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, .. } if is_free(pos) => {
                     let taken = gizmo.under(to_bevy(pos), &lens).zip(step.as_ref()).filter(|_| self.path.is_empty());
@@ -202,6 +201,7 @@ fn draw_gizmo(painter: &egui::Painter, gizmo: &Gizmo, active: Option<&Handle>, l
             handle.tint.map_or(Color32::WHITE, |axis| TINTS[axis])
         };
         let (line, size) = (on_screen(&handle.line, lens), if is_active { 7.0 } else { 5.0 });
+        painter.line(line.clone(), (size / 2.0 + 2.0, Color32::from_black_alpha(160)));
         painter.line(line.clone(), (size / 2.0, color));
         match (handle.effect, &line[..]) {
             (Effect::Move, &[from, to]) => {
@@ -209,7 +209,7 @@ fn draw_gizmo(painter: &egui::Painter, gizmo: &Gizmo, active: Option<&Handle>, l
                 painter.add(egui::Shape::convex_polygon(
                     vec![to + 1.6 * along, to - along + along.rot90(), to - along - along.rot90()],
                     color,
-                    egui::Stroke::NONE,
+                    (1.0, Color32::BLACK),
                 ));
             }
             (Effect::Move, &[at]) => _ = painter.circle(at, size, color, (1.0, Color32::BLACK)),

@@ -32,6 +32,8 @@ pub(crate) struct Flat {
     pub corners: [Vec2; 3],
     origin: Vec3,
     axes: [Vec3; 2],
+    /// The X and the Y of the unit vector along each side.
+    directions: [Vec3; 2],
     /// Its length and height.
     pub size: Vec2,
 }
@@ -46,10 +48,13 @@ impl Flat {
         let corners: [Vec2; 3] =
             points.map(|point: Vec3| Vec2::new((point - origin).dot(right), (point - origin).dot(up)));
         let size = Vec2::new(side(longest).length(), corners[(longest + 2) % 3].y);
-        (size.y > size.x * 1e-5).then_some(Self { corners, origin, axes: [right, up], size })
+        let [a, b, c] = [0, 1, 2].map(|side: usize| (corners[(side + 1) % 3] - corners[side]).normalize_or_zero());
+        let directions: [Vec3; 2] = [Vec3::new(a.x, b.x, c.x), Vec3::new(a.y, b.y, c.y)];
+        (size.y > size.x * 1e-5).then_some(Self { corners, origin, axes: [right, up], directions, size })
     }
 
     /// A point of the triangle's plane, in space.
+    #[inline]
     pub fn lift(&self, point: Vec2) -> Vec3 {
         self.origin + self.axes[0] * point.x + self.axes[1] * point.y
     }
@@ -64,8 +69,10 @@ impl Flat {
     }
 
     /// How far a point is inside each side.
+    #[inline]
     pub fn depths(&self, point: Vec2) -> Vec3 {
-        Vec3::from_array([0, 1, 2].map(|side: usize| self.side(side).normalize().perp_dot(point - self.corners[side])))
+        let ([a, b, c], [x, y]) = (self.corners, self.directions);
+        x * (point.y - Vec3::new(a.y, b.y, c.y)) - y * (point.x - Vec3::new(a.x, b.x, c.x))
     }
 
     /// The parts of a curve that lie in the triangle.

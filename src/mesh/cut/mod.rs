@@ -33,9 +33,12 @@ impl PolyMesh {
         let mut sides: Vec<Option<bool>> = Vec::with_capacity(topology.face_count());
         for face in 0..topology.face_count() {
             if segments(face).is_empty() {
-                let outline: Vec<(usize, usize)> =
-                    edges.outline(topology, face, &mut edit).map(|point| point.corner).collect();
-                edit.face(face, outline);
+                if edges.touch(topology, face) {
+                    let outline = edges.outline(topology, face, &mut edit);
+                    edit.face(face, outline.map(|point| point.corner));
+                } else {
+                    edit.keep_face(face);
+                }
                 sides.push(None);
                 continue;
             }
@@ -49,8 +52,12 @@ impl PolyMesh {
     }
 }
 
-/// The new vertices on each edge, with their shares of the way from its lower vertex to its higher.
-struct EdgePoints(BTreeMap<(usize, usize), Vec<(f32, usize)>>);
+struct EdgePoints {
+    /// The new vertices on each edge, with their shares of the way from its lower vertex to its higher.
+    edges: BTreeMap<(usize, usize), Vec<(f32, usize)>>,
+    /// Whether each old vertex is the lower one of such an edge.
+    starts: Vec<bool>,
+}
 
 /// A point of a face's outline.
 struct OutlinePoint {
@@ -88,7 +95,14 @@ impl EdgePoints {
                 *vertex = edit.vertex(start + (end - start) * *share, low + (high - low) * *share);
             }
         }
-        Self(edges)
+        let mut starts: Vec<bool> = vec![false; topology.vertex_count()];
+        edges.keys().for_each(|&(from, _)| starts[from] = true);
+        Self { edges, starts }
+    }
+
+    /// Whether a face may have new points on its sides.
+    fn touch(&self, topology: &Topology, face: usize) -> bool {
+        topology.face_vertices(face).any(|vertex: usize| self.starts[vertex])
     }
 
     /// A face's own corners, with the new points on its sides in between.
@@ -103,7 +117,7 @@ impl EdgePoints {
             let (from, to) = (topology.vertex(corner), topology.target(corner));
             outline.push(OutlinePoint { side, share: 0.0, corner: (from, corner) });
             let first: usize = outline.len();
-            for &(share, vertex) in self.0.get(&(from.min(to), from.max(to))).into_iter().flatten() {
+            for &(share, vertex) in self.edges.get(&(from.min(to), from.max(to))).into_iter().flatten() {
                 let ends: [usize; 2] =
                     if from < to { [corner, topology.next(corner)] } else { [topology.next(corner), corner] };
                 let source: usize = edit.blend([(ends[0], 1.0 - share), (ends[1], share)]);

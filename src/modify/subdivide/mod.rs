@@ -10,7 +10,7 @@ use bevy::math::Vec3;
 use bevy::reflect::Reflect;
 
 use super::set_smooth_group;
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, parallel};
 use crate::mesh::{MeshEdit, PolyMesh, Topology};
 
 /// Where subdivision puts its vertices.
@@ -59,9 +59,11 @@ pub(crate) fn subdivide(
 
 fn is_concave(mesh: &PolyMesh, face: usize) -> bool {
     let (topology, normal) = (mesh.topology(), mesh.face_normal(face));
-    let side = |corner: usize| mesh.corner_position(topology.next(corner)) - mesh.corner_position(corner);
+    let last = |back: usize| mesh.corner_position(topology.corners(face).end - back);
+    let (mut at, mut leaving) = (last(1), last(1) - last(2));
     topology.corners(face).any(|corner: usize| {
-        let (arriving, leaving) = (side(topology.previous(corner)), side(corner));
+        let arriving: Vec3 = leaving;
+        (at, leaving) = (mesh.corner_position(corner), mesh.corner_position(corner) - at);
         let turn: f32 = arriving.cross(leaving).dot(normal);
         turn < 0.0 && turn * turn > 1e-4 * arriving.length_squared() * leaving.length_squared()
     })
@@ -169,36 +171,47 @@ fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
     };
 
     let mut edit: MeshEdit = if scheme == Subdivision::Linear { MeshEdit::in_place(mesh) } else { MeshEdit::new(mesh) };
+    edit.reserve(split.len() + topology.face_count(), 0, 0);
     edit.positions_mut().copy_from_slice(&points.vertices);
     let weight = |corner: usize| selection.weight(topology.vertex(corner));
     for (&edge, &position) in split.iter().zip(&points.edges) {
         edit.vertex(position, weight(edge).midpoint(weight(topology.next(edge))));
     }
-    let mut middles: Vec<Option<(usize, usize)>> = Vec::new();
-    for face in 0..topology.face_count() {
+    // The source in the middle of each half-edge that is split, and the vertex and source in the middle of each face.
+    let mut halves: Vec<u32> = vec![0; topology.corner_count()];
+    let mut centers: Vec<[u32; 2]> = vec![[0; 2]; topology.face_count()];
+    let mut inner: Vec<u32> = Vec::with_capacity(topology.corner_count());
+    for (face, center) in centers.iter_mut().enumerate() {
         let corners = topology.corners(face);
-        let own = |corner: usize| (topology.vertex(corner), corner);
-        middles.clear();
-        middles.extend(corners.clone().map(|edge| {
-            let vertex: usize =
-                topology.vertex_count() + Some(edge_numbers[edge]).filter(|&number| number != u32::MAX)? as usize;
-            Some((vertex, edit.blend([(edge, 0.5), (topology.next(edge), 0.5)])))
-        }));
-        if !selection.has_face(face) {
-            edit.face(face, corners.zip(&middles).flat_map(|(corner, &middle)| [Some(own(corner)), middle]).flatten());
-            continue;
+        for edge in corners.clone().filter(|&edge| edge_numbers[edge] != u32::MAX) {
+            let end: usize = if edge + 1 == corners.end { corners.start } else { edge + 1 };
+            halves[edge] = edit.blend([(edge, 0.5), (end, 0.5)]) as u32;
         }
-        let share: f32 = 1.0 / corners.len() as f32;
-        let center =
-            Some((edit.vertex(points.faces[face], 1.0), edit.blend(corners.clone().map(|corner| (corner, share)))));
-        for (side, corner) in corners.enumerate() {
-            edit.face(
-                face,
-                [Some(own(corner)), middles[side], center, middles[side.checked_sub(1).unwrap_or(middles.len() - 1)]]
-                    .into_iter()
-                    .flatten(),
-            );
+        if selection.has_face(face) {
+            let share: f32 = 1.0 / corners.len() as f32;
+            inner.extend(corners.start as u32..corners.end as u32);
+            *center = [edit.vertex(points.faces[face], 1.0) as u32, edit.blend(corners.map(|own| (own, share))) as u32];
         }
+    }
+
+    // Each corner of a selected face becomes a quad.
+    let middle = |edge: usize| topology.vertex_count() as u32 + edge_numbers[edge];
+    let vertices: Vec<[u32; 4]> = parallel::map_plain(inner.len(), 8192, |quad: usize| {
+        let own: usize = inner[quad] as usize;
+        [topology.vertex(own) as u32, middle(own), centers[topology.face(own)][0], middle(topology.previous(own))]
+    });
+    let sources: Vec<[u32; 4]> = parallel::map_plain(inner.len(), 8192, |quad: usize| {
+        let own: usize = inner[quad] as usize;
+        [own as u32, halves[own], centers[topology.face(own)][1], halves[topology.previous(own)]]
+    });
+    edit.start_with(mesh.selected_faces().map(|face: usize| (face, topology.corners(face).len())), vertices, sources);
+    for face in (0..topology.face_count()).filter(|&face| !selection.has_face(face)) {
+        let added =
+            |edge: usize| (edge_numbers[edge] != u32::MAX).then(|| (middle(edge) as usize, halves[edge] as usize));
+        edit.face(
+            face,
+            topology.corners(face).flat_map(|own| [(topology.vertex(own), own)].into_iter().chain(added(own))),
+        );
     }
     edit.finish_unchecked()
 }

@@ -1,8 +1,7 @@
 //! The curves where a signed distance in the plane is zero.
 
-use std::collections::{HashMap, HashSet};
-
 use bevy::math::{IVec2, Vec2};
+use bevy::platform::collections::{HashMap, HashSet};
 
 /// How often a cell's side is halved to find where the curve crosses it.
 const BISECTIONS: u32 = 10;

@@ -6,10 +6,10 @@
 mod contour;
 mod trace;
 
-use std::collections::HashMap;
 use std::sync::atomic::AtomicU64;
 
 use bevy::math::Vec3;
+use bevy::platform::collections::HashMap;
 
 use self::trace::{Cut, Tracer};
 use super::{Brush, snap};
@@ -45,7 +45,7 @@ pub(crate) fn cut_and_select(
             .map_or(&[][..], |cut| &cut.segments)
     };
     let (mut cut, sides) = base.cut(segments, tracer.tolerance * trace::SNAP, job.limits())?;
-    let inside: Vec<bool> = parallel::map(sides.len(), 1024, |face: usize| {
+    let inside: Vec<bool> = parallel::map(sides.len(), 256, |face: usize| {
         // Within the tolerance, only the cut knows which side of it a face is on.
         let distance: f32 = brush.distance(inner_point(&cut, face), extend && cut.selection().has_face(face));
         sides[face].filter(|_| distance.abs() <= tracer.tolerance).unwrap_or(distance <= 0.0)
@@ -79,7 +79,8 @@ fn trace_faces(
             .map(|vertices| (vertices, tracer.cut(vertices.map(|vertex| mesh.positions()[vertex]), was_selected)))
             .collect()
     };
-    let traced: Vec<Vec<([usize; 3], Cut)>> = parallel::map(topology.face_count(), 64, trace);
+    let traced: Vec<Vec<([usize; 3], Cut)>> =
+        parallel::map(topology.face_count(), topology.face_count().div_ceil(64).max(1), trace);
     tracer.finish()?;
 
     // A curve may also run along a diagonal, and leave whole triangles on either side.

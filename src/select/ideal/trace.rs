@@ -45,13 +45,15 @@ impl Tracer<'_> {
         let distance = self.brush.within(center, reach, was_selected);
         let field = |at: Vec2| distance(flat.lift(at));
         let cells: i32 = (((flat.size.x + 2.0 * margin) / cell).ceil() as u32).next_power_of_two() as i32;
+        let (mut searched, allowed) = (0, self.budget().saturating_sub(self.cells.load(Ordering::Relaxed)));
         let mut wanted = |center: Vec2, radius: f32| {
-            flat.depths(center).min_element() > -radius - cell
-                && self.cells.fetch_add(1, Ordering::Relaxed) < self.budget()
-                && !self.job.is_cancelled()
+            let is_near: bool = flat.depths(center).min_element() > -radius - cell;
+            searched += u64::from(is_near);
+            is_near && searched <= allowed && !self.job.is_cancelled()
         };
         let curves: Vec<Vec<Vec2>> =
             Search { field: &field, wanted: &mut wanted, origin: Vec2::splat(-margin), cell, cells }.curves();
+        self.cells.fetch_add(searched, Ordering::Relaxed);
 
         // In a thin triangle, both shrink, so that what is dropped never covers its centre.
         let slack: f32 = (self.tolerance * (1.0 - SNAP)).min(flat.size.y * 0.2);

@@ -2,14 +2,11 @@
 
 use std::ops::Range;
 
-use bevy::math::{Mat3, Vec2, Vec3};
+use bevy::math::{Mat3, Vec2, Vec3, Vec3A};
 
 use super::View;
 use crate::base::{NodeError, math};
 use crate::select::Solid;
-
-/// A run of this many sides or fewer is not divided further.
-const LEAF_SIDES: usize = 4;
 
 /// A prism or a cone over a polygon.
 ///
@@ -32,8 +29,10 @@ pub(super) struct Outline {
 /// Consecutive sides, with bounds that let a search skip them.
 struct Run {
     sides: Range<usize>,
-    /// The centre and radius of a ball around them on the screen.
-    ball: (Vec3, f32),
+    /// Their first corner on the screen, the step to their last, and that over its squared length.
+    chord: [Vec3A; 3],
+    /// How far they stray from that chord.
+    width: f32,
     /// Their least and greatest coordinates in the picture.
     frame: (Vec2, Vec2),
     halves: Option<Box<[Self; 2]>>,
@@ -42,12 +41,24 @@ struct Run {
 impl Run {
     fn new(sides: Range<usize>, picture: &[Vec2], screen: &[Vec3]) -> Self {
         let (corners, middle) = (sides.start..sides.end + 1, sides.start.midpoint(sides.end));
-        let center: Vec3 = screen[middle];
-        let radius: f32 = screen[corners.clone()].iter().map(|corner| corner.distance(center)).fold(0.0, f32::max);
+        let (from, to) = (screen[sides.start], screen[sides.end]);
+        // On a sphere, a side bulges out between its corners.
+        let bulge = |side: &[Vec3]| if side[0].z == 0.0 { 0.0 } else { side[0].distance_squared(side[1]) / 4.0 };
+        let width: f32 =
+            screen[corners.clone()].iter().map(|&at| math::distance_to_segment(at, from, to)).fold(0.0, f32::max)
+                + screen[corners.clone()].windows(2).map(bulge).fold(0.0, f32::max);
+        let chord = [from, to - from, (to - from) / from.distance_squared(to).max(1e-30)].map(Vec3A::from);
         let frame =
             picture[corners].iter().fold((Vec2::MAX, Vec2::MIN), |(low, high), &at| (low.min(at), high.max(at)));
         let halves = || Box::new([sides.start..middle, middle..sides.end].map(|half| Self::new(half, picture, screen)));
-        Self { ball: (center, radius), frame, halves: (sides.len() > LEAF_SIDES).then(halves), sides }
+        Self { chord, width, frame, halves: (sides.len() > 1).then(halves), sides }
+    }
+
+    /// No point of the run is nearer than this. For one side of a prism, it is the distance itself.
+    #[inline]
+    fn least_gap(&self, at: Vec3A) -> f32 {
+        let [from, step, scaled] = self.chord;
+        (at - from - step * (at - from).dot(scaled).clamp(0.0, 1.0)).length() - self.width
     }
 }
 
@@ -88,25 +99,22 @@ impl Outline {
         }
     }
 
-    /// The distance on the screen from `at` to the run, or `best` if that is less.
-    fn gap(&self, run: &Run, at: Vec3, best: f32) -> f32 {
-        let least = |run: &Run| at.distance(run.ball.0) - run.ball.1;
+    /// The distance on the screen from `at` to the run, which is at least `least`, or `best` if that is less.
+    fn gap(&self, run: &Run, at: Vec3A, least: f32, best: f32) -> f32 {
         match run.halves.as_deref() {
-            _ if least(run) >= best => best,
-            Some([a, b]) if least(a) < least(b) => self.gap(b, at, self.gap(a, at, best)),
-            Some([a, b]) => self.gap(a, at, self.gap(b, at, best)),
-            None => run
-                .sides
-                .clone()
-                .map(|side| self.gap_to_side(at, self.screen[side], self.screen[side + 1]))
-                .fold(best, f32::min),
+            Some([a, b]) => {
+                let (a, b) = ((a, a.least_gap(at)), (b, b.least_gap(at)));
+                let visit = |(half, least): (&Run, f32), best: f32| {
+                    if least < best { self.gap(half, at, least, best) } else { best }
+                };
+                if a.1 < b.1 { visit(b, visit(a, best)) } else { visit(a, visit(b, best)) }
+            }
+            None if self.depth.is_none() => least,
+            None => best.min(Self::gap_to_arc(at.into(), self.screen[run.sides.start], self.screen[run.sides.end])),
         }
     }
 
-    fn gap_to_side(&self, at: Vec3, from: Vec3, to: Vec3) -> f32 {
-        if self.depth.is_none() {
-            return math::distance_to_segment(at, from, to);
-        }
+    fn gap_to_arc(at: Vec3, from: Vec3, to: Vec3) -> f32 {
         let normal: Vec3 = from.cross(to - from).normalize_or_zero();
         if normal.cross(from).dot(at - from) > 0.0 && normal.cross(to).dot(at - to) < 0.0 {
             return at.distance((at - normal * normal.dot(at - from)).normalize_or_zero());
@@ -119,10 +127,10 @@ impl Solid for Outline {
     fn distance(&self, point: Vec3) -> f32 {
         let seen: Vec3 = self.to_view * (point - self.origin);
         let (gap, in_picture): (f32, Option<Vec2>) = match self.depth {
-            None => (self.gap(&self.sides, seen.with_z(0.0), f32::INFINITY), Some(seen.truncate())),
+            None => (self.gap(&self.sides, seen.with_z(0.0).into(), 0.0, f32::INFINITY), Some(seen.truncate())),
             Some(depth) => {
                 // Past a right angle, whose chord is the root of 2, the eye is the nearest point.
-                let chord: f32 = self.gap(&self.sides, seen.normalize_or_zero(), std::f32::consts::SQRT_2);
+                let chord: f32 = self.gap(&self.sides, seen.normalize_or_zero().into(), 0.0, std::f32::consts::SQRT_2);
                 let sine: f32 = chord * (1.0 - chord * chord / 4.0).sqrt();
                 (seen.length() * sine, (seen.z > 0.0).then(|| seen.truncate() * (depth / seen.z)))
             }
