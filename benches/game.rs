@@ -11,24 +11,38 @@ use bevy_kiln::{KilnSystems, NodeStatus, nodes};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 
-/// The milliseconds from before the plugin's first system to after its last, in each frame.
+/// The milliseconds from before the plugin's first system to after its last.
+#[derive(Clone, Copy)]
+struct Timing {
+    elapsed: f64,
+    /// The same without the time for which a worker had taken the main thread's core.
+    working: f64,
+}
+
 #[derive(Resource)]
 struct Frames {
-    start: Instant,
-    times: Vec<f64>,
+    start: (f64, Instant),
+    times: Vec<Timing>,
+}
+
+/// The milliseconds for which this thread has waited for a core, where the system tells.
+fn waited() -> f64 {
+    let counts: String = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    counts.split(' ').nth(1).and_then(|nanoseconds| nanoseconds.parse::<f64>().ok()).unwrap_or(0.0) / 1e6
 }
 
 fn game(settings: KilnSettings) -> App {
     let mut app = App::new();
     let assets = AssetPlugin { file_path: concat!(env!("CARGO_MANIFEST_DIR"), "/assets").into(), ..default() };
     app.insert_resource(settings).add_plugins((MinimalPlugins, assets, KilnPlugin));
-    let start = |world: &mut World| world.resource_mut::<Frames>().start = Instant::now();
+    let start = |world: &mut World| world.resource_mut::<Frames>().start = (waited(), Instant::now());
     let stop = |world: &mut World| {
         let mut frames = world.resource_mut::<Frames>();
-        let time: f64 = frames.start.elapsed().as_secs_f64() * 1000.0;
-        frames.times.push(time);
+        let elapsed: f64 = frames.start.1.elapsed().as_secs_f64() * 1000.0;
+        let working: f64 = elapsed - (waited() - frames.start.0);
+        frames.times.push(Timing { elapsed, working });
     };
-    app.insert_resource(Frames { start: Instant::now(), times: Vec::new() })
+    app.insert_resource(Frames { start: (0.0, Instant::now()), times: Vec::new() })
         .add_systems(PostUpdate, (start.before(KilnSystems::Detect), stop.after(KilnSystems::Evaluate)));
     // The first frame sets up the schedules.
     app.update();
@@ -40,35 +54,43 @@ fn graph(app: &App, name: &str) -> Procedural {
 }
 
 /// Runs frames until nothing is pending and then `more`, and returns the times of those two stretches.
-fn run(app: &mut App, more: usize) -> [Vec<f64>; 2] {
+fn run(app: &mut App, more: usize) -> [Vec<Timing>; 2] {
     let frame = |app: &mut App| {
         let start = Instant::now();
         app.update();
         std::thread::sleep(FRAME.saturating_sub(start.elapsed()));
         let world: &mut World = app.world_mut();
-        let statuses: Vec<ProceduralStatus> = world.query::<&ProceduralStatus>().iter(world).cloned().collect();
+        let statuses: Vec<&ProceduralStatus> = world.query::<&ProceduralStatus>().iter(world).collect();
         assert!(!statuses.iter().any(|status| matches!(status, ProceduralStatus::Failed(_))), "{statuses:?}");
-        statuses.contains(&ProceduralStatus::Pending)
+        statuses.contains(&&ProceduralStatus::Pending)
     };
     let take = |app: &mut App| std::mem::take(&mut app.world_mut().resource_mut::<Frames>().times);
     take(app);
     while frame(app) {}
-    let loading: Vec<f64> = take(app);
+    let loading: Vec<Timing> = take(app);
     (0..more).for_each(|_| _ = frame(app));
     [loading, take(app)]
 }
 
-fn report(case: &str, mut times: Vec<f64>) {
-    times.sort_by(f64::total_cmp);
-    println!("| {case} | {} | {:.3} | {:.3} |", times.len(), times[times.len() / 2], times[times.len() - 1]);
+/// Runs frames with no pause between them, so that the processor's caches stay warm.
+fn rush(app: &mut App, frames: usize) -> Vec<Timing> {
+    (0..frames).for_each(|_| app.update());
+    std::mem::take(&mut app.world_mut().resource_mut::<Frames>().times)
+}
+
+fn report(case: &str, mut times: Vec<Timing>) {
+    times.sort_by(|a, b| a.elapsed.total_cmp(&b.elapsed));
+    let (median, worst) = (times[times.len() / 2].elapsed, times[times.len() - 1].elapsed);
+    let working: f64 = times.iter().map(|time| time.working).fold(0.0, f64::max);
+    println!("| {case} | {} | {median:.2} | {worst:.2} | {working:.2} |", times.len());
 }
 
 fn output_of(app: &App, entity: Entity) -> &ProceduralOutput {
     app.world().get(entity).expect("the entity is procedural")
 }
 
-/// Grows a flat cloud whole, then times each of 60 moments near its end, within the frame.
-fn flat_cloud(cloud: nodes::Cloud) -> (usize, f64, f64, f64, Vec<f64>) {
+/// Grows a flat cloud whole, then times each of 60 moments near its end, within the frame: at 60 Hz, and with no pause.
+fn flat_cloud(cloud: nodes::Cloud) -> (usize, f64, f64, f64, [Vec<Timing>; 2]) {
     let step: f64 = f64::from(cloud.spacing / cloud.speed.max);
     let mut app: App = game(KilnSettings::blocking());
     let chain: Chain = Chain::new("cloud").then(cloud).then(nodes::FillCloud::default()).then(nodes::Output::default());
@@ -80,11 +102,12 @@ fn flat_cloud(cloud: nodes::Cloud) -> (usize, f64, f64, f64, Vec<f64>) {
     let (snaxels, area, steps) = (mesh.positions().len(), mesh.area(), output_of(&app, entity).duration() / step);
     app.world_mut().entity_mut(entity).insert(Playback::finished().with_speed(-0.2));
     let [_, frames] = run(&mut app, 60);
-    (snaxels, area, steps, bake, frames)
+    app.world_mut().entity_mut(entity).insert(Playback::finished().with_speed(-0.2));
+    (snaxels, area, steps, bake, [frames, rush(&mut app, 60)])
 }
 
 fn main() {
-    println!("| main thread | frames | median ms | worst ms |\n|---|---|---|---|");
+    println!("| main thread | frames | median ms | worst ms | worst without waiting |\n|---|---|---|---|---|");
     let mut app: App = game(default());
     for seed in 1..=1000 {
         let prop: Procedural = graph(&app, if seed % 2 == 0 { "world/rock" } else { "world/tree" });
@@ -96,9 +119,10 @@ fn main() {
         app.world_mut().spawn(rock.with_seed(seed));
     }
     report("10,000 instances are settled", run(&mut app, 200)[1].clone());
+    report("the same with no pause between frames", rush(&mut app, 200));
 
     let large =
-        |seed: u32| nodes::Cloud::default().seed(seed).spacing(0.0047).steering(Steering::default().floor(-0.06));
+        |seed: u32| nodes::Cloud::default().seed(seed).spacing(0.0044).steering(Steering::default().floor(-0.06));
     let mut app: App = game(default());
     for seed in 0..20 {
         let chain: Chain =
@@ -110,8 +134,9 @@ fn main() {
     let solid: Procedural = graph(&app, "cumulus_3d");
     app.world_mut().spawn(solid);
     report("a solid cloud grows", run(&mut app, 400)[1].clone());
-    let (snaxels, _, _, bake, frames) = flat_cloud(large(1));
-    report(&format!("a cloud of {snaxels} snaxels steps and becomes a `Mesh`, blocking"), frames);
+    let (snaxels, _, _, bake, [paced, unpaced]) = flat_cloud(large(1));
+    report(&format!("a cloud of {snaxels} snaxels steps and becomes a `Mesh`, blocking"), paced);
+    report("the same with no pause between frames", unpaced);
 
     println!(
         "\nThat cloud bakes in {bake:.0} ms.\n\n| clusters of one size | area | steps | microseconds a step |\n|---|---|---|---|"

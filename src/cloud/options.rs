@@ -79,8 +79,8 @@ impl Default for LengthLimit {
 }
 
 impl GrowthOptions {
-    /// Refuses settings that describe no cloud.
-    pub(super) fn check(&self) -> Result<(), NodeError> {
+    /// Refuses settings that describe no cloud, or one that is plainly too large.
+    pub(super) fn check(&self, dimensions: i32, limits: &Limits) -> Result<(), NodeError> {
         check("spacing", self.spacing, SMALLEST)?;
         self.speed.check("speed", SMALLEST)?;
         if self.length_limits.is_empty() {
@@ -97,7 +97,12 @@ impl GrowthOptions {
         if self.head_start.min >= self.reach.max {
             return Err(NodeError::parameter("head_start.min", "must be less than `reach.max`, or nothing can grow"));
         }
-        check("root_width", self.root_width, SMALLEST)
+        check("root_width", self.root_width, SMALLEST)?;
+        // The largest cluster alone covers this many points, unless walls hold it in.
+        let radius: f64 = f64::from((self.reach.min - self.head_start.min).max(0.0) / self.spacing);
+        let is_free: bool = self.steering.bounds.is_none() && self.steering.obstacles.is_empty();
+        let least: f64 = if is_free { 0.4 * libm::pow(radius, dimensions.into()) } else { 0.0 };
+        Limits::check("tessellation points", least as u64, limits.vertices)
     }
 
     /// The length at which a bulge splits once it has grown `travel`, both in spacings.

@@ -104,10 +104,11 @@ pub(super) fn update(
     let is_open: bool = world.resource::<KilnEditor>().open;
     let current = session.current().filter(|open| is_open && world.get::<Procedural>(open.entity).is_some());
     let target: Option<Entity> = current.map(|open| open.entity);
-    let wanted: Option<Made> = current.map(|open| (session.current, open.document.revision, open.document.selected()));
+    let selected: Option<StepId> = current.and_then(|open| open.document.selected()).filter(|_| !session.shows_result);
+    let wanted: Option<Made> = current.map(|open| (session.current, open.document.revision, selected));
     let all: Vec<Entity> = session.open.iter().map(|open| open.entity).collect();
     if std::mem::replace(made, wanted) != wanted {
-        let step: Option<Graph> = current.and_then(|open| at_step(open.document.graph(), open.document.selected()?));
+        let step: Option<Graph> = current.and_then(|open| at_step(open.document.graph(), selected?));
         let pictures: Option<Graph> = current.and_then(|open| thumbnails(open.document.graph()));
         replace(world, preview, step, Visibility::Inherited);
         replace(world, small, pictures, Visibility::Hidden);

@@ -66,6 +66,8 @@ pub(super) struct Session {
     pub element: Element,
     pub ideal: bool,
     pub wireframe: bool,
+    /// Whether the viewport shows the graph's result, and not the selected step's.
+    pub shows_result: bool,
     pub viewpoint: Viewpoint,
     /// The middle and radius of what the camera should frame next.
     pub framing: Option<(Vec3, f32)>,
@@ -95,6 +97,7 @@ impl Session {
             element: Element::Vertex,
             ideal: true,
             wireframe: false,
+            shows_result: false,
             viewpoint: Viewpoint::Perspective,
             framing: None,
             free_area: None,

@@ -99,6 +99,7 @@ impl Port {
 #[derive(Clone, Copy)]
 pub(crate) struct NodeKind {
     pub name: &'static str,
+    #[cfg_attr(not(any(feature = "cli", feature = "editor")), expect(dead_code))]
     pub category: &'static str,
     pub inputs: &'static [Port],
     pub output: ValueType,

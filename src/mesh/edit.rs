@@ -159,7 +159,7 @@ impl<'a> MeshEdit<'a> {
         if let Some((index, count)) = stray_term.or(stray_source) {
             return Err(MeshError::NoSuchElement { element: "corner", index, count });
         }
-        let mesh: PolyMesh = self.assemble();
+        let mesh: PolyMesh = self.finish_whole();
         mesh.validate_arrays()?;
         Ok(mesh.into_manifold())
     }
@@ -181,12 +181,12 @@ impl<'a> MeshEdit<'a> {
             self.weights.truncate(kept);
             self.corner_vertices.iter_mut().for_each(|vertex| *vertex = renumbered[*vertex as usize]);
         }
-        self.assemble()
+        self.finish_whole()
     }
 
     /// Makes the mesh, for edits whose indices are right but whose faces may need repair.
     pub(crate) fn finish_repaired(self) -> PolyMesh {
-        self.assemble().into_manifold()
+        self.finish_unchecked().into_manifold()
     }
 
     /// Makes a mesh that uses all its vertices, if its faces pass a check. That runs while the channels are carried over.
@@ -195,7 +195,8 @@ impl<'a> MeshEdit<'a> {
         passes.then_some(mesh)
     }
 
-    fn assemble(self) -> PolyMesh {
+    /// Makes a mesh that uses all its vertices.
+    pub(crate) fn finish_whole(self) -> PolyMesh {
         self.assemble_and(|_| true).0
     }
 

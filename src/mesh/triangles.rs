@@ -104,11 +104,11 @@ impl PolyMesh {
     }
 
     /// Appends the triangles of one face, which may be concave or not planar.
-    pub(crate) fn push_triangles(&self, face: usize, triangles: &mut Vec<[u32; 3]>) {
+    pub(crate) fn push_triangles(&self, face: usize, triangles: &mut impl Extend<[u32; 3]>) {
         let corners: Range<usize> = self.topology.corners(face);
         let (first, count) = (corners.start as u32, corners.len() as u32);
         match count {
-            3 => triangles.push([first, first + 1, first + 2]),
+            3 => triangles.extend([[first, first + 1, first + 2]]),
             4 => {
                 let at = |offset: usize| self.corner_position(corners.start + offset);
                 let apex: u32 = quad_apex([at(0), at(1), at(2), at(3)]);

@@ -1,8 +1,7 @@
 //! Joining vertices that lie close together.
 
-use std::collections::HashMap;
-
 use bevy::math::{DVec3, I64Vec3, Vec3};
+use bevy::platform::collections::HashMap;
 
 use super::{MeshEdit, PolyMesh, Topology};
 use crate::base::math;
@@ -34,7 +33,7 @@ pub(crate) fn cluster(points: &[Vec3], reach: f64, takes_part: impl Fn(usize) ->
     // Cells are wider than the reach, so that most points look at only one or two of them.
     let cell_size: f64 = (4.0 * reach).max(f64::from(farthest) * 1e-12);
     let cell = |point: DVec3| (point / cell_size).round().as_i64vec3();
-    let mut newest_in_cell: HashMap<I64Vec3, usize> = HashMap::new();
+    let mut newest_in_cell: HashMap<I64Vec3, usize> = HashMap::with_capacity(points.len());
     let mut older: Vec<Option<usize>> = vec![None; points.len()];
     let mut leaders: Vec<usize> = (0..points.len()).collect();
     for index in (0..points.len()).filter(|&index| takes_part(index)) {

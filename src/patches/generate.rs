@@ -1,7 +1,7 @@
 //! Cutting a matching set of patches from a texture.
 //!
 //! Each type of edge is a piece of the texture that lies across the edge, half on either side. All
-//! corners share one small piece, mirrored so that any number of triangles can meet there. The
+//! corners share one small round piece, so that any number of triangles can meet there. The
 //! inside of each patch is a piece of its own, picked from many for how well it meets its edges.
 
 use bevy::math::{Mat2, Vec2, Vec3, Vec4};
@@ -20,7 +20,11 @@ use crate::texture::{Encoding, Texture};
 const SAMPLES: usize = 2048;
 
 /// The pieces that are tried for each place.
-const CANDIDATES: u32 = 48;
+const CANDIDATES: u32 = 96;
+
+/// The radius of the corner's piece, and the width of the blend there, as shares of the blend elsewhere.
+const CORNER: f32 = 0.75;
+const NARROWEST: f32 = 0.55;
 
 /// What [`generate`] makes.
 pub(crate) struct GenerateOptions {
@@ -81,7 +85,7 @@ pub(crate) fn generate(
     let colors: Vec<Vec4> = places.iter().map(|&uv| texture.sample(uv)).collect();
     let histograms: [Histogram; 4] =
         [0, 1, 2, 3].map(|channel: usize| Histogram::new(colors.iter().map(|color| color[channel]).collect()));
-    let recipe: Recipe = cutter.recipe(&patches, colors.iter().sum::<Vec4>() / SAMPLES as f32);
+    let recipe: Recipe = cutter.recipe(&patches, mean_and_spread(&colors));
 
     let color = atlas.render(patches.len(), Encoding::Srgb, job, |patch: usize, point: Vec2| {
         let layers: SmallVec<[(Vec4, f32); 5]> =
@@ -101,6 +105,12 @@ pub(crate) fn generate(
     Ok(PatchSet { normal: normal.transpose()?, patches, atlas, color })
 }
 
+/// The mean of some colours, and their root mean square distance from it.
+fn mean_and_spread(colors: &[Vec4]) -> (Vec4, f32) {
+    let mean: Vec4 = colors.iter().sum::<Vec4>() / colors.len() as f32;
+    (mean, (colors.iter().map(|color| color.distance_squared(mean)).sum::<f32>() / colors.len() as f32).sqrt())
+}
+
 /// Blends values by their shares, keeping the contrast.
 fn mix(histogram: &Histogram, layers: impl Iterator<Item = (f32, f32)>) -> f32 {
     let layers: SmallVec<[(f32, f32); 5]> = layers.collect();
@@ -117,7 +127,11 @@ impl Recipe {
     /// Where in the texture each layer at a point of a patch is, and its share.
     fn layers(&self, patch: usize, sides: Sides, point: Vec2) -> impl Iterator<Item = (Vec2, f32)> {
         let depths: Vec3 = depths(point);
-        let inner: Vec3 = (depths / self.blend).map(math::smoothstep);
+        // No share may slope across an edge, or a normal map would show a crease there.
+        let from_corner: f32 = CORNERS.map(|corner: Vec2| corner.distance(point)).into_iter().fold(f32::MAX, f32::min);
+        // The few edge pieces would otherwise draw the same star around every vertex.
+        let blend: f32 = self.blend * (NARROWEST + (1.0 - NARROWEST) * math::smoothstep(from_corner / 0.5));
+        let inner: Vec3 = (depths / blend).map(math::smoothstep);
         let edge = |edge: usize| {
             (
                 self.edge_uv(sides[edge], edge_coordinates(point, edge)),
@@ -126,15 +140,13 @@ impl Recipe {
         };
         let layers: [(Vec2, f32); 4] =
             [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
-        // No share may slope across an edge, or a normal map would show a crease there.
-        let from_corner: f32 = CORNERS.map(|corner: Vec2| corner.distance(point)).into_iter().fold(f32::MAX, f32::min);
         let total: f32 = layers.iter().map(|(_, share)| share).sum();
-        let corner_share: f32 = if total > 1e-9 { 1.0 - math::smoothstep(from_corner / self.blend) } else { 1.0 };
-        let near_edge: Vec2 = edge_coordinates(point, depths.min_position()).abs();
+        let corner_share: f32 =
+            if total > 1e-9 { 1.0 - math::smoothstep(from_corner / (CORNER * self.blend)) } else { 1.0 };
         layers
             .map(|(uv, share)| (uv, share / total.max(1e-9) * (1.0 - corner_share)))
             .into_iter()
-            .chain([(self.corner.uv(near_edge - Vec2::X / 2.0), corner_share)])
+            .chain([(self.corner.uv(Vec2::X * from_corner), corner_share)])
             .filter(|&(_, share)| share > 1e-6)
     }
 
@@ -192,12 +204,17 @@ impl<'a> Cutter<'a> {
         candidates.fold((cost(&first), first), |best, other| if other.0 < best.0 { other } else { best }).1
     }
 
-    fn recipe(&mut self, patches: &[Patch], mean: Vec4) -> Recipe {
+    fn recipe(&mut self, patches: &[Patch], (mean, spread): (Vec4, f32)) -> Recipe {
         let blend: f32 = self.options.blend;
-        // Every vertex shows the corner, so it should be as unremarkable as the texture allows.
-        let corner: Piece = self.best_piece(&[0.0, -0.4, -0.8].map(|along: f32| (Vec2::X * along * blend, mean)));
-        let ends = [-1.0, 1.0].map(|end: f32| (Vec2::X * end * (0.5 - 0.6 * blend), mean));
-        let edges: Vec<Piece> = (0..self.options.edge_types.max(1)).map(|_| self.typical_piece(&ends, mean)).collect();
+        let corner: Piece = self.round_piece(blend, mean);
+        let rings =
+            [0.6, 0.9].map(|share: f32| (share * blend, self.texture.sample(corner.uv(Vec2::X * share * blend))));
+        let ends: Vec<(Vec2, Vec4)> = rings
+            .iter()
+            .flat_map(|&(radius, color)| [-1.0, 1.0].map(|end: f32| (Vec2::X * end * (0.5 - radius), color)))
+            .collect();
+        let edges: Vec<Piece> =
+            (0..self.options.edge_types.max(1)).map(|_| self.typical_piece(&ends, mean, spread)).collect();
         let mut recipe = Recipe { blend, corner, edges, insides: Vec::new() };
         for patch in patches {
             let seam = |(edge, step): (usize, u32)| {
@@ -205,23 +222,45 @@ impl<'a> Cutter<'a> {
                 let point: Vec2 = CORNERS[edge].midpoint(CORNERS[(edge + 1) % 3]) + edge_axes(edge) * coordinates;
                 (point - CENTER, self.texture.sample(recipe.edge_uv(patch.sides[edge], coordinates)))
             };
+            let tips = CORNERS
+                .into_iter()
+                .flat_map(|at: Vec2| rings.map(|(radius, color)| (at.move_towards(CENTER, radius) - CENTER, color)));
             let wanted: Vec<(Vec2, Vec4)> =
-                (0..3).flat_map(|edge| (0..10).map(move |step| (edge, step))).map(seam).collect();
+                (0..3).flat_map(|edge| (0..10).map(move |step| (edge, step))).map(seam).chain(tips).collect();
             recipe.insides.push(self.best_piece(&wanted));
         }
         recipe
     }
 
-    /// Of a few pieces that fit, the one whose middle line has most nearly the texture's mean colour.
-    /// An edge that is darker or lighter than that would draw the grid.
-    fn typical_piece(&mut self, wanted: &[(Vec2, Vec4)], mean: Vec4) -> Piece {
+    /// Every vertex shows the corner's piece spun into a disc, so it should be even, or round by itself.
+    fn round_piece(&mut self, radius: f32, mean: Vec4) -> Piece {
+        let (texture, first) = (self.texture, self.any_piece());
+        let cost = |piece: &Piece| {
+            let misfit = |step: u32| {
+                let own: f32 = radius * [0.3, 0.6][step as usize % 2];
+                let around: Vec2 = math::circle_point(f64::from(step) / 12.0) * own;
+                texture.sample(piece.uv(around)).distance_squared(texture.sample(piece.uv(Vec2::X * own)))
+            };
+            let tone: Vec4 = texture.sample(piece.center).midpoint(texture.sample(piece.uv(Vec2::X * 0.45 * radius)));
+            (0..12).map(misfit).sum::<f32>() + 4.0 * tone.distance_squared(mean)
+        };
+        (1..CANDIDATES)
+            .map(|_| self.any_piece())
+            .fold(first, |best, other| if cost(&other) < cost(&best) { other } else { best })
+    }
+
+    /// Of a few pieces that fit, the one whose middle line has most nearly the texture's mean and spread.
+    /// An edge that is darker, lighter or flatter than that would draw the grid.
+    fn typical_piece(&mut self, wanted: &[(Vec2, Vec4)], mean: Vec4, spread: f32) -> Piece {
         let texture: &Texture = self.texture;
         let bias = |piece: &Piece| {
-            ((0..16).map(|step| texture.sample(piece.uv(Vec2::X * (step as f32 / 15.0 - 0.5)))).sum::<Vec4>() / 16.0)
-                .distance(mean)
+            let line: Vec<Vec4> =
+                (0..48).map(|step| texture.sample(piece.uv(Vec2::X * 0.8 * (step as f32 / 47.0 - 0.5)))).collect();
+            let own: (Vec4, f32) = mean_and_spread(&line);
+            own.0.distance(mean) + (own.1 - spread).abs()
         };
         let first: Piece = self.best_piece(wanted);
-        (0..5)
+        (0..11)
             .map(|_| self.best_piece(wanted))
             .fold(first, |best, other| if bias(&other) < bias(&best) { other } else { best })
     }

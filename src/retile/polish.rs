@@ -39,7 +39,11 @@ impl Tiling<'_> {
                 self.mend(triangle, pass % 3 == 2 && pass + 3 < MENDING_PASSES);
             }
             if self.vertex_count != count {
-                self.split_longest(count - self.vertex_count);
+                // In a sliver between borders, a split would bring back what was just mended.
+                let is_inland = |own: &Self, edge: u32| {
+                    ![own.from(edge), own.to(edge)].iter().any(|&end| own.vertex(end).on_border)
+                };
+                self.split_longest_of(count - self.vertex_count, is_inland);
                 suspects = (0..self.edges.len() as u32 / 3).collect();
             }
         }

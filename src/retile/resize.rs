@@ -15,9 +15,13 @@ impl Tiling<'_> {
         (self.length_squared(edge).to_bits(), self.from(edge), self.to(edge))
     }
 
-    /// The edges that may be split.
+    /// Whether an edge may be split.
+    fn is_loose(&self, edge: u32) -> bool {
+        !self.is_feature(edge) || !self.is_locked(edge)
+    }
+
     fn loose_edges(&self) -> impl Iterator<Item = Ranked> + '_ {
-        self.all_edges().filter(|&edge| !self.is_feature(edge) || !self.is_locked(edge)).map(|edge| self.ranked(edge))
+        self.all_edges().filter(|&edge| self.is_loose(edge)).map(|edge| self.ranked(edge))
     }
 
     /// Collapses the shortest edges or splits the longest until there are `count` vertices, or
@@ -70,10 +74,19 @@ impl Tiling<'_> {
 
     /// Splits `count` of the longest edges, no two of them at one vertex unless there are no others.
     pub fn split_longest(&mut self, count: usize) {
+        self.split_longest_of(count, |_, _| true);
+    }
+
+    /// The same, among the half-edges that are `preferred` if there are any.
+    pub fn split_longest_of(&mut self, count: usize, preferred: impl Fn(&Self, u32) -> bool) {
         let goal: usize = self.vertex_count + count;
         let mut pending: Vec<u32> = Vec::new();
         while self.vertex_count < goal {
-            let mut queue: BinaryHeap<Ranked> = self.loose_edges().collect();
+            let chosen = self.all_edges().filter(|&edge| self.is_loose(edge) && preferred(self, edge));
+            let mut queue: BinaryHeap<Ranked> = chosen.map(|edge: u32| self.ranked(edge)).collect();
+            if queue.is_empty() {
+                queue.extend(self.loose_edges());
+            }
             if queue.is_empty() {
                 // Only lone triangles between fixed ones are left.
                 let Some(edge) = self.edges.iter().position(|edge| edge.from != super::NONE && !edge.is_fixed) else {

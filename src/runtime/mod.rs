@@ -13,6 +13,7 @@ mod convert;
 mod diagnostics;
 mod events;
 mod instance;
+mod leftovers;
 mod live_graph;
 mod loader;
 mod lookup;

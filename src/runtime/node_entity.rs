@@ -1,5 +1,6 @@
 //! Nodes as entities, and the plans made from them.
 
+use std::any::TypeId;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -121,11 +122,19 @@ pub(super) fn replan_edited_graphs(
     world: &mut World,
     rewired: &mut QueryState<Entity, Rewired>,
     restructured: &mut QueryState<Entity, Restructured>,
+    mut present: Local<(usize, Vec<TypeId>)>,
 ) {
     world.resource_scope(|world: &mut World, mut components: Mut<NodeComponents>| {
         let mut nodes: Vec<Entity> = rewired.iter(world).collect();
-        for component in components.0.values_mut() {
-            (component.find_edited)(world, &mut nodes);
+        // Only the types of node that some entity has ever had are searched.
+        let (archetypes, kinds) = &mut *present;
+        if std::mem::replace(archetypes, world.archetypes().len()) != *archetypes {
+            let used =
+                components.0.iter().filter(|(_, own)| world.archetypes().component_index().contains_key(&own.id));
+            *kinds = used.map(|(&kind, _)| kind).collect();
+        }
+        for kind in kinds.iter() {
+            components.0.get_mut(kind).into_iter().for_each(|own| (own.find_edited)(world, &mut nodes));
         }
         let owners = nodes.iter().filter_map(|&node| Some(world.get::<NodeOf>(node)?.0));
         let mut graphs: Vec<Entity> =

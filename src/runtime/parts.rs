@@ -18,12 +18,13 @@ pub(super) struct Showing {
     solids: Vec<(Entity, Handle<Mesh>)>,
     /// Whether it differs from what the instance showed before.
     is_new: bool,
+    replaced: Option<Vec<BakedOutput>>,
 }
 
 impl Showing {
     pub fn new(instance: &mut Instance, outputs: Vec<BakedOutput>, settings: Settings) -> Self {
-        let is_new: bool = instance.shown.take_if(|shown| *shown != outputs).is_some() || instance.shown.is_none();
-        Self { outputs, settings, placed: 0, solids: Vec::new(), is_new }
+        let replaced: Option<Vec<BakedOutput>> = instance.shown.take_if(|shown| *shown != outputs);
+        Self { outputs, settings, placed: 0, solids: Vec::new(), is_new: instance.shown.is_none(), replaced }
     }
 
     /// Sets up children until the allowance is over, and returns whether all are done.
@@ -81,7 +82,7 @@ impl Showing {
 
     /// Publishes the result once its children are done. Returns the event to trigger, unless nothing changed.
     pub fn finish(self, entity: &mut EntityWorldMut, duration: f64) -> Option<ProceduralReady> {
-        let Self { outputs, solids, is_new, .. } = self;
+        let Self { outputs, solids, is_new, replaced, .. } = self;
         if !is_new && entity.get::<ProceduralOutput>()?.duration == duration {
             return None;
         }
@@ -93,7 +94,11 @@ impl Showing {
         let (id, limits) = (entity.id(), entity.resource::<KilnSettings>().limits);
         let mut output = entity.get_mut::<ProceduralOutput>()?;
         let parts: Vec<Entity> = std::mem::take(&mut output.parts);
-        *output = ProceduralOutput { products, images, parts: parts.clone(), duration, limits };
+        let old = std::mem::replace(
+            &mut *output,
+            ProceduralOutput { products, images, parts: parts.clone(), duration, limits },
+        );
+        super::leftovers::discard(entity, (old, replaced));
         entity.get_mut::<Instance>()?.shown = Some(outputs);
         is_new.then_some(ProceduralReady { entity: id, parts, solids })
     }

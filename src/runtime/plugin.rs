@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use bevy::asset::AssetEventSystems;
+use bevy::ecs::schedule::{ScheduleConfigs, ScheduleLabel, SingleThreadedExecutor};
+use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
 
 use super::loader::{GraphLoader, SourceFile, SourceLoader};
@@ -88,6 +90,7 @@ impl Plugin for KilnPlugin {
             .init_resource::<sources::ConvertedAssets>()
             .init_resource::<instance::Backlog>()
             .init_resource::<budget::Spent>()
+            .init_resource::<super::leftovers::Leftovers>()
             .init_resource::<diagnostics::KilnDiagnostics>()
             .init_resource::<assets::Stores>();
         registration::register_built_in(app);
@@ -112,8 +115,13 @@ impl Plugin for KilnPlugin {
             playback::advance_clocks,
         );
         let blocking = |settings: Res<KilnSettings>| settings.blocking;
-        let evaluate =
-            (publish::finish_runs, run::start_runs, publish::finish_runs.run_if(blocking), diagnostics::record);
+        let evaluate = (
+            publish::finish_runs,
+            run::start_runs,
+            publish::finish_runs.run_if(blocking),
+            diagnostics::record,
+            super::leftovers::free,
+        );
         app.configure_sets(
             PostUpdate,
             (KilnSystems::Detect, KilnSystems::Evaluate)
@@ -121,12 +129,22 @@ impl Plugin for KilnPlugin {
                 .before(AssetEventSystems)
                 .before(TransformSystems::Propagate),
         )
-        .add_systems(
-            PostUpdate,
-            (detect.chain().in_set(KilnSystems::Detect), evaluate.chain().in_set(KilnSystems::Evaluate)),
-        )
         .add_observer(instance::clean_up);
+        add_in_line(app, KilnSystems::Detect, detect.chain());
+        add_in_line(app, KilnSystems::Evaluate, evaluate.chain());
     }
+}
+
+/// The schedule behind one of the sets.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct Steps(KilnSystems);
+
+/// Runs a chain of systems on the main thread. Handing each to another would take longer than its work.
+fn add_in_line(app: &mut App, set: KilnSystems, systems: ScheduleConfigs<ScheduleSystem>) {
+    let mut schedule = Schedule::new(Steps(set));
+    schedule.set_executor(SingleThreadedExecutor::default()).add_systems(systems);
+    let run = move |world: &mut World| world.run_schedule(Steps(set));
+    app.add_schedule(schedule).add_systems(PostUpdate, run.in_set(set));
 }
 
 /// Sets up an asset type that a renderer would otherwise have set up.

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::budget::{Allowance, Spent};
 use super::instance::{Instance, Stale, mark_stale};
+use super::leftovers::discard;
 use super::live_graph::LiveGraph;
 use super::node_entity::LivePlan;
 use super::parts::Showing;
@@ -79,7 +80,8 @@ fn accept(
     if cancelled || awaits_files {
         instance.leases.extend(leases);
     } else {
-        instance.leases = leases;
+        let old = std::mem::replace(&mut instance.leases, leases);
+        discard(&mut entity, old);
     }
     report_to_nodes(&mut entity, &plan, reports);
     watch(&mut entity, sources);

@@ -4,6 +4,7 @@ use std::any::TypeId;
 use std::collections::HashMap;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+use bevy::ecs::component::ComponentId;
 use bevy::prelude::*;
 
 use crate::graph::{AnyNode, Registry};
@@ -59,12 +60,14 @@ impl NodeVisitor for App {
         let world: &mut World = self.world_mut();
         world.resource::<SharedRegistry>().write().0.add_node::<T>();
         let mut changed: QueryState<Entity, Changed<T>> = world.query_filtered();
+        let id: ComponentId = world.register_component::<T>();
         let component = NodeComponent {
             insert: |entity: &mut EntityWorldMut, node: &AnyNode| {
                 if let Some(node) = node.get::<T>() {
                     entity.insert(node.clone());
                 }
             },
+            id,
             read: |entity: EntityRef| entity.get::<T>().cloned().map(AnyNode::new),
             find_edited: Box::new(move |world: &World, found: &mut Vec<Entity>| {
                 found.extend(changed.iter(world).chain(world.removed::<T>()));
@@ -107,6 +110,7 @@ impl SharedRegistry {
 pub(super) struct NodeComponents(pub HashMap<TypeId, NodeComponent>);
 
 pub(super) struct NodeComponent {
+    pub id: ComponentId,
     pub insert: fn(&mut EntityWorldMut, &AnyNode),
     pub read: fn(EntityRef) -> Option<AnyNode>,
     /// Appends the entities whose component was changed or removed.

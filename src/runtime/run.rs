@@ -5,7 +5,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use bevy::ecs::system::NonSendMarker;
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{AsyncComputeTaskPool, Task};
@@ -138,8 +137,6 @@ pub(super) fn start_runs(
     (settings, stores, mut spent): (Res<KilnSettings>, Res<Stores>, ResMut<Spent>),
     mut sources: SourceAssets,
     mut turns: Local<u64>,
-    // A worker that waits for the pool may pick up a system, and must not block on its own locks.
-    _: NonSendMarker,
 ) {
     let allowance = Allowance::up_to(1.0, &settings, &spent);
     let mut under_way: usize = 0;

@@ -69,35 +69,31 @@ impl<'a> Brush<'a> {
     ///
     /// The surface of each volume counts as inside it, so one that lies flush with a face takes
     /// effect on that face, whether it adds or removes.
-    pub(super) fn distance(&self, point: Vec3, was_selected: bool) -> f32 {
-        combine(self.parts.iter().map(|(op, solid)| (*op, solid.distance(point))), point, was_selected)
-    }
-
-    /// The same within a ball. Volumes whose surfaces stay outside it are measured only once.
-    pub(super) fn within(&self, center: Vec3, radius: f32, was_selected: bool) -> impl Fn(Vec3) -> f32 + '_ {
-        let least = |(_, solid): &(Operation, Box<dyn Solid>)| {
-            Some(solid.distance(center))
-                .filter(|own| own.abs() > 1.5 * radius)
-                .map(|own: f32| own - radius.copysign(own))
-        };
-        let far: Vec<Option<f32>> = self.parts.iter().map(least).collect();
-        move |point: Vec3| {
-            let distances = self
-                .parts
-                .iter()
-                .zip(&far)
-                .map(|((op, solid), far)| (*op, far.unwrap_or_else(|| solid.distance(point))));
-            combine(distances, point, was_selected)
-        }
+    /// Beyond `limit`, it is only some distance on the right side.
+    pub(super) fn distance_up_to(&self, point: Vec3, limit: f32, was_selected: bool) -> f32 {
+        let slack: f32 = ON_SURFACE * point.abs().max_element().max(0.1);
+        let limit: f32 = 1.01 * limit + 4.0 * slack;
+        let start: f32 = if was_selected { f32::NEG_INFINITY } else { f32::INFINITY };
+        self.parts.iter().fold(start, |before: f32, (op, solid)| {
+            let own: f32 = solid.distance_up_to(point, limit) - slack;
+            match op {
+                Operation::Set => own,
+                Operation::Or => before.min(own),
+                Operation::Xor => before.min(own).max(-before.max(own)),
+                Operation::And => before.max(own),
+                Operation::AndNot => before.max(-own),
+            }
+        })
     }
 
     pub(super) fn contains(&self, point: Vec3, was_selected: bool) -> bool {
-        self.distance(point, was_selected) <= 0.0
+        self.distance_up_to(point, 0.0, was_selected) <= 0.0
     }
 
     /// The weight of a point that had the weight `before`.
     pub(super) fn weight(&self, point: Vec3, before: f32) -> f32 {
-        let weight = |was_selected: bool| self.falloff.weight(self.distance(point, was_selected), self.reach);
+        let weight =
+            |was_selected: bool| self.falloff.weight(self.distance_up_to(point, self.reach, was_selected), self.reach);
         if before == 0.0 || before == 1.0 {
             return weight(before == 1.0);
         }
@@ -116,18 +112,4 @@ impl<'a> Brush<'a> {
             weight => weight,
         }
     }
-}
-
-/// The distance to the combination of volumes that are at these distances from `point`.
-#[inline]
-fn combine(distances: impl Iterator<Item = (Operation, f32)>, point: Vec3, was_selected: bool) -> f32 {
-    let slack: f32 = ON_SURFACE * point.abs().max_element().max(0.1);
-    let start: f32 = if was_selected { f32::NEG_INFINITY } else { f32::INFINITY };
-    distances.map(|(op, distance)| (op, distance - slack)).fold(start, |before: f32, (op, own)| match op {
-        Operation::Set => own,
-        Operation::Or => before.min(own),
-        Operation::Xor => before.min(own).max(-before.max(own)),
-        Operation::And => before.max(own),
-        Operation::AndNot => before.max(-own),
-    })
 }

@@ -27,6 +27,12 @@ pub trait Solid: Send + Sync {
     ///
     /// An estimate will do, provided that it is never too large. Ideal selection relies on that.
     fn distance(&self, point: Vec3) -> f32;
+
+    /// The same, but no further from 0 than `limit`. A solid that has to search can stop early here.
+    fn distance_up_to(&self, point: Vec3, limit: f32) -> f32 {
+        let distance: f32 = self.distance(point);
+        if distance.abs() > limit { limit.copysign(distance) } else { distance }
+    }
 }
 
 impl<F: Fn(Vec3) -> f32 + Send + Sync> Solid for F {

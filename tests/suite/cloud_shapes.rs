@@ -71,14 +71,21 @@ fn base_speed_alone_grows_a_disc_and_shorter_limits_add_bumps() {
     );
     assert!(disc.positions().iter().all(|point| (point.length() / 2.0 - 1.0).abs() < 0.1));
     let even = "clusters: 1, speed: (min: 0.95, max: 1.35), head_start: (min: 0.05, max: 0.05), base_fade: 3";
-    let mut bumpiness = |seed: u32, length: f32| {
-        let table = format!("length_limits: [(after: 0, length: 100), (after: 0.75, length: {length})]");
+    let mut bumps = |seed: u32, length: f32| {
+        let table = format!("length_limits: [(after: 0, length: 100), (after: 0.8, length: {length})]");
         let mesh = game.grown(&format!("Cloud(seed: {seed}, {even}, steering: (sag: 1), {table}), FillCloud()"));
-        let side = |edge: usize| mesh.corner_position(edge).distance(mesh.corner_position(mesh.topology().next(edge)));
-        f64::from(mesh.topology().borders().concat().into_iter().map(side).sum::<f32>()) / mesh.area().sqrt()
+        let radii: Vec<f32> =
+            mesh.topology().borders()[0].iter().map(|&edge| mesh.corner_position(edge).length()).collect();
+        let is_peak = |&at: &usize| {
+            (1..=8).flat_map(|step| [step, radii.len() - step]).all(|step| radii[(at + step) % radii.len()] < radii[at])
+        };
+        (0..radii.len()).filter(is_peak).count()
     };
-    let ratios: Vec<_> = (0..6).map(|seed| bumpiness(seed, 0.22) / bumpiness(seed, 100.0)).collect();
-    assert!(ratios.iter().sum::<f64>() / 6.0 > 1.1 && ratios.iter().all(|&ratio| ratio > 1.05), "{ratios:?}");
+    // The outline is about 5 long, and each halving of the limit nearly doubles its peaks.
+    for seed in 0..4 {
+        let [none, large, small] = [100.0, 0.6, 0.3].map(|length| bumps(seed, length));
+        assert!(none <= 2 && large >= 8 && 2 * small >= 3 * large, "{none} {large} {small}");
+    }
 }
 
 #[test]

@@ -133,8 +133,10 @@ fn the_way_a_graph_is_saved_and_named_changes_nothing() {
     let utf16 =
         |order: fn(u16) -> [u8; 2]| format!("\u{feff}{windows}").encode_utf16().flat_map(order).collect::<Vec<_>>();
     let latin: Vec<u8> = windows.chars().map(|letter| letter as u8).collect();
-    let variants = [text.into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin];
-    for (bytes, name) in variants.into_iter().zip(["a b.kiln.ron", "É.KILN.RON", "c.Kiln.Ron", "d.ron"]) {
+    let returns = text.replace('\n', "\r").into_bytes();
+    let variants = [text.into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin, returns];
+    for (bytes, name) in variants.into_iter().zip(["a b.kiln.ron", "É.KILN.RON", "c.Kiln.Ron", "d.ron", "e.kiln.ron"])
+    {
         let entity = game.spawn_text(&format!("graphs/{name}"), bytes);
         assert_eq!(game.mesh(entity).area(), 2.0, "{name}");
     }

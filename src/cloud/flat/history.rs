@@ -116,7 +116,8 @@ impl History {
         let exits = self.exits.iter().map(|exits| (exits[exits.partition_point(|exit| exit.0 <= time) - 1].1, 1));
         let starts: Vec<(Edge, i32)> = exits.chain(self.holes.iter().map(|&hole: &Edge| (hole, -1))).collect();
         let placed = |ring: Vec<Edge>| {
-            let outline: Vec<Vec2> = ring.iter().map(|&edge: &Edge| self.place(edge, time)).collect();
+            let outline: Vec<Vec2> =
+                crate::base::parallel::map_plain(ring.len(), 1024, |at: usize| self.place(ring[at], time));
             (ring, outline)
         };
         if let [(only, _)] = starts[..] {

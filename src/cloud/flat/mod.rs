@@ -75,7 +75,7 @@ pub struct FlatCloud {
 impl FlatCloud {
     /// Grows the cloud to its end.
     pub(crate) fn new(options: &FlatOptions, job: &Job) -> Result<Self, NodeError> {
-        options.growth.check()?;
+        options.growth.check(2, job.limits())?;
         options.profile.check()?;
         let (snake, billows) = clusters::grow(options, job, |_| {})?;
         let (mut history, clock) =

@@ -37,7 +37,7 @@ pub(crate) struct SolidCloud {
 impl SolidCloud {
     /// Grows the cloud to its end.
     pub fn new(options: &GrowthOptions, job: &Job) -> Result<Self, NodeError> {
-        options.check()?;
+        options.check(3, job.limits())?;
         let barriers = Barriers::new(&options.steering, options.spacing, job)?;
         let clusters::Grown { mut lattice, patches, starts, steps } = clusters::grow(options, &barriers, job)?;
         let passages: Vec<Passage> = passage::settle(&mut lattice, &starts, job)?;

@@ -98,6 +98,7 @@ fn menus(frame: &Frame) -> [(&'static str, Vec<Action>); 4] {
         action("Frame all", NONE, Key::Home, |_, frame, _| {
             frame.session.requests.push(Request::Frame { selection: false })
         }),
+        action("Result", NONE, Key::V, |_, frame, _| frame.session.shows_result ^= true),
         action("Wireframe", NONE, Key::W, |_, frame, _| frame.session.wireframe ^= true),
         action("Graph", NONE, Key::N, |menu, _, _| menu.shows_graph ^= true),
     ]);
@@ -172,6 +173,8 @@ impl Menu {
                 _ = ui.selectable_value(&mut session.viewpoint, viewpoint, name).on_hover_text(key.name())
             });
             ui.separator();
+            ui.toggle_value(&mut session.shows_result, "Result")
+                .on_hover_text("V. Keeps showing the output, whichever step is selected.");
             ui.toggle_value(&mut session.wireframe, "Wireframe").on_hover_text("W");
             ui.toggle_value(&mut self.shows_graph, "Graph").on_hover_text("N");
         });

@@ -45,6 +45,15 @@ pub(crate) fn parse(path: &str, bytes: &[u8], registry: &Registry, limits: &Limi
     Limits::check("bytes", bytes.len() as u64, limits.graph_bytes).map_err(|error| FileError::new(path, error))?;
     let unpacked: Option<Vec<u8>> = packed::unpack(bytes, limits).map_err(|cause| FileError::new(path, cause))?;
     let text: Cow<str> = super::text::decode(unpacked.as_deref().unwrap_or(bytes));
+    if text.trim().is_empty() {
+        return Err(FileError {
+            place: Some(Place { line: 1, column: 1 }),
+            ..FileError::new(path, "the file is empty")
+        }
+        .into());
+    }
+    // The parser ends a comment only at a line feed.
+    let text: Cow<str> = if text.contains('\n') { text } else { text.replace('\r', "\n").into() };
     let reader = Reader::new(path, &text, registry, limits);
     let options = ron::Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME)

@@ -39,8 +39,8 @@ pub(crate) fn subdivide(
     // Quads around the middle of a concave face would overlap, or stick out of it.
     let would_fold =
         |face: usize| !is_smooth && levels > 0 && mesh.selection().has_face(face) && is_concave(mesh, face);
-    let mesh: &PolyMesh =
-        if (0..mesh.topology().face_count()).any(would_fold) { &mesh.triangulated(would_fold) } else { mesh };
+    let folds: Vec<bool> = parallel::map_plain(mesh.topology().face_count(), 4096, would_fold);
+    let mesh: &PolyMesh = &mesh.triangulated(|face: usize| folds[face]);
     let topology: &Topology = mesh.topology();
     let Some(first) = mesh.selected_faces().next().filter(|_| levels > 0) else { return Ok(mesh.clone()) };
     let corners: u64 = mesh.selected_faces().map(|face| topology.corners(face).len() as u64).sum();
@@ -158,12 +158,12 @@ fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
         mesh,
         topology,
         kinds,
-        centers: (0..topology.face_count()).map(|face| mesh.face_center(face)).collect(),
+        centers: parallel::map_plain(topology.face_count(), 4096, |face: usize| mesh.face_center(face)),
     };
     let points: Points = match scheme {
         Subdivision::Linear => Points {
             vertices: mesh.positions().to_vec(),
-            edges: split.iter().map(|&edge| cage.midpoint(edge)).collect(),
+            edges: parallel::map_plain(split.len(), 8192, |edge: usize| cage.midpoint(split[edge])),
             faces: cage.centers,
         },
         Subdivision::Butterfly => butterfly::points(&cage, &split, &edge_numbers),
@@ -213,5 +213,5 @@ fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
             topology.corners(face).flat_map(|own| [(topology.vertex(own), own)].into_iter().chain(added(own))),
         );
     }
-    edit.finish_unchecked()
+    edit.finish_whole()
 }

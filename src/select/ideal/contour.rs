@@ -10,14 +10,20 @@ const BISECTIONS: u32 = 10;
 /// where a volume lies flush with a face, and would otherwise have every cell searched.
 const PLATEAU_CELLS: i32 = 16;
 
+/// The side of the square of nodes whose values are remembered.
+pub(super) const RECENT: usize = 16;
+
 /// A search over a square of `cells` by `cells`, which is a power of two.
 pub(super) struct Search<'a> {
-    pub field: &'a dyn Fn(Vec2) -> f32,
+    /// The distance at a point. It need not be exact beyond a limit.
+    pub field: &'a dyn Fn(Vec2, f32) -> f32,
     /// Whether a disc, given by its centre and radius, is worth searching.
     pub wanted: &'a mut dyn FnMut(Vec2, f32) -> bool,
     pub origin: Vec2,
     pub cell: f32,
     pub cells: i32,
+    /// The field at the nodes that were last visited, each in the slot of its coordinates' low bits.
+    pub recent: [(IVec2, f32); RECENT * RECENT],
 }
 
 /// A side of a cell, as its inner and its outer end.
@@ -52,22 +58,42 @@ impl Search<'_> {
         self.origin + node.as_vec2() * self.cell
     }
 
+    /// The field at a point near the curve.
+    fn near(&self, point: Vec2) -> f32 {
+        (self.field)(point, 2.0 * self.cell)
+    }
+
+    /// The field at a node, which neighbouring cells share.
+    fn at(&mut self, node: IVec2) -> f32 {
+        let slot: usize = node.x as usize % RECENT * RECENT + node.y as usize % RECENT;
+        if self.recent[slot].0 != node {
+            // A node is the middle of one square, whose side is twice its lowest bit.
+            let side: i32 = 2 << (node.x | node.y | self.cells).trailing_zeros();
+            self.recent[slot] =
+                (node, (self.field)(self.point(node), side.max(PLATEAU_CELLS) as f32 * self.cell * 0.75));
+        }
+        self.recent[slot].1
+    }
+
     fn descend(&mut self, low: IVec2, size: i32, links: &mut Vec<(Crossing, Crossing)>) {
         let (center, radius) = (self.point(low).midpoint(self.point(low + size)), size as f32 * self.cell * 0.71);
         if !(self.wanted)(center, radius) {
             return;
         }
-        let value: f32 = (self.field)(center);
-        if value.abs() > radius || value.is_nan() {
-            return;
-        }
         let offsets: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::ONE, IVec2::Y];
         let corners: [IVec2; 4] = offsets.map(|offset: IVec2| low + offset * size);
         if size == 1 {
-            return march(corners, corners.map(|node| (self.field)(self.point(node)) <= 0.0), value <= 0.0, links);
+            let [a, b, c, d] = corners;
+            let inside: [bool; 4] = [self.at(a) <= 0.0, self.at(b) <= 0.0, self.at(c) <= 0.0, self.at(d) <= 0.0];
+            let is_saddle: bool = inside[0] == inside[2] && inside[1] == inside[3] && inside[0] != inside[1];
+            return march(corners, inside, is_saddle && self.near(center) <= 0.0, links);
+        }
+        let value: f32 = self.at(low + size / 2);
+        if value.abs() > radius || value.is_nan() {
+            return;
         }
         let level = |node: &IVec2| {
-            let other: f32 = (self.field)(self.point(*node));
+            let other: f32 = self.at(*node);
             (other <= 0.0) == (value <= 0.0) && (other - value).abs() < radius * 1e-3
         };
         if size > PLATEAU_CELLS || !corners.iter().all(level) {
@@ -78,34 +104,32 @@ impl Search<'_> {
     /// The sharp corner that the step between two points cuts off, if there is one: where their
     /// tangents meet (Kobbelt et al. 2001).
     fn corner_between(&self, from: Vec2, to: Vec2) -> Option<Vec2> {
-        let near: f32 = self.cell / 64.0;
-        if (self.field)(from.midpoint(to)).abs() < near
-            && (self.field)(from.midpoint(to) + (to - from).perp() / 4.0).abs() > near
+        let close: f32 = self.cell / 64.0;
+        if self.near(from.midpoint(to)).abs() < close
+            && self.near(from.midpoint(to) + (to - from).perp() / 4.0).abs() > close
         {
             return None;
         }
         let normal =
-            |at: Vec2| Vec2::AXES.map(|axis: Vec2| (self.field)(at + axis * near) - (self.field)(at - axis * near));
+            |at: Vec2| Vec2::AXES.map(|axis: Vec2| self.near(at + axis * close) - self.near(at - axis * close));
         let [first, second] = [from, to].map(|at: Vec2| Vec2::from(normal(at)).normalize_or_zero());
         let turn: f32 = first.perp_dot(second);
         let corner: Vec2 = from + first.perp() * ((to - from).dot(second) / turn);
-        (turn.abs() > 0.2 && corner.distance(from) < 6.0 * self.cell && (self.field)(corner).abs() < 2.0 * near)
+        (turn.abs() > 0.2 && corner.distance(from) < 6.0 * self.cell && self.near(corner).abs() < 2.0 * close)
             .then_some(corner)
     }
 
     /// A straight guess will mostly do. Where a volume has an edge, the field has a kink and needs bisection.
-    fn locate(&self, (inner, outer): Crossing) -> Vec2 {
+    fn locate(&mut self, (inner, outer): Crossing) -> Vec2 {
+        let (depth, height) = (-self.at(inner), self.at(outer));
         let (mut inner, mut outer) = (self.point(inner), self.point(outer));
-        let (depth, height) = (-(self.field)(inner), (self.field)(outer));
         let guess: Vec2 = inner.lerp(outer, depth / (depth + height));
-        if (self.field)(guess).abs() < 1e-3 * depth.min(height) + 1e-4 * (depth + height)
-            && depth.min(height) > 0.01 * self.cell
-        {
+        if self.near(guess).abs() < 4e-3 * (depth + height) && depth.min(height) > 0.01 * self.cell {
             return guess;
         }
         for _ in 0..BISECTIONS {
             let middle: Vec2 = inner.midpoint(outer);
-            *(if (self.field)(middle) <= 0.0 { &mut inner } else { &mut outer }) = middle;
+            *(if self.near(middle) <= 0.0 { &mut inner } else { &mut outer }) = middle;
         }
         inner.midpoint(outer)
     }

@@ -10,6 +10,7 @@ use std::sync::atomic::AtomicU64;
 
 use bevy::math::Vec3;
 use bevy::platform::collections::HashMap;
+use smallvec::SmallVec;
 
 use self::trace::{Cut, Tracer};
 use super::{Brush, snap};
@@ -47,7 +48,8 @@ pub(crate) fn cut_and_select(
     let (mut cut, sides) = base.cut(segments, tracer.tolerance * trace::SNAP, job.limits())?;
     let inside: Vec<bool> = parallel::map(sides.len(), 256, |face: usize| {
         // Within the tolerance, only the cut knows which side of it a face is on.
-        let distance: f32 = brush.distance(inner_point(&cut, face), extend && cut.selection().has_face(face));
+        let distance: f32 =
+            brush.distance_up_to(inner_point(&cut, face), tracer.tolerance, extend && cut.selection().has_face(face));
         sides[face].filter(|_| distance.abs() <= tracer.tolerance).unwrap_or(distance <= 0.0)
     });
     let before = |vertex: usize| if extend { cut.selection().weight(vertex) } else { 0.0 };
@@ -71,7 +73,7 @@ fn trace_faces(
         let reach: f32 =
             topology.corners(face).map(|corner| mesh.corner_position(corner).distance(center)).fold(0.0, f32::max);
         let mut triangles: Vec<[u32; 3]> = Vec::new();
-        if tracer.brush.distance(center, was_selected).abs() <= reach {
+        if tracer.brush.distance_up_to(center, reach, was_selected).abs() <= reach {
             mesh.push_triangles(face, &mut triangles);
         }
         let vertices = triangles.into_iter().map(|corners| corners.map(|corner| topology.vertex(corner as usize)));
@@ -102,7 +104,7 @@ fn inner_point(mesh: &PolyMesh, face: usize) -> Vec3 {
     if mesh.topology().corners(face).len() == 3 {
         return mesh.face_center(face);
     }
-    let mut triangles: Vec<[u32; 3]> = Vec::new();
+    let mut triangles: SmallVec<[[u32; 3]; 4]> = SmallVec::new();
     mesh.push_triangles(face, &mut triangles);
     let points = triangles.iter().map(|corners| corners.map(|corner| mesh.corner_position(corner as usize)));
     let area = |[a, b, c]: &[Vec3; 3]| (b - a).cross(c - a).length_squared();

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use bevy::math::{Vec2, Vec3};
+use bevy::math::{IVec2, Vec2, Vec3};
 
 use super::contour::{self, Search};
 use crate::base::{Job, NodeError};
@@ -41,9 +41,7 @@ impl Tracer<'_> {
         // The margin lets curves run out through the sides, and turn corners that lie on them.
         let cell: f32 = (2.0 * self.tolerance).min(flat.size.x / 4.0);
         let margin: f32 = 1.37 * cell;
-        let reach: f32 = points.iter().map(|point| point.distance(center)).fold(0.0, f32::max) + 3.0 * cell;
-        let distance = self.brush.within(center, reach, was_selected);
-        let field = |at: Vec2| distance(flat.lift(at));
+        let field = |at: Vec2, limit: f32| self.brush.distance_up_to(flat.lift(at), limit, was_selected);
         let cells: i32 = (((flat.size.x + 2.0 * margin) / cell).ceil() as u32).next_power_of_two() as i32;
         let (mut searched, allowed) = (0, self.budget().saturating_sub(self.cells.load(Ordering::Relaxed)));
         let mut wanted = |center: Vec2, radius: f32| {
@@ -51,8 +49,9 @@ impl Tracer<'_> {
             searched += u64::from(is_near);
             is_near && searched <= allowed && !self.job.is_cancelled()
         };
+        let recent = [(IVec2::NEG_ONE, 0.0); contour::RECENT * contour::RECENT];
         let curves: Vec<Vec<Vec2>> =
-            Search { field: &field, wanted: &mut wanted, origin: Vec2::splat(-margin), cell, cells }.curves();
+            Search { field: &field, wanted: &mut wanted, origin: Vec2::splat(-margin), cell, cells, recent }.curves();
         self.cells.fetch_add(searched, Ordering::Relaxed);
 
         // In a thin triangle, both shrink, so that what is dropped never covers its centre.

@@ -125,14 +125,24 @@ impl Outline {
 
 impl Solid for Outline {
     fn distance(&self, point: Vec3) -> f32 {
+        self.distance_up_to(point, f32::INFINITY)
+    }
+
+    fn distance_up_to(&self, point: Vec3, limit: f32) -> f32 {
         let seen: Vec3 = self.to_view * (point - self.origin);
         let (gap, in_picture): (f32, Option<Vec2>) = match self.depth {
-            None => (self.gap(&self.sides, seen.with_z(0.0).into(), 0.0, f32::INFINITY), Some(seen.truncate())),
+            // Most points are far from most outlines.
+            None if (self.sides.frame.0 - seen.truncate()).max(seen.truncate() - self.sides.frame.1).max_element()
+                > limit =>
+            {
+                return limit;
+            }
+            None => (self.gap(&self.sides, seen.with_z(0.0).into(), 0.0, limit), Some(seen.truncate())),
             Some(depth) => {
                 // Past a right angle, whose chord is the root of 2, the eye is the nearest point.
                 let chord: f32 = self.gap(&self.sides, seen.normalize_or_zero().into(), 0.0, std::f32::consts::SQRT_2);
                 let sine: f32 = chord * (1.0 - chord * chord / 4.0).sqrt();
-                (seen.length() * sine, (seen.z > 0.0).then(|| seen.truncate() * (depth / seen.z)))
+                ((seen.length() * sine).min(limit), (seen.z > 0.0).then(|| seen.truncate() * (depth / seen.z)))
             }
         };
         if in_picture.is_some_and(|at: Vec2| self.crosses_oddly(&self.sides, at)) { -gap } else { gap }
