@@ -54,6 +54,12 @@ impl Piece {
     fn uv(&self, offset: Vec2) -> Vec2 {
         self.center + self.axes * offset
     }
+
+    /// The root mean square distance of its colours at some offsets from those wanted there.
+    fn misfit(&self, texture: &Texture, wanted: &[(Vec2, Vec4)]) -> f32 {
+        let squares = wanted.iter().map(|&(offset, color)| texture.sample(self.uv(offset)).distance_squared(color));
+        (squares.sum::<f32>() / wanted.len() as f32).sqrt()
+    }
 }
 
 /// The pieces that a set is made of.
@@ -123,6 +129,10 @@ fn mix(histogram: &Histogram, layers: impl Iterator<Item = (f32, f32)>) -> f32 {
     histogram.to_value(sum / f32::sqrt(squares))
 }
 
+fn corner_share(from_corner: f32, blend: f32) -> f32 {
+    1.0 - math::smoothstep(from_corner / (CORNER * blend))
+}
+
 impl Recipe {
     /// Where in the texture each layer at a point of a patch is, and its share.
     fn layers(&self, patch: usize, sides: Sides, point: Vec2) -> impl Iterator<Item = (Vec2, f32)> {
@@ -141,8 +151,7 @@ impl Recipe {
         let layers: [(Vec2, f32); 4] =
             [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
         let total: f32 = layers.iter().map(|(_, share)| share).sum();
-        let corner_share: f32 =
-            if total > 1e-9 { 1.0 - math::smoothstep(from_corner / (CORNER * self.blend)) } else { 1.0 };
+        let corner_share: f32 = if total > 1e-9 { corner_share(from_corner, self.blend) } else { 1.0 };
         layers
             .map(|(uv, share)| (uv, share / total.max(1e-9) * (1.0 - corner_share)))
             .into_iter()
@@ -194,18 +203,15 @@ impl<'a> Cutter<'a> {
         Piece { center, axes: Mat2::from_diagonal(self.scale) * Mat2::from_cols(turn, turn.perp()) }
     }
 
-    /// The candidate whose colours at some offsets are nearest those wanted there.
-    fn best_piece(&mut self, wanted: &[(Vec2, Vec4)]) -> Piece {
-        let (texture, first) = (self.texture, self.any_piece());
-        let cost = |piece: &Piece| {
-            wanted.iter().map(|&(offset, color)| texture.sample(piece.uv(offset)).distance_squared(color)).sum::<f32>()
-        };
-        let candidates = (1..CANDIDATES).map(|_| self.any_piece()).map(|piece| (cost(&piece), piece));
-        candidates.fold((cost(&first), first), |best, other| if other.0 < best.0 { other } else { best }).1
+    /// The cheapest of some random pieces.
+    fn best_piece(&mut self, candidates: u32, cost: impl Fn(&Piece) -> f32) -> Piece {
+        let first: Piece = self.any_piece();
+        let others = (1..candidates).map(|_| self.any_piece()).map(|piece| (cost(&piece), piece));
+        others.fold((cost(&first), first), |best, other| if other.0 < best.0 { other } else { best }).1
     }
 
     fn recipe(&mut self, patches: &[Patch], (mean, spread): (Vec4, f32)) -> Recipe {
-        let blend: f32 = self.options.blend;
+        let (texture, blend) = (self.texture, self.options.blend);
         let corner: Piece = self.round_piece(blend, mean);
         let rings =
             [0.6, 0.9].map(|share: f32| (share * blend, self.texture.sample(corner.uv(Vec2::X * share * blend))));
@@ -214,7 +220,7 @@ impl<'a> Cutter<'a> {
             .flat_map(|&(radius, color)| [-1.0, 1.0].map(|end: f32| (Vec2::X * end * (0.5 - radius), color)))
             .collect();
         let edges: Vec<Piece> =
-            (0..self.options.edge_types.max(1)).map(|_| self.typical_piece(&ends, mean, spread)).collect();
+            (0..self.options.edge_types.max(1)).map(|_| self.typical_piece(&ends, corner, mean, spread)).collect();
         let mut recipe = Recipe { blend, corner, edges, insides: Vec::new() };
         for patch in patches {
             let seam = |(edge, step): (usize, u32)| {
@@ -227,14 +233,14 @@ impl<'a> Cutter<'a> {
                 .flat_map(|at: Vec2| rings.map(|(radius, color)| (at.move_towards(CENTER, radius) - CENTER, color)));
             let wanted: Vec<(Vec2, Vec4)> =
                 (0..3).flat_map(|edge| (0..10).map(move |step| (edge, step))).map(seam).chain(tips).collect();
-            recipe.insides.push(self.best_piece(&wanted));
+            recipe.insides.push(self.best_piece(CANDIDATES, |piece: &Piece| piece.misfit(texture, &wanted)));
         }
         recipe
     }
 
     /// Every vertex shows the corner's piece spun into a disc, so it should be even, or round by itself.
     fn round_piece(&mut self, radius: f32, mean: Vec4) -> Piece {
-        let (texture, first) = (self.texture, self.any_piece());
+        let texture: &Texture = self.texture;
         let cost = |piece: &Piece| {
             let misfit = |step: u32| {
                 let own: f32 = radius * [0.3, 0.6][step as usize % 2];
@@ -244,24 +250,23 @@ impl<'a> Cutter<'a> {
             let tone: Vec4 = texture.sample(piece.center).midpoint(texture.sample(piece.uv(Vec2::X * 0.45 * radius)));
             (0..12).map(misfit).sum::<f32>() + 4.0 * tone.distance_squared(mean)
         };
-        (1..CANDIDATES)
-            .map(|_| self.any_piece())
-            .fold(first, |best, other| if cost(&other) < cost(&best) { other } else { best })
+        self.best_piece(CANDIDATES, cost)
     }
 
-    /// Of a few pieces that fit, the one whose middle line has most nearly the texture's mean and spread.
+    /// A piece that fits, and whose middle line has nearly the texture's mean and spread.
     /// An edge that is darker, lighter or flatter than that would draw the grid.
-    fn typical_piece(&mut self, wanted: &[(Vec2, Vec4)], mean: Vec4, spread: f32) -> Piece {
-        let texture: &Texture = self.texture;
+    fn typical_piece(&mut self, wanted: &[(Vec2, Vec4)], corner: Piece, mean: Vec4, spread: f32) -> Piece {
+        let (texture, blend) = (self.texture, self.options.blend);
         let bias = |piece: &Piece| {
-            let line: Vec<Vec4> =
-                (0..48).map(|step| texture.sample(piece.uv(Vec2::X * 0.8 * (step as f32 / 47.0 - 0.5)))).collect();
+            let shown = |along: f32| {
+                let from_corner: f32 = 0.5 - along.abs();
+                let hub: Vec4 = texture.sample(corner.uv(Vec2::X * from_corner));
+                texture.sample(piece.uv(Vec2::X * along)).lerp(hub, corner_share(from_corner, blend))
+            };
+            let line: Vec<Vec4> = (0..48).map(|step: u8| shown((f32::from(step) + 0.5) / 48.0 - 0.5)).collect();
             let own: (Vec4, f32) = mean_and_spread(&line);
             own.0.distance(mean) + (own.1 - spread).abs()
         };
-        let first: Piece = self.best_piece(wanted);
-        (0..11)
-            .map(|_| self.best_piece(wanted))
-            .fold(first, |best, other| if bias(&other) < bias(&best) { other } else { best })
+        self.best_piece(4 * CANDIDATES, |piece: &Piece| bias(piece) + 0.4 * piece.misfit(texture, wanted))
     }
 }
