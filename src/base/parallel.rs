@@ -1,11 +1,21 @@
-//! Loops that use Bevy's compute pool when there is one.
+//! Loops that run on several threads.
 //!
 //! Each item is computed on its own, so results never depend on the number of threads.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use bevy::tasks::ComputeTaskPool;
+use bevy::tasks::{ComputeTaskPool, TaskPool, TaskPoolBuilder};
 use bytemuck::Zeroable;
+
+/// The threads that help with loops: as many as Bevy's compute pool has, or none without that.
+///
+/// They cannot be that pool's own, because a thread that waits for a pool runs its other tasks. A
+/// frame would pick up a long loop, and a loop a render system that waits for the loop's thread.
+fn helpers() -> Option<&'static TaskPool> {
+    static POOL: OnceLock<TaskPool> = OnceLock::new();
+    let count: usize = ComputeTaskPool::try_get()?.thread_num();
+    Some(POOL.get_or_init(|| TaskPoolBuilder::new().num_threads(count).thread_name("Kiln".to_owned()).build()))
+}
 
 /// Calls `work(first_index, chunk)` for each run of `chunk_size` items.
 ///
@@ -19,7 +29,7 @@ pub(crate) fn for_chunks<T: Send>(items: &mut [T], chunk_size: usize, work: impl
             work(index * chunk_size, chunk);
         }
     };
-    match ComputeTaskPool::try_get() {
+    match helpers() {
         Some(pool) if spare_chunks > 0 => {
             pool.scope(|scope| {
                 for _ in 0..pool.thread_num().min(spare_chunks) {
@@ -65,11 +75,38 @@ pub(crate) fn join<A, B: Send + 'static>(
     first: impl FnOnce() -> A,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    let Some(pool) = ComputeTaskPool::try_get().filter(|_| is_worthwhile) else { return (first(), second()) };
+    let Some(pool) = helpers().filter(|_| is_worthwhile) else { return (first(), second()) };
     let mut own: Option<A> = None;
     let mut other: Vec<B> = pool.scope(|scope| {
         scope.spawn(async { second() });
         own = Some(first());
     });
     own.zip(other.pop()).expect("a scope runs its closure and its tasks")
+}
+
+#[cfg(all(test, any(feature = "cli", feature = "window")))]
+mod tests {
+    use std::sync::{Arc, RwLock};
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn a_loop_neither_needs_nor_runs_the_tasks_of_a_busy_compute_pool() {
+        let (pool, caller) = (ComputeTaskPool::get_or_init(TaskPool::new), thread::current().id());
+        let gate = Arc::new(RwLock::new(()));
+        let closed = gate.write().unwrap();
+        let system = |gate: Arc<RwLock<()>>| {
+            pool.spawn(async move {
+                let is_stolen = thread::current().id() == caller;
+                (!is_stolen).then(|| drop(gate.read()));
+                is_stolen
+            })
+        };
+        let systems: Vec<_> = (0..pool.thread_num() + 2).map(|_| system(gate.clone())).collect();
+        let (squares, sum) = join(true, || map(100, 1, |index| index * index), || map(9, 1, |_| 1).iter().sum::<i32>());
+        drop(closed);
+        assert_eq!((squares[99], sum), (9801, 9));
+        assert!(!systems.into_iter().any(bevy::tasks::block_on));
+    }
 }
