@@ -59,12 +59,13 @@ fn shipped(name: &str) -> PathBuf {
     format!("assets/graphs/{name}.kiln.ron").into()
 }
 
-fn bake(graph: &Path, settings: &[&str], counts: fn(&str) -> bool) -> Measured {
+/// Watching the memory takes time from the two cores, so it is a run of its own.
+fn bake(graph: &Path, settings: &[&str], counts: fn(&str) -> bool, watches_memory: bool) -> Measured {
     let mut command = Command::new(KILN);
     command.args(["bake", "--stats"]).arg(graph).stdout(Stdio::piped());
     let mut child = command.args(settings.iter().flat_map(|setting| ["--set", setting])).spawn().expect("kiln starts");
     let mut kilobytes: f64 = 0.0;
-    while child.try_wait().expect("kiln can be waited for").is_none() {
+    while watches_memory && child.try_wait().expect("kiln can be waited for").is_none() {
         let status: String = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"));
         kilobytes = peak.and_then(|peak: &str| peak.parse().ok()).unwrap_or(kilobytes);
@@ -81,9 +82,9 @@ fn bake(graph: &Path, settings: &[&str], counts: fn(&str) -> bool) -> Measured {
 }
 
 fn measure(graph: &Path, settings: &[&str], counts: fn(&str) -> bool) -> Measured {
-    let mut runs: Vec<Measured> = (0..RUNS).map(|_| bake(graph, settings, counts)).collect();
+    let mut runs: Vec<Measured> = (0..RUNS).map(|_| bake(graph, settings, counts, false)).collect();
     runs.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
-    Measured { megabytes: runs.iter().map(|run| run.megabytes).fold(0.0, f64::max), ..runs.swap_remove(RUNS / 2) }
+    Measured { megabytes: bake(graph, settings, counts, true).megabytes, ..runs.swap_remove(RUNS / 2) }
 }
 
 fn gallery(scratch: &Path) {

@@ -84,7 +84,8 @@ pub(crate) fn join<A, B: Send + 'static>(
     own.zip(other.pop()).expect("a scope runs its closure and its tasks")
 }
 
-#[cfg(all(test, any(feature = "cli", feature = "window")))]
+#[cfg(any(feature = "cli", feature = "window"))]
+#[cfg(test)]
 mod tests {
     use std::sync::{Arc, RwLock};
     use std::thread;

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::NONE;
 use super::source::Freedom;
 use super::tiling::{HalfEdge, Tiling, Vertex, next, previous};
+use crate::base::parallel;
 
 /// An edit may leave a triangle at this cosine to the source, 60 degrees, or else no worse off.
 const AGREEMENT: f32 = 0.5;
@@ -257,9 +258,12 @@ impl Tiling<'_> {
     }
 
     pub fn legalize_all(&mut self) {
-        self.legalize(
-            &mut self.all_edges().filter(|&edge| !self.is_feature(edge) && self.breaks_delaunay(edge)).collect(),
-        );
+        const RUN: usize = 4096;
+        let broken: Vec<Vec<u32>> = parallel::map(self.edges.len().div_ceil(RUN), 1, |run: usize| {
+            let edges = (run * RUN) as u32..self.edges.len().min((run + 1) * RUN) as u32;
+            edges.filter(|&edge| self.is_edge(edge) && !self.is_feature(edge) && self.breaks_delaunay(edge)).collect()
+        });
+        self.legalize(&mut broken.concat());
     }
 
     /// Restores the Delaunay property around a vertex.

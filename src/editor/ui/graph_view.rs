@@ -121,7 +121,8 @@ impl GraphView {
         let selected = steps.iter().zip(&areas).find(|((id, _), _)| Some(*id) == shown.1);
         if let Some((_, area)) = selected.filter(|_| known.is_none_or(|(.., step)| step != shown.1)) {
             view = view.translate(
-                area.center() - view.shrink(WIDTH).union(Rect::from_pos(view.center())).clamp(area.center()),
+                area.center()
+                    - view.shrink2(vec2(WIDTH, 2.0 * TITLE)).union(Rect::from_pos(view.center())).clamp(area.center()),
             );
         }
         egui::Scene::new().zoom_range(0.2..=1.0).show(ui, &mut view, |ui| {
