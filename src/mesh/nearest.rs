@@ -6,6 +6,7 @@ use parry3d::query::PointQueryWithLocation;
 use parry3d::shape::TriMesh;
 
 use super::PolyMesh;
+use crate::base::math;
 
 /// A point of a surface.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,7 +30,7 @@ impl SurfaceSearch {
         let triangles: Vec<[u32; 3]> = mesh.triangles();
         let vertices =
             triangles.iter().map(|corners| corners.map(|corner: u32| mesh.topology.vertex(corner as usize) as u32));
-        Some(Self { tree: TriMesh::new(mesh.positions.to_vec(), vertices.collect()).ok()?, triangles })
+        Some(Self { tree: TriMesh::new(math::without_underflow(&mesh.positions), vertices.collect()).ok()?, triangles })
     }
 
     pub fn nearest(&self, point: Vec3) -> Nearest {

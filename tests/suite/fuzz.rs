@@ -204,3 +204,11 @@ fn extreme_values_in_any_field_give_an_error_or_a_valid_mesh() {
     }
     assert!(sound > 300);
 }
+
+#[test]
+fn a_volume_of_vanishing_thickness_selects_no_face() {
+    for (shape, depth) in [("Pyramid", "1e-40"), ("Pyramid", "1e-9"), ("Superellipsoid", "1e-40")] {
+        let select = format!("Select(volumes: [(shape: {shape}(size: (1, 1, {depth})))], element: Face)");
+        assert_eq!(Game::new().written(&format!("Grid(), {select}, Delete()")).area(), 1.0, "{select}");
+    }
+}

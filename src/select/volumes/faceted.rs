@@ -133,7 +133,7 @@ impl Facets {
     /// Only `closed` triangles have an inside, and they must face outwards.
     fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>, closed: bool) -> Result<Self, NodeError> {
         let flags: TriMeshFlags = if closed { TriMeshFlags::ORIENTED } else { TriMeshFlags::empty() };
-        TriMesh::with_flags(positions, triangles, flags)
+        TriMesh::with_flags(math::without_underflow(&positions), triangles, flags)
             .map(Self)
             .map_err(|error| NodeError::input(format!("a volume has no surface: {error}")))
     }
@@ -153,7 +153,8 @@ impl Solid for Facets {
             return point.distance(point.clamp(low, high));
         }
         let nearest = self.0.project_local_point_and_get_location(point, false).0;
-        if nearest.is_inside && self.0.pseudo_normals().is_some() {
+        // The two sides of a flattened solid coincide, so the nearest facet can be the one that faces away.
+        if nearest.is_inside && self.0.pseudo_normals().is_some() && point.clamp(low, high) == point {
             -point.distance(nearest.point)
         } else {
             point.distance(nearest.point)
