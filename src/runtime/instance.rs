@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use bevy::ecs::change_detection::Tick;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
@@ -68,14 +69,13 @@ pub(super) fn enqueue(world: &mut World, entity: Entity) {
 
 /// Queues the instances that are new, or whose graph, parameters or clock were set.
 pub(super) fn notice_edits(
-    mut edited: Query<
-        (Entity, &Procedural, &Playback, &mut Instance, &mut ProceduralStatus, Option<&InstanceOf>),
-        Or<(Changed<Procedural>, Changed<Playback>)>,
-    >,
+    (procedurals, playbacks): (Query<(Entity, Ref<Procedural>)>, Query<(Entity, Ref<Playback>)>),
+    mut instances: Query<(Entity, &Procedural, &Playback, &mut Instance, &mut ProceduralStatus, Option<&InstanceOf>)>,
     live: Res<LiveGraphs>,
     mut backlog: ResMut<Backlog>,
 ) {
-    for (entity, procedural, playback, mut instance, mut status, link) in &mut edited {
+    let mut edited = instances.iter_many_mut(changed(&procedurals).into_iter().chain(changed(&playbacks)));
+    while let Some((entity, procedural, playback, mut instance, mut status, link)) = edited.fetch_next() {
         let is_linked: bool =
             link.is_some_and(|link| procedural.graph().and_then(|graph| live.get(graph)) == Some(link.0));
         if !instance.is_queued
@@ -86,6 +86,25 @@ pub(super) fn notice_edits(
             backlog.0.push_back(entity);
         }
     }
+}
+
+/// The entities that a `Changed<T>` filter would give. Whole runs of them are passed over at once.
+fn changed<T: Component>(query: &Query<(Entity, Ref<T>)>) -> Vec<Entity> {
+    const RUN: usize = 256;
+    let mut found: Vec<Entity> = Vec::new();
+    for (entities, values) in query.contiguous_iter().expect("the component is stored in tables") {
+        let (last_run, this_run) = (values.last_run_tick(), values.this_run_tick());
+        let window: u32 = this_run.get().wrapping_sub(last_run.get());
+        let is_recent = |tick: &Tick| this_run.get().wrapping_sub(tick.get()) < window;
+        for (entities, ticks) in entities.chunks(RUN).zip(values.changed_ticks_slice().chunks(RUN)) {
+            // With no early exit, this vectorises.
+            if ticks.iter().fold(false, |any: bool, tick: &Tick| any | is_recent(tick)) {
+                let news = entities.iter().zip(ticks).filter(|(_, tick)| tick.is_newer_than(last_run, this_run));
+                found.extend(news.map(|(&entity, _)| entity));
+            }
+        }
+    }
+    found
 }
 
 /// Links queued instances to their graphs, and marks them stale.

@@ -124,32 +124,31 @@ pub(super) fn replan_edited_graphs(
     restructured: &mut QueryState<Entity, Restructured>,
     mut present: Local<(usize, Vec<TypeId>)>,
 ) {
-    world.resource_scope(|world: &mut World, mut components: Mut<NodeComponents>| {
-        let mut nodes: Vec<Entity> = rewired.iter(world).collect();
-        // Only the types of node that some entity has ever had are searched.
-        let (archetypes, kinds) = &mut *present;
-        if std::mem::replace(archetypes, world.archetypes().len()) != *archetypes {
-            let used =
-                components.0.iter().filter(|(_, own)| world.archetypes().component_index().contains_key(&own.id));
-            *kinds = used.map(|(&kind, _)| kind).collect();
+    // `resource_scope` would move the resource between archetypes, twice in every frame.
+    let mut components: NodeComponents = std::mem::take(&mut *world.resource_mut());
+    let mut nodes: Vec<Entity> = rewired.iter(world).collect();
+    // Only the types of node that some entity has ever had are searched.
+    let (archetypes, kinds) = &mut *present;
+    if std::mem::replace(archetypes, world.archetypes().len()) != *archetypes {
+        let used = components.0.iter().filter(|(_, own)| world.archetypes().component_index().contains_key(&own.id));
+        *kinds = used.map(|(&kind, _)| kind).collect();
+    }
+    for kind in kinds.iter() {
+        components.0.get_mut(kind).into_iter().for_each(|own| (own.find_edited)(world, &mut nodes));
+    }
+    let owners = nodes.iter().filter_map(|&node| Some(world.get::<NodeOf>(node)?.0));
+    let mut graphs: Vec<Entity> = owners.chain(restructured.iter(world)).chain(world.removed::<GraphNodes>()).collect();
+    graphs.sort_unstable();
+    graphs.dedup();
+    for graph in graphs {
+        let plan: Option<Arc<LivePlan>> = plan_of(world, graph, &components).map(Arc::new);
+        if let Some(mut live) = world.get_mut::<LiveGraph>(graph) {
+            live.plan = plan;
+            world.entity_mut(graph).remove::<NeedsPlan>();
+            mark_instances_stale(world, graph);
         }
-        for kind in kinds.iter() {
-            components.0.get_mut(kind).into_iter().for_each(|own| (own.find_edited)(world, &mut nodes));
-        }
-        let owners = nodes.iter().filter_map(|&node| Some(world.get::<NodeOf>(node)?.0));
-        let mut graphs: Vec<Entity> =
-            owners.chain(restructured.iter(world)).chain(world.removed::<GraphNodes>()).collect();
-        graphs.sort_unstable();
-        graphs.dedup();
-        for graph in graphs {
-            let plan: Option<Arc<LivePlan>> = plan_of(world, graph, &components).map(Arc::new);
-            if let Some(mut live) = world.get_mut::<LiveGraph>(graph) {
-                live.plan = plan;
-                world.entity_mut(graph).remove::<NeedsPlan>();
-                mark_instances_stale(world, graph);
-            }
-        }
-    });
+    }
+    *world.resource_mut() = components;
 }
 
 fn plan_of(world: &World, graph: Entity, components: &NodeComponents) -> Option<LivePlan> {

@@ -130,8 +130,9 @@ impl Plugin for KilnPlugin {
                 .before(TransformSystems::Propagate),
         )
         .add_observer(instance::clean_up);
-        add_in_line(app, KilnSystems::Detect, detect.chain());
-        add_in_line(app, KilnSystems::Evaluate, evaluate.chain());
+        let detect = in_line(app, KilnSystems::Detect, detect.chain());
+        let evaluate = in_line(app, KilnSystems::Evaluate, evaluate.chain());
+        app.add_systems(PostUpdate, (detect, evaluate.run_if(run::is_any_busy)));
     }
 }
 
@@ -139,12 +140,16 @@ impl Plugin for KilnPlugin {
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 struct Steps(KilnSystems);
 
-/// Runs a chain of systems on the main thread. Handing each to another would take longer than its work.
-fn add_in_line(app: &mut App, set: KilnSystems, systems: ScheduleConfigs<ScheduleSystem>) {
+/// One system that runs a chain of them on the main thread. Handing each to another would take longer than its work.
+fn in_line(
+    app: &mut App,
+    set: KilnSystems,
+    systems: ScheduleConfigs<ScheduleSystem>,
+) -> ScheduleConfigs<ScheduleSystem> {
     let mut schedule = Schedule::new(Steps(set));
     schedule.set_executor(SingleThreadedExecutor::default()).add_systems(systems);
-    let run = move |world: &mut World| world.run_schedule(Steps(set));
-    app.add_schedule(schedule).add_systems(PostUpdate, run.in_set(set));
+    app.add_schedule(schedule);
+    (move |world: &mut World| world.run_schedule(Steps(set))).in_set(set)
 }
 
 /// Sets up an asset type that a renderer would otherwise have set up.

@@ -126,6 +126,11 @@ impl Order {
     }
 }
 
+/// Whether any instance has an evaluation to start or to publish.
+pub(super) fn is_any_busy(busy: Query<(), Or<(With<Stale>, With<Playing>, With<Running>)>>) -> bool {
+    !busy.is_empty()
+}
+
 /// Starts evaluations, for those instances first that have waited longest.
 pub(super) fn start_runs(
     mut commands: Commands,
