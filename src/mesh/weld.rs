@@ -37,8 +37,8 @@ impl PolyMesh {
 /// Leaders are more than `reach` apart, so clusters do not chain and a grid cell holds only a few.
 pub(crate) fn cluster(points: &[Vec3], reach: f64, takes_part: impl Fn(usize) -> bool) -> Vec<usize> {
     let mut members: Vec<u32> = (0..points.len() as u32).filter(|&index| takes_part(index as usize)).collect();
-    drop_loners(points, reach, &mut members);
-    let grid = Grid::new(points, reach, 4.0);
+    let grid = Grid::new(points, reach);
+    drop_loners(points, &grid, &mut members);
     // The leaders in each cell, as a list of their places in `members`.
     let mut newest_in_cell: HashMap<u32, u32> = HashMap::with_capacity(members.len());
     let mut older: Vec<Option<u32>> = vec![None; members.len()];
@@ -57,11 +57,11 @@ pub(crate) fn cluster(points: &[Vec3], reach: f64, takes_part: impl Fn(usize) ->
     leaders
 }
 
-/// Drops most of the members that have no other within `reach`.
+/// Drops most of the members that have no other within the grid's reach.
 ///
 /// This takes a few bits for each cell, which stay in the processor's cache where a table of them would not.
-fn drop_loners(points: &[Vec3], reach: f64, members: &mut Vec<u32>) {
-    let grid = Grid::new(points, reach, 16.0);
+fn drop_loners(points: &[Vec3], fine: &Grid, members: &mut Vec<u32>) {
+    let grid = Grid { cells_per_unit: fine.cells_per_unit / 4.0, ..*fine };
     // For 32 cells each: whether one member is near, and whether a second is.
     let mut marks: Vec<[u32; 2]> = vec![[0; 2]; members.len() / 4 + 1];
     let count: u64 = marks.len() as u64;
@@ -85,10 +85,10 @@ struct Grid {
 }
 
 impl Grid {
-    /// Cells that are `width` times the reach, so that most points are near only one or two of them.
-    fn new(points: &[Vec3], reach: f64, width: f64) -> Self {
+    /// Cells that are wider than the reach, so that most points are near only a few of them.
+    fn new(points: &[Vec3], reach: f64) -> Self {
         let farthest: f32 = points.iter().map(|point| point.abs().max_element()).fold(1e-30, f32::max);
-        Self { cells_per_unit: (width * reach).max(f64::from(farthest) / MOST_CELLS).recip(), reach }
+        Self { cells_per_unit: (4.0 * reach).max(f64::from(farthest) / MOST_CELLS).recip(), reach }
     }
 
     fn cell(&self, point: Vec3) -> u32 {

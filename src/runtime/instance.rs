@@ -94,13 +94,11 @@ fn changed<T: Component>(query: &Query<(Entity, Ref<T>)>) -> Vec<Entity> {
     let mut found: Vec<Entity> = Vec::new();
     for (entities, values) in query.contiguous_iter().expect("the component is stored in tables") {
         let (last_run, this_run) = (values.last_run_tick(), values.this_run_tick());
-        let window: u32 = this_run.get().wrapping_sub(last_run.get());
-        let is_recent = |tick: &Tick| this_run.get().wrapping_sub(tick.get()) < window;
+        let is_new = |tick: &Tick| tick.is_newer_than(last_run, this_run);
         for (entities, ticks) in entities.chunks(RUN).zip(values.changed_ticks_slice().chunks(RUN)) {
             // With no early exit, this vectorises.
-            if ticks.iter().fold(false, |any: bool, tick: &Tick| any | is_recent(tick)) {
-                let news = entities.iter().zip(ticks).filter(|(_, tick)| tick.is_newer_than(last_run, this_run));
-                found.extend(news.map(|(&entity, _)| entity));
+            if ticks.iter().fold(false, |any: bool, tick: &Tick| any | is_new(tick)) {
+                found.extend(entities.iter().zip(ticks).filter(|(_, tick)| is_new(tick)).map(|(&entity, _)| entity));
             }
         }
     }
