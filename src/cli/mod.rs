@@ -39,6 +39,9 @@ enum Command {
         /// The graph files
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// Fails on warnings too
+        #[arg(long)]
+        strict: bool,
     },
     /// Writes a graph in the small binary format, which loads like the text
     Pack {
@@ -91,7 +94,7 @@ pub fn main() -> ExitCode {
     }
     let result: Result<(), Failure> = match command {
         Command::Bake(arguments) => bake::run(&arguments),
-        Command::Check { files } => check(&files),
+        Command::Check { files, strict } => check(&files, strict),
         Command::Pack { file, output } => pack(&file, output),
         #[cfg(all(feature = "editor", feature = "window"))]
         Command::Edit { file } => edit::run(file),
@@ -112,11 +115,20 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn check(files: &[PathBuf]) -> Result<(), Failure> {
+fn check(files: &[PathBuf], is_strict: bool) -> Result<(), Failure> {
     let mut broken: usize = 0;
     for file in files {
         match Session::open(file).and_then(|session| session.evaluate(&Variant::default())) {
-            Ok(_) => print(&format!("{}: ok\n", file.display()))?,
+            Ok(evaluation) => {
+                let warnings: usize = evaluation.reports.iter().map(|report| report.warnings.len()).sum();
+                let verdict: String = match warnings {
+                    0 => "ok".to_owned(),
+                    1 => "1 warning".to_owned(),
+                    _ => format!("{warnings} warnings"),
+                };
+                print(&format!("{}: {verdict}\n", file.display()))?;
+                broken += usize::from(is_strict && warnings > 0);
+            }
             Err(error) => {
                 eprintln!("error: {error}");
                 broken += 1;

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use bevy::math::UVec2;
 use image::codecs::png::PngEncoder;
-use image::{ExtendedColorType, ImageEncoder, ImageError, ImageFormat, ImageReader, RgbaImage};
+use image::{DynamicImage, ExtendedColorType, ImageEncoder, ImageError, ImageFormat, ImageReader};
 
 use crate::base::{Limits, NodeError};
 use crate::texture::{Bitmap, Encoding};
@@ -26,9 +26,14 @@ pub(super) fn size(bytes: &[u8], limits: &Limits) -> Result<UVec2, String> {
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Bitmap, String> {
     let pixels: u64 = size(bytes, limits)?.as_u64vec2().element_product();
     let memory: u64 = pixels.saturating_mul(WIDEST_PIXEL_BYTES).saturating_add(WORKING_BYTES);
-    let decoded: RgbaImage = reader(bytes, memory)?.decode().map_err(broken)?.into_rgba8();
-    Bitmap::new(decoded.dimensions().into(), Encoding::Srgb, decoded.as_chunks().0.to_vec())
-        .ok_or_else(|| "the image has no pixels".to_owned())
+    let decoded: DynamicImage = reader(bytes, memory)?.decode().map_err(broken)?;
+    let size = UVec2::new(decoded.width(), decoded.height());
+    let bitmap: Option<Bitmap> = if decoded.color().bytes_per_pixel() > decoded.color().channel_count() {
+        Bitmap::precise(size, Encoding::Srgb, decoded.into_rgba16().as_chunks().0.to_vec())
+    } else {
+        Bitmap::new(size, Encoding::Srgb, decoded.into_rgba8().as_chunks().0.to_vec())
+    };
+    bitmap.ok_or_else(|| "the image has no pixels".to_owned())
 }
 
 /// The bitmap's bytes as an 8-bit RGBA PNG.

@@ -248,7 +248,12 @@ mod tests {
 
     #[test]
     fn the_corpus_loads_and_survives_a_round_trip() {
-        let Some(folder) = std::env::var_os("KILN_CORPUS").map(PathBuf::from) else { return };
+        let Some(folder) = std::env::var_os("KILN_CORPUS").map(PathBuf::from) else {
+            // Written past the harness's capture.
+            let notice =
+                b"skipped: the_corpus_loads_and_survives_a_round_trip needs the public models in KILN_CORPUS\n";
+            return std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
+        };
         let open = |path: PathBuf| load(path.to_str().unwrap(), &std::fs::read(&path).unwrap(), &[]).unwrap().0;
         for (name, vertices, genus) in [("spot", 2930, 0), ("rocker-arm", 10044, 1), ("fandisk", 6475, 0)] {
             let mesh = open(folder.join(format!("{name}.obj"))).mesh;

@@ -47,7 +47,7 @@ pub(crate) struct Cache {
     slots: WeakMap<Slot>,
     /// Counts the claims, to tell which slot was wanted last.
     clock: AtomicU64,
-    /// The bytes at the last count, and all that were added since.
+    /// The bytes at the last count, and the most that can have been added since.
     estimate: AtomicUsize,
 }
 
@@ -68,7 +68,8 @@ impl Cache {
         if !matches!(outcome, Err(NodeError::Cancelled)) {
             let bytes: usize = outcome.as_ref().map_or(0, Computed::heap_bytes);
             slot.bytes.store(bytes, Relaxed);
-            self.estimate.fetch_add(bytes, Relaxed);
+            // A node that renders a texture also leaves the image with that texture, where it counts again.
+            self.estimate.fetch_add(2 * bytes, Relaxed);
             *stored = Some(outcome.clone());
         }
         outcome
@@ -76,16 +77,21 @@ impl Cache {
 
     /// The memory that the results take. A channel that several share is counted for each.
     pub fn bytes(&self) -> usize {
-        self.slots.alive().iter().map(|slot| slot.bytes.load(Relaxed)).sum()
+        self.slots.alive().iter().map(|slot| slot.count_bytes()).sum()
     }
 
-    /// Forgets the results that were wanted longest ago, if all of them pass `budget`.
+    /// Forgets the results that were wanted longest ago, if all of them come near `budget`.
     pub fn trim(&self, budget: usize) {
         if self.estimate.load(Relaxed) <= budget {
             return;
         }
         self.estimate.store(0, Relaxed);
         let mut slots: Vec<Arc<Slot>> = self.slots.alive();
+        let total: usize = slots.iter().map(|slot| slot.count_bytes()).sum();
+        if total <= budget / 8 * 7 {
+            self.estimate.fetch_add(total, Relaxed);
+            return;
+        }
         slots.sort_by_cached_key(|slot| std::cmp::Reverse(slot.wanted.load(Relaxed)));
         // A quarter is left free, so that the next count is some way off.
         let mut kept: usize = 0;
@@ -115,6 +121,15 @@ pub(crate) struct Slot {
 }
 
 impl Slot {
+    /// The memory that the outcome takes now. A texture takes more once it has been rendered.
+    fn count_bytes(&self) -> usize {
+        // The lock is held while the node runs, and nobody should wait for that.
+        if let Ok(Some(Ok(computed))) = self.outcome.try_lock().as_deref() {
+            self.bytes.store(computed.heap_bytes(), Relaxed);
+        }
+        self.bytes.load(Relaxed)
+    }
+
     pub(super) fn get(&self) -> Option<Outcome> {
         self.outcome.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

@@ -1,13 +1,10 @@
-//! Reading, checking and hashing a node's fields through reflection.
-
-use std::hash::{Hash, Hasher};
+//! Reading, checking and writing a node's fields through reflection.
 
 use bevy::color::{Color, Srgba};
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{FromReflect, NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
-use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Arguments, Origin, Source, words};
+use super::{Arguments, words};
 use crate::base::NodeError;
 use crate::declare::Bounds;
 use crate::select::Shape;
@@ -64,7 +61,7 @@ pub(crate) fn with_defaults<T: FromReflect + Default>(given: &dyn PartialReflect
 
 /// The step from a value to one of its parts.
 #[derive(Clone, Copy)]
-enum Step<'a> {
+pub(super) enum Step<'a> {
     Field(&'a str),
     Index(usize),
     /// Into the content of a [`Shape`] or a tuple variant, which paths do not mention.
@@ -72,7 +69,7 @@ enum Step<'a> {
 }
 
 /// Calls `visit` for each direct part of `value`, with the bounds declared on it.
-fn parts<'a, E>(
+pub(super) fn parts<'a, E>(
     value: &'a dyn PartialReflect,
     mut visit: impl FnMut(Step<'a>, &'a dyn PartialReflect, Option<Bounds>) -> Result<(), E>,
 ) -> Result<(), E> {
@@ -144,55 +141,6 @@ pub(super) fn reseed(node: &mut dyn PartialReflect, seed: u32) {
     if let Some(own) = own {
         *own = xxhash_rust::xxh3::xxh3_64_with_seed(&own.to_le_bytes(), seed.into()) as u32;
     }
-}
-
-/// A hash of a value's fields, with the files that they name set aside.
-///
-/// Files are left out of the hash because it is their content that matters, not their name.
-#[derive(Default)]
-pub(super) struct Digest {
-    pub hasher: Xxh3Default,
-    pub sources: Vec<Source>,
-}
-
-impl Digest {
-    pub fn of(value: &dyn PartialReflect) -> Self {
-        let mut digest = Self::default();
-        digest.add(value);
-        digest
-    }
-
-    fn add(&mut self, value: &dyn PartialReflect) {
-        if let Some(&whole) = value.try_downcast_ref::<u64>() {
-            return self.hasher.write_u64(whole);
-        }
-        if let Some(number) = number(value) {
-            return self.hasher.write_u64(number.to_bits());
-        }
-        if let Some(source) = value.try_downcast_ref::<Source>() {
-            (source.0 == Origin::Nothing).hash(&mut self.hasher);
-            return self.sources.extend((source.0 != Origin::Nothing).then(|| source.clone()));
-        }
-        value.reflect_type_path().hash(&mut self.hasher);
-        match value.reflect_ref() {
-            ReflectRef::Enum(variant) => variant.variant_index().hash(&mut self.hasher),
-            ReflectRef::List(list) => list.len().hash(&mut self.hasher),
-            ReflectRef::Map(_) | ReflectRef::Set(_) | ReflectRef::Opaque(_) if !value.represents::<Shape>() => {
-                format!("{value:?}").hash(&mut self.hasher);
-            }
-            _ => {}
-        }
-        let Ok(()) = parts::<std::convert::Infallible>(value, |_, part: &dyn PartialReflect, _| {
-            self.add(part);
-            Ok(())
-        });
-    }
-}
-
-/// Whether two values have the same type and the same fields.
-pub(crate) fn equal(a: &dyn PartialReflect, b: &dyn PartialReflect) -> bool {
-    let (a, b) = (Digest::of(a), Digest::of(b));
-    a.hasher.digest128() == b.hasher.digest128() && a.sources == b.sources
 }
 
 /// The part of `value` at a path such as `volumes[0].shape.radius`.

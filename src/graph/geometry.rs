@@ -8,7 +8,7 @@ use bevy::math::{Affine3A, Vec3};
 use crate::base::{Limits, NodeError};
 use crate::mesh::{PolyMesh, Selection, Topology};
 use crate::modify;
-use crate::texture::Surface;
+use crate::texture::{Bitmap, Surface};
 
 /// A mesh and the materials that its slots refer to. Cloning is cheap.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -146,6 +146,25 @@ impl Geometry {
     pub(crate) fn edit_materials(&mut self, change: impl Fn(&mut Surface)) {
         self.materials.resize(self.slot_count(), None);
         self.materials.iter_mut().for_each(|material| change(Arc::make_mut(material.get_or_insert_default())));
+    }
+
+    /// A warning if some faces have a material with maps, but no UVs by which to read them.
+    pub(crate) fn missing_uvs(&self) -> Option<String> {
+        let count = |part: &Self| {
+            let is_textured = |slot: u32| part.material(slot).is_some_and(|material| material.maps().next().is_some());
+            let slots = part.mesh.material_slots().iter().enumerate();
+            slots.filter(|&(face, &slot)| !part.mesh.has_uvs(face, 0) && is_textured(slot)).count()
+        };
+        let parts = self.instances.iter().map(|each| &*each.geometry).chain([self]);
+        let faces: usize = parts.filter(|part| part.map_bytes() > 0).map(count).sum();
+        (faces > 0).then(|| {
+            format!("{faces} faces have a textured material but no UVs, so they show one colour; add `ProjectUvs` or `TilePatches`")
+        })
+    }
+
+    /// The memory that the maps of its materials take.
+    pub(super) fn map_bytes(&self) -> usize {
+        self.materials.iter().flatten().flat_map(|material| material.maps()).map(Bitmap::heap_bytes).sum()
     }
 
     /// The number of slots that have a material or a face.

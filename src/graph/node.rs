@@ -2,13 +2,14 @@
 
 use std::any::Any;
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, TypeInfo, Typed};
 
 use super::animated::Computed;
 use super::animated::sealed::Erase;
 use super::value::ValueType;
-use super::{Context, Geometry, NodeOutput, PortValue, fields};
+use super::{Context, Digest, Geometry, NodeOutput, PortValue, fields};
 use crate::base::NodeError;
 
 /// One step of a graph: a pure function of its fields and its inputs.
@@ -118,19 +119,27 @@ impl NodeKind {
             output: ValueType::of::<<T::Output as NodeOutput>::Value>(),
             deferred: T::Output::DEFERRED,
             info: T::type_info(),
-            build: |given: &dyn PartialReflect| fields::with_defaults::<T>(given).map(AnyNode::new),
+            build: |given: &dyn PartialReflect| {
+                fields::with_defaults::<T>(given).map(|node: T| AnyNode::at_revision(node, 0))
+            },
         }
     }
 }
 
 /// A node of any type.
-pub(crate) struct AnyNode(Box<dyn ErasedNode>);
+pub(crate) struct AnyNode {
+    node: Box<dyn ErasedNode>,
+    /// Stands for the fields that reflection cannot see into: nodes of one revision have the same values there.
+    ///
+    /// It is 0 in a node from a file, where such fields have their defaults.
+    revision: u128,
+}
 
 trait ErasedNode: Any + Send + Sync {
     fn kind(&self) -> NodeKind;
     fn fields(&self) -> &dyn PartialReflect;
     fn fields_mut(&mut self) -> &mut dyn PartialReflect;
-    fn duplicate(&self) -> AnyNode;
+    fn duplicate(&self) -> Box<dyn ErasedNode>;
     fn reads(&self, link: usize) -> bool;
     fn run(&self, cx: &Context) -> Result<Computed, NodeError>;
 }
@@ -152,8 +161,8 @@ impl<T: KilnNode> ErasedNode for T {
         KilnNode::reads(self, link)
     }
 
-    fn duplicate(&self) -> AnyNode {
-        AnyNode::new(self.clone())
+    fn duplicate(&self) -> Box<dyn ErasedNode> {
+        Box::new(self.clone())
     }
 
     fn run(&self, cx: &Context) -> Result<Computed, NodeError> {
@@ -162,44 +171,60 @@ impl<T: KilnNode> ErasedNode for T {
 }
 
 impl AnyNode {
+    /// A node with a revision of its own.
     pub fn new(node: impl KilnNode) -> Self {
-        Self(Box::new(node))
+        static MADE: AtomicU64 = AtomicU64::new(1);
+        Self::at_revision(node, MADE.fetch_add(1, Ordering::Relaxed).into())
+    }
+
+    /// A node whose owner numbers its edits. Revisions from 1 to `u64::MAX` are taken.
+    pub fn at_revision(node: impl KilnNode, revision: u128) -> Self {
+        Self { node: Box::new(node), revision }
+    }
+
+    /// A hash of the fields, and of the revision if that is needed to tell them apart.
+    pub(super) fn digest(&self) -> Digest {
+        let mut digest = Digest::of(self.fields());
+        if digest.is_partial {
+            digest.hasher.update(&self.revision.to_le_bytes());
+        }
+        digest
     }
 
     pub fn kind(&self) -> NodeKind {
-        self.0.kind()
+        self.node.kind()
     }
 
     pub fn get<T: KilnNode>(&self) -> Option<&T> {
-        (&*self.0 as &dyn Any).downcast_ref()
+        (&*self.node as &dyn Any).downcast_ref()
     }
 
     pub fn fields(&self) -> &dyn PartialReflect {
-        self.0.fields()
+        self.node.fields()
     }
 
     pub fn fields_mut(&mut self) -> &mut dyn PartialReflect {
-        self.0.fields_mut()
+        self.node.fields_mut()
     }
 
     pub(super) fn reads(&self, link: usize) -> bool {
-        self.0.reads(link)
+        self.node.reads(link)
     }
 
     pub(super) fn run(&self, cx: &Context) -> Result<Computed, NodeError> {
-        self.0.run(cx)
+        self.node.run(cx)
     }
 }
 
 impl Clone for AnyNode {
     fn clone(&self) -> Self {
-        self.0.duplicate()
+        Self { node: self.node.duplicate(), revision: self.revision }
     }
 }
 
 impl PartialEq for AnyNode {
     fn eq(&self, other: &Self) -> bool {
-        fields::equal(self.fields(), other.fields())
+        self.digest() == other.digest()
     }
 }
 

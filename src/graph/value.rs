@@ -19,7 +19,7 @@ pub trait PortValue: Any + Send + Sync {
     /// The word for the type in messages and in the editor.
     const NAME: &'static str;
 
-    /// Roughly how much memory the value keeps alive.
+    /// Roughly how much memory the value keeps alive. The cache asks again whenever it counts, so this may grow.
     fn heap_bytes(&self) -> usize {
         0
     }
@@ -50,13 +50,23 @@ pub enum Product {
 
 impl PortValue for Product {
     const NAME: &'static str = "output";
+
+    fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Geometry(geometry, _) => PortValue::heap_bytes(geometry),
+            Self::Image(bitmap) => bitmap.heap_bytes(),
+            Self::Lines(lines) => lines.iter().map(|line| size_of_val(line.as_slice())).sum(),
+        }
+    }
 }
 
 impl PortValue for Geometry {
     const NAME: &'static str = "mesh";
 
     fn heap_bytes(&self) -> usize {
-        self.mesh.heap_bytes() + self.instances.iter().map(|each| size_of_val(&*each.transforms)).sum::<usize>()
+        let copies =
+            self.instances.iter().map(|each| size_of_val(&*each.transforms) + PortValue::heap_bytes(&*each.geometry));
+        self.mesh.heap_bytes() + copies.sum::<usize>()
     }
 
     fn check(&self) -> Result<(), NodeError> {
@@ -71,7 +81,7 @@ impl PortValue for Texture {
     const NAME: &'static str = "texture";
 
     fn heap_bytes(&self) -> usize {
-        self.bitmap().map_or(0, |bitmap| size_of_val(bitmap.pixels()))
+        Texture::heap_bytes(self)
     }
 }
 
@@ -79,7 +89,7 @@ impl PortValue for Arc<Surface> {
     const NAME: &'static str = "material";
 
     fn heap_bytes(&self) -> usize {
-        self.maps().map(|map| size_of_val(map.pixels())).sum()
+        self.maps().map(Bitmap::heap_bytes).sum()
     }
 }
 
@@ -101,6 +111,10 @@ impl PortValue for FlatCloud {
 
 impl PortValue for Attachment {
     const NAME: &'static str = "attachment";
+
+    fn heap_bytes(&self) -> usize {
+        Attachment::heap_bytes(self)
+    }
 }
 
 /// Declares the values that can drive a field.

@@ -53,20 +53,18 @@ impl PolyMesh {
     /// texture may lie differently on each.
     pub(crate) fn buffer_layout(&self, triangles: &[[u32; 3]], for_tangents: bool) -> BufferLayout {
         let topology: &Topology = &self.topology;
-        let firsts = |joined: &dyn Fn(usize, usize) -> bool| {
-            let mut fans = topology.fans(joined);
-            (0..topology.corner_count()).map(|corner| fans.find(corner) as u32).collect::<Vec<u32>>()
-        };
         let stored: Option<&[Vec3]> = self.stored_normals();
-        let fans: Vec<u32> =
-            if stored.is_some() { Vec::new() } else { firsts(&|corner, twin| !self.is_hard(corner, twin)) };
+        let fans: Vec<u32> = if stored.is_some() { Vec::new() } else { self.shading_fans().into_firsts() };
         let uvs: Vec<&[Vec2]> = (0..2).filter_map(|channel| self.uvs(channel)).collect();
         let colors: Option<&[Vec4]> = self.colors(0);
         let islands: Option<Vec<u32>> = uvs.first().filter(|_| for_tangents).map(|uvs| {
-            firsts(&|corner, twin| uvs[corner] == uvs[topology.next(twin)] && uvs[twin] == uvs[topology.next(corner)])
+            let meets = |here: usize, there: usize| uvs[here] == uvs[topology.next(there)];
+            topology.fans(|corner, twin| meets(corner, twin) && meets(twin, corner)).into_firsts()
         });
         let alike = |a: usize, b: usize| {
-            stored.map_or_else(|| fans[a] == fans[b], |normals| normals[a] == normals[b])
+            // A stored normal with no direction stands for that of its own face.
+            let is_same = |normals: &[Vec3]| normals[a] == normals[b] && (a == b || normals[a] != Vec3::ZERO);
+            stored.map_or_else(|| fans[a] == fans[b], is_same)
                 && islands.as_ref().is_none_or(|islands| islands[a] == islands[b])
                 && uvs.iter().all(|uv| uv[a] == uv[b])
                 && colors.is_none_or(|colors| colors[a] == colors[b])
@@ -115,11 +113,7 @@ impl PolyMesh {
 impl BufferLayout {
     /// The buffers of a mesh that has this layout.
     pub fn fill(&self, mesh: &PolyMesh) -> Vec<VertexBuffers> {
-        let mut sums: Vec<Vec3> = if self.fans.is_empty() { Vec::new() } else { mesh.normal_shares() };
-        for (corner, &first) in self.fans.iter().enumerate().filter(|&(corner, &first)| corner != first as usize) {
-            let share: Vec3 = sums[corner];
-            sums[first as usize] += share;
-        }
+        let sums: Vec<Vec3> = if self.fans.is_empty() { Vec::new() } else { mesh.fan_normals(&self.fans) };
         let normal = |corner: usize| {
             mesh.stored_normals().map_or_else(|| sums[self.fans[corner] as usize], |stored| stored[corner])
         };

@@ -106,7 +106,8 @@ impl MeshBuilder {
     /// Like [`build`](Self::build), but first joins vertices at the same place.
     ///
     /// Files and GPU buffers split vertices along UV seams and hard edges. This undoes that, and
-    /// keeps the seams and edges in the corner channels.
+    /// keeps the seams and edges in the corner channels. Closed parts that touch stay closed, and
+    /// each side of a two-sided sheet stays whole.
     pub fn build_welded(self) -> Result<PolyMesh, MeshError> {
         let mesh: PolyMesh = self.build_unchecked();
         mesh.validate_arrays()?;
@@ -125,6 +126,7 @@ impl MeshBuilder {
                 colors: self.colors.into_iter().map(Arc::new).collect(),
                 weights: self.weights.into_iter().map(Arc::new).collect(),
                 normals: normals.into_iter().map(Arc::new).collect(),
+                ..CornerChannels::default()
             },
             smooth_groups: Arc::new(self.smooth_groups),
             material_slots: Arc::new(self.material_slots),

@@ -19,6 +19,10 @@ pub(super) struct CornerChannels {
     pub weights: Vec<Channel<f32>>,
     /// Empty or one channel; see [`PolyMesh::set_normals`](super::PolyMesh::set_normals).
     pub normals: Vec<Channel<Vec3>>,
+    /// Empty or one channel: where the corners were when those normals were right, if they have moved since.
+    pub rest: Vec<Channel<Vec3>>,
+    /// Empty or one channel, which is 1 at a tip; see [`PolyMesh::mark_tips`](super::PolyMesh::mark_tips).
+    pub tips: Vec<Channel<f32>>,
 }
 
 /// Weighted sums of corners, numbered on from the last real corner.
@@ -26,6 +30,15 @@ pub(super) struct CornerChannels {
 pub(super) struct Blends {
     pub ends: Vec<u32>,
     pub terms: Vec<(u32, f32)>,
+}
+
+impl Blends {
+    /// The corners of one blend, with their weights.
+    #[inline]
+    pub fn terms_of(&self, blend: usize) -> &[(u32, f32)] {
+        let start: u32 = blend.checked_sub(1).map_or(0, |before: usize| self.ends[before]);
+        &self.terms[start as usize..self.ends[blend] as usize]
+    }
 }
 
 /// A value that can be interpolated.
@@ -40,6 +53,8 @@ impl CornerChannels {
             colors: gather(&self.colors, sources, blends),
             weights: gather(&self.weights, sources, blends),
             normals: gather(&self.normals, sources, blends),
+            rest: gather(&self.rest, sources, blends),
+            tips: gather(&self.tips, sources, blends),
         }
     }
 
@@ -58,7 +73,9 @@ impl CornerChannels {
         let colors = self.colors.iter().map(|c| (1, bytemuck::cast_slice(c)));
         let weights = self.weights.iter().map(|c| (2, bytemuck::cast_slice(c)));
         let normals = self.normals.iter().map(|c| (3, bytemuck::cast_slice(c)));
-        uvs.chain(colors).chain(weights).chain(normals)
+        let rest = self.rest.iter().map(|c| (4, bytemuck::cast_slice(c)));
+        let tips = self.tips.iter().map(|c| (5, bytemuck::cast_slice(c)));
+        uvs.chain(colors).chain(weights).chain(normals).chain(rest).chain(tips)
     }
 }
 
@@ -69,10 +86,8 @@ pub(super) fn are_finite<T: Pod>(values: &[T]) -> bool {
 
 fn gather<T: Blendable>(channels: &[Channel<T>], sources: &[u32], blends: &Blends) -> Vec<Channel<T>> {
     let gather_one = |old: &Channel<T>| {
-        let blended: Vec<T> = parallel::map_plain(blends.ends.len(), 8192, |index: usize| {
-            let start: u32 = index.checked_sub(1).map_or(0, |before: usize| blends.ends[before]);
-            blend(old, &blends.terms[start as usize..blends.ends[index] as usize])
-        });
+        let blended: Vec<T> =
+            parallel::map_plain(blends.ends.len(), 8192, |index: usize| blend(old, blends.terms_of(index)));
         let old: &[T] = old;
         Arc::new(parallel::map_plain(sources.len(), 32_768, |corner: usize| {
             let source: usize = sources[corner] as usize;

@@ -21,6 +21,13 @@ impl DisjointSets {
         item
     }
 
+    /// The least member of each item's group.
+    pub fn into_firsts(mut self) -> Vec<u32> {
+        // A parent is less than its child, so it is already settled.
+        (0..self.parents.len()).for_each(|item| self.parents[item] = self.parents[self.parents[item] as usize]);
+        self.parents
+    }
+
     /// Joins the groups of `a` and `b`.
     pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use bevy::math::Vec3;
 
-use super::channels::Blends;
+use super::channels::{Blends, CornerChannels};
+use super::normals::polygon_normal;
 use super::{MeshError, PolyMesh, Selection, Topology};
 use crate::base::parallel;
 
@@ -25,11 +26,12 @@ pub struct MeshEdit<'a> {
     smooth_groups: Vec<u32>,
     material_slots: Vec<u32>,
     selected_faces: Vec<bool>,
-    normals_current: bool,
+    /// Whether the surface stays where it is.
+    is_in_place: bool,
 }
 
 impl<'a> MeshEdit<'a> {
-    /// Starts an edit of `old`.
+    /// Starts an edit of `old`. Stored normals stay on the old faces that keep their shape.
     pub fn new(old: &'a PolyMesh) -> Self {
         let (faces, corners) = (old.topology.face_count(), old.topology.corner_count());
         Self {
@@ -43,13 +45,13 @@ impl<'a> MeshEdit<'a> {
             smooth_groups: Vec::with_capacity(faces),
             material_slots: Vec::with_capacity(faces),
             selected_faces: Vec::with_capacity(faces),
-            normals_current: false,
+            is_in_place: false,
         }
     }
 
     /// Starts an edit that leaves the surface where it is, so that stored normals stay right.
     pub fn in_place(old: &'a PolyMesh) -> Self {
-        Self { normals_current: old.normals_current, ..Self::new(old) }
+        Self { is_in_place: true, ..Self::new(old) }
     }
 
     /// Adds a vertex with a selection weight, and returns its number.
@@ -202,17 +204,42 @@ impl<'a> MeshEdit<'a> {
 
     fn assemble_and(self, check: impl FnOnce(&Topology) -> bool + Send) -> (PolyMesh, bool) {
         let topology = Arc::new(Topology::new(self.positions.len(), self.face_starts, self.corner_vertices));
-        let carry = || self.old.corners.gather(&self.corner_sources, &self.blends);
-        let (corners, passes) = parallel::join(topology.corner_count() > 100_000, carry, || check(&topology));
+        let old: CornerChannels = if self.is_in_place { self.old.corners.clone() } else { self.old.movable_corners() };
+        let carry = || old.gather(&self.corner_sources, &self.blends);
+        let (mut corners, passes) = parallel::join(topology.corner_count() > 100_000, carry, || check(&topology));
+        if let (Some(before), Some(after), false) = (old.rest.first(), corners.rest.first_mut(), self.is_in_place) {
+            // A face that is no part of one old face has no rest, and so no stored normals.
+            let after: &mut [Vec3] = Arc::make_mut(after).as_mut_slice();
+            let at_rest = |face: usize| polygon_normal(self.old.topology.corners(face), |corner: usize| before[corner]);
+            let normals: Vec<Vec3> = (0..self.old.topology.face_count()).map(at_rest).collect();
+            for own in (0..topology.face_count()).map(|face: usize| topology.corners(face)) {
+                let normal: Vec3 = polygon_normal(own.clone(), |corner: usize| after[corner]);
+                let agrees = |face: usize| normals[face].dot(normal) > 0.0;
+                if !sole_face(&self.old.topology, &self.corner_sources[own.clone()], &self.blends).is_some_and(agrees) {
+                    after[own].fill(Vec3::ZERO);
+                }
+            }
+        }
         let mesh = PolyMesh {
             topology,
             positions: Arc::new(self.positions),
             corners,
-            normals_current: self.normals_current,
+            normals_current: self.is_in_place && self.old.normals_current,
             smooth_groups: Arc::new(self.smooth_groups),
             material_slots: Arc::new(self.material_slots),
             selection: Selection::new(self.weights, self.selected_faces),
         };
         (mesh, passes)
     }
+}
+
+/// The old face that all of `sources` come from, if there is just one.
+fn sole_face(old: &Topology, sources: &[u32], blends: &Blends) -> Option<usize> {
+    let mut faces = sources.iter().flat_map(|&source: &u32| {
+        let blend: Option<usize> = (source as usize).checked_sub(old.corner_count());
+        let terms = blend.into_iter().flat_map(|blend: usize| blends.terms_of(blend)).map(|&(corner, _)| corner);
+        terms.chain(blend.is_none().then_some(source)).map(|corner: u32| old.face(corner as usize))
+    });
+    let first: usize = faces.next()?;
+    faces.all(|face: usize| face == first).then_some(first)
 }

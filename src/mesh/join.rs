@@ -1,5 +1,7 @@
 //! Several meshes as one.
 
+use std::sync::Arc;
+
 use bevy::math::{Vec2, Vec4};
 
 use super::{MeshBuilder, PolyMesh, Selection};
@@ -27,7 +29,10 @@ impl PolyMesh {
                 faces.push(mesh.selection.has_face(face));
             }
         }
-        Self { selection: Selection::new(weights, faces), ..builder.build_unchecked() }
+        let mut joined = Self { selection: Selection::new(weights, faces), ..builder.build_unchecked() };
+        let tips = concatenate(meshes, |mesh: &Self, index: usize| Some(mesh.corners.tips.get(index)?.as_slice()), 0.0);
+        joined.corners.tips = tips.into_iter().map(Arc::new).collect();
+        joined
     }
 }
 

@@ -1,7 +1,8 @@
 //! Searching a mesh's surface by position, through `parry3d`.
 
 use bevy::math::Vec3;
-use parry3d::bounding_volume::Aabb;
+use parry3d::bounding_volume::{Aabb, BoundingVolume};
+use parry3d::partitioning::{Bvh, BvhBuildStrategy};
 use parry3d::query::PointQueryWithLocation;
 use parry3d::shape::TriMesh;
 
@@ -44,8 +45,36 @@ impl SurfaceSearch {
         }
     }
 
+    pub fn distance(&self, point: Vec3) -> f32 {
+        let found = self.tree.project_local_point_and_get_location_with_max_dist(point, false, f32::MAX);
+        found.map_or(f32::INFINITY, |(nearest, _)| nearest.point.distance(point))
+    }
+
     /// The triangles whose boxes touch the box from `low` to `high`.
     pub fn within(&self, low: Vec3, high: Vec3) -> Vec<usize> {
         self.tree.bvh().intersect_aabb(&Aabb::new(low, high)).map(|triangle: u32| triangle as usize).collect()
+    }
+}
+
+/// A tree of boxes, each given by its least and greatest corner.
+pub(crate) struct BoxTree(Bvh);
+
+impl BoxTree {
+    pub fn new(boxes: impl Iterator<Item = (Vec3, Vec3)>) -> Self {
+        let corners: Vec<Vec3> = math::without_underflow(&boxes.flat_map(<[Vec3; 2]>::from).collect::<Vec<Vec3>>());
+        let leaves: Vec<Aabb> = corners.chunks_exact(2).map(|pair: &[Vec3]| Self::aabb(pair[0], pair[1])).collect();
+        Self(Bvh::from_leaves(BvhBuildStrategy::Binned, &leaves))
+    }
+
+    /// The boxes that touch the box from `low` to `high`, by their places in the list.
+    pub fn within(&self, low: Vec3, high: Vec3) -> impl Iterator<Item = usize> + '_ {
+        let wanted: Aabb = Self::aabb(low, high);
+        self.0.leaves(move |node| node.aabb().intersects(&wanted)).map(|leaf: u32| leaf as usize)
+    }
+
+    /// The tree squares the sides of its boxes, which must not overflow.
+    fn aabb(low: Vec3, high: Vec3) -> Aabb {
+        let [low, high] = [low, high].map(|corner: Vec3| corner.max(Vec3::splat(-1e12)).min(Vec3::splat(1e12)));
+        Aabb::new(low, high)
     }
 }

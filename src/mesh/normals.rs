@@ -1,10 +1,12 @@
 //! Face, vertex and shading normals.
 
 use std::f32::consts::{FRAC_PI_2, PI};
+use std::ops::Range;
 use std::sync::Arc;
 
 use bevy::math::{Vec3, Vec4, Vec4Swizzles};
 
+use super::channels::writable;
 use super::{DisjointSets, PolyMesh, Topology};
 
 /// Stored normals closer than this count as the same, which is about half a degree.
@@ -14,14 +16,7 @@ impl PolyMesh {
     /// The unit normal of a face, or zero if it has no area.
     #[inline]
     pub fn face_normal(&self, face: usize) -> Vec3 {
-        let corners = self.topology.corners(face);
-        let apex: Vec3 = self.corner_position(corners.start);
-        let spoke = |corner: usize| self.corner_position(corner) - apex;
-        let area: Vec3 = (corners.start + 2..corners.end).map(|corner| spoke(corner - 1).cross(spoke(corner))).sum();
-        // The squares of very small and very large areas are out of range, unless those are scaled first.
-        area.try_normalize()
-            .filter(|_| area.length_squared() > 1e-30)
-            .unwrap_or_else(|| (area / area.abs().max_element()).normalize_or_zero())
+        polygon_normal(self.topology.corners(face), |corner: usize| self.corner_position(corner))
     }
 
     /// The unit normal of each vertex, ignoring hard edges; zero where its faces cancel out.
@@ -38,7 +33,10 @@ impl PolyMesh {
     pub fn corner_normals(&self) -> Vec<Vec3> {
         let mut normals: Vec<Vec3> = match self.stored_normals() {
             Some(stored) => stored.to_vec(),
-            None => self.smoothed_normals(|corner, twin| !self.is_hard(corner, twin)),
+            None => {
+                let firsts: Vec<u32> = self.shading_fans().into_firsts();
+                spread(&firsts, self.fan_normals(&firsts))
+            }
         };
         normals.iter_mut().enumerate().for_each(|(corner, normal)| *normal = self.unit_normal(corner, *normal));
         normals
@@ -55,16 +53,40 @@ impl PolyMesh {
 
     /// Stores a shading normal for each corner.
     ///
-    /// They are used until the surface changes. After that, normals are computed afresh, and an
-    /// edge stays hard wherever the stored ones differ across it.
+    /// They turn with the faces that keep their shape. Where the surface is deformed, normals are
+    /// computed afresh, and an edge stays hard wherever the stored ones differ across it.
     pub fn set_normals(&mut self, normals: Vec<Vec3>) {
         self.corners.normals = vec![Arc::new(normals)];
+        self.corners.rest.clear();
         self.normals_current = true;
     }
 
     /// Forgets any stored normals, so that only the smooth groups decide what is hard.
     pub fn clear_normals(&mut self) {
         self.corners.normals.clear();
+        self.corners.rest.clear();
+    }
+
+    /// Whether normals are stored, and still matter beyond their hard edges.
+    pub(crate) fn has_own_normals(&self) -> bool {
+        self.stored_normals().is_some() || !self.corners.rest.is_empty()
+    }
+
+    /// Says which corners are at a *tip*, such as a cone's. The edges that meet there are smooth, but
+    /// the tip has no one normal, so each of its corners takes its own face's.
+    pub(crate) fn mark_tips(&mut self, is_tip: impl Fn(usize) -> bool) {
+        let count: usize = self.topology.corner_count();
+        if (0..count).any(&is_tip) {
+            let tips: &mut [f32] = writable(&mut self.corners.tips, 0, count, 0.0);
+            tips.iter_mut().enumerate().for_each(|(corner, tip)| *tip = is_tip(corner).into());
+        } else {
+            self.corners.tips.clear();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_tip(&self, corner: usize) -> bool {
+        self.corners.tips.first().is_some_and(|tips| tips[corner] == 1.0)
     }
 
     /// Replaces each stored normal by `change(corner, normal)`.
@@ -78,77 +100,127 @@ impl PolyMesh {
         self.corners.normals.first().filter(|_| self.normals_current).map(|normals| normals.as_slice())
     }
 
-    /// Calls `take` with each corner of a face and its share of the normal there: the face's normal,
-    /// weighted by the corner's angle so that the sum around a vertex does not depend on how the
-    /// surface is divided (Thürmer and Wüthrich 1998).
+    /// Calls `take` with each corner of a face and its [share](weighted_normals) of the normal there.
     #[inline]
-    pub(crate) fn shares_of(&self, face: usize, mut take: impl FnMut(usize, Vec3)) {
-        let (corners, normal) = (self.topology.corners(face), self.face_normal(face));
-        let side = |from: usize, to: usize| self.corner_position(to) - self.corner_position(from);
-        if corners.len() > 4 {
-            for corner in corners.clone() {
-                let next: usize = if corner + 1 == corners.end { corners.start } else { corner + 1 };
-                let (a, b) =
-                    (side(corner, next), side(corner, if corner == corners.start { corners.end } else { corner } - 1));
-                take(corner, normal * rough_angles(Vec4::splat(a.dot(b) / (a.length() * b.length()))).x);
-            }
-            return;
-        }
-        // One corner to a lane. A triangle has its last one twice.
-        let (first, last) = (corners.start, corners.end - 1);
-        let [a, b, c, d] = [
-            self.corner_position(first),
-            self.corner_position(first + 1),
-            self.corner_position(first + 2),
-            self.corner_position(last),
-        ];
-        let own: [Vec4; 3] =
-            [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)];
-        let forwards = |own: Vec4| if corners.len() == 3 { own.yzxx() } else { own.yzwx() } - own;
-        let ahead: [Vec4; 3] = [forwards(own[0]), forwards(own[1]), forwards(own[2])];
-        let behind: [Vec4; 3] = [own[0].wxyz() - own[0], own[1].wxyz() - own[1], own[2].wxyz() - own[2]];
-        let dot = |a: [Vec4; 3], b: [Vec4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-        let angles: Vec4 = rough_angles(dot(ahead, behind) / (dot(ahead, ahead).sqrt() * dot(behind, behind).sqrt()));
-        corners.zip(angles.to_array()).for_each(|(corner, angle)| take(corner, normal * angle));
+    pub(crate) fn shares_of(&self, face: usize, take: impl FnMut(usize, Vec3)) {
+        weighted_normals(self.topology.corners(face), |corner: usize| self.corner_position(corner), take);
     }
 
     /// Whether shading breaks along the edge that leaves a corner. Borders do not count.
     pub fn is_hard_edge(&self, corner: usize) -> bool {
-        self.topology.twin(corner).is_some_and(|twin| self.is_hard(corner, twin))
+        let topology: &Topology = &self.topology;
+        let breaks = |here: usize, there: usize| !self.has_one_normal(here, there);
+        topology.twin(corner).is_some_and(|twin: usize| {
+            !self.is_in_one_group(corner, twin)
+                || breaks(corner, topology.next(twin))
+                || breaks(twin, topology.next(corner))
+        })
+    }
+
+    /// Groups the corners that are shaded with one normal.
+    pub(crate) fn shading_fans(&self) -> DisjointSets {
+        let topology: &Topology = &self.topology;
+        let is_plain: bool = self.corners.normals.is_empty() && self.corners.tips.is_empty();
+        let joins = |here: usize, there: usize| !self.is_tip(here) && self.has_one_normal(here, topology.next(there));
+        topology.fans_by_ends(|corner: usize, twin: usize| match self.is_in_one_group(corner, twin) {
+            true if !is_plain => [joins(corner, twin), joins(twin, corner)],
+            is_smooth => [is_smooth; 2],
+        })
+    }
+
+    /// The unnormalised normal of each of the [fans](Self::shading_fans), at its first corner.
+    pub(super) fn fan_normals(&self, firsts: &[u32]) -> Vec<Vec3> {
+        let mut normals: Vec<Vec3> = self.summed_shares(firsts);
+        self.carry_normals(firsts, &mut normals);
+        normals
     }
 
     /// Unnormalised corner normals, averaged across each edge for which `smooth(corner, twin)` holds.
     pub(crate) fn smoothed_normals(&self, smooth: impl Fn(usize, usize) -> bool) -> Vec<Vec3> {
-        let mut fans: DisjointSets = self.topology.fans(smooth);
-        let mut normals: Vec<Vec3> = self.normal_shares();
-        for corner in 0..normals.len() {
-            let (first, share) = (fans.find(corner), normals[corner]);
-            if first != corner {
-                normals[first] += share;
-            }
-        }
-        for corner in 0..normals.len() {
-            normals[corner] = normals[fans.find(corner)];
-        }
-        normals
-    }
-
-    pub(super) fn is_hard(&self, corner: usize, twin: usize) -> bool {
-        let topology: &Topology = &self.topology;
-        let [here, there] = [corner, twin].map(|side: usize| self.smooth_groups[topology.face(side)]);
-        let split = |normals: &[Vec3]| {
-            !normals[corner].abs_diff_eq(normals[topology.next(twin)], SAME_NORMAL)
-                || !normals[twin].abs_diff_eq(normals[topology.next(corner)], SAME_NORMAL)
+        let joined = |corner: usize, twin: usize| {
+            if smooth(corner, twin) { [!self.is_tip(corner), !self.is_tip(twin)] } else { [false; 2] }
         };
-        here != there || here == Self::FLAT || self.corners.normals.first().is_some_and(|normals| split(normals))
+        let firsts: Vec<u32> = self.topology.fans_by_ends(joined).into_firsts();
+        spread(&firsts, self.summed_shares(&firsts))
     }
 
-    /// Each corner's [share](Self::shares_of) of its normal.
-    pub(super) fn normal_shares(&self) -> Vec<Vec3> {
-        let mut shares: Vec<Vec3> = Vec::with_capacity(self.topology.corner_count());
-        (0..self.topology.face_count()).for_each(|face| self.shares_of(face, |_, share: Vec3| shares.push(share)));
-        shares
+    #[inline]
+    fn is_in_one_group(&self, corner: usize, twin: usize) -> bool {
+        let [here, there] = [corner, twin].map(|side: usize| self.smooth_groups[self.topology.face(side)]);
+        here == there && here != Self::FLAT
     }
+
+    /// Whether no stored normals tell two corners apart. On the way to a tip, they differ where no edge is hard.
+    #[inline]
+    fn has_one_normal(&self, a: usize, b: usize) -> bool {
+        self.corners.normals.first().is_none_or(|normals| normals[a].abs_diff_eq(normals[b], SAME_NORMAL))
+            || self.corners.tips.first().is_some_and(|tips| tips[a] > 0.0 && tips[b] > 0.0)
+    }
+
+    /// At the first corner of each fan, the sum of its corners' [shares](Self::shares_of).
+    fn summed_shares(&self, firsts: &[u32]) -> Vec<Vec3> {
+        let mut sums: Vec<Vec3> = bytemuck::zeroed_vec(firsts.len());
+        for face in 0..self.topology.face_count() {
+            self.shares_of(face, |corner: usize, share: Vec3| sums[firsts[corner] as usize] += share);
+        }
+        sums
+    }
+}
+
+/// Gives every corner the normal at the first corner of its fan.
+fn spread(firsts: &[u32], mut normals: Vec<Vec3>) -> Vec<Vec3> {
+    firsts.iter().enumerate().for_each(|(corner, &first)| normals[corner] = normals[first as usize]);
+    normals
+}
+
+/// The normal of a polygon, with twice its area as its length.
+#[inline]
+pub(crate) fn area_vector(corners: Range<usize>, position: impl Fn(usize) -> Vec3) -> Vec3 {
+    let apex: Vec3 = position(corners.start);
+    let spoke = |corner: usize| position(corner) - apex;
+    (corners.start + 2..corners.end).map(|corner| spoke(corner - 1).cross(spoke(corner))).sum()
+}
+
+/// The unit normal of a polygon, or zero if it has no area.
+#[inline]
+pub(crate) fn polygon_normal(corners: Range<usize>, position: impl Fn(usize) -> Vec3) -> Vec3 {
+    let area: Vec3 = area_vector(corners, position);
+    // The squares of very small and very large areas are out of range, unless those are scaled first.
+    area.try_normalize()
+        .filter(|_| area.length_squared() > 1e-30)
+        .unwrap_or_else(|| (area / area.abs().max_element()).normalize_or_zero())
+}
+
+/// Calls `take` with each corner of a polygon and its share of the normal there: the polygon's normal,
+/// weighted by the corner's angle so that the sum around a vertex does not depend on how the
+/// surface is divided (Thürmer and Wüthrich 1998).
+#[inline]
+pub(super) fn weighted_normals(
+    corners: Range<usize>,
+    position: impl Fn(usize) -> Vec3,
+    mut take: impl FnMut(usize, Vec3),
+) {
+    let normal: Vec3 = polygon_normal(corners.clone(), &position);
+    let side = |from: usize, to: usize| position(to) - position(from);
+    if corners.len() > 4 {
+        for corner in corners.clone() {
+            let next: usize = if corner + 1 == corners.end { corners.start } else { corner + 1 };
+            let (a, b) =
+                (side(corner, next), side(corner, if corner == corners.start { corners.end } else { corner } - 1));
+            take(corner, normal * rough_angles(Vec4::splat(a.dot(b) / (a.length() * b.length()))).x);
+        }
+        return;
+    }
+    // One corner to a lane. A triangle has its last one twice.
+    let (first, last) = (corners.start, corners.end - 1);
+    let [a, b, c, d] = [position(first), position(first + 1), position(first + 2), position(last)];
+    let own: [Vec4; 3] = [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)];
+    let forwards = |own: Vec4| if corners.len() == 3 { own.yzxx() } else { own.yzwx() } - own;
+    let ahead: [Vec4; 3] = [forwards(own[0]), forwards(own[1]), forwards(own[2])];
+    let behind: [Vec4; 3] = [own[0].wxyz() - own[0], own[1].wxyz() - own[1], own[2].wxyz() - own[2]];
+    let dot = |a: [Vec4; 3], b: [Vec4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+    let angles: Vec4 = rough_angles(dot(ahead, behind) / (dot(ahead, ahead).sqrt() * dot(behind, behind).sqrt()));
+    corners.zip(angles.to_array()).for_each(|(corner, angle)| take(corner, normal * angle));
 }
 
 /// The angles with these cosines to about 0.01 radians, or 0 where one is not a number.

@@ -22,7 +22,7 @@ pub struct PolyMesh {
     pub(super) topology: Arc<Topology>,
     pub(super) positions: Channel<Vec3>,
     pub(super) corners: CornerChannels,
-    /// Whether the stored normals still describe the surface, and not only its hard edges.
+    /// Whether the stored normals describe the surface as it lies now.
     pub(super) normals_current: bool,
     pub(super) smooth_groups: Channel<u32>,
     pub(super) material_slots: Channel<u32>,
@@ -52,7 +52,7 @@ impl PolyMesh {
 
     /// The positions, for moving vertices. Normals follow, and hard edges stay hard.
     pub fn positions_mut(&mut self) -> &mut [Vec3] {
-        self.normals_current = false;
+        (self.corners, self.normals_current) = (self.movable_corners(), false);
         Arc::make_mut(&mut self.positions).as_mut_slice()
     }
 
@@ -65,6 +65,11 @@ impl PolyMesh {
     /// Each corner's UV in a channel, if that channel exists. V runs down the image.
     pub fn uvs(&self, channel: usize) -> Option<&[Vec2]> {
         self.corners.uvs.get(channel).map(|values| values.as_slice())
+    }
+
+    /// Whether a face has been mapped in a channel. One that has not has only zeros there.
+    pub(crate) fn has_uvs(&self, face: usize, channel: usize) -> bool {
+        self.uvs(channel).is_some_and(|uvs| uvs[self.topology.corners(face)].iter().any(|&uv| uv != Vec2::ZERO))
     }
 
     /// A UV channel for writing. Missing channels up to it are added, full of zeros.
@@ -105,6 +110,7 @@ impl PolyMesh {
     /// The smooth groups, for writing.
     pub fn smooth_groups_mut(&mut self) -> &mut [u32] {
         self.normals_current = false;
+        self.corners.rest.clear();
         Arc::make_mut(&mut self.smooth_groups).as_mut_slice()
     }
 
@@ -134,9 +140,10 @@ impl PolyMesh {
         self.selection = selection;
     }
 
-    /// The memory that the channels take, counting shared ones in full.
+    /// The memory that the channels take, counting shared ones in full, and the links as if they had been found.
     pub(crate) fn heap_bytes(&self) -> usize {
-        size_of_val(self.positions()) + self.arrays().map(|(_, bytes)| bytes.len()).sum::<usize>()
+        let channels: usize = self.arrays().map(|(_, bytes)| bytes.len()).sum();
+        size_of_val(self.positions()) + channels + self.selection.heap_bytes() + self.topology.link_bytes()
     }
 
     /// A hash of everything that shows when the mesh is drawn.

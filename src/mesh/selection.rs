@@ -88,6 +88,10 @@ impl Selection {
         selected(corner) && !topology.twin(corner).is_some_and(selected)
     }
 
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.partial.as_ref().map_or(0, |(weights, faces)| size_of_val(weights.as_slice()) + faces.len())
+    }
+
     /// Whether the selection has the size of `topology`, and weights from 0 to 1.
     pub(super) fn fits(&self, topology: &Topology) -> bool {
         self.partial.as_ref().is_none_or(|(weights, faces)| {

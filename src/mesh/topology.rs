@@ -179,14 +179,29 @@ impl Topology {
 
     /// Groups the corners at each vertex that are linked by edges for which `joined(corner, twin)` holds.
     pub(crate) fn fans(&self, joined: impl Fn(usize, usize) -> bool) -> DisjointSets {
+        self.fans_by_ends(|corner: usize, twin: usize| [joined(corner, twin); 2])
+    }
+
+    /// The same, where `joined` answers for the start of `corner` and for the start of `twin`.
+    pub(crate) fn fans_by_ends(&self, joined: impl Fn(usize, usize) -> [bool; 2]) -> DisjointSets {
         let mut fans = DisjointSets::new(self.corner_count());
         for corner in 0..self.corner_count() {
-            if let Some(twin) = self.twin(corner).filter(|&twin| corner < twin && joined(corner, twin)) {
-                fans.join(corner, self.next(twin));
-                fans.join(twin, self.next(corner));
+            if let Some(twin) = self.twin(corner).filter(|&twin| corner < twin) {
+                let [at_start, at_end] = joined(corner, twin);
+                if at_start {
+                    fans.join(corner, self.next(twin));
+                }
+                if at_end {
+                    fans.join(twin, self.next(corner));
+                }
             }
         }
         fans
+    }
+
+    /// The memory that the links take once they are found. Any reader of a cached mesh may cause that.
+    pub(super) fn link_bytes(&self) -> usize {
+        (3 * self.corner_count() + self.vertex_count) * size_of::<u32>()
     }
 
     /// The ends of a half-edge that two faces have, if there is one. This needs no links.

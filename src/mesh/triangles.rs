@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use bevy::math::{DVec2, DVec3, Vec3};
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+use bevy::math::{DVec2, Vec3};
 
+use super::ears::clip_ears;
+use super::planar::{self, PlaneFrame};
 use super::{MeshEdit, PolyMesh, Topology};
 use crate::base::parallel;
 
@@ -103,7 +104,7 @@ impl PolyMesh {
         }
     }
 
-    /// Appends the triangles of one face, which may be concave or not planar.
+    /// Appends the triangles of one face, which may be concave, not planar, or touch itself.
     pub(crate) fn push_triangles(&self, face: usize, triangles: &mut impl Extend<[u32; 3]>) {
         let corners: Range<usize> = self.topology.corners(face);
         let (first, count) = (corners.start as u32, corners.len() as u32);
@@ -115,41 +116,21 @@ impl PolyMesh {
                 let corner = |offset: u32| first + (apex + offset) % 4;
                 triangles.extend([[corner(0), corner(1), corner(2)], [corner(0), corner(2), corner(3)]]);
             }
-            _ => match self.delaunay(face) {
+            _ => match self.divide_polygon(face) {
                 Some(found) => triangles.extend(found.iter().map(|triangle| triangle.map(|i| first + i as u32))),
                 None => triangles.extend((1..count - 1).map(|i: u32| [first, first + i, first + i + 1])),
             },
         }
     }
 
-    /// The constrained Delaunay triangles of a face seen along its normal, as offsets from its
-    /// first corner; `None` if it touches or crosses itself in that view.
-    fn delaunay(&self, face: usize) -> Option<Vec<[usize; 3]>> {
+    /// The triangles of a face seen along its normal, as offsets from its first corner; `None` if it
+    /// crosses itself in that view.
+    fn divide_polygon(&self, face: usize) -> Option<Vec<[usize; 3]>> {
         let corners: Range<usize> = self.topology.corners(face);
-        let (right, up) = self.face_normal(face).as_dvec3().try_normalize()?.any_orthonormal_pair();
-        let origin: DVec3 = self.corner_position(corners.start).as_dvec3();
-        let flatten = |corner: usize| {
-            let offset: DVec3 = self.corner_position(corner).as_dvec3() - origin;
-            DVec2::new(offset.dot(right), offset.dot(up))
-        };
-        delaunay_polygon(&corners.map(flatten).collect::<Vec<DVec2>>())
+        let frame = PlaneFrame::new(self.corner_position(corners.start), self.face_normal(face))?;
+        let outline: Vec<DVec2> = corners.map(|corner: usize| frame.flatten(self.corner_position(corner))).collect();
+        planar::divide_simple(&outline).or_else(|| clip_ears(&outline))
     }
-}
-
-/// The constrained Delaunay triangles of a simple anticlockwise polygon.
-fn delaunay_polygon(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
-    let count: usize = outline.len();
-    let points = outline.iter().map(|point| spade::mitigate_underflow(Point2::new(point.x, point.y)));
-    let sides: Vec<[usize; 2]> = (0..count).map(|index| [index, (index + 1) % count]).collect();
-    let mut crosses: bool = false;
-    let plane =
-        ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(points.collect(), sides, |_| crosses = true);
-    let plane =
-        plane.ok().filter(|plane| !crosses && plane.num_vertices() == count && plane.num_constraints() == count)?;
-    // A triangle inside the polygon meets its vertices in the polygon's own order.
-    let inside = |&[a, b, c]: &[usize; 3]| u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2;
-    let all = plane.inner_faces().map(|triangle| triangle.vertices().map(|vertex| vertex.fix().index()));
-    Some(all.filter(inside).collect::<Vec<[usize; 3]>>()).filter(|found| found.len() == count - 2)
 }
 
 /// The corner, 0 or 1, where a quad's diagonal starts: the inner one if the quad is concave, and

@@ -5,7 +5,7 @@ use std::iter::successors;
 use bevy::math::{DVec3, I64Vec3, U64Vec3, Vec3};
 use bevy::platform::collections::HashMap;
 
-use super::{MeshEdit, PolyMesh, Topology};
+use super::{PolyMesh, Topology};
 use crate::base::math;
 
 /// Exporters compute the two sides of a seam separately, so they differ in their last bits.
@@ -23,12 +23,7 @@ impl PolyMesh {
         let topology: &Topology = &self.topology;
         let used = (0..topology.corner_count()).map(|corner| self.corner_position(corner));
         let diagonal: f64 = math::bounds(used).map_or(0.0, |(low, high)| low.as_dvec3().distance(high.as_dvec3()));
-        let leaders: Vec<usize> = cluster(&self.positions, diagonal * SEAM_GAP, |_| true);
-        let mut edit = MeshEdit::in_place(self);
-        for face in 0..topology.face_count() {
-            edit.face(face, topology.corners(face).map(|corner| (leaders[topology.vertex(corner)], corner)));
-        }
-        edit.finish_repaired()
+        self.merged(&cluster(&self.positions, diagonal * SEAM_GAP, |_| true))
     }
 }
 

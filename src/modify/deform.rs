@@ -1,5 +1,7 @@
 //! Moving, turning and scaling vertices, each by as much as its weight says.
 
+use std::cell::LazyCell;
+
 use bevy::math::{Affine3A, Mat3, Quat, Vec3};
 
 use super::faces::reverse;
@@ -64,18 +66,21 @@ pub(super) fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 +
 
 /// Like [`deform`], for a motion that is the map `linear` plus a shift wherever the weight is 1.
 ///
-/// Stored normals survive if the whole mesh moves, and a part that is mirrored keeps facing out.
+/// Stored normals follow the map on the parts that move as a whole, and those keep facing out if they are mirrored.
 fn deform_linearly(mesh: &PolyMesh, linear: Mat3, place: impl Fn(Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
     let mut moved: PolyMesh = deform(mesh, |_, position: Vec3, weight: f32| place(position, weight));
-    let to_normals: Mat3 = linear.inverse().transpose();
+    let (to_normals, facing) = (linear.inverse().transpose(), linear.determinant().signum());
+    let whole: LazyCell<Vec<bool>, _> = LazyCell::new(|| in_selected_parts(mesh));
     if let Some(normals) = mesh.stored_normals().filter(|_| mesh.selection().is_all() && to_normals.is_finite()) {
-        let facing: f32 = linear.determinant().signum();
         moved.set_normals(normals.iter().map(|&normal| (to_normals * normal).normalize_or_zero() * facing).collect());
+    } else if linear != Mat3::IDENTITY {
+        moved.transform_normals(linear, |face: usize| whole[face]);
     }
-    if linear.determinant() < 0.0 { with_selected_parts_reversed(&moved) } else { moved }
+    if linear.determinant() < 0.0 && whole.contains(&true) { reverse(&moved, |face: usize| whole[face]) } else { moved }
 }
 
-fn with_selected_parts_reversed(mesh: &PolyMesh) -> PolyMesh {
+/// Whether each face belongs to a connected part whose vertices are all selected.
+fn in_selected_parts(mesh: &PolyMesh) -> Vec<bool> {
     let topology: &Topology = mesh.topology();
     // One more set than there are vertices, which every part with an unselected vertex joins.
     let mut parts = DisjointSets::new(topology.vertex_count() + 1);
@@ -85,10 +90,9 @@ fn with_selected_parts_reversed(mesh: &PolyMesh) -> PolyMesh {
         parts.join(vertex, if mesh.selection().has_vertex(vertex) { vertex } else { anchor });
     }
     let anchored: usize = parts.find(topology.vertex_count());
-    let free: Vec<bool> = (0..topology.face_count())
+    (0..topology.face_count())
         .map(|face| parts.find(topology.vertex(topology.corners(face).start)) != anchored)
-        .collect();
-    if free.contains(&true) { reverse(mesh, |face: usize| free[face]) } else { mesh.clone() }
+        .collect()
 }
 
 pub(crate) fn translate(mesh: &PolyMesh, offset: Vec3) -> PolyMesh {

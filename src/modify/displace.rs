@@ -5,18 +5,18 @@ use bevy::math::{Vec2, Vec3};
 use super::deform::deform;
 use crate::base::parallel;
 use crate::mesh::{MeshBuilder, PolyMesh, Topology};
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::SurfaceSampler;
 
 /// Moves each vertex outwards by `strength` times the height of `texture` above `midlevel`.
 ///
 /// A vertex on a UV seam takes the UV of one of its corners, so the seam does not open.
-pub(crate) fn displace(mesh: &PolyMesh, texture: &Texture, channel: usize, midlevel: f32, strength: f32) -> PolyMesh {
+pub(crate) fn displace(mesh: &PolyMesh, texture: &SurfaceSampler, midlevel: f32, strength: f32) -> PolyMesh {
     let heights = || {
         let corners: Vec<u32> = mesh.topology().first_corners();
         parallel::map_plain(corners.len(), 1024, |vertex: usize| {
-            let uv: Vec2 = mesh.uvs(channel).map_or(Vec2::ZERO, |uvs| uvs[corners[vertex] as usize]);
+            let uv: Vec2 = texture.uv(corners[vertex] as usize);
             let is_moved: bool = mesh.selection().weight(vertex) > 0.0;
-            if is_moved { texture.value(TexturePoint::new(uv, mesh.positions()[vertex])) } else { midlevel }
+            if is_moved { texture.value(uv, mesh.positions()[vertex]) } else { midlevel }
         })
     };
     let (normals, heights) = parallel::join(mesh.positions().len() > 4096, || mesh.vertex_normals(), heights);

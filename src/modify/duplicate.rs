@@ -5,6 +5,9 @@ use bevy::math::Vec3;
 use crate::base::{Limits, NodeError};
 use crate::mesh::{MeshEdit, PolyMesh, Topology};
 
+/// Computed normals make a ridge on the mirror only if they lean out of it by more than this sine, of 20 degrees.
+const RIDGE: f32 = 0.342;
+
 /// Adds `count` copies in the same place. Copy `k` has the weight `k / count`, the last one is
 /// selected, and everything else has no weight (Lewis 3.4.9).
 pub(crate) fn copy(mesh: &PolyMesh, count: u32, limits: &Limits) -> Result<PolyMesh, NodeError> {
@@ -63,7 +66,10 @@ pub(crate) fn mirror(
         }
     }
 
-    let mut edit = MeshEdit::new(mesh);
+    let normals: Option<Vec<Vec3>> = normals_for_mirror(mesh, &shared, normal);
+    let mut original: PolyMesh = mesh.clone();
+    normals.into_iter().for_each(|normals: Vec<Vec3>| original.set_normals(normals));
+    let mut edit = MeshEdit::in_place(&original);
     let mut images: Vec<usize> = (0..topology.vertex_count()).collect();
     for vertex in vertices {
         if !shared[vertex] {
@@ -75,7 +81,45 @@ pub(crate) fn mirror(
     for face in faces {
         edit.face(face, topology.corners_reversed(face).map(|corner| (images[topology.vertex(corner)], corner)));
     }
-    Ok(edit.finish_repaired())
+    let mut mirrored: PolyMesh = edit.finish_unchecked();
+    if mirrored.stored_normals().is_some() {
+        mirrored.map_normals(
+            |corner: usize, own: Vec3| if corner < topology.corner_count() { own } else { own.reflect(normal) },
+        );
+    }
+    Ok(mirrored.into_manifold())
+}
+
+/// The normals to store before mirroring, unless the smooth groups give the right ones.
+///
+/// At a `shared` vertex, a normal that leans out of the mirror by no more than its faces curve is laid
+/// into it, so the halves join smoothly. One that leans further stays, and makes a ridge.
+fn normals_for_mirror(mesh: &PolyMesh, shared: &[bool], mirror: Vec3) -> Option<Vec<Vec3>> {
+    let (topology, has_own) = (mesh.topology(), mesh.has_own_normals());
+    if !shared.contains(&true) {
+        return has_own.then(|| mesh.corner_normals());
+    }
+    let (mut normals, firsts) = (mesh.corner_normals(), mesh.shading_fans().into_firsts());
+    let is_shared = |&corner: &usize| shared[topology.vertex(corner)];
+    // How far the normals of its faces turn from each fan's.
+    let mut curves: Vec<f32> = vec![0.0; firsts.len()];
+    for corner in (0..firsts.len()).filter(is_shared) {
+        let turns =
+            [topology.previous(corner), topology.next(corner)].map(|other| normals[other].distance(normals[corner]));
+        let curve: &mut f32 = &mut curves[firsts[corner] as usize];
+        *curve = curve.max(turns[0]).max(turns[1]);
+    }
+    let least_lean: f32 = if has_own { 0.0 } else { RIDGE };
+    let mut has_ridge: bool = false;
+    for corner in (0..firsts.len()).filter(is_shared) {
+        let is_flat: bool = mesh.smooth_groups()[topology.face(corner)] == PolyMesh::FLAT;
+        if normals[corner].dot(mirror).abs() > least_lean.max(1.5 * curves[firsts[corner] as usize]) {
+            has_ridge = true;
+        } else if !is_flat {
+            normals[corner] = normals[corner].reject_from_normalized(mirror).normalize_or(normals[corner]);
+        }
+    }
+    (has_own || has_ridge).then_some(normals)
 }
 
 /// The selected faces and their vertices.

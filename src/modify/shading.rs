@@ -9,7 +9,14 @@ use crate::mesh::{DisjointSets, PolyMesh, Topology};
 pub(crate) fn set_smooth_group(mesh: &PolyMesh, group: u32) -> PolyMesh {
     let mut groups: Vec<u32> = mesh.smooth_groups().to_vec();
     mesh.selected_faces().for_each(|face| groups[face] = group);
-    reshade(mesh, &groups, |_, _| false)
+    reshade(&with_selected_tips_rounded(mesh), &groups, |_, _| false)
+}
+
+/// The mesh with one normal at each tip of the selected faces.
+pub(super) fn with_selected_tips_rounded(mesh: &PolyMesh) -> PolyMesh {
+    let mut rounded: PolyMesh = mesh.clone();
+    rounded.mark_tips(|corner: usize| mesh.is_tip(corner) && !mesh.selection().has_face(mesh.topology().face(corner)));
+    rounded
 }
 
 /// Makes the edges between selected faces hard where those differ by more than `degrees`.
@@ -40,6 +47,7 @@ pub(crate) fn smooth_by_angle(mesh: &PolyMesh, degrees: f32) -> PolyMesh {
 /// The mesh with new groups. Between selected faces of one group, `is_sharp` decides what is hard.
 ///
 /// Groups cannot describe a crease that ends inside a group, so normals are stored if there is one.
+/// They are also stored if faces that are not selected have normals of their own.
 fn reshade(mesh: &PolyMesh, groups: &[u32], is_sharp: impl Fn(usize, usize) -> bool) -> PolyMesh {
     if mesh.selected_faces().next().is_none() {
         return mesh.clone();
@@ -62,10 +70,27 @@ fn reshade(mesh: &PolyMesh, groups: &[u32], is_sharp: impl Fn(usize, usize) -> b
     let mut shaded: PolyMesh = mesh.clone();
     shaded.smooth_groups_mut().copy_from_slice(groups);
     shaded.clear_normals();
-    if has_creases {
+    let keeps_normals: bool = mesh.has_own_normals() && mesh.selected_faces().count() < topology.face_count();
+    if has_creases || keeps_normals {
         let smooth =
             |corner: usize, twin: usize| in_one_group(faces(corner, twin)) && !is_crease(corner, faces(corner, twin));
-        shaded.set_normals(mesh.smoothed_normals(smooth).into_iter().map(Vec3::normalize_or_zero).collect());
+        let mut normals: Vec<Vec3> = mesh.smoothed_normals(smooth).into_iter().map(Vec3::normalize_or_zero).collect();
+        if keeps_normals {
+            restore_unselected(mesh, &topology.fans(smooth).into_firsts(), &mut normals);
+        }
+        shaded.set_normals(normals);
     }
     shaded
+}
+
+/// Gives the mesh's own normals back to the fans that have no selected face.
+fn restore_unselected(mesh: &PolyMesh, firsts: &[u32], normals: &mut [Vec3]) {
+    let mut is_reshaded: Vec<bool> = vec![false; firsts.len()];
+    let selected = mesh.selected_faces().flat_map(|face: usize| mesh.topology().corners(face));
+    selected.for_each(|corner: usize| is_reshaded[firsts[corner] as usize] = true);
+    for ((normal, own), &first) in normals.iter_mut().zip(mesh.corner_normals()).zip(firsts) {
+        if !is_reshaded[first as usize] {
+            *normal = own;
+        }
+    }
 }

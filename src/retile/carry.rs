@@ -27,7 +27,9 @@ pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
     };
     let mut vertex = |&(anchor, freedom): &(Anchor, Freedom)| match freedom {
         Freedom::Fixed(vertex) => (vertex as usize, 0),
-        Freedom::Corner => (edit.vertex(source.corner_to_world(anchor), 1.0), blend(&mut edit, anchor)),
+        Freedom::Corner | Freedom::Pinned => {
+            (edit.vertex(source.corner_to_world(anchor), 1.0), blend(&mut edit, anchor))
+        }
         _ => (edit.vertex(source.to_world(anchor.position), 1.0), blend(&mut edit, anchor)),
     };
     let vertices: Vec<(usize, usize)> = tiling.vertices.iter().map(&mut vertex).collect();

@@ -14,6 +14,12 @@ const AGREEMENT: f32 = 0.5;
 /// Two corners that are joined by a feature edge with less than this squared length count as one.
 const CORNERS_MERGE: f32 = 0.16;
 
+/// The same for two pinned vertices, which must be at one place.
+const PINS_MERGE: f32 = 1e-6;
+
+/// With a careful source, no collapse or flip makes an edge longer than the root of this.
+const LONGEST: f32 = 3.6;
+
 /// What a collapse must keep. Topology is kept at every level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Care {
@@ -70,6 +76,10 @@ impl Tiling<'_> {
             return false;
         }
         let ([a, b, c], d) = (self.corners(edge), self.vertex(self.apex(twin)));
+        if self.source.is_careful() && c.position.distance_squared(d.position) > LONGEST.max(self.length_squared(edge))
+        {
+            return false;
+        }
         let after: f32 = self.agreement([c, a, d]).min(self.agreement([d, b, c]));
         (after >= AGREEMENT || after > self.agreement([a, b, c]).min(self.agreement([b, a, d])))
             && self.edge_between(self.apex(edge), self.apex(twin)).is_none()
@@ -136,7 +146,10 @@ impl Tiling<'_> {
 
     pub fn split_at_center(&mut self, edge: u32) -> u32 {
         let [a, b, c] = self.corners(edge);
-        self.split_triangle(edge, self.nearest_from([a, b], (a.position + b.position + c.position) / 3.0, a))
+        self.split_triangle(
+            edge,
+            self.nearest_from([a, b], (a.position + b.position + c.position) / 3.0, self.normal(edge), a),
+        )
     }
 
     /// Adds a vertex on the source near the middle of an edge, and returns it.
@@ -151,7 +164,7 @@ impl Tiling<'_> {
         let freedom: Freedom = if feature == NONE { Freedom::Surface } else { Freedom::Line };
         let like = Vertex { freedom, on_border: twin == NONE, valence: 2, is_seed: false, ..a };
         let (vertex, feature) = if feature == NONE {
-            (self.nearest_from([&a, &b], target, &like), NONE)
+            (self.nearest_from([&a, &b], target, self.normal(edge) + self.normal(twin), &like), NONE)
         } else {
             self.on_line(feature, target, &like)
         };
@@ -177,18 +190,12 @@ impl Tiling<'_> {
         middle
     }
 
-    /// A vertex at the nearer of the points that walks from two vertices find.
-    pub fn nearest_from(&self, starts: [&Vertex; 2], target: Vec3, like: &Vertex) -> Vertex {
+    /// A vertex at the nearer of the points that walks from two vertices find. The tiling faces along `facing` there.
+    pub fn nearest_from(&self, starts: [&Vertex; 2], target: Vec3, facing: Vec3, like: &Vertex) -> Vertex {
         let walk = |start: &Vertex| self.source.snap(start.triangle, target, start.freedom != Freedom::Surface);
         let [first, second] = starts.map(walk);
-        self.placed(
-            if first.position.distance_squared(target) <= second.position.distance_squared(target) {
-                first
-            } else {
-                second
-            },
-            like,
-        )
+        let is_nearer: bool = first.position.distance_squared(target) <= second.position.distance_squared(target);
+        self.placed(self.source.snap_through_space(if is_nearer { first } else { second }, target, facing), like)
     }
 
     /// Whether `gone`, an end of `edge`, can be merged into the other end.
@@ -199,6 +206,8 @@ impl Tiling<'_> {
         let keeps_features: bool = match old.freedom {
             Freedom::Surface => true,
             Freedom::Fixed(_) => return false,
+            Freedom::Pinned if new.freedom < Freedom::Pinned || self.length_squared(edge) > PINS_MERGE => return false,
+            Freedom::Pinned => true,
             Freedom::Line => self.is_feature(edge),
             Freedom::Corner => {
                 self.is_feature(edge) && new.freedom >= Freedom::Corner && self.length_squared(edge) < CORNERS_MERGE
@@ -214,6 +223,14 @@ impl Tiling<'_> {
         if halves().any(|half| too_few(self.vertex(self.apex(half))))
             || self.spokes(kept).filter(|(neighbour, _)| around.contains(neighbour)).count() != halves().count()
         {
+            return false;
+        }
+
+        let stretches = |&neighbour: &u32| {
+            let reach = |from: &Vertex| from.position.distance_squared(self.position(neighbour));
+            reach(new) > LONGEST.max(reach(old))
+        };
+        if self.source.is_careful() && around.iter().any(stretches) {
             return false;
         }
 

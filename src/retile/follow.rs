@@ -28,6 +28,10 @@ impl Attachment {
         Ok(Self { surface: surface.clone(), places: Arc::new(places) })
     }
 
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.surface.heap_bytes() + size_of_val(self.places.as_slice())
+    }
+
     /// The attached mesh on a deformed surface. Only positions and normals change, so each triangle
     /// keeps its patch.
     pub(crate) fn follow(&self, mesh: &PolyMesh, deformed: &PolyMesh) -> Result<PolyMesh, NodeError> {

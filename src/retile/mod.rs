@@ -5,10 +5,15 @@
 //! which from then on changes only by splits, flips and collapses that keep it a manifold. Parts,
 //! handles and borders therefore survive by construction.
 //!
+//! Each result is measured against the source. One that has left it, or has lost a thin part, is made
+//! again with more care, and with the lost places pinned.
+//!
 //! Everything here is measured in units of the wanted edge length.
 
 mod carry;
 mod edits;
+mod features;
+mod fidelity;
 mod field;
 mod follow;
 mod polish;
@@ -18,6 +23,7 @@ mod seed;
 mod source;
 mod tiling;
 
+use self::fidelity::Fidelity;
 pub use self::follow::Attachment;
 use self::source::Source;
 use self::tiling::{Snapshot, Tiling};
@@ -26,6 +32,15 @@ use crate::mesh::PolyMesh;
 
 /// The missing element, in the index arrays of this module.
 const NONE: u32 = u32::MAX;
+
+/// A tiling is made again if it is further than this from the source, or the source from it, or its area larger.
+const MOST_STRAY: f32 = 1.0;
+const MOST_MISS: f32 = 1.25;
+const MOST_AREA: f64 = 1.02;
+
+/// After this many attempts, a tiling that is still further than this either way is an error.
+const ATTEMPTS: u32 = 6;
+const TOO_FAR: f32 = 1.5;
 
 /// How large the triangles are.
 #[derive(Clone, Copy, Debug)]
@@ -60,30 +75,43 @@ pub(crate) struct Retiling {
 impl Retiling {
     /// Retiles a mesh that has selected faces.
     pub fn new(mesh: &PolyMesh, options: &RetileOptions, job: &Job) -> Result<Self, NodeError> {
-        let source = Source::new(mesh, options, job.limits())?;
+        let mut source = Source::new(mesh, options, job.limits())?;
         let count: usize = source.wanted_vertices;
         if options.record {
             job.limits().check_mesh(count as u64 * u64::from(options.rounds + 2) / 4, 0)?;
         }
-        let mut stages: Vec<Snapshot> = Vec::new();
-        let mut record = |tiling: &Tiling| stages.extend(options.record.then(|| tiling.snapshot()));
-
-        let mut tiling = Tiling::of(&source);
-        if options.field_aligned {
-            field::align(&mut tiling, options.seed, job, &mut record)?;
-        } else {
-            tiling.repel(count, options.seed, options.rounds, job, &mut record)?;
+        let mut best: (f32, usize, Vec<Snapshot>) = (f32::INFINITY, 0, Vec::new());
+        for _ in 0..ATTEMPTS {
+            let (found, stages) = attempt(&source, options, job)?;
+            let Fidelity { strays, misses, missed, area } = Fidelity::of(&source, &stages[stages.len() - 1]);
+            let is_good: bool =
+                strays <= MOST_STRAY && misses <= MOST_MISS && (area <= MOST_AREA || source.is_careful());
+            if is_good || strays.max(misses) < best.0 {
+                best = (strays.max(misses), found, stages);
+            }
+            if is_good || (source.is_careful() && missed.is_empty()) {
+                break;
+            }
+            source.take_care();
+            source.pin(&missed);
         }
-        tiling.polish(job)?;
 
-        let found: usize = tiling.vertex_count;
+        let (distance, found, stages) = best;
+        if distance > TOO_FAR {
+            return Err(NodeError::input(format!(
+                "triangles of this size would be {distance:.1} of their lengths from the surface, which has thinner parts; ask for more vertices"
+            )));
+        }
         if found > count + if options.field_aligned { count / 50 } else { 0 } {
             job.warn(format!(
-                "{count} vertices are too few for this surface's parts, handles and borders; it has {found}"
+                "{count} vertices are too few for this surface's parts, handles, borders and corners; it has {found}"
             ));
         }
-        stages.push(tiling.snapshot());
         Ok(Self { source, stages })
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.source.heap_bytes() + self.stages.iter().map(Snapshot::heap_bytes).sum::<usize>()
     }
 
     /// The mesh at a share of the way through the recorded rounds; 1 is the result.
@@ -93,4 +121,23 @@ impl Retiling {
         let last: usize = self.stages.len() - 1;
         carry::to_mesh(&self.source, &self.stages[((progress * last as f64) as usize).min(last)])
     }
+}
+
+/// The number of vertices in one tiling of the source, and its stages.
+fn attempt(source: &Source, options: &RetileOptions, job: &Job) -> Result<(usize, Vec<Snapshot>), NodeError> {
+    let mut stages: Vec<Snapshot> = Vec::new();
+    let mut record = |tiling: &Tiling| stages.extend(options.record.then(|| tiling.snapshot()));
+    let mut tiling = Tiling::of(source);
+    if options.field_aligned {
+        field::align(&mut tiling, options.seed, job, &mut record)?;
+    } else {
+        tiling.repel(source.wanted_vertices, options.seed, options.rounds, job, &mut record)?;
+    }
+    tiling.polish(job)?;
+    if source.is_careful() && tiling.split_spans(job)? {
+        tiling.polish(job)?;
+        tiling.split_spans(job)?;
+    }
+    stages.push(tiling.snapshot());
+    Ok((tiling.vertex_count, stages))
 }

@@ -3,12 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use bevy::math::Vec3;
+
 use super::edits::Care;
 use super::tiling::Tiling;
 use crate::base::{Job, NodeError};
 
 /// An edge by the bits of its squared length, which sort as the length does, and its ends.
 type Ranked = (u32, u32, u32);
+
+/// An edge whose middle is further than this from the source spans a gap.
+const SPAN: f32 = 0.7;
+const SPAN_PASSES: u32 = 3;
 
 impl Tiling<'_> {
     fn ranked(&self, edge: u32) -> Ranked {
@@ -70,6 +76,31 @@ impl Tiling<'_> {
         let ends: [u32; 2] = if rank(a) <= rank(b) { [a, b] } else { [b, a] };
         let gone: u32 = ends.into_iter().find(|&end| self.can_collapse(edge, end, care))?;
         Some(self.collapse(edge, gone))
+    }
+
+    /// Splits each edge that is long enough to span a gap in the source, whatever that does to the count.
+    /// Returns whether there was any.
+    pub fn split_spans(&mut self, job: &Job) -> Result<bool, NodeError> {
+        let before: usize = self.vertex_count;
+        let is_span = |tiling: &Self, edge: u32| {
+            let [a, b, _] = tiling.corners(edge);
+            let middle: Vec3 = a.position.midpoint(b.position);
+            let is_off =
+                || tiling.nearest_from([a, b], middle, a.normal + b.normal, a).position.distance(middle) > SPAN;
+            tiling.length_squared(edge) > 4.0 * SPAN * SPAN && tiling.is_loose(edge) && is_off()
+        };
+        for _ in 0..SPAN_PASSES {
+            job.checkpoint(1.0)?;
+            let spans: Vec<[u32; 2]> = self
+                .all_edges()
+                .filter(|&edge| is_span(self, edge))
+                .map(|edge| [self.from(edge), self.to(edge)])
+                .collect();
+            for [a, b] in spans {
+                self.edge_between(a, b).into_iter().for_each(|edge: u32| _ = self.split(edge));
+            }
+        }
+        Ok(self.vertex_count > before)
     }
 
     /// Splits `count` of the longest edges, no two of them at one vertex unless there are no others.

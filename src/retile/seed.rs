@@ -15,6 +15,12 @@ const LONGEST: f32 = 2.0;
 /// The same for feature edges, which get no random points.
 const LONGEST_FEATURE: f32 = 0.8;
 
+/// With a careful source, a flip among long edges moves the surface by no more than this.
+const FLAT: f32 = 0.01;
+
+/// Splitting has run away if it makes this many vertices for each that the source's area and edges call for.
+const RUNAWAY: f64 = 16.0;
+
 impl Tiling<'_> {
     /// Inserts `count` random points. Each triangle gets its share of them to within one, so that
     /// no part of the surface is left bare by chance.
@@ -39,7 +45,10 @@ impl Tiling<'_> {
                 let shares: Vec3 = Vec3::new(u.min(v), (u - v).abs(), 1.0 - u.max(v)) * 0.7 + 0.1;
                 let target: Vec3 = a.position * shares.x + b.position * shares.y + c.position * shares.z;
                 let like = Vertex { is_seed: true, freedom: Freedom::Surface, ..a };
-                self.split_triangle(3 * triangle, self.nearest_from([&a, &b], target, &like));
+                self.split_triangle(
+                    3 * triangle,
+                    self.nearest_from([&a, &b], target, self.normal(3 * triangle), &like),
+                );
             }
         }
         self.legalize_all();
@@ -63,12 +72,14 @@ impl Tiling<'_> {
             };
             tiling.length_squared(edge) > limit * limit && tiling.length_squared(edge) > longest_locked()
         };
+        let length: f64 = self.all_edges().map(|edge: u32| f64::from(self.length_squared(edge).sqrt())).sum();
+        let most: f64 = RUNAWAY * (length + (self.vertex_count + self.source.wanted_vertices) as f64);
         let mut pending: Vec<u32> = Vec::new();
         loop {
             let mut long: Vec<(f32, u32, u32)> = (self.all_edges().filter(|&edge| is_long(self, edge)))
                 .map(|edge| (self.length_squared(edge), self.from(edge), self.to(edge)))
                 .collect();
-            if long.is_empty() {
+            if long.is_empty() || (self.vertex_count as f64 > most && !self.source.is_careful()) {
                 return Ok(());
             }
             job.checkpoint(0.0)?;
@@ -88,17 +99,19 @@ impl Tiling<'_> {
     fn legalize_flat(&mut self, vertex: u32, pending: &mut Vec<u32>) {
         pending.extend(self.fan(vertex).map(next));
         for edge in pending.drain(..) {
-            let normal = |half: u32| {
-                let [a, b, c] = self.corners(half).map(|corner| corner.position);
-                (b - a).cross(c - a).normalize_or_zero()
-            };
-            if !self.is_feature(edge)
-                && self.breaks_delaunay(edge)
-                && normal(edge).dot(normal(self.twin(edge))) > 0.99
-                && self.can_flip(edge)
-            {
+            if !self.is_feature(edge) && self.breaks_delaunay(edge) && self.is_flat(edge) && self.can_flip(edge) {
                 self.flip(edge);
             }
         }
+    }
+
+    /// Whether an edge's two triangles lie in one plane. Between long ones, even a slight bend is a large distance.
+    fn is_flat(&self, edge: u32) -> bool {
+        let twin: u32 = self.twin(edge);
+        let height = |own: u32, other: u32| {
+            self.normal(own).dot(self.position(self.apex(other)) - self.position(self.from(own)))
+        };
+        self.normal(edge).dot(self.normal(twin)) > 0.99
+            && (!self.source.is_careful() || height(edge, twin).abs().min(height(twin, edge).abs()) < FLAT)
     }
 }

@@ -6,10 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::tiling::next;
 use super::{NONE, RetileOptions, Size};
 use crate::base::{Limits, NodeError, math};
-use crate::mesh::{PolyMesh, Topology};
-
-/// A feature line has a corner where it turns by more than the angle of this cosine, 40 degrees.
-const CORNER_TURN: f32 = 0.766;
+use crate::mesh::{BoxTree, DisjointSets, PolyMesh, Topology};
 
 /// A walk gives up after this many steps that bring it no nearer.
 const PATIENCE: u32 = 6;
@@ -27,7 +24,10 @@ pub(super) enum Freedom {
     /// Along a *feature line*: a border, or a crease that is kept. The edges of faces that are not
     /// being retiled count as features too.
     Line,
+    /// Not at all, but it may be merged away.
     Corner,
+    /// Not at all, and it is always kept.
+    Pinned,
     /// Not at all, being this vertex of a face that is not being retiled.
     Fixed(u32),
 }
@@ -57,8 +57,10 @@ pub(super) struct Source {
     pub is_feature: Vec<bool>,
     pub freedoms: Vec<Freedom>,
     /// For each vertex with exactly two feature edges, one half-edge of each.
-    lines: Vec<[u32; 2]>,
+    pub lines: Vec<[u32; 2]>,
     facets: Vec<Facet>,
+    /// A tree of the triangles, and the connected part of each.
+    index: Option<(BoxTree, Vec<u32>)>,
     /// The vertices of the finished tiling, and how many of those are fixed.
     pub wanted_vertices: usize,
     pub fixed_vertices: usize,
@@ -119,46 +121,45 @@ impl Source {
             freedoms,
             lines,
             facets,
+            index: None,
             wanted_vertices,
             fixed_vertices,
             center,
             unit,
         };
-        source.trace_features(&is_fixed);
+        source.trace_features(&is_fixed, options.crease_angle);
         Ok(source)
     }
 
-    fn trace_features(&mut self, is_fixed: &[bool]) {
-        let mut counts: Vec<usize> = vec![0; self.positions.len()];
-        self.lines = vec![[NONE; 2]; self.positions.len()];
-        for edge in (0..self.twins.len() as u32)
-            .filter(|&edge| self.is_feature[edge as usize] && edge < self.twins[edge as usize])
-        {
-            for end in self.ends(edge) {
-                self.lines[end][counts[end].min(1)] = edge;
-                counts[end] += 1;
-            }
+    /// Makes every later tiling careful; see [`Self::is_careful`].
+    pub fn take_care(&mut self) {
+        if self.index.is_none() {
+            let topology: &Topology = self.mesh.topology();
+            let mut parts = DisjointSets::new(self.facets.len());
+            topology.edges().for_each(|edge| parts.join(edge / 3, topology.twin(edge).unwrap_or(edge) / 3));
+            let boxes = (0..self.facets.len() as u32).map(|own| math::bounds(self.corners(own)).unwrap_or_default());
+            self.index = Some((BoxTree::new(boxes), parts.into_firsts()));
         }
-        let freedom = |vertex: usize| {
-            let away = |edge: u32| {
-                self.ends(edge)
-                    .map(|end| self.positions[end] - self.positions[vertex])
-                    .iter()
-                    .sum::<Vec3>()
-                    .normalize_or_zero()
-            };
-            match counts[vertex] {
-                _ if is_fixed[vertex] => Freedom::Fixed(vertex as u32),
-                0 => Freedom::Surface,
-                2 if away(self.lines[vertex][0]).dot(away(self.lines[vertex][1])) < -CORNER_TURN => Freedom::Line,
-                _ => Freedom::Corner,
-            }
-        };
-        self.freedoms = (0..counts.len()).map(freedom).collect();
-        self.lines.iter_mut().zip(counts).filter(|&(_, count)| count != 2).for_each(|(line, _)| *line = [NONE; 2]);
     }
 
-    fn ends(&self, edge: u32) -> [usize; 2] {
+    /// Whether points that a walk cannot place are searched for through space, and no edit may leave the surface.
+    ///
+    /// That is slower and can cost the exact count, so it is kept for the sources that need it.
+    pub fn is_careful(&self) -> bool {
+        self.index.is_some()
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        let each_vertex: usize = size_of::<(Vec3, Freedom, [u32; 2])>();
+        let each_triangle: usize = size_of::<(Facet, [u32; 3], [bool; 3])>() + if self.is_careful() { 72 } else { 0 };
+        self.mesh.heap_bytes() + each_vertex * self.positions.len() + each_triangle * self.facets.len()
+    }
+
+    pub fn corners(&self, triangle: u32) -> [Vec3; 3] {
+        [0, 1, 2].map(|corner: usize| self.positions[self.mesh.topology().vertex(3 * triangle as usize + corner)])
+    }
+
+    pub fn ends(&self, edge: u32) -> [usize; 2] {
         [edge, next(edge)].map(|corner: u32| self.mesh.topology().vertex(corner as usize))
     }
 
@@ -197,6 +198,25 @@ impl Source {
         }
     }
 
+    /// A point nearer to `point` than a walk has `found`, on a triangle of the same part that faces along `facing`.
+    ///
+    /// A walk gets lost among long slivers, whose neighbours in space can be far from them in the mesh.
+    pub fn snap_through_space(&self, found: Anchor, point: Vec3, facing: Vec3) -> Anchor {
+        let gap = |anchor: &Anchor| anchor.position.distance(point);
+        let Some((tree, parts)) = self.index.as_ref().filter(|_| gap(&found) > NEAR / 4.0) else { return found };
+        let fits = |&triangle: &usize| {
+            parts[triangle] == parts[found.triangle as usize] && self.normal(triangle as u32).dot(facing) > 0.0
+        };
+        let nearest_within = |reach: f32| {
+            let near = tree.within(point - reach, point + reach).filter(fits).map(|own: usize| own as u32);
+            let anchors =
+                near.map(|triangle: u32| Anchor { position: self.nearest_on_triangle(triangle, point), triangle });
+            anchors.min_by(|a, b| gap(a).total_cmp(&gap(b))).filter(|best: &Anchor| gap(best) <= reach)
+        };
+        let better: f32 = gap(&found) / 2.0;
+        nearest_within(better.min(NEAR)).or_else(|| nearest_within(better.min(1.0))).unwrap_or(found)
+    }
+
     fn is_open(&self, edge: u32, across_features: bool) -> bool {
         if across_features { self.twins[edge as usize] != NONE } else { !self.is_feature[edge as usize] }
     }
@@ -226,7 +246,7 @@ impl Source {
         best
     }
 
-    fn nearest_on_triangle(&self, triangle: u32, point: Vec3) -> Vec3 {
+    pub fn nearest_on_triangle(&self, triangle: u32, point: Vec3) -> Vec3 {
         let Facet { origin, normal, .. } = self.facets[triangle as usize];
         if normal != Vec3::ZERO && self.shares(triangle, point).min_element() >= 0.0 {
             return point - normal * normal.dot(point - origin);

@@ -65,6 +65,14 @@ pub(super) struct Snapshot {
     pub triangles: Vec<[u32; 3]>,
 }
 
+impl Snapshot {
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(self.vertices.as_slice())
+            + size_of_val(self.normals.as_slice())
+            + size_of_val(self.triangles.as_slice())
+    }
+}
+
 impl<'a> Tiling<'a> {
     /// The source's own mesh.
     pub fn of(source: &'a Source) -> Self {
@@ -190,6 +198,15 @@ impl<'a> Tiling<'a> {
         area.dot(normal) / (area.length_squared() * normal.length_squared()).sqrt().max(1e-20)
     }
 
+    /// The unit normal of a half-edge's triangle, or zero if there is none.
+    pub fn normal(&self, edge: u32) -> Vec3 {
+        if edge == NONE {
+            return Vec3::ZERO;
+        }
+        let [a, b, c] = self.corners(edge).map(|corner: &Vertex| corner.position);
+        (b - a).cross(c - a).normalize_or_zero()
+    }
+
     pub fn corners(&self, edge: u32) -> [&Vertex; 3] {
         [self.from(edge), self.to(edge), self.apex(edge)].map(|vertex: u32| self.vertex(vertex))
     }
@@ -202,7 +219,7 @@ impl<'a> Tiling<'a> {
         match old.freedom {
             Freedom::Surface => self.placed(self.source.snap(old.triangle, target, false), old),
             Freedom::Line => line().map_or(*old, |feature| self.on_line(feature, target, old).0),
-            Freedom::Corner | Freedom::Fixed(_) => *old,
+            Freedom::Corner | Freedom::Pinned | Freedom::Fixed(_) => *old,
         }
     }
 

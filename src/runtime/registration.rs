@@ -68,7 +68,11 @@ impl NodeVisitor for App {
                 }
             },
             id,
-            read: |entity: EntityRef| entity.get::<T>().cloned().map(AnyNode::new),
+            read: |entity: EntityRef| {
+                let node: Ref<T> = entity.get_ref()?;
+                let revision: u128 = u128::from(entity.id().to_bits()) << 64 | u128::from(node.last_changed().get());
+                Some(AnyNode::at_revision(T::clone(&node), revision))
+            },
             find_edited: Box::new(move |world: &World, found: &mut Vec<Entity>| {
                 found.extend(changed.iter(world).chain(world.removed::<T>()));
             }),

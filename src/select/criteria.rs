@@ -5,7 +5,7 @@ use bevy::math::{Vec2, Vec3};
 use super::{Element, Operation, snap};
 use crate::base::{math, parallel};
 use crate::mesh::{PolyMesh, Selection, Topology};
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::SurfaceSampler;
 
 /// The faces whose normals are within `degrees` of a unit direction.
 pub(crate) fn by_normal(mesh: &PolyMesh, direction: Vec3, degrees: f32) -> Selection {
@@ -17,8 +17,7 @@ pub(crate) fn by_normal(mesh: &PolyMesh, direction: Vec3, degrees: f32) -> Selec
 /// The elements where a texture's value is `threshold` or more, fading over `softness` below it.
 pub(crate) fn by_texture(
     mesh: &PolyMesh,
-    texture: &Texture,
-    channel: usize,
+    texture: &SurfaceSampler,
     element: Element,
     threshold: f32,
     softness: f32,
@@ -27,9 +26,9 @@ pub(crate) fn by_texture(
     let value = |corners: &mut dyn ExactSizeIterator<Item = usize>| {
         let count: f32 = corners.len() as f32;
         let (uv, position) = corners.fold((Vec2::ZERO, Vec3::ZERO), |(uv, position), corner: usize| {
-            (uv + mesh.uvs(channel).map_or(Vec2::ZERO, |uvs| uvs[corner]), position + mesh.corner_position(corner))
+            (uv + texture.uv(corner), position + mesh.corner_position(corner))
         });
-        texture.value(TexturePoint::new(uv / count, position / count))
+        texture.value(uv / count, position / count)
     };
     let weight = |vertex: usize| {
         super::Falloff::Linear.weight(threshold - value(&mut topology.corners_at(vertex).take(1)), softness)

@@ -1,12 +1,14 @@
 //! A single polygon.
 
-use bevy::math::Vec2;
+use bevy::math::{DVec2, Vec2};
 
-use crate::base::NodeError;
-use crate::mesh::{MeshBuilder, PolyMesh};
+use crate::base::{Job, NodeError};
+use crate::mesh::{MeshBuilder, PolyMesh, planar};
 
 /// One face through `(x, z)` points, facing up whichever way they run, with UVs over their bounds.
-pub(crate) fn polygon(points: &[Vec2]) -> Result<PolyMesh, NodeError> {
+///
+/// An outline that touches itself, as one with a hole does, is filled with triangles instead.
+pub(crate) fn polygon(points: &[Vec2], job: &Job) -> Result<PolyMesh, NodeError> {
     let mut points: Vec<Vec2> = points.to_vec();
     points.dedup();
     if points.len() > 1 && points.first() == points.last() {
@@ -25,6 +27,17 @@ pub(crate) fn polygon(points: &[Vec2]) -> Result<PolyMesh, NodeError> {
         points.iter().fold((Vec2::MAX, Vec2::MIN), |(low, high), &point| (low.min(point), high.max(point)));
     let mut builder = MeshBuilder::default();
     builder.positions = points.iter().map(|point| [point.x, 0.0, point.y].into()).collect();
-    builder.textured_face(points.iter().map(|&point| (point - low) / (high - low)).enumerate());
-    Ok(builder.build_unchecked())
+    let corner = |index: usize| (index, (points[index] - low) / (high - low));
+    let outline: Vec<DVec2> = points.iter().map(|point| DVec2::new(point.x.into(), (-point.y).into())).collect();
+    let is_simple: bool = planar::divide_simple(&outline).is_some();
+    if let Some(triangles) = (!is_simple).then(|| planar::fill(std::slice::from_ref(&outline))).flatten() {
+        triangles.into_iter().for_each(|triangle: [usize; 3]| builder.textured_face(triangle.map(corner)));
+        return Ok(builder.build()?);
+    }
+    builder.textured_face((0..points.len()).map(corner));
+    let mesh: PolyMesh = builder.build_unchecked();
+    if !is_simple && mesh.area() > 1.0001 * planar::signed_area(&outline).abs() {
+        job.warn("the outline crosses itself, so parts of the face overlap or face down");
+    }
+    Ok(mesh)
 }

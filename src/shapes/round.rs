@@ -73,7 +73,12 @@ pub(crate) fn barrel(
 
     let cap = |radius: f32, count: u32| std::iter::repeat_n(Band::Cap(radius), count as usize);
     let bands = cap(top, top_rings).chain(sides(counts.y)).chain(cap(-bottom, cap_rings)).chain(sides(bore_rings));
-    Ok(lathe(&section(counts.x, 1.0), &rings, &bands.collect::<Vec<Band>>()))
+    let mut mesh: PolyMesh = lathe(&section(counts.x, 1.0), &rings, &bands.collect::<Vec<Band>>());
+    if top == 0.0 {
+        // The apex is the first corner of each triangle in the first band.
+        mesh.mark_tips(|corner: usize| corner < 3 * counts.x as usize && corner.is_multiple_of(3));
+    }
+    Ok(mesh)
 }
 
 /// A flat disc that faces up, with a hole in the middle unless `hole` is 0.

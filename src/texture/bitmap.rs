@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use bevy::math::{UVec2, Vec2, Vec4};
+use bevy::math::{BVec2, UVec2, Vec2, Vec4};
 
 use crate::base::parallel;
 
@@ -17,11 +17,15 @@ pub enum Encoding {
 }
 
 /// An image of 8-bit RGBA pixels, top row first. Cloning is cheap.
+///
+/// One that was read from deeper pixels is sampled at 16 bits.
 #[derive(Clone)]
 pub struct Bitmap {
     size: UVec2,
     encoding: Encoding,
     pixels: Arc<Vec<[u8; 4]>>,
+    /// The same pixels at 16 bits, if they came with more than 8. Sampling reads these.
+    precise: Option<Arc<Vec<[u16; 4]>>>,
     fingerprint: u128,
 }
 
@@ -56,7 +60,20 @@ impl Bitmap {
 
     fn of(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Self {
         let fingerprint: u128 = xxhash_rust::xxh3::xxh3_128_with_seed(pixels.as_flattened(), size.x.into());
-        Self { size, encoding, pixels: Arc::new(pixels), fingerprint }
+        Self { size, encoding, pixels: Arc::new(pixels), precise: None, fingerprint }
+    }
+
+    /// Like [`new`](Self::new), for pixels of 16 bits.
+    pub(crate) fn precise(size: UVec2, encoding: Encoding, pixels: Vec<[u16; 4]>) -> Option<Self> {
+        let byte = |part: u16| ((u32::from(part) + 128) / 257) as u8;
+        let coarse: Self = Self::new(size, encoding, pixels.iter().map(|pixel| pixel.map(byte)).collect())?;
+        let fingerprint: u128 =
+            xxhash_rust::xxh3::xxh3_128_with_seed(bytemuck::cast_slice(&pixels), !u64::from(size.x));
+        Some(Self { precise: Some(Arc::new(pixels)), fingerprint, ..coarse })
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        size_of_val(self.pixels()) + self.precise.as_ref().map_or(0, |pixels| size_of_val(pixels.as_slice()))
     }
 
     /// The width and height in pixels.
@@ -82,15 +99,28 @@ impl Bitmap {
     /// The linear value of a pixel. The image repeats in both directions.
     pub fn texel(&self, x: i64, y: i64) -> Vec4 {
         let (width, height) = (i64::from(self.size.x), i64::from(self.size.y));
-        self.encoding.decode(self.pixels[(y.rem_euclid(height) * width + x.rem_euclid(width)) as usize])
+        let index: usize = (y.rem_euclid(height) * width + x.rem_euclid(width)) as usize;
+        match &self.precise {
+            Some(pixels) => self.encoding.decode_precise(pixels[index]),
+            None => self.encoding.decode(self.pixels[index]),
+        }
     }
 
     /// The linear value at a UV, interpolated between pixels. The image repeats in both directions.
     pub fn sample(&self, uv: Vec2) -> Vec4 {
-        let at: Vec2 = uv.fract_gl() * self.size.as_vec2() - 0.5;
+        self.sample_clamped(uv, BVec2::FALSE)
+    }
+
+    /// The same, but along the `clamped` axes the image ends at its outermost pixels.
+    pub(super) fn sample_clamped(&self, uv: Vec2, clamped: BVec2) -> Vec4 {
+        let size: Vec2 = self.size.as_vec2();
+        let at: Vec2 =
+            Vec2::select(clamped, (uv * size - 0.5).min(size - 1.0).max(Vec2::ZERO), uv.fract_gl() * size - 0.5);
         let (x, y, share) = (at.x.floor() as i64, at.y.floor() as i64, at.fract_gl());
-        let row = |y: i64| self.texel(x, y).lerp(self.texel(x + 1, y), share.x);
-        row(y).lerp(row(y + 1), share.y)
+        // Rounding must not roughen what is level.
+        let mix = |from: Vec4, to: Vec4, t: f32| if from == to { from } else { from.lerp(to, t) };
+        let row = |y: i64| mix(self.texel(x, y), self.texel(x + 1, y), share.x);
+        mix(row(y), row(y + 1), share.y)
     }
 
     /// This image, then each half the size of the one before, down to one pixel.
@@ -136,6 +166,14 @@ impl Encoding {
         match self {
             Self::Srgb => [curved(value.x), curved(value.y), curved(value.z), linear(value.w)],
             Self::Linear => value.to_array().map(linear),
+        }
+    }
+
+    fn decode_precise(self, pixel: [u16; 4]) -> Vec4 {
+        let value: Vec4 = Vec4::from_array(pixel.map(f32::from)) / f32::from(u16::MAX);
+        match self {
+            Self::Srgb => value.truncate().map(srgb_to_linear).extend(value.w),
+            Self::Linear => value,
         }
     }
 

@@ -44,14 +44,18 @@ impl BlendMode {
 }
 
 /// The tangent-space normals of a relief in which white stands `depth` UV units above black.
-pub(crate) fn normal_map(height: Texture, depth: f32) -> Texture {
+pub(crate) fn normal_map(height: &Texture, depth: f32) -> Texture {
     // An image has no slope finer than its pixels.
     let step: Vec2 = height.bitmap().map_or(Vec2::splat(1.0 / 4096.0), |bitmap| bitmap.size().as_vec2().recip());
-    Texture::new(move |at: TexturePoint| {
-        let beside = |offset: Vec2| height.value(TexturePoint::new(at.uv + offset, at.position + offset.extend(0.0)));
+    let relief: Texture = height.clone();
+    let normals = Texture::new(move |at: TexturePoint| {
+        let beside = |offset: Vec2| {
+            relief.value(TexturePoint { uv: at.uv + offset, position: at.position + offset.extend(0.0), ..at })
+        };
         let slope = |offset: Vec2| (beside(offset) - beside(-offset)) / (2.0 * offset.length()) * depth;
         encode_slope(Vec2::new(slope(step * Vec2::X), slope(step * Vec2::Y)))
-    })
+    });
+    normals.made_of([height])
 }
 
 /// The colour that a normal map has where the height rises by `slope` along U and V.

@@ -3,12 +3,15 @@
 //! The shuffle is the `noise` crate's, and Perlin noise has the same values as there. That crate's
 //! own functions hash each corner afresh and branch on it, which took most of a displacement's
 //! time, and its Worley noise skips neighbours and so has steps in it.
+//!
+//! The shuffle repeats after 256 cells. It therefore serves only the *home*, which is one such period
+//! of the first octave around the origin. Lattice points beyond that get a hash of their whole numbers.
 
-use bevy::math::{DVec3, Vec3A};
+use bevy::math::{DVec3, I64Vec3, Vec3A};
 use noise::permutationtable::{NoiseHasher, PermutationTable};
 
-/// The lattice repeats after this many cells, unless it is to do so sooner.
-pub(super) const PERIOD: i64 = 256;
+/// The cells after which the shuffle repeats.
+const PERIOD: f64 = 256.0;
 
 const GRADIENTS: [Vec3A; 16] = {
     let [x, y] =
@@ -23,34 +26,58 @@ const GRADIENTS: [Vec3A; 16] = {
 };
 
 pub(super) struct Lattice {
+    seed: u32,
     shuffle: [u8; 256],
     /// Where the point of a cell with each hash is.
     points: [Vec3A; 256],
 }
 
-/// A place in the lattice.
-#[derive(Clone, Copy)]
-pub(super) struct Cell {
-    /// Along each axis, the hash input of the cell before, this one and the one after.
-    steps: [[u8; 3]; 3],
-    within: Vec3A,
+/// How one octave numbers its cells.
+pub(super) struct Cells {
+    /// The least and greatest lattice point of the home.
+    home: [I64Vec3; 2],
+    /// The cells after which the noise is to repeat.
+    period: Option<i64>,
 }
 
-impl Cell {
-    /// The cell of a point, in a lattice that repeats after `period` cells.
+impl Cells {
+    /// Cells that never repeat, with the origin at `center`. They are `fineness` times finer than the first octave's.
+    pub fn endless(center: DVec3, fineness: f64) -> Self {
+        let reach: f64 = PERIOD / 2.0 * fineness + 2.0;
+        Self { home: [(center - reach).as_i64vec3(), (center + reach).as_i64vec3()], period: None }
+    }
+
+    /// Cells that repeat after `period`, and no sooner.
+    pub fn tiled(period: i64, fineness: f64) -> Self {
+        Self { home: [I64Vec3::ZERO, I64Vec3::splat((PERIOD * fineness).ceil() as i64)], period: Some(period) }
+    }
+
     #[inline]
-    pub fn of(point: DVec3, period: i64) -> Self {
-        // Far out no fraction is left, and the clamp keeps the sums below in range.
-        let wrapped = |index: i64| if period == PERIOD { index as u8 } else { index.rem_euclid(period) as u8 };
+    fn locate(&self, point: DVec3) -> Cell {
         let (mut steps, mut within) = ([[0; 3]; 3], [0.0; 3]);
         for (axis, part) in point.to_array().into_iter().enumerate() {
+            // Far out no fraction is left, and the clamp keeps the sums below in range.
             let part: f64 = if part.abs() < 1e15 { part } else { 0.0 };
             let whole: i64 = part as i64 - i64::from(part < (part as i64) as f64);
-            steps[axis] = [wrapped(whole - 1), wrapped(whole), wrapped(whole + 1)];
+            steps[axis] = [whole - 1, whole, whole + 1];
             within[axis] = (part - whole as f64) as f32;
         }
-        Self { steps, within: Vec3A::from_array(within) }
+        if let Some(period) = self.period {
+            steps = steps.map(|along: [i64; 3]| along.map(|step: i64| step.rem_euclid(period)));
+        }
+        let is_home =
+            |axis: usize| steps[axis].iter().all(|step| (self.home[0][axis]..=self.home[1][axis]).contains(step));
+        Cell { steps, within: Vec3A::from_array(within), is_home: (0..3).all(is_home) }
     }
+}
+
+/// A place in the lattice.
+struct Cell {
+    /// Along each axis, the number of the cell before, this one and the one after.
+    steps: [[i64; 3]; 3],
+    within: Vec3A,
+    /// Whether all those are in the home.
+    is_home: bool,
 }
 
 impl Lattice {
@@ -60,50 +87,77 @@ impl Lattice {
             Vec3A::from_array([0, 85, 170].map(|salt: isize| table.hash(&[hash as isize, salt]) as f32 / 256.0))
         };
         Self {
+            seed,
             shuffle: std::array::from_fn(|index: usize| table.hash(&[index as isize]) as u8),
             points: std::array::from_fn(point),
         }
     }
 
+    /// The hash of a lattice point in the home. Flat Perlin noise has no `z`.
     #[inline]
-    fn mix(&self, hash: u8, step: u8) -> u8 {
-        self.shuffle[usize::from(hash ^ step)]
+    fn shuffled(&self, x: i64, y: i64, z: Option<i64>) -> u8 {
+        let mix = |hash: u8, step: i64| self.shuffle[usize::from(hash ^ step as u8)];
+        z.into_iter().fold(mix(mix(0, x), y), mix)
+    }
+
+    /// The hash of any lattice point.
+    fn hash(&self, cells: &Cells, x: i64, y: i64, z: Option<i64>) -> u8 {
+        let point = I64Vec3::new(x, y, z.unwrap_or(cells.home[0].z));
+        if point.clamp(cells.home[0], cells.home[1]) == point {
+            return self.shuffled(x, y, z);
+        }
+        xxhash_rust::xxh3::xxh3_64_with_seed(point.to_array().map(i64::to_le_bytes).as_flattened(), self.seed.into())
+            as u8
     }
 
     /// From -1 to 1 (Perlin 2002).
     #[inline]
-    pub fn perlin(&self, Cell { steps: [xs, ys, zs], within }: Cell, is_flat: bool) -> f32 {
-        let ease: Vec3A = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
-        let blend = |from: Vec3A, to: Vec3A, share: f32| from + (to - from) * share;
-        let column = |x: usize, y: usize| {
-            let (hash, offset) =
-                (self.mix(self.mix(0, xs[1 + x]), ys[1 + y]), within - Vec3A::new(x as f32, y as f32, 0.0));
-            if is_flat {
-                return GRADIENTS[usize::from(hash & 3)] * offset;
-            }
-            let gradient = |z: usize| GRADIENTS[usize::from(self.mix(hash, zs[1 + z]) & 15)];
-            blend(gradient(0) * offset, gradient(1) * (offset - Vec3A::Z), ease.z)
-        };
-        let terms: Vec3A =
-            blend(blend(column(0, 0), column(0, 1), ease.y), blend(column(1, 0), column(1, 1), ease.y), ease.x);
-        ((terms.x + terms.y + terms.z) * if is_flat { std::f32::consts::SQRT_2 } else { 1.154_700_5 }).clamp(-1.0, 1.0)
+    pub fn perlin(&self, cells: &Cells, point: DVec3, is_flat: bool) -> f32 {
+        match cells.locate(point) {
+            cell if cell.is_home => perlin(&cell, is_flat, |x, y, z| self.shuffled(x, y, z)),
+            cell => perlin(&cell, is_flat, |x, y, z| self.hash(cells, x, y, z)),
+        }
     }
 
     /// The distance to the nearest of one random point in each cell, up to 1 (Worley 1996).
-    pub fn worley(&self, Cell { steps: [xs, ys, zs], within }: Cell, is_flat: bool) -> f32 {
+    pub fn worley(&self, cells: &Cells, point: DVec3, is_flat: bool) -> f32 {
+        let Cell { steps: [xs, ys, zs], within, is_home } = cells.locate(point);
         let (scale, layers) = if is_flat { (Vec3A::new(1.0, 1.0, 0.0), 1..2) } else { (Vec3A::ONE, 0..3) };
+        let hash = |x: i64, y: i64, z: i64| {
+            if is_home { self.shuffled(x, y, Some(z)) } else { self.hash(cells, x, y, Some(z)) }
+        };
         let mut nearest: f32 = 1.0;
         for (x, y) in (0..9).map(|index: usize| (index % 3, index / 3)) {
-            let hash: u8 = self.mix(self.mix(0, xs[x]), ys[y]);
             for z in layers.clone() {
                 let corner: Vec3A = Vec3A::new(x as f32, y as f32, z as f32) - 1.0;
-                let squares: Vec3A = (corner + self.points[usize::from(self.mix(hash, zs[z]))] - within) * scale;
+                let squares: Vec3A = (corner + self.points[usize::from(hash(xs[x], ys[y], zs[z]))] - within) * scale;
                 let squares: Vec3A = squares * squares;
                 nearest = nearest.min(squares.x + squares.y + squares.z);
             }
         }
         nearest.sqrt()
     }
+}
+
+#[inline]
+fn perlin(
+    &Cell { steps: [xs, ys, zs], within, .. }: &Cell,
+    is_flat: bool,
+    hash: impl Fn(i64, i64, Option<i64>) -> u8,
+) -> f32 {
+    let ease: Vec3A = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
+    let blend = |from: Vec3A, to: Vec3A, share: f32| from + (to - from) * share;
+    let column = |x: usize, y: usize| {
+        let offset: Vec3A = within - Vec3A::new(x as f32, y as f32, 0.0);
+        if is_flat {
+            return GRADIENTS[usize::from(hash(xs[1 + x], ys[1 + y], None) & 3)] * offset;
+        }
+        let gradient = |z: usize| GRADIENTS[usize::from(hash(xs[1 + x], ys[1 + y], Some(zs[1 + z])) & 15)];
+        blend(gradient(0) * offset, gradient(1) * (offset - Vec3A::Z), ease.z)
+    };
+    let terms: Vec3A =
+        blend(blend(column(0, 0), column(0, 1), ease.y), blend(column(1, 0), column(1, 1), ease.y), ease.x);
+    ((terms.x + terms.y + terms.z) * if is_flat { std::f32::consts::SQRT_2 } else { 1.154_700_5 }).clamp(-1.0, 1.0)
 }
 
 #[cfg(test)]
@@ -116,8 +170,8 @@ mod tests {
     fn perlin_noise_has_the_values_of_the_crate() {
         let (lattice, table) = (Lattice::new(7), PermutationTable::new(7));
         for point in (0..2000).map(|step| DVec3::new(0.317, -0.731, 1.093) * f64::from(step - 700)) {
-            let [flat, solid] =
-                [true, false].map(|is_flat| f64::from(lattice.perlin(Cell::of(point, PERIOD), is_flat)));
+            let [flat, solid] = [true, false]
+                .map(|is_flat| f64::from(lattice.perlin(&Cells::endless(DVec3::ZERO, 16.0), point, is_flat)));
             assert!((flat - perlin_2d([point.x, point.y].into(), &table)).abs() < 1e-5);
             assert!((solid - perlin_3d(point.to_array().into(), &table)).abs() < 1e-5);
         }

@@ -7,6 +7,7 @@ mod maps;
 mod noise;
 mod palette;
 mod pattern;
+mod sampler;
 mod surface;
 
 pub use bitmap::{Bitmap, Encoding};
@@ -18,4 +19,5 @@ pub use noise::NoiseKind;
 pub(crate) use noise::{Noise, NoiseOptions};
 pub(crate) use palette::{Ramp, linear, linear_rgba};
 pub use pattern::{Pattern, Space, Texture, TexturePoint};
+pub(crate) use sampler::SurfaceSampler;
 pub use surface::{Outline, Shading, Surface, Transparency};

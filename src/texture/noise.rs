@@ -1,9 +1,9 @@
 //! Octaves of noise.
 
-use bevy::math::{DVec3, Vec4};
+use bevy::math::{DVec3, Vec2, Vec3, Vec4};
 use bevy::reflect::Reflect;
 
-use super::lattice::{Cell, Lattice, PERIOD};
+use super::lattice::{Cells, Lattice};
 use super::{Pattern, Space, TexturePoint};
 
 /// The character of a noise.
@@ -35,12 +35,14 @@ pub(crate) struct NoiseOptions {
     pub gain: f32,
     /// Whether it repeats after one unit. Each frequency is then rounded to a whole number.
     pub tileable: bool,
+    pub offset: Vec3,
 }
 
 /// Noise as a grey from 0 to 1.
 pub(crate) struct Noise {
     kind: NoiseKind,
     space: Space,
+    offset: Vec3,
     lattice: Lattice,
     octaves: Vec<Octave>,
     /// What the sum of the octaves is divided by.
@@ -51,23 +53,26 @@ pub(crate) struct Noise {
 struct Octave {
     frequency: f64,
     strength: f32,
-    /// The cells after which its lattice repeats.
-    period: i64,
+    cells: Cells,
     /// Perlin noise is 0 at every lattice point, so each octave has its lattice elsewhere.
     shift: DVec3,
 }
 
 impl Noise {
     pub fn new(options: NoiseOptions) -> Self {
-        let NoiseOptions { kind, seed, space, tileable, .. } = options;
+        let NoiseOptions { kind, seed, space, tileable, offset, .. } = options;
         let next = |&(frequency, strength): &(f64, f32)| {
             Some((frequency * f64::from(options.lacunarity), strength * options.gain))
         };
         let count: u32 = if kind == NoiseKind::Perlin { 1 } else { options.octaves };
+        let rounded = |frequency: f64| if tileable { frequency.round().clamp(1.0, 1e9) } else { frequency };
         let octave = |((frequency, strength), number): ((f64, f32), u32)| {
-            let frequency: f64 = if tileable { frequency.round().clamp(1.0, 1e9) } else { frequency };
+            let frequency: f64 = rounded(frequency);
             let shift: DVec3 = DVec3::new(17.31, 43.77, 71.19) * f64::from(number);
-            Octave { frequency, strength, period: if tileable { frequency as i64 } else { PERIOD }, shift }
+            let fineness: f64 = frequency / rounded(options.frequency.into());
+            let cells =
+                if tileable { Cells::tiled(frequency as i64, fineness) } else { Cells::endless(shift, fineness) };
+            Octave { frequency, strength, cells, shift }
         };
         let octaves: Vec<Octave> =
             std::iter::successors(Some((f64::from(options.frequency), 1.0)), next).zip(1..=count).map(octave).collect();
@@ -77,19 +82,27 @@ impl Noise {
             NoiseKind::Perlin | NoiseKind::Fbm => strengths.map(|strength| strength * strength).sum::<f32>().sqrt(),
             NoiseKind::Ridged | NoiseKind::Worley => strengths.sum(),
         };
-        Self { kind, space, lattice: Lattice::new(seed), octaves, total }
+        Self { kind, space, offset, lattice: Lattice::new(seed), octaves, total }
+    }
+
+    fn locate(&self, at: TexturePoint) -> Vec3 {
+        match self.space {
+            // Adding to V would push the rows of the image over the poles.
+            Space::Globe => Space::Globe.locate((at.uv + Vec2::X * self.offset.x).into()) + Vec3::Y * self.offset.y,
+            space => space.locate(TexturePoint::new(at.uv + self.offset.truncate(), at.position + self.offset)),
+        }
     }
 }
 
 impl Pattern for Noise {
     fn sample(&self, at: TexturePoint) -> Vec4 {
-        let (point, is_flat): (DVec3, bool) = (self.space.locate(at).as_dvec3(), self.space == Space::Flat);
+        let (point, is_flat): (DVec3, bool) = (self.locate(at).as_dvec3(), self.space == Space::Flat);
         let layer = |octave: &Octave| {
-            let cell = Cell::of(point * octave.frequency + octave.shift, octave.period);
+            let point: DVec3 = point * octave.frequency + octave.shift;
             let value: f32 = if self.kind == NoiseKind::Worley {
-                self.lattice.worley(cell, is_flat)
+                self.lattice.worley(&octave.cells, point, is_flat)
             } else {
-                self.lattice.perlin(cell, is_flat)
+                self.lattice.perlin(&octave.cells, point, is_flat)
             };
             octave.strength
                 * if self.kind == NoiseKind::Ridged { (1.0 - value.abs()) * (1.0 - value.abs()) } else { value }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bevy::math::{UVec2, Vec2, Vec3, Vec4};
+use bevy::math::{BVec2, UVec2, Vec2, Vec3, Vec4};
 use bevy::reflect::Reflect;
 
 use super::{Bitmap, Encoding};
@@ -16,12 +16,19 @@ pub struct TexturePoint {
     pub uv: Vec2,
     /// The position in the mesh's own space.
     pub position: Vec3,
+    /// Whether an image ends at its edges along U and along V, in place of repeating.
+    pub(super) clamped: BVec2,
 }
 
 impl TexturePoint {
     /// A point of a surface.
     pub fn new(uv: Vec2, position: Vec3) -> Self {
-        Self { uv, position }
+        Self { uv, position, clamped: BVec2::FALSE }
+    }
+
+    /// The same point of a surface on which images do not repeat along these axes.
+    pub(crate) fn clamped(self, clamped: BVec2) -> Self {
+        Self { clamped, ..self }
     }
 }
 
@@ -80,7 +87,7 @@ impl<F: Fn(TexturePoint) -> Vec4 + Send + Sync + 'static> Pattern for F {
 
 impl Pattern for Bitmap {
     fn sample(&self, at: TexturePoint) -> Vec4 {
-        Bitmap::sample(self, at.uv)
+        self.sample_clamped(at.uv, at.clamped)
     }
 
     fn bitmap(&self) -> Option<&Bitmap> {
@@ -88,10 +95,21 @@ impl Pattern for Bitmap {
     }
 }
 
+/// What a texture is known to be a function of. Nothing is known of a game's own patterns.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reads {
+    pub position: bool,
+    pub uv: bool,
+    pub image: bool,
+}
+
 /// A pattern that can be sampled at a point or rendered at any size. Cloning is cheap.
 #[derive(Clone)]
 pub struct Texture {
     pattern: Arc<dyn Pattern>,
+    reads: Reads,
+    /// The memory of the largest image that the pattern keeps alive.
+    image_bytes: usize,
     /// The last rendering in each encoding, so that editing a material renders nothing again.
     rendered: Arc<Mutex<Vec<Bitmap>>>,
 }
@@ -105,7 +123,33 @@ impl std::fmt::Debug for Texture {
 impl Texture {
     /// A texture of this pattern.
     pub fn new(pattern: impl Pattern) -> Self {
-        Self { pattern: Arc::new(pattern), rendered: Arc::default() }
+        let image_bytes: usize = pattern.bitmap().map_or(0, Bitmap::heap_bytes);
+        let reads = Reads { position: false, uv: image_bytes > 0, image: image_bytes > 0 };
+        Self { pattern: Arc::new(pattern), reads, image_bytes, rendered: Arc::default() }
+    }
+
+    /// A texture whose pattern is read in `space`.
+    pub(crate) fn in_space(space: Space, pattern: impl Pattern) -> Self {
+        let reads = Reads { position: space == Space::Solid, uv: space != Space::Solid, image: false };
+        Self { reads, ..Self::new(pattern) }
+    }
+
+    /// The texture, known to sample `sources` and to keep them alive.
+    pub(crate) fn made_of<'a>(self, sources: impl IntoIterator<Item = &'a Self>) -> Self {
+        sources.into_iter().fold(self, |own: Self, source: &Self| {
+            let (Reads { position, uv, image }, more) = (own.reads, source.reads);
+            let reads = Reads { position: position || more.position, uv: uv || more.uv, image: image || more.image };
+            Self { reads, image_bytes: own.image_bytes.max(source.image_bytes), ..own }
+        })
+    }
+
+    pub(crate) fn reads(&self) -> Reads {
+        self.reads
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let rendered = self.rendered.lock().unwrap_or_else(PoisonError::into_inner);
+        self.image_bytes + rendered.iter().map(Bitmap::heap_bytes).sum::<usize>()
     }
 
     /// The linear RGBA value at a point.

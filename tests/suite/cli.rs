@@ -111,6 +111,21 @@ fn failures_have_status_1_and_wrong_calls_2_and_neither_touches_the_output() {
 }
 
 #[test]
+fn check_prints_warnings_and_fails_on_them_if_strict() {
+    let game = Game::new();
+    game.write("a.kiln.ron", file("Cube()"));
+    game.write("b.kiln.ron", file("Sphere(), Retile(vertices: 1)"));
+    let [lax, strict] = [&[][..], &["--strict"]]
+        .map(|flags| kiln(&game.path(""), &[&["check", "a.kiln.ron", "b.kiln.ron"], flags].concat()));
+    assert_eq!((lax.status, lax.out.as_str(), strict.status), (0, "a.kiln.ron: ok\nb.kiln.ron: 1 warning\n", 1));
+    assert!(lax.err.starts_with("warning: b.kiln.ron:1:") && strict.err.ends_with("1 of 2 files failed\n"));
+    let shipped: Vec<String> = shipped_graphs();
+    let arguments: Vec<&str> = ["check", "--strict"].into_iter().chain(shipped.iter().map(String::as_str)).collect();
+    let call = kiln(&project().join("assets"), &arguments);
+    assert_eq!((call.status, call.err.as_str()), (0, ""));
+}
+
+#[test]
 fn check_reports_every_broken_file() {
     let game = Game::new();
     game.write("a.kiln.ron", file("Cube(size: (0, 1, 1))"));

@@ -1,5 +1,6 @@
 //! A headless game to test in.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -245,6 +246,26 @@ impl Game {
         self.spawn_text(&name, format!("(version: 1, chains: {{ {chains} }})"))
     }
 
+    /// Every warning that a graph of these chains gives.
+    #[track_caller]
+    pub fn warnings(&mut self, chains: &str) -> Vec<String> {
+        let entity = self.spawn_chains(chains);
+        self.geometry(entity);
+        let world = self.world();
+        let mut statuses = world.query::<&NodeStatus>();
+        let warnings = statuses.iter(world).flat_map(|status| status.warnings().to_vec()).collect();
+        self.world().despawn(entity);
+        self.forget_events();
+        warnings
+    }
+
+    /// Writes an OBJ file, and returns the step that imports it.
+    pub fn import(&self, obj: &str) -> String {
+        let name = format!("{:x}.obj", xxhash_rust::xxh3::xxh3_64(obj.as_bytes()));
+        self.write(&name, obj);
+        format!("Import(source: \"{name}\")")
+    }
+
     /// The result of some steps, as a file has them.
     #[track_caller]
     pub fn written(&mut self, steps: &str) -> PolyMesh {
@@ -292,6 +313,39 @@ pub fn selected_area(mesh: &PolyMesh) -> f64 {
         .sum()
 }
 
+/// The area of the triangles that face away from `up`, among the selected faces or among all.
+pub fn folded_area(mesh: &PolyMesh, up: Vec3, only_selected: bool) -> f32 {
+    let counts =
+        |corners: &[u32; 3]| !only_selected || mesh.selection().has_face(mesh.topology().face(corners[0] as usize));
+    let points = mesh
+        .triangles()
+        .into_iter()
+        .filter(counts)
+        .map(|corners| corners.map(|own| mesh.corner_position(own as usize)));
+    points.map(|[a, b, c]| (-(b - a).cross(c - a).dot(up) / 2.0).max(0.0)).sum()
+}
+
+/// The distance from a point to the nearest point of a mesh, by trying every triangle.
+pub fn distance_to(triangles: &[[Vec3; 3]], point: Vec3) -> f32 {
+    let to_side = |from: Vec3, to: Vec3| {
+        point.distance(
+            from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to).max(1e-20)).clamp(0.0, 1.0)),
+        )
+    };
+    let to_triangle = |&[a, b, c]: &[Vec3; 3]| {
+        let (normal, sides) = ((b - a).cross(c - a).normalize_or_zero(), [(a, b), (b, c), (c, a)]);
+        match sides.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
+            true => (point - a).dot(normal).abs(),
+            false => sides.iter().map(|&(from, to)| to_side(from, to)).fold(f32::MAX, f32::min),
+        }
+    };
+    triangles.iter().map(to_triangle).fold(f32::MAX, f32::min)
+}
+
+pub fn triangle_points(mesh: &PolyMesh) -> Vec<[Vec3; 3]> {
+    mesh.triangles().into_iter().map(|corners| corners.map(|own| mesh.corner_position(own as usize))).collect()
+}
+
 pub fn weights(mesh: &PolyMesh) -> Vec<f32> {
     (0..mesh.positions().len()).map(|vertex| mesh.selection().weight(vertex)).collect()
 }
@@ -315,8 +369,14 @@ pub fn shipped_graphs() -> Vec<String> {
     paths
 }
 
+/// The folder of the public models. Without one, this says past the harness's capture that the test is skipped.
 pub fn corpus() -> Option<PathBuf> {
-    std::env::var_os("KILN_CORPUS").map(PathBuf::from)
+    let folder = std::env::var_os("KILN_CORPUS").map(PathBuf::from);
+    if folder.is_none() {
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        writeln!(std::io::stderr(), "skipped: {test} needs the public models in KILN_CORPUS").unwrap();
+    }
+    folder
 }
 
 pub fn chain(first: impl IntoStep) -> Chain {

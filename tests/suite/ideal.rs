@@ -131,3 +131,30 @@ fn random_combinations_leave_a_solid_closed_and_its_two_sides_apart() {
         }
     }
 }
+
+#[test]
+fn overlapping_solids_make_one_volume() {
+    let mut game = Game::new();
+    let cavity = "Cube(size: (2, 2, 2)), Copy(), Scale(factor: (0.5, 0.5, 0.5)), FlipNormals()";
+    for (solids, covered) in [
+        ("Cube(), Copy(), Translate(offset: (0.5, 0, 0.3))", 1.65),
+        ("Cube(), Copy(count: 2), Translate(offset: (0.5, 0.1, 0))", 1.5),
+        ("Cube(), Copy(), Translate(offset: (1, 0, 0))", 2.0),
+        ("Cube(), Copy()", 1.0),
+        ("Cube(size: (2, 2, 2)), Copy(), Scale(factor: (0.5, 0.5, 0.5))", 4.0),
+        ("Cube(), Copy(), Translate(offset: (1.25, 0, 0)), FlipNormals()", 2.0),
+        (cavity, 3.0),
+    ] {
+        let steps =
+            r#"Grid(size: (4, 4)), Select(volumes: [(shape: Mesh())], ideal: true, inputs: { "solids": "it" })"#;
+        let mesh = game.written_with(&format!("\"it\": [{solids}],"), steps);
+        assert!((selected_area(&mesh) - covered).abs() < 0.02, "{solids} covers {}", selected_area(&mesh));
+    }
+    // The faces that are buried in the other cube are no surface for a falloff to start from.
+    let hollow = r#"Grid(size: (2, 2), segments: (8, 8)),
+        Select(volumes: [(shape: Box(size: (9, 9, 9))), (shape: Mesh(), op: AndNot)], falloff: 1, inputs: { "solids": "it" })"#;
+    let mesh = game.written_with(r#""it": [Cube(size: (1, 4, 4)), Copy(), Translate(offset: (0.75, 0, 0))],"#, hollow);
+    for (at, weight) in mesh.positions().iter().zip(weights(&mesh)) {
+        assert_near(weight, 1.0 - (at.x + 0.5).min(1.25 - at.x).max(0.0), 1e-4);
+    }
+}

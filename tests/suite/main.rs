@@ -3,6 +3,7 @@
 mod any_node;
 mod background;
 mod bindings;
+mod cache;
 #[cfg(feature = "cli")]
 mod cli;
 mod cloud_shapes;
@@ -23,11 +24,17 @@ mod materials;
 mod meshes;
 mod modelling;
 mod modifiers;
+mod normals;
+mod outlines;
 mod outputs;
 mod patches;
 mod probes;
+mod registry;
 mod release;
 mod retiling;
+mod scatter;
 mod selection;
 mod subgraphs;
 mod textures;
+mod warnings;
+mod welding;

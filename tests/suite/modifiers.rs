@@ -240,3 +240,93 @@ fn linear_subdivision_keeps_a_concave_face_flat_and_whole() {
     assert_near(mesh.area(), 2.75, 1e-4);
     assert!((0..mesh.topology().face_count()).all(|face| mesh.face_normal(face).y > 0.99));
 }
+
+#[test]
+fn extruded_faces_move_by_their_distance_at_corners_too() {
+    let mut game = Game::new();
+    for solid in [
+        "Cube(), SelectByNormal(direction: (1, 1, 0), angle: 50)",
+        "Cube(segments: (2, 3, 1)), SelectByNormal(direction: (1, 1, 1), angle: 60), Triangulate()",
+        "Cube(size: (1, 2, 3)), SmoothGroup()",
+        "Platonic(solid: Tetrahedron)",
+        "Cylinder(radial: 6, hole: 0.5)",
+        "Cone(radial: 48, lateral: 1), SelectByNormal(angle: 80)",
+    ] {
+        for distance in [0.2, -0.05] {
+            let (before, after) =
+                (game.written(solid), game.written(&format!("{solid}, Extrude(distance: {distance})")));
+            for face in before.selected_faces() {
+                for corner in before.topology().corners(face) {
+                    let lift =
+                        (after.corner_position(corner) - before.corner_position(corner)).dot(before.face_normal(face));
+                    assert!((lift / distance - 1.0).abs() < 2e-3, "{solid} rises by {lift}");
+                }
+            }
+        }
+    }
+    // A smooth surface has no corners, and moves alike at any resolution.
+    assert!(
+        game.written("Sphere(), Extrude(distance: 0.5)").positions().iter().all(|at| (at.length() - 1.5).abs() < 1e-4)
+    );
+}
+
+#[test]
+fn an_inset_never_folds() {
+    let mut game = Game::new();
+    let arc = |radius: f32| (0..24).map(move |step| Vec2::from_angle(step as f32 * 0.22) * radius);
+    let crescent: String = arc(2.0).chain(arc(1.4).rev()).map(|at| format!("({}, {}),", at.x, at.y)).collect();
+    for outline in [
+        "(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)",
+        "(0, 0), (3, 0), (3, 0.5), (0.5, 0.5), (0.5, 3), (0, 3)",
+        "(0, 0), (2, 3), (4, 0), (2, 2.5)",
+        "(0, 0), (2.99, 0), (3, 0.01), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)",
+        &crescent,
+    ] {
+        let area = game.written(&format!("Polygon(points: [{outline}])")).area();
+        let mut last = area;
+        for inset in [0.05, 0.2, 0.6, 0.9, 1.0] {
+            let mesh = game.written(&format!("Polygon(points: [{outline}]), ExtrudeFaces(inset: {inset})"));
+            assert!(
+                folded_area(&mesh, Vec3::Y, false) < 1e-4 && (mesh.area() - area).abs() < 1e-3,
+                "{outline} at {inset}"
+            );
+            assert!(selected_area(&mesh) < std::mem::replace(&mut last, selected_area(&mesh)), "{outline} at {inset}");
+        }
+        assert!(last < area / 2.0, "{outline}");
+    }
+    // The arms of this U are 1 wide, so a fifth of the way to their middle is 0.1.
+    let u = game.written(
+        "Polygon(points: [(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)]), ExtrudeFaces(inset: 0.2)",
+    );
+    assert_near(selected_area(&u), 7.0 - 16.0 * 0.1 + 4.0 * 0.01, 2e-2);
+}
+
+#[test]
+fn smooth_subdivision_slides_neither_textures_nor_colours() {
+    let mut game = Game::new();
+    let stops = [0.0, 0.05, 0.1, 0.9, 0.95, 1.0];
+    let mut obj: String =
+        stops.iter().flat_map(|z| stops.map(|x| format!("v {x} 0 {z}\nvt {x} {}\n", 1.0 - z))).collect();
+    for first in (0..30).filter(|first| first % 6 != 5) {
+        obj += &format!("f{}\n", [1, 7, 8, 2].map(|step| format!(" {0}/{0}", first + step)).concat());
+    }
+    let sheet = format!(r#"{}, VertexColor(inputs: {{ "texture": "ramp" }})"#, game.import(&obj));
+    for steps in [
+        "Subdivide(scheme: CatmullClark, levels: 3)",
+        "Triangulate(), Subdivide(scheme: CatmullClark)",
+        "Subdivide(scheme: Butterfly, levels: 2)",
+    ] {
+        let mesh = game.written_with(r#""ramp": [Gradient()],"#, &format!("{sheet}, {steps}"));
+        for corner in 0..mesh.topology().corner_count() {
+            let at = mesh.corner_position(corner);
+            assert!(mesh.uvs(0).unwrap()[corner].abs_diff_eq(at.xz(), 1e-4), "{steps}");
+            assert!((mesh.colors(0).unwrap()[corner].x - at.x.clamp(0.0, 1.0)).abs() < 1e-2, "{steps}");
+        }
+    }
+    // Each side of a cube keeps the whole of its picture.
+    let cube = game.written("Cube(), Triangulate(), Subdivide(scheme: CatmullClark, levels: 2)");
+    let uv_area = |[a, b, c]: [Vec2; 3]| (b - a).perp_dot(c - a).abs() / 2.0;
+    let covered: f32 =
+        cube.triangles().iter().map(|own| uv_area(own.map(|at| cube.uvs(0).unwrap()[at as usize]))).sum();
+    assert_near(covered, 6.0, 1e-4);
+}

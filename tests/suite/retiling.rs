@@ -52,11 +52,17 @@ fn folded(mesh: &PolyMesh) -> usize {
 
 #[test]
 fn both_methods_reach_their_quality_on_smooth_closed_models() {
-    let mut sources = vec![(Game::shipped(), "models/pebble.obj")];
-    sources.extend(
-        ["spot.obj", "rocker-arm.obj", "cheburashka.obj"].into_iter().filter_map(|name| Some((Game::corpus()?, name))),
-    );
-    for (mut game, name) in sources {
+    reach_their_quality(Game::shipped(), &["models/pebble.obj"]);
+}
+
+#[test]
+fn both_methods_reach_their_quality_on_the_public_models() {
+    let Some(game) = Game::corpus() else { return };
+    reach_their_quality(game, &["spot.obj", "rocker-arm.obj", "cheburashka.obj"]);
+}
+
+fn reach_their_quality(mut game: Game, names: &[&str]) {
+    for &name in names {
         let import = || chain(nodes::Import::default().source(name));
         let source = game.model(import());
         for (field_aligned, share, miscount) in [(false, 0.8, 0), (true, 0.95, 100)] {
@@ -199,4 +205,78 @@ fn the_rounds_can_be_watched_and_end_at_the_usual_result() {
     });
     assert!(stages.each_ref().map(share_near_60).is_sorted_by(|before, after| before + 0.05 < *after));
     assert!(stages[2] == game.model(steps(0.0)));
+}
+
+/// Solids with long slivers, bores, thin walls and thin limbs.
+const AWKWARD: [&str; 9] = [
+    "Cylinder(radius: 0.5, hole: 0.49, height: 2, radial: 120)",
+    "Cylinder(radius: 1, hole: 0.1, height: 0.02, radial: 96)",
+    "Cylinder(radius: 0.01, height: 5, radial: 16)",
+    "Cone(radius: 0.03, height: 3, radial: 40, lateral: 1)",
+    "Cube(), ExtrudeFaces(inset: 0.98), ExtrudeFaces(offset: 2)",
+    "Platonic(), ExtrudeFaces(offset: 3, inset: 0.97)",
+    "Cube(), SelectByNormal(), Extrude(), Scale(factor: (0.005, 1, 0.9)), Extrude(distance: 1.5)",
+    "Cylinder(radius: 1, hole: 0.4, radial: 90), Scale(factor: (1, 1, 0.3)), Triangulate()",
+    "Grid(size: (3, 2), segments: (1, 1)), Select(volumes: [(shape: Cylinder(radius: 0.6, height: 3))], ideal: true, tolerance: 0.0001),
+        Delete(), SelectAll(), Extrude(distance: 1), SelectAll(), PlugHoles()",
+];
+
+/// A block whose bore has `sides` strips, with each cap filled by fans of slivers from the block's corners.
+fn bored_block(sides: usize) -> String {
+    let ring = (0..sides).map(|side| Vec2::from_angle(std::f32::consts::TAU * side as f32 / sides as f32) * 0.7);
+    let flat: Vec<Vec2> = ring.chain([(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].map(Vec2::from)).collect();
+    let mut text: String =
+        [0.0, 2.0].iter().flat_map(|z| flat.iter().map(move |at| format!("v {} {} {z}\n", at.x, at.y))).collect();
+    let top = flat.len();
+    for side in 0..sides {
+        let (a, b, corner) = (side + 1, (side + 1) % sides + 1, sides + 1 + 4 * side / sides);
+        let mut caps = vec![[a, b, corner]];
+        text += &format!("f {a} {} {} {b}\n", a + top, b + top);
+        if (side + 1) % (sides / 4) == 0 {
+            let next = sides + 1 + (4 * (side + 1) / sides) % 4;
+            caps.push([b, next, corner]);
+            text += &format!("f {corner} {next} {} {}\n", next + top, corner + top);
+        }
+        text.extend(caps.iter().map(|[a, b, c]| format!("f {a} {b} {c}\nf {} {} {}\n", a + top, c + top, b + top)));
+    }
+    text
+}
+
+#[test]
+fn a_tiling_stays_near_its_source_at_any_seed_and_orientation() {
+    let mut game = Game::new();
+    let blocks = [48, 160].map(|sides| game.import(&bored_block(sides)));
+    for solid in AWKWARD.into_iter().chain(blocks.iter().map(String::as_str)) {
+        for (seed, vertices) in [(0, 300), (1, 300), (2, 600), (3, 1200)] {
+            let turned = format!("{solid}, SelectAll(), Transform(rotation: ({}, {}, 0))", 40 * seed, 75 * seed);
+            let retile = format!("Retile(vertices: {vertices}, seed: {seed}, field_aligned: {})", seed == 2);
+            let (source, mesh) = (game.written(&turned), game.written(&format!("{turned}, {retile}")));
+            let edge = (source.area() as f32 * 2.0 / 3.0_f32.sqrt() / vertices as f32).sqrt();
+            let (from, to) = (triangle_points(&source), triangle_points(&mesh));
+            let strays = to.iter().map(|[a, b, c]| distance_to(&from, (a + b + c) / 3.0)).fold(0.0, f32::max) / edge;
+            let misses = source.positions().iter().map(|&point| distance_to(&to, point)).fold(0.0, f32::max) / edge;
+            assert!(strays <= 1.0 && misses <= 1.3, "{turned}, {retile}: {strays} and {misses} edges");
+            assert!(signature(&mesh) == signature(&source) && mesh.area() < 1.1 * source.area(), "{turned}, {retile}");
+        }
+    }
+}
+
+#[test]
+fn kept_creases_keep_every_corner_and_tip() {
+    let mut game = Game::new();
+    for (solid, is_corner) in [
+        ("Cone(radius: 0.3, height: 2)", (|at| at.y == 1.0) as fn(Vec3) -> bool),
+        ("Cone(radius: 2, height: 0.4), FlipNormals()", |at| at.y == 0.2),
+        ("Cone(radius: 0.5, radial: 12), SmoothGroup()", |at| at.y == 0.5),
+        ("Cube(size: (3, 0.01, 2))", |_| true),
+        ("Platonic(), ExtrudeFaces(offset: 2, inset: 0.97), SelectAll()", |at| at.length() > 2.0),
+        ("Polygon(points: [(0, 0), (3, 0), (3, 0.01), (0.01, 0.01), (0, 2)])", |_| true),
+    ] {
+        for (vertices, field_aligned) in [(300, false), (150, true)] {
+            let retile = format!("Retile(vertices: {vertices}, keep_creases: true, field_aligned: {field_aligned})");
+            let (source, mesh) = (game.written(solid), game.written(&format!("{solid}, {retile}")));
+            let corners: Vec<_> = source.positions().iter().filter(|&&at| is_corner(at)).collect();
+            assert!(!corners.is_empty() && corners.iter().all(|at| mesh.positions().contains(at)), "{solid}, {retile}");
+        }
+    }
 }

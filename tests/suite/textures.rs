@@ -1,8 +1,8 @@
 //! Textures, as the images that a game gets.
 
 use bevy::prelude::*;
-use bevy_kiln::ProceduralOutput;
 use bevy_kiln::texture::Bitmap;
+use bevy_kiln::{ProceduralOutput, Source, nodes};
 use wgpu_types::TextureFormat;
 
 use crate::game::*;
@@ -121,4 +121,92 @@ fn an_image_file_is_colour_or_data() {
     ::image::GrayImage::from_pixel(2, 2, [137].into()).save(game.path("grey.png")).unwrap();
     assert_near(data(&mut game, "Image(source: \"grey.png\")", 4).texel(0, 0).x, 0.25, 0.004);
     assert_near(data(&mut game, "Image(source: \"grey.png\", linear: true)", 4).texel(0, 0).x, 137.0 / 255.0, 1e-6);
+}
+
+fn png(pixels: impl Into<image::DynamicImage>) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    pixels.into().write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn a_height_map_keeps_16_bits_from_a_file_or_a_handle() {
+    let mut game = Game::new();
+    let level = |x: u32| 30_000 + 3 * x as u16;
+    game.write("deep.png", png(image::ImageBuffer::from_fn(64, 2, |x, _| image::Luma([level(x)]))));
+    let size = wgpu_types::Extent3d { width: 64, height: 1, depth_or_array_layers: 1 };
+    let bytes = (0..64).flat_map(|x| level(x).to_le_bytes()).collect();
+    let handle =
+        game.add(Image::new(size, wgpu_types::TextureDimension::D2, bytes, TextureFormat::R16Unorm, default()));
+    for source in [Source::from("deep.png"), handle.into()] {
+        let field = nodes::Heightfield::default().height(65_535.0).segments(UVec2::new(64, 1));
+        let mesh = game.model(chain(nodes::Image::default().source(source).linear(true)).then(field));
+        (1..64).for_each(|x| assert_near(mesh.positions()[x].y, f32::from(level(x as u32)) - 1.5, 0.02));
+    }
+}
+
+#[test]
+fn an_image_ends_at_the_edges_of_a_terrain_and_wraps_round_a_cylinder() {
+    let mut game = Game::new();
+    game.write("ramp.png", png(image::GrayImage::from_fn(16, 16, |x, _| image::Luma([17 * x as u8]))));
+    let ramp = r#""ramp": [Image(source: "ramp.png", linear: true), Colorize(), Blend(amount: 0)],"#;
+    let displace = r#"Displace(strength: 1, midlevel: 0, inputs: { "texture": "ramp" })"#;
+    for steps in [r#"Heightfield(height: 1, inputs: { "texture": "ramp" })"#.to_owned(), format!("Grid(), {displace}")]
+    {
+        let mesh = game.written_with(ramp, &steps);
+        let edges = mesh.positions().iter().filter(|at| at.x.abs() > 0.499);
+        edges.for_each(|at| assert_near(at.y, at.x + 0.5, 1e-4));
+    }
+    let tube = game.written_with(&ramp.replace(" Colorize(),", ""), &format!("Cylinder(lateral: 2), {displace}"));
+    assert_near(
+        tube.positions().iter().find(|at| at.y.abs() < 1e-4 && at.x.abs() < 1e-4 && at.z < 0.0).unwrap().z,
+        -1.5,
+        1e-4,
+    );
+}
+
+fn heights(game: &mut Game, noise: &str, size: f32) -> Vec<Vec3> {
+    game.written(&format!("Noise({noise}), Heightfield(size: ({size}, {size}), height: 1, segments: (48, 48))"))
+        .positions()
+        .to_vec()
+}
+
+#[test]
+fn noise_does_not_repeat_and_has_no_step_far_from_the_origin() {
+    let mut game = Game::new();
+    for kind in ["Perlin", "Fbm", "Ridged", "Worley", "Fbm, space: Flat, frequency: 32"] {
+        let home = heights(&mut game, &format!("kind: {kind}"), 24.0);
+        let mean = home.iter().map(|at| at.y).sum::<f32>() / home.len() as f32;
+        let product = |a: &[Vec3], b: &[Vec3]| a.iter().zip(b).map(|(a, b)| (a.y - mean) * (b.y - mean)).sum::<f32>();
+        for offset in ["(128, 0, 0)", "(0, -256, 0)", "(1280, 128, -128)"] {
+            let away = heights(&mut game, &format!("kind: {kind}, offset: {offset}"), 24.0);
+            assert!((product(&home, &away) / product(&home, &home)).abs() < 0.2, "{kind} at {offset}");
+            assert_near(product(&away, &away) / product(&home, &home), 1.0, 0.25);
+        }
+    }
+    for kind in ["Fbm", "Worley"] {
+        let across = heights(&mut game, &format!("kind: {kind}, octaves: 1, offset: (65, 0, 0)"), 2.0);
+        assert!(across.chunks(49).all(|row| row.windows(2).all(|pair| (pair[0].y - pair[1].y).abs() < 0.1)), "{kind}");
+    }
+}
+
+#[test]
+fn drifting_noise_on_a_globe_has_one_value_at_each_pole() {
+    let mut game = Game::new();
+    let (still, drifted) =
+        (heights(&mut game, "space: Globe", 1.0), heights(&mut game, "space: Globe, offset: (0.3, 0.2, 0)", 1.0));
+    for pole in [0..49, 48 * 49..49 * 49] {
+        assert!(drifted[pole.clone()].iter().all(|at| at.y == drifted[pole.start].y && at.y != still[pole.start].y));
+    }
+}
+
+#[test]
+fn a_face_on_the_border_of_two_checker_cells_takes_one_of_them() {
+    let steps =
+        r#"Cube(segments: (7, 7, 7)), Rotate(angle: 30), Rotate(angle: -30), VertexColor(inputs: { "texture": "t" })"#;
+    let mesh = Game::new().written_with(r#""t": [Checker(cells: (2, 2, 2), space: Solid)],"#, steps);
+    for corner in 0..mesh.topology().corner_count() {
+        let cell = ((mesh.corner_position(corner) * 14.0).round() / 7.0).floor().element_sum();
+        assert_eq!(mesh.colors(0).unwrap()[corner].x, f32::from(cell % 2.0 == 0.0));
+    }
 }

@@ -5,7 +5,7 @@ use bevy::reflect::structs::{DynamicStruct, Struct};
 use bevy::reflect::{PartialReflect, ReflectRef};
 
 use super::VERSION;
-use crate::graph::{Arguments, Chain, Graph, Param, ParamValue, Registry, Source, Step, fields};
+use crate::graph::{Arguments, Chain, Digest, Graph, Param, ParamValue, Registry, Source, Step, fields};
 use crate::select::Shape;
 
 pub(crate) struct Writer<'a> {
@@ -80,8 +80,9 @@ impl<'a> Writer<'a> {
     /// The fields of a struct that differ from the defaults.
     fn changed(&self, value: &dyn PartialReflect, defaults: Option<&dyn PartialReflect>) -> Vec<String> {
         let defaults: Option<&dyn Struct> = defaults.and_then(|defaults| defaults.reflect_ref().as_struct().ok());
-        let is_default =
-            |name: &str, part| defaults.and_then(|all| all.field(name)).is_some_and(|own| fields::equal(own, part));
+        let is_default = |name: &str, part| {
+            defaults.and_then(|all| all.field(name)).is_some_and(|own| Digest::of(own) == Digest::of(part))
+        };
         let parts = value.reflect_ref().as_struct().into_iter().flat_map(|parts| parts.iter_fields());
         parts
             .filter(|&(name, part)| !is_default(name, part))

@@ -19,10 +19,10 @@ use self::subgraph::Caller;
 use super::animated::Computed;
 use super::bind::{Operand, Variable};
 use super::cache::{Outcome, Slot};
-use super::fields::{self, Digest};
 use super::plan::Planned;
 use super::{
-    AnyNode, Arguments, Cache, Context, Files, GraphError, Loaded, ParamValue, Plan, Product, Source, Value, words,
+    AnyNode, Arguments, Cache, Context, Digest, Files, GraphError, Loaded, ParamValue, Plan, Product, Source, Value,
+    fields, words,
 };
 use crate::base::{Job, Limits, NodeError};
 use crate::declare::Bounds;
@@ -179,6 +179,11 @@ impl Request<'_> {
 impl<'a> Evaluator<'a> {
     fn output(&mut self, index: usize) -> Result<Output, Stopped> {
         let product: Product = self.value(index)?.get::<Product>().ok_or(Stopped)?.clone();
+        // The mesh of a subgraph may still get its UVs from the caller.
+        let report: &mut Report = &mut self.evaluation.reports[index];
+        if let (Product::Geometry(geometry, _), true) = (&product, report.ran.is_some() && self.caller.is_top()) {
+            report.warnings.extend(geometry.missing_uvs());
+        }
         let name: String = self.request.plan.nodes[index].wired.output_name().to_owned();
         Ok(Output { name, key: self.key(index)?, product })
     }
@@ -229,7 +234,11 @@ impl<'a> Evaluator<'a> {
         }
         fields::check(node.fields()).map_err(|error| self.fail(index, error))?;
 
-        let Digest { mut hasher, sources } = Digest::of(node.fields());
+        let Digest { mut hasher, sources, is_partial } = node.digest();
+        // A driver may have written a field that the digest cannot see into.
+        for driver in planned.drivers().filter(|_| is_partial) {
+            hasher.write_u128(self.key(driver)?);
+        }
         let files: Vec<(Source, Loaded)> = self.load(index, sources)?;
         files.iter().for_each(|(_, loaded)| hasher.write_u128(loaded.fingerprint));
         for (port, from) in links(planned, &node) {

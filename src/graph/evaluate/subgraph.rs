@@ -25,6 +25,10 @@ impl<'a> Caller<'a> {
     pub fn top(nodes: &'a Cell<u64>) -> Self {
         Self { inputs: &[], files: Vec::new(), nodes }
     }
+
+    pub fn is_top(&self) -> bool {
+        self.files.is_empty()
+    }
 }
 
 impl Evaluator<'_> {

@@ -6,10 +6,11 @@
 
 use bevy::math::{Vec2, Vec3};
 
-use super::{Cage, EdgeKind, Points, VertexKind};
+use super::cage::{Cage, EdgeKind, Points, VertexKind};
 use crate::base::{math, parallel};
 
-pub(super) fn points(cage: &Cage, split: &[usize], edge_numbers: &[u32]) -> Points {
+pub(super) fn points(cage: &Cage) -> Points {
+    let Cage { split, edge_numbers, .. } = cage;
     let (topology, positions) = (cage.topology, cage.mesh.positions());
     let kinds: Vec<VertexKind> = (0..positions.len()).map(|vertex| cage.vertex_kind(vertex)).collect();
     let mut predictions: Vec<Option<Vec3>> = vec![None; topology.corner_count()];

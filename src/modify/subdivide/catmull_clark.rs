@@ -2,10 +2,10 @@
 
 use bevy::math::Vec3;
 
-use super::{Cage, EdgeKind, Points, VertexKind};
+use super::cage::{Cage, EdgeKind, Points, VertexKind};
 use crate::base::parallel;
 
-pub(super) fn points(cage: &Cage, split: &[usize]) -> Points {
+pub(super) fn points(cage: &Cage) -> Points {
     let (topology, positions) = (cage.topology, cage.mesh.positions());
     let center = |corner: usize| cage.centers[topology.face(corner)];
     let vertex_point = |vertex: usize| match cage.vertex_kind(vertex) {
@@ -28,7 +28,7 @@ pub(super) fn points(cage: &Cage, split: &[usize]) -> Points {
     };
     Points {
         vertices: parallel::map(positions.len(), 2048, vertex_point),
-        edges: parallel::map(split.len(), 8192, |number: usize| edge_point(split[number])),
+        edges: parallel::map(cage.split.len(), 8192, |number: usize| edge_point(cage.split[number])),
         faces: cage.centers.clone(),
     }
 }

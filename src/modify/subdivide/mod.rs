@@ -4,14 +4,17 @@
 //! is not selected gains the new vertices on its edges, so no crack opens beside it.
 
 mod butterfly;
+mod cage;
 mod catmull_clark;
+mod channels;
 
 use bevy::math::Vec3;
 use bevy::reflect::Reflect;
 
-use super::set_smooth_group;
+use self::cage::{Cage, EdgeKind, Points};
+use super::shading::{set_smooth_group, with_selected_tips_rounded};
 use crate::base::{Job, NodeError, parallel};
-use crate::mesh::{MeshEdit, PolyMesh, Topology};
+use crate::mesh::{MeshEdit, PolyMesh, Selection, Topology};
 
 /// Where subdivision puts its vertices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -50,6 +53,9 @@ pub(crate) fn subdivide(
 
     let mut mesh: PolyMesh =
         if is_smooth && !creases { set_smooth_group(mesh, mesh.smooth_groups()[first].max(1)) } else { mesh.clone() };
+    if is_smooth {
+        mesh = with_selected_tips_rounded(&mesh);
+    }
     for level in 0..levels {
         job.checkpoint(1.0 / 4.0_f32.powi((levels - level) as i32))?;
         mesh = once(&mesh, scheme, creases);
@@ -69,84 +75,21 @@ fn is_concave(mesh: &PolyMesh, face: usize) -> bool {
     })
 }
 
-/// How the smooth schemes treat an edge.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum EdgeKind {
-    Smooth,
-    /// A border or crease, which is smoothed as a curve on its own.
-    Sharp,
-    /// An edge of a face that is not selected, which stays straight and in place.
-    Pinned,
-}
-
-/// The old mesh, as the schemes see it.
-struct Cage<'a> {
-    mesh: &'a PolyMesh,
-    topology: &'a Topology,
-    /// The kind of each half-edge.
-    kinds: Vec<EdgeKind>,
-    /// The middle of each face.
-    centers: Vec<Vec3>,
-}
-
-/// What the edges at a vertex make of it.
-enum VertexKind {
-    Smooth,
-    /// On a curve of sharp edges, between these two vertices.
-    OnCurve([usize; 2]),
-    Fixed,
-}
-
-impl Cage<'_> {
-    fn vertex_kind(&self, vertex: usize) -> VertexKind {
-        let topology: &Topology = self.topology;
-        let (mut neighbours, mut count) = ([0; 2], 0);
-        for corner in topology.corners_at(vertex) {
-            // The edge that arrives is also one that leaves, unless it is a border.
-            let arriving = Some(topology.previous(corner)).filter(|&edge| topology.twin(edge).is_none());
-            for (edge, other) in [(corner, topology.target(corner))]
-                .into_iter()
-                .chain(arriving.map(|edge| (edge, topology.vertex(edge))))
-            {
-                match self.kinds[edge] {
-                    EdgeKind::Smooth => {}
-                    EdgeKind::Sharp if count < 2 => (neighbours[count], count) = (other, count + 1),
-                    EdgeKind::Sharp | EdgeKind::Pinned => return VertexKind::Fixed,
-                }
-            }
-        }
-        match count {
-            _ if topology.corners_at(vertex).len() == 1 => VertexKind::Fixed,
-            2 => VertexKind::OnCurve(neighbours),
-            _ => VertexKind::Smooth,
-        }
+fn points(cage: &Cage, scheme: Subdivision) -> Points {
+    match scheme {
+        Subdivision::Linear => Points {
+            vertices: cage.mesh.positions().to_vec(),
+            edges: parallel::map_plain(cage.split.len(), 8192, |edge: usize| cage.midpoint(cage.split[edge])),
+            faces: cage.centers.clone(),
+        },
+        Subdivision::Butterfly => butterfly::points(cage),
+        Subdivision::CatmullClark => catmull_clark::points(cage),
     }
-
-    fn midpoint(&self, edge: usize) -> Vec3 {
-        self.mesh.corner_position(edge).midpoint(self.mesh.corner_position(self.topology.next(edge)))
-    }
-}
-
-/// The positions that a scheme gives.
-struct Points {
-    /// For each old vertex.
-    vertices: Vec<Vec3>,
-    /// For each of the edges that are split.
-    edges: Vec<Vec3>,
-    /// For each old face.
-    faces: Vec<Vec3>,
 }
 
 fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
     let (topology, selection) = (mesh.topology(), mesh.selection());
     let is_selected = |corner: usize| selection.has_face(topology.face(corner));
-    let split: Vec<usize> =
-        topology.edges().filter(|&edge| is_selected(edge) || topology.twin(edge).is_some_and(is_selected)).collect();
-    let mut edge_numbers: Vec<u32> = vec![u32::MAX; topology.corner_count()];
-    for (number, &edge) in (0..).zip(&split) {
-        [edge].into_iter().chain(topology.twin(edge)).for_each(|half: usize| edge_numbers[half] = number);
-    }
-
     let kind = |edge: usize| match topology.twin(edge) {
         twin if !is_selected(edge) || !twin.is_none_or(is_selected) => EdgeKind::Pinned,
         twin if twin.is_none() || (creases && mesh.is_hard_edge(edge)) => EdgeKind::Sharp,
@@ -154,23 +97,21 @@ fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
     };
     let kinds: Vec<EdgeKind> =
         if scheme == Subdivision::Linear { Vec::new() } else { (0..topology.corner_count()).map(kind).collect() };
-    let cage = Cage {
-        mesh,
-        topology,
-        kinds,
-        centers: parallel::map_plain(topology.face_count(), 4096, |face: usize| mesh.face_center(face)),
-    };
-    let points: Points = match scheme {
-        Subdivision::Linear => Points {
-            vertices: mesh.positions().to_vec(),
-            edges: parallel::map_plain(split.len(), 8192, |edge: usize| cage.midpoint(split[edge])),
-            faces: cage.centers,
-        },
-        Subdivision::Butterfly => butterfly::points(&cage, &split, &edge_numbers),
-        Subdivision::CatmullClark => catmull_clark::points(&cage, &split),
-    };
+    let cage = Cage::new(mesh, |face: usize| selection.has_face(face), kinds, Vec::new());
+    // Each corner of a selected face becomes a quad.
+    let inner: Vec<u32> = mesh.selected_faces().flat_map(|face| topology.corners(face)).map(|own| own as u32).collect();
+    if scheme == Subdivision::Linear {
+        return connect(&cage, &points(&cage, scheme), &inner, MeshEdit::in_place(mesh));
+    }
+    let mut smooth: PolyMesh = connect(&cage, &points(&cage, scheme), &inner, MeshEdit::new(mesh));
+    channels::smooth(&cage, scheme, &inner, &mut smooth);
+    smooth
+}
 
-    let mut edit: MeshEdit = if scheme == Subdivision::Linear { MeshEdit::in_place(mesh) } else { MeshEdit::new(mesh) };
+/// Makes a quad at each of the `inner` corners, and then the faces that are not selected.
+fn connect(cage: &Cage, points: &Points, inner: &[u32], mut edit: MeshEdit) -> PolyMesh {
+    let Cage { mesh, topology, split, edge_numbers, .. } = cage;
+    let selection: &Selection = mesh.selection();
     edit.reserve(split.len() + topology.face_count(), 0, 0);
     edit.positions_mut().copy_from_slice(&points.vertices);
     let weight = |corner: usize| selection.weight(topology.vertex(corner));
@@ -180,7 +121,6 @@ fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
     // The source in the middle of each half-edge that is split, and the vertex and source in the middle of each face.
     let mut halves: Vec<u32> = vec![0; topology.corner_count()];
     let mut centers: Vec<[u32; 2]> = vec![[0; 2]; topology.face_count()];
-    let mut inner: Vec<u32> = Vec::with_capacity(topology.corner_count());
     for (face, center) in centers.iter_mut().enumerate() {
         let corners = topology.corners(face);
         for edge in corners.clone().filter(|&edge| edge_numbers[edge] != u32::MAX) {
@@ -189,12 +129,10 @@ fn once(mesh: &PolyMesh, scheme: Subdivision, creases: bool) -> PolyMesh {
         }
         if selection.has_face(face) {
             let share: f32 = 1.0 / corners.len() as f32;
-            inner.extend(corners.start as u32..corners.end as u32);
             *center = [edit.vertex(points.faces[face], 1.0) as u32, edit.blend(corners.map(|own| (own, share))) as u32];
         }
     }
 
-    // Each corner of a selected face becomes a quad.
     let middle = |edge: usize| topology.vertex_count() as u32 + edge_numbers[edge];
     let vertices: Vec<[u32; 4]> = parallel::map_plain(inner.len(), 8192, |quad: usize| {
         let own: usize = inner[quad] as usize;

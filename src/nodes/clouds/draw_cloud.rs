@@ -24,8 +24,10 @@ impl KilnNode for DrawCloud {
 
     fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
         let (Self { view, width, height }, cloud) = (self.clone(), cx.input::<FlatCloud>("cloud")?.clone());
+        let held: usize = cloud.heap_bytes();
         Ok(Animated::new(cloud.duration(), move |seconds: f64, job| {
             Ok(cloud.draw(view, seconds, width, height, job)?.into())
-        }))
+        })
+        .holding(held))
     }
 }

@@ -24,9 +24,11 @@ impl KilnNode for FillCloud {
 
     fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
         let cloud: FlatCloud = cx.input::<FlatCloud>("cloud")?.clone();
+        let held: usize = cloud.heap_bytes();
         let options = FillOptions { rim: self.rim, layers: self.layers, depth: self.depth };
         Ok(Animated::new(cloud.duration(), move |seconds: f64, job| {
             Ok(cloud.fill(seconds, &options, job.limits())?.into())
-        }))
+        })
+        .holding(held))
     }
 }

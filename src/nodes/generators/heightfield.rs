@@ -1,11 +1,11 @@
 use bevy::ecs::component::Component;
-use bevy::math::{UVec2, Vec2, Vec3};
+use bevy::math::{BVec2, UVec2, Vec2, Vec3};
 
 use crate::texture::{Texture, TexturePoint};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, shapes};
 
 parameters! {
-    /// A grid whose height is the brightness of a texture.
+    /// A grid whose height is the brightness of a texture. An image covers it once, from edge to edge.
     #[derive(Component)]
     pub struct Heightfield {
         /// Its width and depth.
@@ -25,7 +25,9 @@ impl KilnNode for Heightfield {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let texture: &Texture = cx.input("texture")?;
-        let height = |uv: Vec2, position: Vec3| texture.value(TexturePoint::new(uv, position)) * self.height;
+        let height = |uv: Vec2, position: Vec3| {
+            texture.value(TexturePoint::new(uv, position).clamped(BVec2::TRUE)) * self.height
+        };
         Ok(shapes::grid(self.size, self.segments, cx.job().limits(), height)?.into())
     }
 }

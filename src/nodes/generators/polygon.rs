@@ -5,6 +5,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, parameters, shapes};
 
 parameters! {
     /// One flat face in the XZ plane, facing up. It may be concave.
+    ///
+    /// For a hole, run from a corner to the hole, round it, and back the same way. The result is then made of triangles.
     #[derive(Component)]
     pub struct Polygon {
         /// The X and Z of its corners, in either direction.
@@ -17,7 +19,7 @@ impl KilnNode for Polygon {
     const NAME: &'static str = "Polygon";
     const CATEGORY: &'static str = "Generators";
 
-    fn evaluate(&self, _: &Context) -> Result<Geometry, NodeError> {
-        Ok(shapes::polygon(&self.points)?.into())
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        Ok(shapes::polygon(&self.points, cx.job())?.into())
     }
 }

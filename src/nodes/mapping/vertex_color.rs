@@ -3,7 +3,7 @@ use bevy::ecs::component::Component;
 use bevy::math::Vec4;
 
 use crate::texture;
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::{SurfaceSampler, Texture, TexturePoint};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
@@ -27,7 +27,10 @@ impl KilnNode for VertexColor {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (tint, pattern): (Vec4, Option<&Texture>) = (texture::linear(self.color), cx.optional("texture"));
-        let color = |at: TexturePoint| pattern.map_or(tint, |pattern| pattern.sample(at) * tint);
-        cx.modify(|mesh| Ok(modify::paint(mesh, self.channel as usize, self.per_face, color)))
+        cx.modify(|mesh| {
+            let sampler = pattern.map(|pattern: &Texture| SurfaceSampler::on_selection(mesh, pattern, 0, cx.job()));
+            let color = |at: TexturePoint| sampler.as_ref().map_or(tint, |own| own.sample(at.uv, at.position) * tint);
+            Ok(modify::paint(mesh, self.channel as usize, self.per_face, color))
+        })
     }
 }

@@ -50,6 +50,14 @@ impl KilnNode for Material {
     ];
 
     fn evaluate(&self, cx: &Context) -> Result<Arc<Surface>, NodeError> {
+        for Port { name, .. } in Self::INPUTS {
+            if cx.optional::<Texture>(name).is_some_and(|texture| texture.reads().position) {
+                cx.job().warn(format!(
+                    "input `{name}` has `space: Solid`, but a material's maps are read by UV and show only a slice of it; \
+                     use `space: Flat` or `Globe`, or paint it with `VertexColor`"
+                ));
+            }
+        }
         let maps = Maps { size: self.resolution, job: cx.job() };
         Ok(Arc::new(Surface {
             color: texture::linear_rgba(self.color),

@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::texture::Texture;
+use crate::texture::{SurfaceSampler, Texture};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
@@ -24,6 +24,9 @@ impl KilnNode for Displace {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let texture: &Texture = cx.input("texture")?;
-        cx.modify(|mesh| Ok(modify::displace(mesh, texture, self.channel as usize, self.midlevel, self.strength)))
+        cx.modify(|mesh| {
+            let sampler = SurfaceSampler::on_selection(mesh, texture, self.channel as usize, cx.job());
+            Ok(modify::displace(mesh, &sampler, self.midlevel, self.strength))
+        })
     }
 }

@@ -13,7 +13,8 @@ parameters! {
         steps: u32 = 1 => Bounds::resolution(1),
         /// How far each face moves along its normal.
         offset: f32 = 0.0,
-        /// The share by which each face shrinks towards its centre.
+        /// The share by which each face shrinks towards its centre. The sides of a face that would fold, such as a U,
+        /// move inwards by that share of the way to where they meet.
         inset: f32 = 0.0 => Bounds::between(-100.0, 1.0),
         /// Whether shading runs smoothly from the faces into the walls.
         smooth: bool = false,

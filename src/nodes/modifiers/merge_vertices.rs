@@ -3,7 +3,9 @@ use bevy::ecs::component::Component;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
-    /// Merges selected vertices that lie close together, unless the result would not be manifold.
+    /// Merges selected vertices that lie close together.
+    ///
+    /// A closed part stays closed. Solids that touch stay separate solids.
     #[derive(Component)]
     pub struct MergeVertices {
         /// How close they must be.

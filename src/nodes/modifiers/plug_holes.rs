@@ -4,6 +4,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
     /// Closes each selected border with one face. The new faces are then selected.
+    ///
+    /// Borders that lie inside one another, as at the end of a pipe, get a ring of triangles between them.
     #[derive(Component)]
     pub struct PlugHoles {}
 }
@@ -15,6 +17,6 @@ impl KilnNode for PlugHoles {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| Ok(modify::plug_holes(mesh)))
+        cx.modify(|mesh| modify::plug_holes(mesh, cx.job()))
     }
 }

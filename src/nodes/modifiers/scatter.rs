@@ -9,8 +9,9 @@ use crate::{Bounds, Context, Geometry, Instances, KilnNode, NodeError, Port, par
 parameters! {
     /// Strews copies of another mesh over the selection, as instances that share one `Mesh`.
     ///
-    /// They are more likely where the selection's weight and the `density` texture are high. Their places are drawn in
-    /// space, so they stay nearly the same at any resolution of the surface.
+    /// They go on the selected faces and in the selection's falloff, more densely where its weight and the `density`
+    /// texture are high. Their places are drawn in space, so they stay when the count, the surface's size or its
+    /// resolution changes.
     #[derive(Component)]
     pub struct Scatter {
         /// The number of copies. With too little room there are fewer, and a warning.

@@ -2,7 +2,7 @@ use bevy::ecs::component::Component;
 
 use crate::mesh::Selection;
 use crate::select::{self, Element, Operation};
-use crate::texture::Texture;
+use crate::texture::{SurfaceSampler, Texture};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -31,8 +31,8 @@ impl KilnNode for SelectByTexture {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let texture: &Texture = cx.input("texture")?;
         cx.select(|mesh| {
-            let bright: Selection =
-                select::by_texture(mesh, texture, self.channel as usize, self.element, self.threshold, self.softness);
+            let sampler = SurfaceSampler::new(mesh, texture, self.channel as usize, |_| true, cx.job());
+            let bright: Selection = select::by_texture(mesh, &sampler, self.element, self.threshold, self.softness);
             select::combine(mesh, &bright, self.op, self.element)
         })
     }

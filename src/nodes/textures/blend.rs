@@ -29,6 +29,7 @@ impl KilnNode for Blend {
     fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
         let (base, layer, mask): (&Texture, Option<&Texture>, Option<&Texture>) =
             (cx.input("base")?, cx.optional("layer"), cx.optional("mask"));
+        let sources = [Some(base), layer, mask].into_iter().flatten();
         let (base, layer, mask) = (base.clone(), layer.cloned(), mask.cloned());
         let (mode, amount, tint) = (self.mode, self.amount, texture::linear(self.color));
         Ok(Texture::new(move |at: TexturePoint| {
@@ -38,6 +39,7 @@ impl KilnNode for Blend {
                 over,
                 mask.as_ref().map_or(amount, |mask| amount * mask.value(at).clamp(0.0, 1.0)),
             )
-        }))
+        })
+        .made_of(sources))
     }
 }

@@ -6,6 +6,9 @@ use crate::texture;
 use crate::texture::{Space, Texture, TexturePoint};
 use crate::{Bounds, Context, KilnNode, NodeError, parameters};
 
+/// How far a few transforms may leave a point from where it belongs, as a share of its distance from the origin.
+const ROUNDING: f32 = 2e-6;
+
 parameters! {
     /// Cells of two colours in turn. With cells along one axis only, it is stripes.
     #[derive(Component)]
@@ -29,10 +32,11 @@ impl KilnNode for Checker {
     fn evaluate(&self, _: &Context) -> Result<Texture, NodeError> {
         let Self { cells, space, even, odd } = *self;
         let [even, odd] = [even, odd].map(texture::linear);
-        Ok(Texture::new(
-            move |at: TexturePoint| {
-                if (space.locate(at) * cells).floor().element_sum() % 2.0 == 0.0 { even } else { odd }
-            },
-        ))
+        Ok(Texture::in_space(space, move |at: TexturePoint| {
+            // A face that lies on the border between two cells must not be split between them by rounding.
+            let point: Vec3 = space.locate(at);
+            let nudge: Vec3 = (cells * ROUNDING * point.abs().max_element().max(1.0)).min(Vec3::splat(0.01));
+            if (point * cells + nudge).floor().element_sum() % 2.0 == 0.0 { even } else { odd }
+        }))
     }
 }

@@ -21,9 +21,10 @@ impl KilnNode for Colorize {
     const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
 
     fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
-        let texture: Texture = cx.input::<Texture>("texture")?.clone();
+        let source: &Texture = cx.input("texture")?;
         let ramp =
             Ramp::new(&self.palette).ok_or_else(|| NodeError::parameter("palette", "needs at least one colour"))?;
-        Ok(Texture::new(move |at: TexturePoint| ramp.at(texture.value(at))))
+        let texture: Texture = source.clone();
+        Ok(Texture::new(move |at: TexturePoint| ramp.at(texture.value(at))).made_of([source]))
     }
 }

@@ -28,7 +28,7 @@ impl KilnNode for Gradient {
         let Self { from, to, radial, space } = *self;
         let along: Vec3 =
             (to - from).try_normalize().ok_or_else(|| NodeError::parameter("to", "must differ from `from`"))?;
-        Ok(Texture::new(move |at: TexturePoint| {
+        Ok(Texture::in_space(space, move |at: TexturePoint| {
             let offset: Vec3 = space.locate(at) - from;
             let distance: f32 = if radial { offset.length() } else { offset.dot(along) };
             Vec4::splat((distance / from.distance(to)).clamp(0.0, 1.0)).with_w(1.0)

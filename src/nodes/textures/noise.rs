@@ -1,9 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
-use crate::texture::{self, NoiseKind, NoiseOptions};
-use crate::texture::{Pattern, TexturePoint};
-use crate::texture::{Space, Texture};
+use crate::texture::{self, NoiseKind, NoiseOptions, Space, Texture};
 use crate::{Bounds, Context, KilnNode, NodeError, parameters};
 
 parameters! {
@@ -26,7 +24,8 @@ parameters! {
         gain: f32 = 0.5 => Bounds::UNIT,
         /// Whether it repeats after one unit. Frequencies are then rounded to whole numbers.
         tileable: bool = false,
-        /// What is added to the position, and its X and Y to the UV. Bind it to the time to make the pattern drift.
+        /// What is added to the position, and its X and Y to the UV. On a `Globe`, X turns the pattern about the poles
+        /// and Y moves it through them. Bind it to the time to make the pattern drift.
         offset: Vec3 = Vec3::ZERO,
     }
 }
@@ -38,10 +37,7 @@ impl KilnNode for Noise {
 
     fn evaluate(&self, _: &Context) -> Result<Texture, NodeError> {
         let Self { kind, seed, space, frequency, octaves, lacunarity, gain, tileable, offset } = *self;
-        let noise =
-            texture::Noise::new(NoiseOptions { kind, seed, space, frequency, octaves, lacunarity, gain, tileable });
-        Ok(Texture::new(move |at: TexturePoint| {
-            noise.sample(TexturePoint::new(at.uv + offset.truncate(), at.position + offset))
-        }))
+        let options = NoiseOptions { kind, seed, space, frequency, octaves, lacunarity, gain, tileable, offset };
+        Ok(Texture::in_space(space, texture::Noise::new(options)))
     }
 }

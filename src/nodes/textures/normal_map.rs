@@ -20,6 +20,6 @@ impl KilnNode for NormalMap {
     const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
 
     fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
-        Ok(texture::normal_map(cx.input::<Texture>("texture")?.clone(), self.depth))
+        Ok(texture::normal_map(cx.input::<Texture>("texture")?, self.depth))
     }
 }

@@ -1,13 +1,14 @@
 use bevy::ecs::component::Component;
 
 use crate::retile::{RetileOptions, Retiling, Size};
-use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, PortValue, parameters};
 
 parameters! {
     /// Replaces the selected faces by triangles that are nearly equilateral and all of one size.
     ///
     /// Parts, handles and borders are kept. Normals, colours and materials carry over. Faces that are not selected
-    /// keep their place and their UVs, as triangles.
+    /// keep their place and their UVs, as triangles. The result stays within about one edge length of the surface,
+    /// with more vertices and a warning if thin parts need them.
     #[derive(Component)]
     pub struct Retile {
         /// The number of vertices that the whole mesh has at the wanted size.
@@ -19,7 +20,7 @@ parameters! {
         /// Whether the vertices lie on a lattice that follows a smooth field. The triangles are more regular, it
         /// takes longer, and the count may be off by 2%.
         field_aligned: bool = false,
-        /// Whether sharp edges, and those between materials, are kept.
+        /// Whether sharp edges, corners and tips, and the edges between materials, are kept.
         keep_creases: bool = false,
         /// The least bend of a sharp edge, in degrees.
         crease_angle: f32 = 40.0 => Bounds::between(0.0, 180.0),
@@ -38,8 +39,9 @@ impl KilnNode for Retile {
 
     fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
         let geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        let held: usize = geometry.heap_bytes();
         if geometry.mesh.selected_faces().next().is_none() {
-            return Ok(Animated::new(0.0, move |_, _| Ok(geometry.clone())));
+            return Ok(Animated::new(0.0, move |_, _| Ok(geometry.clone())).holding(held));
         }
         let options = RetileOptions {
             size: self.edge_length.map_or(Size::Vertices(self.vertices), Size::EdgeLength),
@@ -50,8 +52,10 @@ impl KilnNode for Retile {
             record: self.duration > 0.0,
         };
         let (retiling, duration) = (Retiling::new(&geometry.mesh, &options, cx.job())?, f64::from(self.duration));
+        let held: usize = held + retiling.heap_bytes();
         Ok(Animated::new(duration, move |seconds: f64, _| {
             Ok(geometry.with_mesh(retiling.mesh_at(if seconds < duration { seconds / duration } else { 1.0 })))
-        }))
+        })
+        .holding(held))
     }
 }

@@ -47,8 +47,15 @@ impl TryFrom<&Image> for Bitmap {
         }
         image.get_color_at(0, 0).map_err(|error| NodeError::input(format!("the image cannot be read: {error}")))?;
         let encoding: Encoding = if format.is_srgb() { Encoding::Srgb } else { Encoding::Linear };
-        Ok(Self::from_fn(size, encoding, |x: u32, y: u32| {
-            image.get_color_at(x, y).map_or(Vec4::ZERO, crate::texture::linear)
-        }))
+        let color = |x: u32, y: u32| image.get_color_at(x, y).map_or(Vec4::ZERO, crate::texture::linear);
+        // No format of more than 8 bits is sRGB.
+        if format.block_copy_size(None).is_some_and(|bytes: u32| bytes >= 2 * u32::from(format.components())) {
+            let deep =
+                |x: u32, y: u32| color(x, y).to_array().map(|part: f32| (part * f32::from(u16::MAX) + 0.5) as u16);
+            let pixels = (0..size.y).flat_map(|y: u32| (0..size.x).map(move |x: u32| deep(x, y)));
+            return Self::precise(size, encoding, pixels.collect())
+                .ok_or_else(|| NodeError::input("the image has no pixels"));
+        }
+        Ok(Self::from_fn(size, encoding, color))
     }
 }

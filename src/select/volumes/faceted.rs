@@ -4,7 +4,7 @@ use bevy::math::{UVec2, Vec2, Vec3};
 use parry3d::query::PointQueryWithLocation;
 use parry3d::shape::{TriMesh, TriMeshFlags};
 
-use super::{AnySolid, placed};
+use super::{AnySolid, overlap, placed};
 use crate::base::{NodeError, math};
 use crate::mesh::PolyMesh;
 use crate::select::{Solid, Volume, VolumeContext};
@@ -44,7 +44,7 @@ parameters! {
         margin: f32 = 0.0 => Bounds::NOT_NEGATIVE,
     }
 
-    /// The inside of a closed mesh that does not cross itself.
+    /// The inside of a closed mesh. Parts that overlap make one volume.
     pub struct Mesh {
         /// Which of the meshes linked to the `solids` input, counted from 0.
         solid: u32 = 0,
@@ -122,7 +122,19 @@ impl Volume for Mesh {
         if !mesh.topology().is_closed() {
             return Err(refuse("that mesh is not closed; `PlugHoles` can close it".to_owned()));
         }
-        Ok(if mesh.is_empty() { Box::new(|_: Vec3| f32::INFINITY) } else { Box::new(Facets::of(mesh)?) })
+        let nothing = || -> AnySolid { Box::new(|_: Vec3| f32::INFINITY) };
+        if mesh.is_empty() {
+            return Ok(nothing());
+        }
+        let Some((inside, skin)) = overlap::resolve(mesh, cx.job)? else { return Ok(Box::new(Facets::of(mesh)?)) };
+        if skin.is_empty() {
+            return Ok(nothing());
+        }
+        let triangles = (0..skin.len() as u32).map(|index: u32| [0, 1, 2].map(|corner: u32| 3 * index + corner));
+        let skin = Facets::new(skin.as_flattened().to_vec(), triangles.collect(), false)?;
+        Ok(Box::new(move |point: Vec3| {
+            skin.distance(point) * if inside.contains(point.as_dvec3()) { -1.0 } else { 1.0 }
+        }))
     }
 }
 

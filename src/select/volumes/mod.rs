@@ -4,6 +4,7 @@
 
 mod faceted;
 mod outline;
+mod overlap;
 mod primitives;
 mod projected;
 

@@ -3,6 +3,9 @@
 //! The selected faces become a *cap*, joined to where they were by *walls* of quads along their
 //! rim. The weights rise from 0 at the foot of the walls to 1 on the cap.
 
+mod inset;
+mod lift;
+
 use bevy::math::{Vec2, Vec3};
 use smallvec::SmallVec;
 
@@ -16,7 +19,7 @@ const SHARP_TURN: f32 = 0.766;
 pub(crate) struct ExtrudeOptions {
     /// The number of quads from the foot of a wall to the cap.
     pub steps: u32,
-    /// How far the cap moves along its normals.
+    /// How far the cap's faces move along their normals.
     pub distance: f32,
     /// Whether the walls share the cap's smooth group.
     pub smooth: bool,
@@ -98,18 +101,16 @@ fn raise_cap(mesh: &PolyMesh, rim: &Rim, options: &ExtrudeOptions, edit: &mut Me
         tops[rim.fans[edge]] = edit.copy_vertex(topology.vertex(edge));
     }
 
-    let mut normals: Vec<Vec3> = vec![Vec3::ZERO; topology.corner_count()];
+    let lifts: Vec<Vec3> = lift::lifts(mesh, &rim.fans, options.inset.is_none() && options.distance != 0.0);
+    let share: f32 = options.inset.unwrap_or(0.0);
     for face in mesh.selected_faces() {
-        mesh.shares_of(face, |corner: usize, share: Vec3| normals[rim.fans[corner]] += share);
-    }
-    for face in mesh.selected_faces() {
-        let center: Vec3 = mesh.face_center(face);
-        for corner in topology.corners(face) {
+        let (center, steps) = (mesh.face_center(face), inset::concave_inset(mesh, face, share));
+        for (index, corner) in topology.corners(face).enumerate() {
             let fan: usize = rim.fans[corner];
             tops[corner] = tops[fan];
             let start: Vec3 = mesh.corner_position(corner);
-            let inward: Vec3 = (center - start) * options.inset.unwrap_or(0.0);
-            edit.positions_mut()[tops[fan]] = start + inward + normals[fan].normalize_or_zero() * options.distance;
+            let inward: Vec3 = steps.as_ref().map_or((center - start) * share, |steps: &Vec<Vec3>| steps[index]);
+            edit.positions_mut()[tops[fan]] = start + inward + lifts[fan] * options.distance;
             edit.weights_mut()[tops[fan]] = 1.0;
         }
     }

@@ -1,0 +1,198 @@
+//! Random places on a surface that do not depend on how it is divided into faces.
+//!
+//! Fixed [lines](lines) in space pierce the surface, evenly by area, and each hit has a rank. The
+//! copies go to the first hits by rank that have room. One more copy therefore moves no other.
+
+mod lines;
+mod spacing;
+
+use bevy::math::{Affine3A, DVec3, Mat3, Vec2, Vec3};
+use rand::{RngExt, SeedableRng};
+
+use self::lines::{Hit, Lines};
+use self::spacing::Taken;
+use crate::base::random::Rng;
+use crate::base::{Job, Limits, NodeError, math, parallel};
+use crate::mesh::{PolyMesh, Topology};
+use crate::texture::{SurfaceSampler, Texture};
+
+/// The search ends after this many hits, or this many for each copy if that is more.
+const MOST_HITS: f64 = 8e6;
+const HITS_EACH: f64 = 64.0;
+
+/// The surface is full when a round has this many candidates, and no more than one in so many has room.
+const FULL_SAMPLE: usize = 200_000;
+const FULL_ODDS: usize = 4000;
+
+/// The most cells that one round may search along the sides of triangles. Only hair-thin ones come near it.
+const MOST_CELLS: u64 = 400_000_000;
+
+/// Discs that are dropped at random jam at this many to the square of their spacing (Feder 1980).
+const JAMMED: f64 = 0.697;
+
+/// The triangles that one thread searches at a time.
+const RUN: usize = 256;
+
+/// What [`scatter`] does. The `Scatter` node describes each field.
+pub(crate) struct ScatterOptions<'a> {
+    pub count: u32,
+    pub spacing: f32,
+    pub scale: Vec2,
+    pub spin: f32,
+    pub tilt: f32,
+    pub align: f32,
+    pub seed: u32,
+    pub density: Option<&'a Texture>,
+}
+
+/// A hit, with its rank put back by as much as the weight and the density there are under 1.
+#[derive(Clone, Copy)]
+struct Candidate {
+    rank: f64,
+    id: u64,
+    position: Vec3,
+    triangle: u32,
+    /// Its second and third barycentric coordinates.
+    within: Vec2,
+}
+
+/// The transform of each copy.
+pub(crate) fn scatter(mesh: &PolyMesh, options: &ScatterOptions, job: &Job) -> Result<Vec<Affine3A>, NodeError> {
+    Limits::check("instances", options.count.into(), job.limits().instances)?;
+    if mesh.is_empty() || mesh.selection().is_empty() || options.count == 0 {
+        return Ok(Vec::new());
+    }
+    let ground = Ground::new(mesh, options.density, job);
+    let places: Vec<Candidate> = if ground.area > 0.0 { choose(&ground, options, job)? } else { Vec::new() };
+    if places.len() < options.count as usize {
+        job.warn(format!("there is room for only {} of {} copies", places.len(), options.count));
+    }
+    let normals: Vec<Vec3> = if options.align > 0.0 { mesh.corner_normals() } else { Vec::new() };
+    Ok(parallel::map(places.len(), 2048, |index: usize| {
+        let Candidate { triangle, within, .. } = places[index];
+        let [a, b, c] =
+            ground.triangles[triangle as usize].map(|corner| normals.get(corner as usize).copied().unwrap_or(Vec3::Y));
+        transform(&places[index], a + (b - a) * within.x + (c - a) * within.y, options)
+    }))
+}
+
+/// The first candidates that have room, found in rounds that reach ever higher ranks.
+fn choose(ground: &Ground, options: &ScatterOptions, job: &Job) -> Result<Vec<Candidate>, NodeError> {
+    let (count, wanted) = (options.count as usize, f64::from(options.count));
+    let (low, high) = ground.mesh.bounds().unwrap_or_default();
+    let mut taken = Taken::new(options.spacing, count, low.abs().max(high.abs()).max_element());
+    let lines = Lines::new(options.seed, ground.area);
+    let last: f64 = MOST_HITS.max(HITS_EACH * wanted) / ground.area;
+    let crowding: f64 = wanted * f64::from(options.spacing).powi(2) / ground.area / JAMMED;
+    let mut ranks: [f64; 2] = [0.0, (1.08 * wanted + 4.0 * wanted.sqrt()) / (1.0 - crowding).max(0.25) / ground.area];
+    Limits::check("cells to search", ground.cells_along_sides(ranks[1]), MOST_CELLS)?;
+
+    let mut places: Vec<Candidate> = Vec::with_capacity(count);
+    loop {
+        let (mut candidates, tried) = ground.candidates(&lines, ranks, &taken, job);
+        job.checkpoint(places.len() as f32 / count as f32)?;
+        // One line may pierce several layers, none of which should always come first.
+        let layer = |own: &Candidate| {
+            own.position.to_array().iter().fold(own.id, |hash, x| lines::mix(hash, x.to_bits().into()))
+        };
+        candidates.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then_with(|| layer(a).cmp(&layer(b))));
+        let before: usize = places.len();
+        places.extend(candidates.into_iter().filter(|own: &Candidate| taken.take(own.position)).take(count - before));
+
+        let is_full: bool = tried >= FULL_SAMPLE && (places.len() - before) * FULL_ODDS < tried;
+        let next: f64 = (ranks[1] * (1.2 * wanted / places.len() as f64).clamp(1.5, 8.0)).min(last);
+        if places.len() == count || is_full || next <= ranks[1] || ground.cells_along_sides(next) > MOST_CELLS {
+            return Ok(places);
+        }
+        ranks = [ranks[1], next];
+    }
+}
+
+/// The triangles that may get copies.
+struct Ground<'a> {
+    mesh: &'a PolyMesh,
+    triangles: Vec<[u32; 3]>,
+    density: Option<SurfaceSampler<'a>>,
+    area: f64,
+    /// The sum of each triangle's longest side.
+    length: f64,
+}
+
+impl<'a> Ground<'a> {
+    /// The selected faces, and those in the selection's falloff. A face that only borders on the selection is neither.
+    fn new(mesh: &'a PolyMesh, density: Option<&'a Texture>, job: &Job) -> Self {
+        let (topology, selection): (&Topology, _) = (mesh.topology(), mesh.selection());
+        let is_soft = |vertex: usize| selection.weight(vertex) > 0.0 && !selection.has_vertex(vertex);
+        let is_ground = |face: usize| selection.has_face(face) || topology.face_vertices(face).any(is_soft);
+        let mut triangles: Vec<[u32; 3]> = mesh.triangles();
+        if !selection.is_all() {
+            let faces: Vec<bool> = (0..topology.face_count()).map(is_ground).collect();
+            triangles.retain(|corners| faces[topology.face(corners[0] as usize)]);
+        }
+        let (mut area, mut length) = (0.0, 0.0);
+        for [a, b, c] in triangles.iter().map(|&corners| points(mesh, corners)) {
+            area += (b - a).cross(c - a).length() / 2.0;
+            length += a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt();
+        }
+        let density = density.map(|texture: &Texture| SurfaceSampler::new(mesh, texture, 0, is_ground, job));
+        Self { mesh, triangles, density, area, length }
+    }
+
+    /// About how many cells the triangles' sides cross in a search up to a rank.
+    fn cells_along_sides(&self, rank: f64) -> u64 {
+        (self.length * 4.0 * rank.sqrt()) as u64
+    }
+
+    /// The candidates between two ranks that have room so far, and how many there are with the others.
+    fn candidates(&self, lines: &Lines, [from, to]: [f64; 2], taken: &Taken, job: &Job) -> (Vec<Candidate>, usize) {
+        let runs: Vec<(Vec<Candidate>, usize)> = parallel::map(self.triangles.len().div_ceil(RUN), 1, |run: usize| {
+            let (mut found, mut tried): (Vec<Candidate>, usize) = (Vec::new(), 0);
+            for triangle in (run * RUN..self.triangles.len()).take(RUN).take_while(|_| !job.is_cancelled()) {
+                let corners: [DVec3; 3] = points(self.mesh, self.triangles[triangle]);
+                lines.pierce(corners, to, |hit: Hit| {
+                    let candidate: Candidate = self.candidate(triangle, &corners, &hit);
+                    if (from..to).contains(&candidate.rank) {
+                        tried += 1;
+                        found.extend(taken.has_room(candidate.position).then_some(candidate));
+                    }
+                });
+            }
+            (found, tried)
+        });
+        let tried: usize = runs.iter().map(|&(_, tried)| tried).sum();
+        (runs.into_iter().flat_map(|(found, _)| found).collect(), tried)
+    }
+
+    fn candidate(&self, triangle: usize, [a, b, c]: &[DVec3; 3], hit: &Hit) -> Candidate {
+        let (corners, shares) = (self.triangles[triangle].map(|own| own as usize), hit.barycentric.as_vec3());
+        let position: Vec3 = (a + (b - a) * hit.barycentric.y + (c - a) * hit.barycentric.z).as_vec3();
+        let (topology, selection) = (self.mesh.topology(), self.mesh.selection());
+        let weight: f32 = match selection.is_all() || selection.has_face(topology.face(corners[0])) {
+            true => 1.0,
+            false => Vec3::from(corners.map(|corner: usize| selection.weight(topology.vertex(corner)))).dot(shares),
+        };
+        let density: f32 = self.density.as_ref().map_or(1.0, |density: &SurfaceSampler| {
+            density.value((0..3).map(|side: usize| density.uv(corners[side]) * shares[side]).sum(), position)
+        });
+        // With no chance, or one that is not a number, the rank is in no range.
+        let rank: f64 = hit.rank / f64::from((weight * density.clamp(0.0, 1.0)).clamp(0.0, 1.0));
+        Candidate { rank, id: hit.id, position, triangle: triangle as u32, within: Vec2::new(shares.y, shares.z) }
+    }
+}
+
+fn points(mesh: &PolyMesh, corners: [u32; 3]) -> [DVec3; 3] {
+    corners.map(|corner: u32| mesh.corner_position(corner as usize).as_dvec3())
+}
+
+fn transform(place: &Candidate, normal: Vec3, options: &ScatterOptions) -> Affine3A {
+    let mut rng = Rng::seed_from_u64(place.id);
+    let up: Vec3 = Vec3::Y.lerp(normal.normalize_or_zero(), options.align).normalize_or(Vec3::Y);
+    let right: Vec3 = Vec3::X.reject_from_normalized(up).try_normalize().unwrap_or(Vec3::Z);
+    let turn = (Vec3::new(rng.random(), rng.random(), rng.random()) - 0.5)
+        * Vec3::new(2.0 * options.tilt, options.spin, 2.0 * options.tilt);
+    let size: f32 = options.scale.x + (options.scale.y - options.scale.x) * rng.random::<f32>();
+    Affine3A::from_mat3_translation(
+        Mat3::from_cols(right, up, right.cross(up)) * math::euler_rotation(turn) * size,
+        place.position,
+    )
+}

@@ -1,0 +1,37 @@
+//! Graphs that are legal, but cannot be what was meant.
+
+use crate::game::*;
+
+const CHAINS: &str = r#""flat": [Checker()], "solid": [Noise(), Colorize(), Blend()], "paint": [Checker(), Material()],
+    "bare": [Sphere(), Retile(vertices: 50)], "painted": [ApplyMaterial(inputs: { "mesh": "bare", "material": "paint" })],"#;
+
+#[test]
+fn each_likely_mistake_gets_one_warning_and_its_remedy_none() {
+    let mut game = Game::new();
+    game.write(
+        "part.kiln.ron",
+        format!(r#"(version: 1, chains: {{ {CHAINS} "main": [Output(inputs: {{ "mesh": "painted" }})] }})"#),
+    );
+    let no_uvs = Some("96 faces have a textured material but no UVs");
+    for (steps, warning) in [
+        (r#"Join(inputs: { "meshes": "painted" })"#, no_uvs),
+        (r#"Cube(), Join(inputs: { "meshes": "painted" })"#, no_uvs),
+        (r#"Cube(), Scatter(count: 3, inputs: { "instance": "painted" })"#, no_uvs),
+        (r#"Subgraph(source: "part.kiln.ron")"#, no_uvs),
+        (r#"Subgraph(source: "part.kiln.ron"), ProjectUvs()"#, None),
+        (r#"ProjectUvs(inputs: { "mesh": "painted" })"#, None),
+        (r#"Cube(), ApplyMaterial(inputs: { "material": "paint" }), Join(inputs: { "meshes": "bare" })"#, None),
+        (
+            r#"Material(inputs: { "roughness": "solid" }), ApplyMaterial(inputs: { "mesh": "cube" })"#,
+            Some("`roughness` has `space: Solid`"),
+        ),
+        (r#"Displace(inputs: { "mesh": "bare", "texture": "flat" })"#, Some("faces have none in channel 0")),
+        (r#"Cube(), SelectByTexture(channel: 1, inputs: { "texture": "flat" })"#, Some("faces have none in channel 1")),
+        (r#"VertexColor(inputs: { "mesh": "bare", "texture": "solid" })"#, None),
+        ("Polygon(points: [(0, 0), (3, 2), (3, 0), (0, 1)])", Some("crosses itself")),
+    ] {
+        let found = game.warnings(&format!(r#"{CHAINS} "cube": [Cube()], "main": [{steps}, Output()]"#));
+        assert_eq!(found.len(), usize::from(warning.is_some()), "{steps}: {found:?}");
+        warning.into_iter().for_each(|warning| assert_contains(&found[0], warning));
+    }
+}
