@@ -1,6 +1,7 @@
 //! Tests that drive a headless Bevy `App`, in one binary because each one links Bevy.
 
 mod any_node;
+mod api_v1;
 mod background;
 mod bindings;
 mod cache;
