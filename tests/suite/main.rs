@@ -11,6 +11,7 @@ mod cloud_shapes;
 mod clouds;
 mod dirty;
 mod exports;
+mod files_v1;
 mod fuzz;
 mod gallery;
 mod game;

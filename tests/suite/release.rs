@@ -1,40 +1,8 @@
-//! What every release must keep: old files open, and the layers stay apart.
+//! What every release must keep: the layers stay apart, and a result does not depend on the frame rate.
 
-use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 
 use crate::game::*;
-
-/// The name and area of each mesh output, and how far from the origin it reaches.
-fn measures(game: &mut Game, name: &str) -> Vec<(String, f64, f64)> {
-    let graph = game.load(name);
-    let entity = game.world().spawn((graph, Playback::paused_at(100.0))).id();
-    game.settle();
-    game.geometry(entity);
-    let output = game.get::<ProceduralOutput>(entity);
-    assert!(output.image("image").is_some() && output.lines("lines").unwrap()[0].len() == 32);
-    let reach =
-        |mesh: &bevy_kiln::mesh::PolyMesh| mesh.positions().iter().map(|point| point.length()).fold(0.0, f32::max);
-    output.geometries().map(|(name, each)| (name.to_owned(), each.mesh.area(), reach(&each.mesh).into())).collect()
-}
-
-#[test]
-fn the_files_of_version_1_still_mean_the_same() {
-    let mut game = Game::frozen();
-    let found = measures(&mut game, "every_node.kiln.ron");
-    let table: String = found.iter().map(|(name, area, reach)| format!("{name} {area:.4} {reach:.4}\n")).collect();
-    let recorded = std::fs::read_to_string(project().join("tests/fixtures/v1/measures.txt")).unwrap_or_default();
-    assert_eq!(recorded.lines().count(), found.len(), "\n{table}");
-    for (line, (name, area, reach)) in recorded.lines().zip(&found) {
-        let [own, old_area, old_reach] = line.split(' ').collect::<Vec<_>>()[..] else { panic!() };
-        let is_near = |old: &str, new: f64| (new / old.parse::<f64>().unwrap() - 1.0).abs() < 1e-3;
-        assert!(
-            own == name && is_near(old_area, *area) && is_near(old_reach, *reach),
-            "{line}, but now {area} {reach}"
-        );
-    }
-    assert_eq!(measures(&mut game, "every_node.kiln"), found);
-}
 
 #[test]
 fn each_layer_imports_only_from_those_above_it() {
