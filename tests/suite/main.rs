@@ -21,6 +21,7 @@ mod hot_reload;
 mod ideal;
 mod imports;
 mod instances;
+mod layers;
 mod mapping;
 mod materials;
 mod meshes;
