@@ -133,7 +133,7 @@ impl PolyMesh {
     fn part_open_repeats(&self, pairing: &mut Pairing) {
         let (topology, corners) = (&self.topology, 0..self.topology.corner_count());
         let mut parts = DisjointSets::new(topology.vertex_count());
-        corners.clone().for_each(|corner: usize| _ = parts.join(topology.vertex(corner), topology.target(corner)));
+        corners.clone().for_each(|corner: usize| parts.join(topology.vertex(corner), topology.target(corner)));
         let mut is_open: Vec<bool> = vec![false; topology.vertex_count()];
         for border in corners.clone().filter(|&corner| pairing.twin(corner).is_none()) {
             is_open[parts.find(topology.vertex(border))] = true;

@@ -4,7 +4,7 @@ use bevy::math::Vec3;
 
 use super::source::{Anchor, Freedom, Source};
 use super::tiling::Snapshot;
-use crate::mesh::{MeshEdit, PolyMesh, Selection};
+use crate::mesh::{MeshEdit, PolyMesh, Selection, Topology};
 
 /// The tiling in the source's coordinates, with its normals, colours, weights and material slots.
 ///
@@ -72,11 +72,16 @@ fn light_sharp_rims(mesh: &mut PolyMesh, tiling: &Snapshot) {
         };
         if is_dark(own) {
             own.copy_from_slice(&triangle.map(|vertex: u32| tiling.normals[vertex as usize]));
-            // A bulb that has shrunk to one triangle across its mouth has no face of the source to agree with.
-            if is_dark(own) && mesh.topology().corners(face).all(|edge: usize| mesh.topology().twin(edge).is_none()) {
+            if is_dark(own) && is_in_least_part(mesh.topology(), face) {
                 own.fill(mesh.face_normal(face).normalize_or(own[0]));
             }
         }
     }
     mesh.set_normals(normals);
+}
+
+/// Whether a triangle's part has shrunk to that triangle or to a tetrahedron, which no face of the source agrees with.
+fn is_in_least_part(topology: &Topology, face: usize) -> bool {
+    let apex = |edge: usize| topology.twin(edge).map(|twin: usize| topology.vertex(topology.previous(twin)));
+    topology.corners(face).all(|edge: usize| apex(edge) == apex(topology.next(edge)))
 }

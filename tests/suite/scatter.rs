@@ -83,8 +83,8 @@ fn copies_follow_the_area_on_any_shape() {
     }
     let shelves = places(
         &mut game,
-        "Grid(), Copy(count: 3), Translate(offset: (0, 0.03, 0)), SelectAll()",
-        "count: 600, spacing: 0.031",
+        "Grid(size: (10, 10)), Copy(count: 3), Translate(offset: (0, 0.03, 0)), SelectAll()",
+        "count: 1000, spacing: 0.2",
     );
     (0..4).for_each(|shelf| assert_near(share(&shelves, |at| (at.y * 100.0).round() as i32 == shelf), 0.25, 0.06));
 }

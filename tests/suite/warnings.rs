@@ -21,16 +21,15 @@ fn each_likely_mistake_gets_one_warning_and_its_remedy_none() {
         (r#"Subgraph(source: "part.kiln.ron"), ProjectUvs()"#, None),
         (r#"ProjectUvs(inputs: { "mesh": "painted" })"#, None),
         (r#"Cube(), ApplyMaterial(inputs: { "material": "paint" }), Join(inputs: { "meshes": "bare" })"#, None),
-        (
-            r#"Material(inputs: { "roughness": "solid" }), ApplyMaterial(inputs: { "mesh": "cube" })"#,
-            Some("`roughness` has `space: Solid`"),
-        ),
+        (r#"Cube(), ApplyMaterial(inputs: { "material": "rough" })"#, Some("`roughness` has `space: Solid`")),
         (r#"Displace(inputs: { "mesh": "bare", "texture": "flat" })"#, Some("faces have none in channel 0")),
         (r#"Cube(), SelectByTexture(channel: 1, inputs: { "texture": "flat" })"#, Some("faces have none in channel 1")),
         (r#"VertexColor(inputs: { "mesh": "bare", "texture": "solid" })"#, None),
         ("Polygon(points: [(0, 0), (3, 2), (3, 0), (0, 1)])", Some("crosses itself")),
     ] {
-        let found = game.warnings(&format!(r#"{CHAINS} "cube": [Cube()], "main": [{steps}, Output()]"#));
+        let found = game.warnings(&format!(
+            r#"{CHAINS} "rough": [Material(inputs: {{ "roughness": "solid" }})], "main": [{steps}, Output()]"#
+        ));
         assert_eq!(found.len(), usize::from(warning.is_some()), "{steps}: {found:?}");
         warning.into_iter().for_each(|warning| assert_contains(&found[0], warning));
     }
