@@ -53,7 +53,7 @@ impl NodeOutput for Nested {
 pub(crate) enum Computed {
     Still(Value),
     Moving { duration: f64, bytes: usize, at: Arc<dyn Fn(f64, &Job) -> Result<Value, NodeError> + Send + Sync> },
-    Nested(Nested),
+    Nested(Box<Nested>),
 }
 
 impl Computed {
@@ -100,7 +100,7 @@ pub(super) mod sealed {
         const DEFERRED: bool = true;
 
         fn erase(self) -> Result<Erased, NodeError> {
-            Ok(Erased(Computed::Nested(self)))
+            Ok(Erased(Computed::Nested(Box::new(self))))
         }
     }
 }

@@ -104,7 +104,7 @@ impl PolyMesh {
     }
 
     /// Gives each fan of faces around a vertex a vertex of its own.
-    fn with_one_fan_per_vertex(&self, pairing: &Pairing) -> Self {
+    pub(super) fn with_one_fan_per_vertex(&self, pairing: &Pairing) -> Self {
         let topology: &Topology = &self.topology;
         let mut fans = DisjointSets::new(topology.corner_count());
         for (corner, twin) in (0..topology.corner_count()).filter_map(|corner| Some((corner, pairing.twin(corner)?))) {

@@ -20,6 +20,7 @@ pub(crate) mod planar;
 mod poly_mesh;
 mod rigid;
 mod selection;
+mod sheets;
 mod topology;
 mod triangles;
 mod validate;

@@ -8,13 +8,11 @@ use std::f32::consts::TAU;
 
 use bevy::math::Vec3;
 
+use super::sheets::{BACK_TO_BACK, flatten_twisted_quads};
 use super::{DisjointSets, PolyMesh, Topology, area_vector};
 
 /// Faces about an edge that are within this many radians lie on each other.
 const SAME_ANGLE: f32 = 0.01;
-
-/// Two faces at an edge lie back to back if their normals have a cosine below this.
-const BACK_TO_BACK: f32 = -0.9999;
 
 /// The twin of each half-edge, as far as it is settled.
 pub(super) struct Pairing(Vec<Option<u32>>);
@@ -29,7 +27,7 @@ impl Pairing {
         self.0[corner].map(|twin: u32| twin as usize)
     }
 
-    fn link(&mut self, a: usize, b: usize) {
+    pub fn link(&mut self, a: usize, b: usize) {
         (self.0[a], self.0[b]) = (Some(b as u32), Some(a as u32));
     }
 
@@ -61,9 +59,10 @@ impl Pairing {
         };
         let crowded: Vec<bool> = (0..topology.corner_count()).map(is_crowded).collect();
         // The normals of the faces that have a crowded edge.
-        let normals: Vec<Option<Vec3>> = (0..topology.face_count())
+        let mut normals: Vec<Option<Vec3>> = (0..topology.face_count())
             .map(|face| crowded[topology.corners(face)].contains(&true).then(|| mesh.face_normal(face)))
             .collect();
+        flatten_twisted_quads(mesh, &mut normals);
         for corner in (0..crowded.len()).filter(|&corner| !crowded[corner]) {
             let opposite: Option<usize> = topology.half_edge(topology.target(corner), topology.vertex(corner));
             let Some(twin) = opposite.filter(|&twin| corner < twin && self.0[corner].or(self.0[twin]).is_none()) else {
@@ -85,7 +84,11 @@ impl Pairing {
         let topology: &Topology = mesh.topology();
         crowded.sort_by_key(|&corner| ends(topology, corner));
         let edges: Vec<&[usize]> = crowded.chunk_by(|&a, &b| ends(topology, a) == ends(topology, b)).collect();
-        let normals: Vec<Vec3> = (0..topology.face_count()).map(|face: usize| mesh.face_normal(face)).collect();
+        let mut normals: Vec<Option<Vec3>> = vec![None; topology.face_count()];
+        let faces = crowded.iter().map(|&corner| topology.face(corner));
+        faces.for_each(|face: usize| _ = normals[face].get_or_insert_with(|| mesh.face_normal(face)));
+        flatten_twisted_quads(mesh, &mut normals);
+        let normals: Vec<Vec3> = normals.into_iter().map(Option::unwrap_or_default).collect();
         let is_loose: Vec<bool> = self.loose_faces(mesh, &normals, &edges);
         for edge in edges {
             let around: Vec<usize> = sorted_around(mesh, &normals, edge);

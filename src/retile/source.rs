@@ -70,7 +70,7 @@ pub(super) struct Source {
 
 impl Source {
     pub fn new(mesh: &PolyMesh, options: &RetileOptions, limits: &Limits) -> Result<Self, NodeError> {
-        let mut mesh: PolyMesh = mesh.triangulated(|_| true);
+        let mut mesh: PolyMesh = mesh.clone().with_sheets_parted().triangulated(|_| true);
         mesh.set_normals(mesh.corner_normals());
         let topology: &Topology = mesh.topology();
         let unit: f64 = match options.size {

@@ -72,6 +72,10 @@ impl Bitmap {
         Some(Self { precise: Some(Arc::new(pixels)), fingerprint, ..coarse })
     }
 
+    pub(super) fn is_precise(&self) -> bool {
+        self.precise.is_some()
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
         size_of_val(self.pixels()) + self.precise.as_ref().map_or(0, |pixels| size_of_val(pixels.as_slice()))
     }

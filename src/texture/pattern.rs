@@ -147,6 +147,13 @@ impl Texture {
         self.reads
     }
 
+    /// Warns of a 16-bit image that is read as colours. Only data is saved so.
+    pub(crate) fn check_as_heights(&self, job: &Job) {
+        if self.bitmap().is_some_and(|bitmap: &Bitmap| bitmap.is_precise() && bitmap.encoding() == Encoding::Srgb) {
+            job.warn("the 16-bit image is read as sRGB colours, which bends its heights; give it `linear: true`");
+        }
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
         let rendered = self.rendered.lock().unwrap_or_else(PoisonError::into_inner);
         self.image_bytes + rendered.iter().map(Bitmap::heap_bytes).sum::<usize>()

@@ -86,6 +86,18 @@ fn a_polygon_with_a_hole_extrudes_to_a_frame_whichever_way_the_hole_runs() {
 }
 
 #[test]
+fn a_pipe_whose_bore_stands_proud_is_plugged_around_it() {
+    let lift = "Select(volumes: [(shape: Cylinder(center: (0, 0.5, 0), radius: 0.6, height: 0.2))])";
+    for rise in [0.1, 0.3, 0.9] {
+        let pipe = format!("Cylinder(hole: 0.5), {lift}, Translate(offset: (0, {rise}, 0))");
+        let mut game = Game::new();
+        let plugged = game.written(&format!("{pipe}, SelectByNormal(angle: 80), Delete(), SelectAll(), PlugHoles()"));
+        assert_solid(&plugged, 1);
+        assert_near(plugged.volume(), game.written(&pipe).volume(), 1e-3);
+    }
+}
+
+#[test]
 fn borders_inside_one_another_are_plugged_as_a_ring() {
     let mut game = Game::new();
     let disc = 16.0 * (PI / 16.0).sin();

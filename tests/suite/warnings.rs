@@ -12,6 +12,7 @@ fn each_likely_mistake_gets_one_warning_and_its_remedy_none() {
         "part.kiln.ron",
         format!(r#"(version: 1, chains: {{ {CHAINS} "main": [Output(inputs: {{ "mesh": "painted" }})] }})"#),
     );
+    image::ImageBuffer::from_pixel(2, 2, image::Luma([9_u16])).save(game.path("deep.png")).unwrap();
     let no_uvs = Some("96 faces have a textured material but no UVs");
     for (steps, warning) in [
         (r#"Join(inputs: { "meshes": "painted" })"#, no_uvs),
@@ -25,6 +26,9 @@ fn each_likely_mistake_gets_one_warning_and_its_remedy_none() {
         (r#"Displace(inputs: { "mesh": "bare", "texture": "flat" })"#, Some("faces have none in channel 0")),
         (r#"Cube(), SelectByTexture(channel: 1, inputs: { "texture": "flat" })"#, Some("faces have none in channel 1")),
         (r#"VertexColor(inputs: { "mesh": "bare", "texture": "solid" })"#, None),
+        (r#"Image(source: "deep.png"), Heightfield()"#, Some("`linear: true`")),
+        (r#"Image(source: "deep.png", linear: true), Heightfield()"#, None),
+        (r#"Cube(), SelectNone(), Scatter(count: 3, inputs: { "instance": "bare" })"#, Some("only 0 of 3")),
         ("Polygon(points: [(0, 0), (3, 2), (3, 0), (0, 1)])", Some("crosses itself")),
     ] {
         let found = game.warnings(&format!(

@@ -133,6 +133,34 @@ fn each_side_of_a_two_sided_sheet_stays_whole() {
 }
 
 #[test]
+fn a_twisted_sheet_stays_whole_when_its_sides_have_other_diagonals() {
+    let (mut game, mut rng) = (Game::new(), Xoshiro256PlusPlus::seed_from_u64(3));
+    let point = |x: usize, z: usize| Vec3::new(x as f32, 0.15 * (x as f32 - 1.3) * z as f32, z as f32);
+    let mut side = || -> Part {
+        let halves = |(x, z): (usize, usize)| {
+            let mut quad = [point(x, z), point(x, z + 1), point(x + 1, z + 1), point(x + 1, z)];
+            quad.rotate_left(rng.random_range(0..2));
+            [quad[..3].to_vec(), vec![quad[2], quad[3], quad[0]]]
+        };
+        (0..16).map(|cell| (cell % 4, cell / 4)).flat_map(halves).collect()
+    };
+    for numbering in NUMBERINGS.repeat(3) {
+        let mesh = game.written(&game.import(&obj(&[side(), reversed(&side())], numbering)));
+        assert_eq!((mesh.positions().len(), mesh.topology().component_count()), (50, 2), "{numbering:?}");
+    }
+}
+
+#[test]
+fn a_leaf_with_two_sides_keeps_both_when_it_is_retiled() {
+    let mut game = Game::new();
+    let leaf = game.import("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\nf 4 3 2 1\n");
+    for fields in ["", "keep_creases: true", "keep_creases: true, field_aligned: true"] {
+        let steps = format!("{leaf}, Transform(rotation: (23, 41, 77)), Retile(vertices: 300, {fields})");
+        assert_near(game.written(&steps).area(), 2.0, 0.01);
+    }
+}
+
+#[test]
 fn merging_at_any_distance_leaves_a_solid_closed() {
     let mut game = Game::new();
     for solid in

@@ -24,6 +24,8 @@ pub(super) struct Border {
     area: f32,
     /// How far from its plane a hole of it may lie.
     slack: f32,
+    /// How much further in front a hole may lie whose wall its plug would cut through.
+    rise: f32,
     bounds: (Vec3, Vec3),
     /// The mean normal of the faces along it.
     facing: Vec3,
@@ -53,6 +55,7 @@ impl Border {
             center,
             area: area_vector(0..edges.len(), position).length(),
             slack: unevenness + OFF_PLANE * low.distance(high),
+            rise: low.distance(high),
             bounds: (low, high),
             facing: facing / length,
             leaving: leaving / length,
@@ -78,7 +81,8 @@ impl Border {
     /// Whether a smaller border lies near this one's plane, and mostly inside it.
     fn surrounds(&self, mesh: &PolyMesh, inner: &Self) -> bool {
         let Some(frame) = PlaneFrame::new(self.center, self.normal) else { return false };
-        if (inner.center - self.center).dot(self.normal).abs() > self.slack {
+        let rise: f32 = if inner.leaving.dot(self.normal) < -0.5 { self.rise } else { 0.0 };
+        if !(-self.slack..=self.slack + rise).contains(&(inner.center - self.center).dot(self.normal)) {
             return false;
         }
         // The middles of a few edges stand for the rest. Their ends might touch this border.
@@ -92,8 +96,10 @@ impl Border {
 
 /// The borders in groups, each a border followed by the holes of its plug.
 pub(super) fn nest<'a>(mesh: &PolyMesh, borders: &'a [Border], job: &Job) -> Result<Vec<Vec<&'a Border>>, NodeError> {
-    let tree =
-        BoxTree::new(borders.iter().map(|border| (border.bounds.0 - border.slack, border.bounds.1 + border.slack)));
+    let reach = |&Border { bounds: (low, high), slack, rise, normal, .. }: &Border| {
+        (low.min(low + normal * rise) - slack, high.max(high + normal * rise) + slack)
+    };
+    let tree = BoxTree::new(borders.iter().map(reach));
     let mut by_area: Vec<usize> = (0..borders.len()).collect();
     by_area.sort_by(|&a, &b| borders[b].area.total_cmp(&borders[a].area));
     let mut groups: Vec<Vec<&Border>> = borders.iter().map(|border: &Border| vec![border]).collect();

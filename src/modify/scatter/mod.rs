@@ -59,7 +59,7 @@ struct Candidate {
 /// The transform of each copy.
 pub(crate) fn scatter(mesh: &PolyMesh, options: &ScatterOptions, job: &Job) -> Result<Vec<Affine3A>, NodeError> {
     Limits::check("instances", options.count.into(), job.limits().instances)?;
-    if mesh.is_empty() || mesh.selection().is_empty() || options.count == 0 {
+    if mesh.is_empty() || options.count == 0 {
         return Ok(Vec::new());
     }
     let ground = Ground::new(mesh, options.density, job);

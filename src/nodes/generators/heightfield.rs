@@ -5,7 +5,10 @@ use crate::texture::{Texture, TexturePoint};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, shapes};
 
 parameters! {
-    /// A grid whose height is the brightness of a texture. An image covers it once, from edge to edge.
+    /// A grid whose height is the brightness of a texture.
+    ///
+    /// An image covers it once, as a material's would, so the outer half of its outermost pixels is level. Give a height
+    /// map `Image(linear: true)`.
     #[derive(Component)]
     pub struct Heightfield {
         /// Its width and depth.
@@ -25,6 +28,7 @@ impl KilnNode for Heightfield {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let texture: &Texture = cx.input("texture")?;
+        texture.check_as_heights(cx.job());
         let height = |uv: Vec2, position: Vec3| {
             texture.value(TexturePoint::new(uv, position).clamped(BVec2::TRUE)) * self.height
         };

@@ -24,6 +24,7 @@ impl KilnNode for Displace {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let texture: &Texture = cx.input("texture")?;
+        texture.check_as_heights(cx.job());
         cx.modify(|mesh| {
             let sampler = SurfaceSampler::on_selection(mesh, texture, self.channel as usize, cx.job());
             Ok(modify::displace(mesh, &sampler, self.midlevel, self.strength))

@@ -12,7 +12,7 @@ parameters! {
     pub struct Extrude {
         /// The rows of quads in the walls.
         steps: u32 = 1 => Bounds::resolution(1),
-        /// How far the faces move along their normals.
+        /// How far the faces move along their normals. At an edge sharper than 11 degrees they fall short, to avoid a spike.
         distance: f32 = 0.0,
         /// Whether shading runs smoothly from the faces into the walls.
         smooth: bool = false,

@@ -6,6 +6,7 @@ parameters! {
     /// Closes each selected border with one face. The new faces are then selected.
     ///
     /// Borders that lie inside one another, as at the end of a pipe, get a ring of triangles between them.
+    /// A hole in a sheet is filled, so select only the borders that you mean.
     #[derive(Component)]
     pub struct PlugHoles {}
 }

@@ -9,7 +9,7 @@ parameters! {
     /// Maps the brightness of a texture to the colours of a palette.
     #[derive(Component)]
     pub struct Colorize {
-        /// Pairs of a brightness and its colour. Colours blend in between.
+        /// Pairs of a brightness and its colour. Colours blend in between as they look, and not linearly.
         palette: Vec<(f32, Color)> = vec![(0.0, Color::BLACK), (1.0, Color::WHITE)],
     }
 }
