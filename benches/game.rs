@@ -1,10 +1,11 @@
 //! What the plugin costs a running game, in a headless `App` at 60 frames a second.
 //!
-//! `cargo bench --no-default-features --features cli --bench game`.
+//! `cargo bench --no-default-features --features cli --bench game`, and then `frames`, `fairness` or `hidden` for one table.
 
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
+use bevy::tasks::{AsyncComputeTaskPool, Task, block_on};
 use bevy_kiln::cloud::{Interval, Steering};
 use bevy_kiln::prelude::*;
 use bevy_kiln::{KilnSystems, NodeStatus, nodes};
@@ -106,7 +107,91 @@ fn flat_cloud(cloud: nodes::Cloud) -> (usize, f64, f64, f64, [Vec<Timing>; 2]) {
     (snaxels, area, steps, bake, [frames, rush(&mut app, 60)])
 }
 
+/// Runs frames at 60 a second until `is_done`, and counts them.
+fn frames_until(app: &mut App, mut is_done: impl FnMut(&mut App) -> bool) -> usize {
+    let frame = |_: &usize| {
+        let start = Instant::now();
+        app.update();
+        std::thread::sleep(FRAME.saturating_sub(start.elapsed()));
+        is_done(app)
+    };
+    (1..).find(frame).unwrap_or_default()
+}
+
+fn is_ready(app: &App, entity: Entity) -> bool {
+    app.world().get(entity) == Some(&ProceduralStatus::Ready)
+}
+
+/// While `load` is pending, edits a sphere and starts a task of the game's, over and over, and reports their waits.
+fn beside(case: &str, load: impl FnOnce(&App) -> Vec<Procedural>) {
+    let mut app: App = game(default());
+    let ball: Chain =
+        Chain::new("ball").then(nodes::Sphere::default().bind("radius", "r")).then(nodes::Output::default());
+    let ball: Entity = app.world_mut().spawn(Procedural::from(Graph::from(ball).param(Param::new("r", 1.0)))).id();
+    run(&mut app, 0);
+    let (start, load) = (Instant::now(), load(&app));
+    let load: Vec<Entity> =
+        load.into_iter().map(|each| app.world_mut().spawn((each, Playback::finished())).id()).collect();
+    let (mut edits, mut task_wait): (Vec<usize>, Duration) = (Vec::new(), Duration::ZERO);
+    while !load.iter().all(|&entity: &Entity| is_ready(&app, entity)) {
+        let spawned = Instant::now();
+        let task: Task<Duration> = AsyncComputeTaskPool::get().spawn(async move { spawned.elapsed() });
+        app.world_mut().get_mut::<Procedural>(ball).expect("it was spawned so").set("r", 2.0 + edits.len() as f64);
+        edits.push(frames_until(&mut app, |app: &mut App| is_ready(app, ball)));
+        task_wait = task_wait.max(block_on(task));
+    }
+    edits.sort_unstable();
+    let (median, worst, seconds) = (edits[edits.len() / 2], edits[edits.len() - 1], start.elapsed().as_secs_f64());
+    let longest: f64 = app.world().resource::<Frames>().times.iter().map(|time| time.working).fold(0.0, f64::max);
+    println!("| {case} | {seconds:.1} | {median} | {worst} | {:.1} | {longest:.1} |", task_wait.as_secs_f64() * 1000.0);
+}
+
+fn fairness() {
+    println!("\n| while this loads | s | median edit, frames | worst edit | worst task, ms | worst frame, ms |");
+    println!("|---|---|---|---|---|---|");
+    beside("40 solid clouds", |app: &App| (1..=40).map(|seed| graph(app, "cumulus_3d").with_seed(seed)).collect());
+    beside("100,000 copies", |_| {
+        let scatter = nodes::Scatter::default().count(100_000).input("instance", "pebble");
+        let field: Chain =
+            Chain::new("field").then(nodes::Grid::default()).then(scatter).then(nodes::Output::default());
+        vec![Graph::from(field).chain(Chain::new("pebble").then(nodes::Sphere::default())).into()]
+    });
+}
+
+/// The milliseconds for which all threads have had a core, where the system tells.
+#[cfg(feature = "render")]
+fn processor_time() -> f64 {
+    let threads = std::fs::read_dir("/proc/self/task").into_iter().flatten().flatten();
+    let counts = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("schedstat")).ok());
+    counts.filter_map(|own: String| own.split(' ').next()?.parse::<f64>().ok()).sum::<f64>() / 1e6
+}
+
+#[cfg(not(feature = "render"))]
+fn hidden_animation() {
+    println!("\nOnly with the `render` feature can an animation be hidden.");
+}
+
+#[cfg(feature = "render")]
+fn hidden_animation() {
+    println!("\n| `sea` is | processor ms a frame, whole app |\n|---|---|");
+    for (case, visibility) in [("absent", None), ("hidden", Some(Visibility::Hidden)), ("shown", Some(default()))] {
+        let mut app: App = game(default());
+        let sea: Option<(Procedural, Visibility)> = visibility.map(|own: Visibility| (graph(&app, "world/sea"), own));
+        app.world_mut().spawn_batch(sea);
+        run(&mut app, 10);
+        let before: f64 = processor_time();
+        run(&mut app, 199);
+        println!("| {case} | {:.2} |", (processor_time() - before) / 200.0);
+    }
+}
+
 fn main() {
+    let chosen: Option<String> = std::env::args().skip(1).find(|word: &String| !word.starts_with('-'));
+    let tables: [(&str, fn()); 3] = [("frames", frame_times), ("fairness", fairness), ("hidden", hidden_animation)];
+    tables.iter().filter(|(name, _)| chosen.as_ref().is_none_or(|own| own == name)).for_each(|(_, print)| print());
+}
+
+fn frame_times() {
     println!("| main thread | frames | median ms | worst ms | worst without waiting |\n|---|---|---|---|---|");
     let mut app: App = game(default());
     for seed in 1..=1000 {

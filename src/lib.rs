@@ -21,6 +21,7 @@
 //! |---|---|
 //! | show a graph and set its parameters | [`Procedural`] |
 //! | react to a new mesh or a failure | [`ProceduralReady`], [`ProceduralFailed`], [`ProceduralStatus`] |
+//! | give its parts a component, or leave them out of a save | [`OnParts`], [`Generated`] |
 //! | pause, seek or reverse a growing cloud | [`Playback`] |
 //! | wait behind a loading screen | [`KilnProgress`] |
 //! | save a result as GLB, OBJ, SVG or PNG | [`ProceduralOutput::export`] |

@@ -2,6 +2,7 @@
 //!
 //! Each item is computed on its own, so results never depend on the number of threads.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use bevy::tasks::{ComputeTaskPool, TaskPool, TaskPoolBuilder};
@@ -13,8 +14,28 @@ use bytemuck::Zeroable;
 /// frame would pick up a long loop, and a loop a render system that waits for the loop's thread.
 fn helpers() -> Option<&'static TaskPool> {
     static POOL: OnceLock<TaskPool> = OnceLock::new();
-    let count: usize = ComputeTaskPool::try_get()?.thread_num();
+    let count: usize = ComputeTaskPool::try_get().filter(|_| bevy::tasks::cfg::multi_threaded!())?.thread_num();
     Some(POOL.get_or_init(|| TaskPoolBuilder::new().num_threads(count).thread_name("Kiln".to_owned()).build()))
+}
+
+/// The right to one of those threads, for as long as it is held.
+///
+/// Work is handed only to a thread that is free. A short loop would otherwise wait behind another evaluation's long one.
+struct Helper;
+
+static BUSY_HELPERS: AtomicUsize = AtomicUsize::new(0);
+
+impl Helper {
+    fn hire(pool: &TaskPool) -> Option<Self> {
+        let one_more = |busy: usize| (busy < pool.thread_num()).then_some(busy + 1);
+        BUSY_HELPERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, one_more).ok().map(|_| Self)
+    }
+}
+
+impl Drop for Helper {
+    fn drop(&mut self) {
+        BUSY_HELPERS.fetch_sub(1, Ordering::Relaxed);
+    }
 }
 
 /// Calls `work(first_index, chunk)` for each run of `chunk_size` items.
@@ -31,11 +52,18 @@ pub(crate) fn for_chunks<T: Send>(items: &mut [T], chunk_size: usize, work: impl
     };
     match helpers() {
         Some(pool) if spare_chunks > 0 => {
-            pool.scope(|scope| {
-                for _ in 0..pool.thread_num().min(spare_chunks) {
-                    scope.spawn(async { drain() });
+            pool.scope_with_executor(false, None, |scope| {
+                let (mut wanted, drain) = (pool.thread_num().min(spare_chunks), &drain);
+                while let Some((index, chunk)) = take() {
+                    while let Some(helper) = (wanted > 0).then(|| Helper::hire(pool)).flatten() {
+                        wanted -= 1;
+                        scope.spawn(async move {
+                            let _helper: Helper = helper;
+                            drain();
+                        });
+                    }
+                    work(index * chunk_size, chunk);
                 }
-                drain();
             });
         }
         _ => drain(),
@@ -75,10 +103,14 @@ pub(crate) fn join<A, B: Send + 'static>(
     first: impl FnOnce() -> A,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    let Some(pool) = helpers().filter(|_| is_worthwhile) else { return (first(), second()) };
+    let hired = helpers().filter(|_| is_worthwhile).and_then(|pool: &TaskPool| Some((pool, Helper::hire(pool)?)));
+    let Some((pool, helper)) = hired else { return (first(), second()) };
     let mut own: Option<A> = None;
-    let mut other: Vec<B> = pool.scope(|scope| {
-        scope.spawn(async { second() });
+    let mut other: Vec<B> = pool.scope_with_executor(false, None, |scope| {
+        scope.spawn(async move {
+            let _helper: Helper = helper;
+            second()
+        });
         own = Some(first());
     });
     own.zip(other.pop()).expect("a scope runs its closure and its tasks")

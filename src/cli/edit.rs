@@ -6,7 +6,7 @@ use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
 
 use super::{Failure, sources};
-use crate::runtime::built_in_registry;
+use crate::runtime::{Viewer, built_in_registry};
 use crate::{KilnEditorPlugin, Limits, disk, editor, format::graph_file};
 
 pub(super) fn run(file: Option<PathBuf>) -> Result<(), Failure> {
@@ -41,21 +41,18 @@ pub(super) fn run(file: Option<PathBuf>) -> Result<(), Failure> {
     ))
     .insert_resource(ClearColor(Color::srgb(0.2, 0.22, 0.26)))
     .insert_resource(GlobalAmbientLight { brightness: 260.0, ..default() })
-    .add_systems(Startup, stage);
+    .add_observer(light);
     editor::stand_alone(&mut app, file.map(|_| place));
     if app.run().is_success() { Ok(()) } else { Err(Failure::Work("the editor stopped with an error".to_owned())) }
 }
 
-/// A camera with its lights on it, so that every side that it looks at is lit.
-fn stage(mut commands: Commands) {
+/// Puts lights on the editor's camera, so that every side that it looks at is lit.
+fn light(camera: On<Add, Viewer>, mut commands: Commands) {
     let light = |illuminance: f32, from: Vec3| {
         (DirectionalLight { illuminance, ..default() }, Transform::default().looking_to(-from, Vec3::Y))
     };
-    commands.spawn((
-        Camera3d::default(),
-        Projection::from(PerspectiveProjection { fov: 0.6, ..default() }),
+    commands.entity(camera.entity).insert((
         Tonemapping::None,
-        Transform::from_xyz(3.6, 2.7, 6.6).looking_at(Vec3::ZERO, Vec3::Y),
         children![light(2100.0, Vec3::new(-0.5, 0.7, 0.8)), light(450.0, Vec3::new(0.9, -0.2, 0.2))],
     ));
 }

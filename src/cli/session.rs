@@ -59,6 +59,7 @@ impl Session {
                 files: &self.disk,
                 cache: &cache,
                 job: &job,
+                may_run: &|| true,
             }
             .evaluate()
         });

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::edits::{Edited, StepId};
+use super::relocate::{self, Relocation};
 use crate::format::graph_file::{self, Writer, merge};
 use crate::format::text;
 use crate::graph::Registry;
@@ -28,6 +29,8 @@ struct Saved {
 }
 
 pub(super) struct Document {
+    /// The folder of the default asset source.
+    root: PathBuf,
     states: Vec<State>,
     current: usize,
     /// The drag or the typing that made the current state, which further edits of it replace.
@@ -42,10 +45,11 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub fn new(graph: Graph, registry: &Registry) -> Self {
+    pub fn new(graph: Graph, root: &Path, registry: &Registry) -> Self {
         let text: String = Writer::new(registry).graph(&graph);
         let first = State { graph, text: text.clone(), selected: None, label: String::new() };
         Self {
+            root: root.to_owned(),
             states: vec![first],
             current: 0,
             gesture: None,
@@ -56,12 +60,12 @@ impl Document {
         }
     }
 
-    /// Reads the file at `path`, which the game knows by `name`.
-    pub fn open(path: &Path, name: &str, registry: &Registry, limits: &Limits) -> Result<Self, String> {
+    pub fn open(path: &Path, root: &Path, registry: &Registry, limits: &Limits) -> Result<Self, String> {
+        let name: &str = &relocate::asset_name(root, path);
         let bytes: Vec<u8> = disk::read(path, limits.graph_bytes).map_err(|error| error.to_string())?;
         let graph: Graph = graph_file::parse(name, &bytes, registry, limits).map_err(|error| error.to_string())?;
         graph.wire().map_err(|error| error.to_string())?;
-        let mut document = Self::new(graph, registry);
+        let mut document = Self::new(graph, root, registry);
         // A packed file is never written over, since it is made from a text.
         let is_text: bool = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron"));
         document.file = is_text.then(|| Saved { path: path.to_owned(), bytes, text: document.clean.clone() });
@@ -169,31 +173,38 @@ impl Document {
         let changed: Option<Vec<u8>> = self.outside_change(limits);
         self.has_conflict = changed.is_some() && self.is_dirty();
         let Some(bytes) = changed.filter(|_| forced || !self.has_conflict) else { return Ok(()) };
-        let name: &str = self.graph().file.as_deref().unwrap_or_default();
-        self.adopt(graph_file::parse(name, &bytes, registry, limits).map_err(|error| error.to_string())?, registry);
-        self.file = self.file.take().map(|file| Saved { bytes, text: self.clean.clone(), ..file });
+        let name: String = self.path().map(|path: &Path| relocate::asset_name(&self.root, path)).unwrap_or_default();
+        let read: Graph = graph_file::parse(&name, &bytes, registry, limits).map_err(|error| error.to_string())?;
+        let home = Relocation { root: &self.root, to: self.graph().file.clone().unwrap_or_else(|| "untitled".into()) };
+        self.adopt(home.graph(&read), registry);
+        self.file = self.file.take().map(|file| Saved { bytes, text: Writer::new(registry).graph(&read), ..file });
         self.has_conflict = false;
         Ok(())
     }
 
     /// Writes the file, with the layout and the comments that it had. Returns what the user should know.
     ///
-    /// A file that someone else has written is not replaced, unless `forced`.
+    /// In another folder, its paths still lead to the same files. A file that someone else has written is not replaced, unless `forced`.
     pub fn save(&mut self, path: &Path, forced: bool, registry: &Registry, limits: &Limits) -> Result<String, String> {
-        let is_own: bool = self.path() == Some(path);
+        let folder: Option<PathBuf> = path.parent().and_then(|folder: &Path| folder.canonicalize().ok());
+        let real: PathBuf = folder.zip(path.file_name()).map_or(relocate::tidy(path), |(own, name)| own.join(name));
+        let is_own: bool = self.path().is_some_and(|own: &Path| own == path || own == real);
+        let path: &Path = if is_own || path.starts_with(&self.root) { &relocate::tidy(path) } else { &real };
         if !forced && if is_own { self.outside_change(limits).is_some() } else { path.exists() } {
             self.has_conflict |= is_own;
             return Err(format!("{} was not saved, because another version of it is on disk", path.display()));
         }
+        let there = Relocation { root: &self.root, to: relocate::asset_name(&self.root, path).into() };
+        let after: String = Writer::new(registry).graph(&there.graph(self.graph()));
         let (written, before) =
             self.file.as_ref().map(|file| (text::decode(&file.bytes), file.text.as_str())).unwrap_or_default();
         let means_the_same = |text: &String| {
             graph_file::parse("", text.as_bytes(), registry, limits)
-                .is_ok_and(|graph| Writer::new(registry).graph(&graph) == self.text())
+                .is_ok_and(|graph| Writer::new(registry).graph(&graph) == after)
         };
         let merged: Option<String> =
-            (!before.is_empty()).then(|| merge::merge(&written, before, self.text())).filter(means_the_same);
-        let mut text: String = merged.unwrap_or_else(|| self.text().to_owned());
+            (!before.is_empty()).then(|| merge::merge(&written, before, &after)).filter(means_the_same);
+        let mut text: String = merged.unwrap_or_else(|| after.clone());
         let homeless: Vec<&str> = merge::lost_comments(&written, &text);
         let mut report: String = format!("Saved {}", path.display());
         if !homeless.is_empty() {
@@ -205,9 +216,16 @@ impl Document {
         }
         let (path, bytes) = (path.to_owned(), text.into_bytes());
         disk::write_all(&[(path.clone(), bytes.clone())]).map_err(|error| error.to_string())?;
+        // The game cannot follow a path that starts outside its assets, so then the history stays where it was.
+        if !is_own && path.starts_with(&self.root) {
+            for state in &mut self.states {
+                state.graph = there.graph(&state.graph);
+                state.text = Writer::new(registry).graph(&state.graph);
+            }
+            self.revision += 1;
+        }
         self.clean = self.text().to_owned();
-        (self.file, self.has_conflict, self.gesture) =
-            (Some(Saved { path, bytes, text: self.clean.clone() }), false, None);
+        (self.file, self.has_conflict, self.gesture) = (Some(Saved { path, bytes, text: after }), false, None);
         Ok(report)
     }
 }

@@ -1,7 +1,7 @@
 //! The editor.
 //!
 //! `edits`, `document`, `picking` and `handles` change a graph, and know nothing of egui or the ECS.
-//! `scene` and `camera` keep the world in step with them, and `ui` draws.
+//! `scene`, `camera` and `window` keep the world in step with them, and `ui` draws.
 
 mod camera;
 mod document;
@@ -9,17 +9,19 @@ mod edits;
 mod handles;
 mod picking;
 mod preview;
+mod relocate;
 mod scene;
 mod session;
 #[cfg(test)]
 mod tests;
 mod ui;
+mod window;
 
 use std::path::PathBuf;
 
 use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
-use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
+use bevy_egui::{EguiPlugin, EguiPreUpdateSet};
 use bevy_panorbit_camera::{PanOrbitCameraPlugin, PanOrbitCameraSystemSet};
 
 use self::session::Session;
@@ -28,7 +30,7 @@ use crate::{KilnPlugin, KilnSystems};
 /// Edits the graphs of a running game. F12 opens and closes it.
 ///
 /// Add it after `DefaultPlugins`, and after [`KilnPlugin`], `EguiPlugin` and `PanOrbitCameraPlugin`
-/// if the game adds those itself. While it is open, it borrows the game's 3D camera.
+/// if the game adds those itself. While it is open, it has a camera of its own that covers the game's.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct KilnEditorPlugin;
 
@@ -60,9 +62,13 @@ impl Plugin for KilnEditorPlugin {
             app.add_plugins(PanOrbitCameraPlugin);
         }
         add_session(app);
-        app.add_systems(EguiPrimaryContextPass, ui::show)
-            .add_systems(PreUpdate, (ui::toggle.after(bevy::input::InputSystems), ui::hold_close_requests))
-            .add_systems(PostUpdate, camera::steer.before(PanOrbitCameraSystemSet));
+        let contexts = (window::pass_on_primary_context, window::shield_covered_contexts);
+        let steering = (camera::see_edited, camera::steer_2d, camera::steer_3d);
+        app.add_observer(window::give_context)
+            .add_systems(window::EditorPass, ui::show)
+            .add_systems(PreUpdate, (window::toggle.after(bevy::input::InputSystems), window::hold_close_requests))
+            .add_systems(PreUpdate, contexts.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
+            .add_systems(PostUpdate, (window::free_cursor, steering.before(PanOrbitCameraSystemSet)));
     }
 }
 
@@ -73,6 +79,7 @@ fn add_session(app: &mut App) {
     let systems = (scene::serve_requests, scene::follow_files, preview::update, preview::draw_wireframe).chain();
     app.insert_resource(Session::new(root.canonicalize().unwrap_or(root)))
         .init_resource::<KilnEditor>()
+        .add_systems(First, camera::provide)
         .add_systems(PostUpdate, systems.before(KilnSystems::Detect));
 }
 

@@ -48,10 +48,11 @@ fn edit(world: &World, session: &mut Session, entity: Entity, registry: &Registr
     let asset: Handle<Graph> = world.get::<Procedural>(entity)?.graph()?.clone();
     if session.open.iter().all(|open| open.asset != asset) {
         let file = asset.path().filter(|path| *path.source() == AssetSourceId::Default);
-        let read = file
-            .and_then(|file| Document::open(&session.root.join(file.path()), &file.to_string(), registry, limits).ok());
-        let document: Document =
-            read.or_else(|| Some(Document::new(world.resource::<Assets<Graph>>().get(&asset)?.clone(), registry)))?;
+        let read =
+            file.and_then(|file| Document::open(&session.root.join(file.path()), &session.root, registry, limits).ok());
+        let document: Document = read.or_else(|| {
+            Some(Document::new(world.resource::<Assets<Graph>>().get(&asset)?.clone(), &session.root, registry))
+        })?;
         session.open.push(Open { document, asset: asset.clone(), entity, published: 0 });
     }
     session.current = session.open.iter().position(|open| open.asset == asset)?;
@@ -75,11 +76,12 @@ fn open(
         session.current = known;
         return Ok(());
     }
-    let document: Document = match path.as_deref().zip(name.as_deref()).filter(|(path, _)| path.exists()) {
-        Some((path, name)) => Document::open(path, name, registry, limits)?,
+    let document: Document = match path.as_deref().filter(|path: &&Path| path.exists()) {
+        Some(path) => Document::open(path, &session.root, registry, limits)?,
         None => {
             let start: Graph = Chain::new("model").then(nodes::Sphere::default()).then(nodes::Output::default()).into();
-            let mut document = Document::new(Graph { file: name.as_deref().map(Into::into), ..start }, registry);
+            let mut document =
+                Document::new(Graph { file: name.as_deref().map(Into::into), ..start }, &session.root, registry);
             path.iter().for_each(|path| document.destine(path));
             document.select(Some(StepId { chain: 0, index: 0 }));
             document

@@ -8,9 +8,10 @@ use bevy::prelude::*;
 use super::document::Document;
 use super::edits::{Edited, StepId};
 use super::picking::Figure;
+use super::relocate;
 use crate::graph::{AnyNode, Registry};
 use crate::select::Element;
-use crate::{Geometry, Graph, Product};
+use crate::{Geometry, Graph, Limits, Product};
 
 /// A graph of the scene that has been opened.
 pub(super) struct Open {
@@ -123,7 +124,29 @@ impl Session {
 
     /// The name by which the game's assets know a file.
     pub fn asset_name(&self, path: &Path) -> String {
-        path.strip_prefix(&self.root).unwrap_or(path).to_string_lossy().replace('\\', "/")
+        relocate::asset_name(&self.root, path)
+    }
+
+    /// The index and the name of each graph with unsaved edits.
+    pub fn unsaved(&self) -> Vec<(usize, String)> {
+        let name = |document: &Document| match (document.path(), &document.graph().file) {
+            (Some(path), _) => self.asset_name(path),
+            (None, Some(file)) => file.to_string(),
+            (None, None) => format!("untitled ({})", document.graph().chains.first().map_or("", |first| &first.name)),
+        };
+        let documents = self.open.iter().map(|open| &open.document).enumerate();
+        documents.filter(|(_, document)| document.is_dirty()).map(|(index, document)| (index, name(document))).collect()
+    }
+
+    /// Saves each edited graph that has a file. The first that stays unsaved becomes the current one.
+    pub fn save_all(&mut self, registry: &Registry, limits: &Limits) {
+        let mut refusals: Vec<String> = Vec::new();
+        for Open { document, .. } in self.open.iter_mut().filter(|open| open.document.is_dirty()) {
+            let path: Option<PathBuf> = document.path().map(Path::to_owned);
+            refusals.extend(path.and_then(|path: PathBuf| document.save(&path, false, registry, limits).err()));
+        }
+        self.message = if refusals.is_empty() { Ok(String::new()) } else { Err(refusals.join("\n")) };
+        self.current = self.unsaved().first().map_or(self.current, |&(index, _)| index);
     }
 
     /// Changes the current graph as one step to undo, or says why not.

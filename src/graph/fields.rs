@@ -170,20 +170,36 @@ fn part_mut<'a>(value: &'a mut dyn PartialReflect, step: &str) -> Result<&'a mut
         Ok(())
     });
     let index: Option<usize> = if wraps { Some(0) } else { names.iter().position(|name| name == step) };
-    let part: Option<&mut dyn PartialReflect> = match index {
-        Some(_) if value.represents::<Shape>() => value.try_downcast_mut().map(Shape::fields_mut),
-        Some(index) => match value.reflect_mut() {
-            ReflectMut::Struct(fields) => fields.field_at_mut(index),
-            ReflectMut::Enum(variant) => variant.field_at_mut(index),
-            ReflectMut::List(list) => list.get_mut(index),
-            ReflectMut::Array(array) => array.get_mut(index),
-            ReflectMut::Tuple(tuple) => tuple.field_mut(index),
-            ReflectMut::TupleStruct(tuple) => tuple.field_mut(index),
-            _ => None,
-        },
-        None => None,
-    };
-    let part: &mut dyn PartialReflect =
-        part.ok_or_else(|| words::unknown("field", step, names.iter().map(String::as_str)))?;
+    let part: &mut dyn PartialReflect = (index.and_then(|index: usize| nth_part(value, index)))
+        .ok_or_else(|| words::unknown("field", step, names.iter().map(String::as_str)))?;
     if wraps { part_mut(part, step) } else { Ok(part) }
+}
+
+/// Calls `visit` for each value within `value` that has no parts.
+#[cfg(feature = "editor")]
+pub(crate) fn for_each_leaf(value: &mut dyn PartialReflect, visit: &mut dyn FnMut(&mut dyn PartialReflect)) {
+    let mut index: usize = 0;
+    while let Some(part) = nth_part(value, index) {
+        for_each_leaf(part, visit);
+        index += 1;
+    }
+    if index == 0 {
+        visit(value);
+    }
+}
+
+/// One of the [`parts`] of a value.
+fn nth_part(value: &mut dyn PartialReflect, index: usize) -> Option<&mut dyn PartialReflect> {
+    if value.represents::<Shape>() {
+        return value.try_downcast_mut().filter(|_| index == 0).map(Shape::fields_mut);
+    }
+    match value.reflect_mut() {
+        ReflectMut::Struct(fields) => fields.field_at_mut(index),
+        ReflectMut::Enum(variant) => variant.field_at_mut(index),
+        ReflectMut::List(list) => list.get_mut(index),
+        ReflectMut::Array(array) => array.get_mut(index),
+        ReflectMut::Tuple(tuple) => tuple.field_mut(index),
+        ReflectMut::TupleStruct(tuple) => tuple.field_mut(index),
+        _ => None,
+    }
 }

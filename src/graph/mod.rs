@@ -34,7 +34,7 @@ pub use context::Context;
 pub(crate) use digest::Digest;
 pub use document::{Chain, Graph, IntoStep, Step};
 pub use error::GraphError;
-pub(crate) use evaluate::{Evaluation, Output, Report, Request};
+pub(crate) use evaluate::{Evaluation, Output, Report, Request, panicked};
 pub(crate) use expression::is_name;
 #[cfg(feature = "editor")]
 pub(crate) use expression::rename_variables;

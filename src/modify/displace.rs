@@ -4,7 +4,7 @@ use bevy::math::{Vec2, Vec3};
 
 use super::deform::deform;
 use crate::base::parallel;
-use crate::mesh::{MeshBuilder, PolyMesh, Topology};
+use crate::mesh::PolyMesh;
 use crate::texture::SurfaceSampler;
 
 /// Moves each vertex outwards by `strength` times the height of `texture` above `midlevel`.
@@ -29,26 +29,4 @@ pub(crate) fn displace(mesh: &PolyMesh, texture: &SurfaceSampler, midlevel: f32,
 pub(crate) fn expand(mesh: &PolyMesh, distance: f32) -> PolyMesh {
     let normals: Vec<Vec3> = mesh.vertex_normals();
     deform(mesh, |vertex: usize, position: Vec3, weight: f32| position + normals[vertex] * (distance * weight))
-}
-
-/// The faces whose material slot has an outline, pushed out by its `width` and turned inside out.
-///
-/// Drawn with back faces culled, that shows only around the silhouette.
-pub(crate) fn outline_shell(mesh: &PolyMesh, width: impl Fn(u32) -> Option<f32>) -> PolyMesh {
-    let topology: &Topology = mesh.topology();
-    let outlined = || (0..topology.face_count()).filter_map(|face| Some((face, width(mesh.material_slots()[face])?)));
-    if outlined().next().is_none() {
-        return PolyMesh::default();
-    }
-    let normals: Vec<Vec3> = mesh.vertex_normals();
-    let mut builder = MeshBuilder::default();
-    builder.positions = mesh.positions().to_vec();
-    for (face, width) in outlined() {
-        topology
-            .face_vertices(face)
-            .for_each(|vertex| builder.positions[vertex] = mesh.positions()[vertex] + normals[vertex] * width);
-        builder.material_slot = mesh.material_slots()[face];
-        builder.face(topology.corners_reversed(face).map(|corner| topology.vertex(corner)));
-    }
-    builder.build().unwrap_or_default()
 }

@@ -2,7 +2,13 @@
 
 use bevy::prelude::*;
 
-/// Turns an entity so that its +Z points at the active 3D camera, as a flat cloud in a 3D scene wants.
+use super::components::Cameras;
+
+pub(super) fn plugin(app: &mut App) {
+    app.register_type::<FaceCamera>().add_systems(PostUpdate, face_cameras.before(TransformSystems::Propagate));
+}
+
+/// Turns an entity so that its +Z points at the 3D camera of the window, as a flat cloud in a 3D scene wants.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default)]
 #[require(Transform)]
@@ -15,15 +21,13 @@ pub enum FaceCamera {
     Freely,
 }
 
-pub(super) fn face_cameras(
-    cameras: Query<(Entity, &Camera), With<Camera3d>>,
+fn face_cameras(
+    (cameras, solid): (Cameras, Query<(), With<Camera3d>>),
     facing: Query<(Entity, &FaceCamera, Option<&ChildOf>)>,
     mut transforms: ParamSet<(TransformHelper, Query<&mut Transform>)>,
 ) {
-    // Later cameras draw over the first, as a map or a gizmo does.
-    let camera =
-        cameras.iter().filter(|(_, camera)| camera.is_active).min_by_key(|(_, camera)| camera.order.unsigned_abs());
-    let Some(eye) = camera.and_then(|(camera, _)| transforms.p0().compute_global_transform(camera).ok()) else {
+    let camera: Option<Entity> = cameras.best_for(false).filter(|&camera| solid.contains(camera));
+    let Some(eye) = camera.and_then(|camera: Entity| transforms.p0().compute_global_transform(camera).ok()) else {
         return;
     };
     for (entity, mode, parent) in &facing {

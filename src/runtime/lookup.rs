@@ -3,8 +3,7 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::node_entity::NodeOrigin;
-use super::{GraphNodes, InstanceOf};
+use super::components::{GraphNodes, InstanceOf, NodeOrigin};
 
 /// Finds the node entities behind a [`Procedural`](crate::Procedural) entity.
 ///

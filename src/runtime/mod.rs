@@ -1,48 +1,46 @@
 //! Graphs in the ECS.
 //!
 //! Each graph in use has one entity, with an entity for each of its nodes. Each [`Procedural`] is
-//! an *instance* of a graph, with its own parameters and clock. A change to any of these marks
-//! instances stale; a stale instance is evaluated in a task; and a finished task is published as
-//! assets and child entities.
+//! an *instance* of a graph, with its own parameters and clock. In every frame, data passes once
+//! through four stages, and each imports only from those before it:
+//!
+//! | stage | job |
+//! |---|---|
+//! | `load` | Notices edits to instances, and fetches their graphs and files |
+//! | `plan` | Keeps node entities in step with their graph, and makes plans of them |
+//! | `schedule` | Gives the instances that are due their turns, and evaluates them |
+//! | `show` | Turns results into assets and child entities |
+//!
+//! `components` holds what the stages hand to each other, and `convert` makes Bevy's assets.
 
-mod assets;
 #[cfg(feature = "render")]
 mod billboard;
-mod budget;
+mod components;
 mod convert;
-mod diagnostics;
-mod events;
-mod instance;
-mod leftovers;
-mod live_graph;
-mod loader;
+mod load;
 mod lookup;
-mod node_entity;
-mod output;
-mod parts;
-mod playback;
+mod plan;
 mod plugin;
-mod procedural;
 mod progress;
-mod publish;
-mod registration;
-mod run;
-mod sources;
+mod schedule;
+mod show;
 
 #[cfg(feature = "render")]
 pub use billboard::FaceCamera;
-pub use diagnostics::KilnDiagnostics;
-pub use events::{ProceduralFailed, ProceduralReady};
-pub use live_graph::{GraphInstances, InstanceOf};
-pub use lookup::NodeLookup;
-pub use node_entity::{GraphNodes, NodeOf, NodeStatus, NodeWiring};
-pub use output::{ProceduralOutput, ProceduralPart};
-pub use playback::{Playback, PlaybackFinished};
-pub use plugin::{KilnPlugin, KilnSettings, KilnSystems};
-pub use procedural::{Procedural, ProceduralStatus};
-pub use progress::KilnProgress;
-pub use registration::KilnAppExt;
+pub use components::{
+    AnimateWhenHidden, Generated, GraphInstances, GraphNodes, InstanceOf, KilnSettings, KilnSystems, NodeOf,
+    NodeStatus, NodeWiring, Playback, PlaybackFinished, Procedural, ProceduralFailed, ProceduralOutput, ProceduralPart,
+    ProceduralReady, ProceduralStatus, ProceduralTemplate,
+};
 #[cfg(feature = "editor")]
-pub(crate) use registration::SharedRegistry;
+pub(crate) use components::{Cameras, Viewer};
+pub use load::KilnAppExt;
+#[cfg(feature = "editor")]
+pub(crate) use load::SharedRegistry;
 #[cfg(any(feature = "cli", all(test, feature = "editor")))]
-pub(crate) use registration::built_in_registry;
+pub(crate) use load::built_in_registry;
+pub use lookup::NodeLookup;
+pub use plugin::KilnPlugin;
+pub use progress::KilnProgress;
+pub use schedule::KilnDiagnostics;
+pub use show::OnParts;

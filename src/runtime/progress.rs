@@ -3,10 +3,10 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::ProceduralStatus;
-use super::assets::Stores;
+use super::components::ProceduralStatus;
+use super::convert::Stores;
 
-/// Counts the [`Procedural`](crate::Procedural) entities that are not ready yet.
+/// Counts the [`Procedural`](crate::Procedural) entities that are not ready yet. Disabled ones do not count.
 ///
 /// ```
 /// # use bevy::prelude::*;

@@ -54,13 +54,49 @@ impl Game {
         corpus().map(|folder| Self::build(Some(&folder), false))
     }
 
+    /// A blocking game with an empty asset folder, and otherwise these settings for its assets.
+    pub fn with_assets(settings: AssetPlugin) -> Self {
+        Self::assemble(|app, file_path| {
+            let assets = AssetPlugin { file_path, watch_for_changes_override: Some(false), ..settings };
+            app.add_plugins((MinimalPlugins, TransformPlugin, assets));
+        })
+    }
+
+    /// A blocking game with a renderer and no window.
+    #[cfg(feature = "window")]
+    pub fn rendering() -> Self {
+        use bevy::render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin};
+        let mut game = Self::assemble(|app, file_path| {
+            let exit_condition = bevy::window::ExitCondition::DontExit;
+            let plugins = DefaultPlugins
+                .set(AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() })
+                .set(WindowPlugin { primary_window: None, exit_condition, ..default() })
+                .set(bevy::log::LogPlugin { level: bevy::log::Level::WARN, ..default() })
+                .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() });
+            app.add_plugins(plugins.disable::<bevy::winit::WinitPlugin>().disable::<PipelinedRenderingPlugin>());
+        });
+        while game.app.plugins_state() == bevy::app::PluginsState::Adding {
+            bevy::tasks::tick_global_task_pools_on_main_thread();
+        }
+        game.app.finish();
+        game.app.cleanup();
+        game
+    }
+
     fn build(assets: Option<&Path>, watch: bool) -> Self {
-        let folder = TempDir::new().unwrap();
-        let file_path = assets.unwrap_or(folder.path()).to_str().unwrap().to_owned();
-        let mut app = App::new();
+        Self::assemble(|app, empty| {
+            let file_path = assets.map_or(empty, |assets| assets.to_str().unwrap().to_owned());
+            let assets = AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() };
+            app.add_plugins((MinimalPlugins, TransformPlugin, assets));
+        })
+    }
+
+    /// `add_engine` adds Bevy's plugins, given an empty folder for assets.
+    fn assemble(add_engine: impl FnOnce(&mut App, String)) -> Self {
+        let (folder, mut app) = (TempDir::new().unwrap(), App::new());
+        add_engine(&mut app, folder.path().to_str().unwrap().to_owned());
         app.insert_resource(KilnSettings::blocking())
-            .add_plugins((MinimalPlugins, TransformPlugin))
-            .add_plugins((AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() }, KilnPlugin))
+            .add_plugins(KilnPlugin)
             .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(20)))
             .init_resource::<Events>()
             .add_observer(|event: On<ProceduralReady>, mut all: ResMut<Events>| all.ready.push(event.clone()))
@@ -87,8 +123,12 @@ impl Game {
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
+    pub fn server(&self) -> AssetServer {
+        self.app.world().resource::<AssetServer>().clone()
+    }
+
     pub fn load(&self, name: &str) -> Procedural {
-        Procedural::new(self.app.world().resource::<AssetServer>().load(name.to_owned()))
+        Procedural::new(self.server().load(name.to_owned()))
     }
 
     /// Spawns an instance and waits for its result or its error.
@@ -298,6 +338,14 @@ impl Game {
     }
 }
 
+/// What this thread logs during `action`.
+pub fn logged(action: impl FnOnce()) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let subscriber = bevy::log::tracing_subscriber::fmt().with_writer(file.reopen().unwrap()).finish();
+    bevy::log::tracing::subscriber::with_default(subscriber, action);
+    std::fs::read_to_string(file.path()).unwrap()
+}
+
 pub fn hard_edges(mesh: &PolyMesh) -> usize {
     mesh.topology().edges().filter(|&edge| mesh.is_hard_edge(edge)).count()
 }
@@ -374,7 +422,8 @@ pub fn corpus() -> Option<PathBuf> {
     let folder = std::env::var_os("KILN_CORPUS").map(PathBuf::from);
     if folder.is_none() {
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "skipped: {test} needs the public models in KILN_CORPUS").unwrap();
+        let notice = format!("skipped: {test} needs the public models in KILN_CORPUS\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     folder
 }

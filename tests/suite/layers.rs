@@ -34,6 +34,17 @@ fn each_layer_imports_only_from_those_above_it() {
 }
 
 #[test]
+fn each_stage_of_the_runtime_imports_only_from_those_before_it() {
+    let stages = ["components", "convert", "load", "plan", "schedule", "show"];
+    for (index, stage) in stages.iter().enumerate() {
+        let later: Vec<String> = stages[index + 1..].iter().map(|later| format!("crate::runtime::{later}")).collect();
+        let files = sources(&project().join("src/runtime").join(stage));
+        assert!(!files.is_empty());
+        files.iter().for_each(|file| assert_eq!(file.reaching(&later), [""; 0], "{}", file.path.display()));
+    }
+}
+
+#[test]
 fn each_folder_belongs_to_a_layer() {
     let entries = std::fs::read_dir(project().join("src")).unwrap().map(|entry| entry.unwrap());
     let folders = entries.filter(|entry| entry.path().is_dir()).map(|entry| entry.file_name().into_string().unwrap());

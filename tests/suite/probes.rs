@@ -35,7 +35,7 @@ parameters! {
     #[derive(Component)]
     pub struct Gate {
         /// Which of `GATES`.
-        index: u32 = 0 => Bounds::between(0.0, 3.0),
+        index: u32 = 0 => Bounds::between(0.0, 4.0),
     }
 
     /// Everything above a height.
@@ -93,8 +93,8 @@ pub struct GateState {
     pub cancelled: AtomicU32,
 }
 
-pub static GATES: [GateState; 4] =
-    [const { GateState { open: AtomicBool::new(true), entered: AtomicU32::new(0), cancelled: AtomicU32::new(0) } }; 4];
+pub static GATES: [GateState; 5] =
+    [const { GateState { open: AtomicBool::new(true), entered: AtomicU32::new(0), cancelled: AtomicU32::new(0) } }; 5];
 
 impl KilnNode for Gate {
     type Output = Geometry;

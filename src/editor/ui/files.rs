@@ -7,6 +7,7 @@ use bevy::window::{PrimaryWindow, WindowCloseRequested};
 use bevy_egui::egui;
 
 use super::{ACCENT, Frame, REFUSAL};
+use crate::editor::document::Document;
 use crate::editor::session::Request;
 use crate::format::graph_file;
 use crate::{ProceduralOutput, ProceduralStatus, disk};
@@ -92,20 +93,34 @@ impl Dialogs {
     }
 
     fn close_dialog(&mut self, context: &egui::Context, frame: &mut Frame) {
-        let Some(unsaved) = frame.session.open.iter().position(|open| open.document.is_dirty()) else {
+        let unsaved: Vec<(usize, String)> = frame.session.unsaved();
+        if unsaved.is_empty() {
             return request_close(frame);
-        };
-        frame.session.current = unsaved;
-        let name: String = frame.session.open[unsaved]
-            .document
-            .path()
-            .map_or("A graph".to_owned(), |path| frame.session.asset_name(path));
+        }
         let modal = egui::Modal::new("kiln close".into()).show(context, |ui| {
-            ui.label(format!("{name} has unsaved edits."));
+            let (title, save, discard) = match unsaved.len() {
+                1 => ("This graph has unsaved edits:".to_owned(), "Save", "Discard the edits".to_owned()),
+                count => (format!("{count} graphs have unsaved edits:"), "Save all", format!("Discard all {count}")),
+            };
+            ui.label(title);
+            egui::Grid::new("kiln unsaved").show(ui, |ui| {
+                for (index, name) in &unsaved {
+                    ui.strong(name);
+                    if unsaved.len() > 1 && ui.button("Save").clicked() {
+                        frame.session.current = *index;
+                        self.save(frame, false);
+                    }
+                    ui.end_row();
+                }
+            });
             frame.session.message.as_ref().err().into_iter().for_each(|reason| _ = ui.colored_label(REFUSAL, reason));
             ui.horizontal(|ui| {
-                ui.button("Save").clicked().then(|| self.save(frame, false));
-                if ui.button("Close without saving").clicked() {
+                if ui.button(save).clicked() {
+                    frame.session.save_all(frame.registry, frame.limits);
+                    let needs_name = |own: &mut Document| own.is_dirty() && own.path().is_none();
+                    frame.session.document().is_some_and(needs_name).then(|| self.ask(Ask::SaveAs, frame));
+                }
+                if ui.button(discard).clicked() {
                     frame.session.may_close = true;
                     request_close(frame);
                 }
@@ -119,7 +134,7 @@ impl Dialogs {
         let Some((ask, path, refusal)) = &mut self.asking else { return };
         let (verb, hint) = match ask {
             Ask::Open => ("Open", "A .kiln.ron or .kiln file"),
-            Ask::SaveAs => ("Save", "A .kiln.ron file. Paths in the graph start at its folder."),
+            Ask::SaveAs => ("Save", "A .kiln.ron file. The graph's paths are rewritten to start at its folder."),
             Ask::Export => ("Export", "A .glb, .obj, .svg or .png file"),
         };
         let mut is_confirmed: bool = false;

@@ -18,6 +18,14 @@ pub(super) struct Input {
 }
 
 impl Input {
+    /// Ignores what has happened so far, which was meant for the game.
+    pub fn starting(world: &mut World) -> Self {
+        let mut windows = world.query_filtered::<&Window, With<PrimaryWindow>>();
+        let at: Vec2 = windows.iter(world).find_map(Window::cursor_position).unwrap_or_default();
+        let cursor = world.get_resource().map(Messages::get_cursor_current).unwrap_or_default();
+        Self { cursor, pointer: egui::pos2(at.x, at.y), modifiers: Modifiers::NONE }
+    }
+
     /// The key presses, and the moves and left clicks of the mouse, since the last call.
     pub fn read(&mut self, world: &World, zoom: f32) -> Vec<Event> {
         let Self { cursor, pointer, modifiers } = self;

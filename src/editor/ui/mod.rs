@@ -12,15 +12,14 @@ mod viewport;
 mod widgets;
 
 use bevy::prelude::*;
-use bevy::window::{PrimaryWindow, WindowCloseRequested};
-use bevy_egui::{EguiContext, PrimaryEguiContext, egui};
+use bevy::window::PrimaryWindow;
+use bevy_egui::{EguiContext, egui};
 
-use super::KilnEditor;
 use super::edits::StepId;
 use super::preview::Preview;
 use super::session::{Request, Session};
 use crate::graph::Registry;
-use crate::runtime::SharedRegistry;
+use crate::runtime::{SharedRegistry, Viewer};
 use crate::{Graph, Limits, Procedural, ProceduralStatus};
 
 const REFUSAL: egui::Color32 = egui::Color32::from_rgb(255, 125, 115);
@@ -70,6 +69,7 @@ impl Frame<'_> {
 /// What the panels remember between frames.
 #[derive(Default)]
 pub(super) struct Panels {
+    context: Option<egui::Context>,
     input: input::Input,
     menu: menu::Menu,
     files: files::Dialogs,
@@ -78,35 +78,28 @@ pub(super) struct Panels {
     thumbnails: thumbnails::Thumbnails,
 }
 
-pub(super) fn toggle(keys: Res<ButtonInput<KeyCode>>, mut editor: ResMut<KilnEditor>) {
-    if editor.key.is_some_and(|key: KeyCode| keys.just_pressed(key)) {
-        editor.open = !editor.open;
-    }
-}
-
-/// Keeps the window open while there is unsaved work, and asks the user instead.
-pub(super) fn hold_close_requests(
-    mut requests: ResMut<Messages<WindowCloseRequested>>,
-    mut session: ResMut<Session>,
-    mut editor: ResMut<KilnEditor>,
-) {
-    if !requests.is_empty() && session.has_unsaved_work() && !session.may_close {
-        requests.clear();
-        (session.asks_to_close, editor.open) = (true, true);
+impl Panels {
+    /// Moves to the context of a new camera. The panels keep their sizes, and the pictures are made again.
+    fn enter(&mut self, context: &egui::Context, world: &mut World) {
+        if let Some(before) = self.context.replace(context.clone()) {
+            let remembered: egui::util::IdTypeMap = before.data(Clone::clone);
+            context.data_mut(|data| *data = remembered);
+        }
+        (self.input, self.thumbnails) = (input::Input::starting(world), default());
     }
 }
 
 pub(super) fn show(
     world: &mut World,
-    contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>,
+    contexts: &mut QueryState<&mut EguiContext, With<Viewer>>,
     instances: &mut QueryState<(Entity, &Procedural), Without<Preview>>,
     mut panels: Local<Panels>,
 ) {
     let Some(context) = contexts.iter_mut(world).next().map(|mut own| own.get_mut().clone()) else { return };
-    let events: Vec<egui::Event> = panels.input.read(world, context.zoom_factor());
-    if !world.resource::<KilnEditor>().open {
-        return;
+    if panels.context.as_ref() != Some(&context) {
+        panels.enter(&context, world);
     }
+    let events: Vec<egui::Event> = panels.input.read(world, context.zoom_factor());
     let shared: SharedRegistry = world.resource::<SharedRegistry>().clone();
     let (registry, limits) = &*shared.read();
     let Panels { menu, files, graph: graph_view, viewport, thumbnails, .. } = &mut *panels;

@@ -4,10 +4,10 @@ use bevy::prelude::{Camera, Entity, GlobalTransform, Vec2, Vec3, With};
 use bevy_egui::egui::{self, Color32, Event, PointerButton, Pos2};
 
 use super::{ACCENT, Frame};
-use crate::editor::camera::Borrowed;
 use crate::editor::handles::{Drag, Effect, Gizmo, Handle};
 use crate::editor::picking::{Figure, Lens};
 use crate::editor::session::Tool;
+use crate::runtime::Viewer;
 use crate::select::{Operation, Shape};
 use crate::{ProceduralOutput, modify, nodes};
 
@@ -35,7 +35,7 @@ fn to_egui(at: Vec2) -> Pos2 {
 }
 
 fn lens_of(frame: &mut Frame, shown: Entity, zoom: f32) -> Option<Lens> {
-    let mut cameras = frame.world.query_filtered::<(&Camera, &GlobalTransform), With<Borrowed>>();
+    let mut cameras = frame.world.query_filtered::<(&Camera, &GlobalTransform), With<Viewer>>();
     let (camera, eye) = cameras.iter(frame.world).next()?;
     let (area, model) = (camera.logical_viewport_rect()?, frame.world.get::<GlobalTransform>(shown)?);
     let screen = bevy::math::Rect::from_corners(area.min / zoom, area.max / zoom);

@@ -42,12 +42,14 @@ pub(crate) struct Request<'a> {
     pub files: &'a dyn Files,
     pub cache: &'a Cache,
     pub job: &'a Job,
+    /// Asked before each node runs. Once it says no, it must go on saying so.
+    pub may_run: &'a dyn Fn() -> bool,
 }
 
 /// What an evaluation came to.
 #[derive(Default)]
 pub(crate) struct Evaluation {
-    /// The outputs. There are none after an error, or while files are awaited.
+    /// The outputs. There are none after an error, while files are awaited, or in a pause.
     pub outputs: Vec<Output>,
     /// The first failure.
     pub error: Option<GraphError>,
@@ -57,6 +59,8 @@ pub(crate) struct Evaluation {
     pub sources: Vec<Source>,
     /// Whether some of those were still loading.
     pub awaits_files: bool,
+    /// Whether a node was not allowed to run. Evaluating again goes on from there.
+    pub is_paused: bool,
     /// The time after which nothing changes.
     pub duration: f64,
     /// Keeps every result in the cache for as long as this evaluation is kept.
@@ -74,6 +78,11 @@ impl Evaluation {
         self.error = self.error.take().or(other.error);
         self.sources.extend(other.sources);
         self.leases.extend(other.leases);
+        // An evaluation that is paused claims the same slots each time that it goes on.
+        if other.is_paused {
+            self.leases.sort_unstable_by_key(Arc::as_ptr);
+            self.leases.dedup_by_key(|slot: &mut Arc<Slot>| Arc::as_ptr(slot));
+        }
         (self.awaits_files, self.duration) =
             (self.awaits_files || other.awaits_files, self.duration.max(other.duration));
     }
@@ -308,7 +317,7 @@ impl<'a> Evaluator<'a> {
     fn settle(&mut self, index: usize) -> Result<(), Stopped> {
         match self.result(index)? {
             Computed::Still(_) => Ok(()),
-            Computed::Nested(nested) => self.follow(index, nested),
+            Computed::Nested(nested) => self.follow(index, *nested),
             Computed::Moving { duration, at, .. } => {
                 self.evaluation.duration = self.evaluation.duration.max(duration);
                 let unasked: f64 = if duration.is_finite() { duration } else { 0.0 };
@@ -386,6 +395,10 @@ impl<'a> Evaluator<'a> {
     /// Fills a node's slot by calling `work`, unless someone else has filled it.
     fn run(&mut self, index: usize, work: impl FnOnce(&Keyed, &Job) -> Result<Computed, NodeError>) {
         let (Some(keyed), job) = (&self.keyed[index], self.request.job) else { return };
+        if keyed.slot.get().is_none() && !(self.request.may_run)() {
+            (self.evaluation.is_paused, self.results[index]) = (true, Some(Err(Stopped)));
+            return;
+        }
         let report: &mut Report = &mut self.evaluation.reports[index];
         let outcome: Outcome = self.request.cache.fill(&keyed.slot, || {
             let start = Instant::now();
@@ -418,7 +431,7 @@ fn links<'a>(planned: &'a Planned, node: &'a AnyNode) -> impl Iterator<Item = (&
     planned.inputs.iter().copied().enumerate().filter(is_read).map(|(_, link)| link)
 }
 
-fn panicked(payload: &(dyn std::any::Any + Send)) -> NodeError {
+pub(crate) fn panicked(payload: &(dyn std::any::Any + Send)) -> NodeError {
     let message: Option<&str> =
         payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
     NodeError::Panicked(message.unwrap_or("no message").to_owned())

@@ -61,11 +61,12 @@ impl Evaluator<'_> {
         }
 
         let caller = Caller { inputs: &inputs, files, nodes: self.caller.nodes };
-        let Evaluation { outputs, error, reports, sources, awaits_files, duration, leases } =
+        let Evaluation { outputs, error, reports, sources, awaits_files, is_paused, duration, leases } =
             Request { plan, overrides: &arguments, ..*self.request }.evaluate_for(&caller);
         let own: &mut Evaluation = &mut self.evaluation;
         own.sources.extend(sources);
         own.leases.extend(leases);
+        own.is_paused |= is_paused;
         (own.awaits_files, own.duration) = (own.awaits_files || awaits_files, own.duration.max(duration));
         for report in reports.into_iter().filter(|report| report.ran.is_some()) {
             *own.reports[index].ran.get_or_insert_default() += report.ran.unwrap_or_default();
@@ -74,7 +75,7 @@ impl Evaluator<'_> {
         if let Some(error) = error {
             return Err(self.fail(index, as_cause(error)));
         }
-        if awaits_files {
+        if awaits_files || is_paused {
             return Err(Stopped);
         }
 

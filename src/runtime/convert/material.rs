@@ -9,53 +9,9 @@ use bevy::render::render_resource::Face;
 use bevy::sprite_render::AlphaMode2d;
 
 use super::shaders::{Extended, Toon, Vapour};
-use crate::runtime::assets::SharedImage;
+use super::shared::SharedImage;
+use crate::runtime::components::AnyMaterial;
 use crate::texture::{Bitmap, Shading, Surface, Transparency};
-
-/// A handle to a material of any type. On a part, it is the one that the plugin put there.
-#[derive(Component, Clone, Debug)]
-pub(crate) struct AnyMaterial {
-    handle: UntypedHandle,
-    /// Inserts the component of the right type, or with `None` removes it.
-    set: fn(&mut EntityWorldMut, Option<UntypedHandle>),
-}
-
-impl<M: Material> From<Handle<M>> for AnyMaterial {
-    fn from(handle: Handle<M>) -> Self {
-        let set = |entity: &mut EntityWorldMut, handle: Option<UntypedHandle>| match handle {
-            Some(handle) => _ = entity.insert(MeshMaterial3d::<M>(handle.typed())),
-            None => _ = entity.remove::<MeshMaterial3d<M>>(),
-        };
-        Self { handle: handle.untyped(), set }
-    }
-}
-
-impl PartialEq for AnyMaterial {
-    fn eq(&self, other: &Self) -> bool {
-        self.handle == other.handle
-    }
-}
-
-impl AnyMaterial {
-    fn flat(handle: Handle<ColorMaterial>) -> Self {
-        let set = |entity: &mut EntityWorldMut, handle: Option<UntypedHandle>| match handle {
-            Some(handle) => _ = entity.insert(MeshMaterial2d::<ColorMaterial>(handle.typed())),
-            None => _ = entity.remove::<MeshMaterial2d<ColorMaterial>>(),
-        };
-        Self { handle: handle.untyped(), set }
-    }
-
-    /// Makes this the entity's material, in place of the one that was put on it before.
-    pub fn put_on(self, entity: &mut EntityWorldMut) {
-        match entity.get::<Self>() {
-            Some(before) if *before == self => return,
-            Some(before) if before.handle.type_id() != self.handle.type_id() => (before.set)(entity, None),
-            _ => {}
-        }
-        (self.set)(entity, Some(self.handle.clone()));
-        entity.insert(self);
-    }
-}
 
 /// A material whose images are ready, and which is added to the world when it is first shown.
 #[derive(Default)]
@@ -67,9 +23,14 @@ pub(crate) struct SharedMaterial {
 }
 
 impl SharedMaterial {
-    pub(in crate::runtime) fn prepare(&self, surface: &Arc<Surface>, image: impl Fn(&Bitmap) -> SharedImage) {
+    pub(super) fn prepare(&self, surface: &Arc<Surface>, image: impl Fn(&Bitmap) -> SharedImage) {
         self.source
             .get_or_init(|| (surface.clone(), surface.maps().map(|map| (map.fingerprint(), image(map))).collect()));
+    }
+
+    /// Those of its images that are in the world.
+    pub fn added_images(&self) -> impl Iterator<Item = AssetId<Image>> + '_ {
+        self.source.get().into_iter().flat_map(|(_, images)| images).filter_map(|(_, image)| image.get()?.id())
     }
 
     /// The material, once it has been prepared.

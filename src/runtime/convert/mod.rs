@@ -2,7 +2,32 @@
 
 mod image;
 #[cfg(feature = "render")]
-pub(super) mod material;
-pub(super) mod mesh;
+mod material;
+mod mesh;
+mod placement;
 #[cfg(feature = "render")]
-pub(super) mod shaders;
+mod shaders;
+mod shared;
+mod store;
+
+use bevy::prelude::*;
+pub(super) use store::{BakedOutput, Part, Stores};
+
+pub(super) fn plugin(app: &mut App) {
+    ensure_asset::<Mesh>(app);
+    ensure_asset::<Image>(app);
+    #[cfg(feature = "render")]
+    {
+        ensure_asset::<StandardMaterial>(app);
+        ensure_asset::<ColorMaterial>(app);
+        shaders::plugin(app);
+    }
+    app.init_resource::<Stores>();
+}
+
+/// Sets up an asset type that a renderer would otherwise have set up.
+fn ensure_asset<A: Asset>(app: &mut App) {
+    if !app.world().contains_resource::<Assets<A>>() {
+        app.init_asset::<A>();
+    }
+}

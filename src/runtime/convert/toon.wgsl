@@ -4,7 +4,11 @@
     forward_io::{VertexOutput, FragmentOutput},
     pbr_fragment::pbr_input_from_standard_material,
     pbr_functions::{alpha_discard, apply_pbr_lighting, main_pass_post_lighting_processing},
+    pbr_types::{STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE, STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS},
 }
+#ifdef OIT_ENABLED
+#import bevy_core_pipeline::oit::oit_draw
+#endif
 
 // The number of bands in x, and the brightness of the darkest in y.
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> toon: vec4<f32>;
@@ -33,5 +37,12 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 
     var out: FragmentOutput;
     out.color = main_pass_post_lighting_processing(real, vec4(color.rgb * brightness + real.material.emissive.rgb, color.a));
+#ifdef OIT_ENABLED
+    if (real.material.flags & STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS) != STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE {
+        // It is drawn later, in order of depth.
+        oit_draw(in.position, out.color);
+        discard;
+    }
+#endif
     return out;
 }

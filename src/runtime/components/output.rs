@@ -1,0 +1,131 @@
+//! What a game reads of a result.
+
+use std::sync::Arc;
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use crate::format::export;
+use crate::texture::Surface;
+use crate::{FileError, Geometry, Limits, Product};
+
+/// The last good result of a [`Procedural`](crate::Procedural) entity, at its nearest level of detail.
+#[derive(Component, Clone, Debug, Default)]
+#[component(clone_behavior = Ignore)]
+pub struct ProceduralOutput {
+    pub(crate) products: Vec<(String, Product)>,
+    pub(in crate::runtime) images: Vec<(String, Handle<Image>)>,
+    pub(in crate::runtime) parts: Vec<Entity>,
+    pub(in crate::runtime) duration: f64,
+    pub(in crate::runtime) limits: Limits,
+}
+
+impl ProceduralOutput {
+    /// The first mesh output, as polygons with all their channels.
+    pub fn geometry(&self) -> Option<&Geometry> {
+        self.geometries().next().map(|(_, geometry)| geometry)
+    }
+
+    /// Every mesh output, with its name. Each is in its own space; see [`transform`](Self::transform).
+    pub fn geometries(&self) -> impl Iterator<Item = (&str, &Geometry)> {
+        self.products.iter().filter_map(|(name, product)| match product {
+            Product::Geometry(geometry, _) => Some((name.as_str(), geometry)),
+            _ => None,
+        })
+    }
+
+    /// Where the mesh output of this name stands, relative to the entity.
+    pub fn transform(&self, name: &str) -> Option<Transform> {
+        self.products.iter().find_map(|(known, product)| match product {
+            Product::Geometry(_, transform) if known == name => Some(to_transform(transform)),
+            _ => None,
+        })
+    }
+
+    /// The image output of this name.
+    pub fn image(&self, name: &str) -> Option<&Handle<Image>> {
+        self.images.iter().find(|(known, _)| known == name).map(|(_, image)| image)
+    }
+
+    /// The closed polylines of the `OutputLines` of this name.
+    pub fn lines(&self, name: &str) -> Option<&[Vec<Vec3>]> {
+        self.products.iter().find_map(|(known, product)| match product {
+            Product::Lines(lines) if known == name => Some(&**lines),
+            _ => None,
+        })
+    }
+
+    /// The child entities of every level, each with a mesh and a [`ProceduralPart`].
+    pub fn parts(&self) -> &[Entity] {
+        &self.parts
+    }
+
+    /// The seconds until the result stops changing: 0 if it never changes, and infinite if it always does.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+
+    /// The result as a `.glb`, `.obj`, `.svg` or `.png` file, by the ending of `path`.
+    ///
+    /// This returns that path with its bytes, and then any files that go beside it. It writes nothing.
+    ///
+    /// ```
+    /// # use bevy_kiln::prelude::*;
+    /// fn report(output: &ProceduralOutput) -> bevy::prelude::Result {
+    ///     for (path, bytes) in output.export("saves/rock.glb")? {
+    ///         println!("{path} has {} bytes", bytes.len());
+    ///     }
+    ///     Ok(())
+    /// }
+    /// ```
+    pub fn export(&self, path: &str) -> Result<Vec<(String, Vec<u8>)>, FileError> {
+        export::files(path, &self.products, &self.limits)
+    }
+}
+
+/// A child of a [`Procedural`](crate::Procedural) entity that shows the faces of one material.
+///
+/// It keeps its *role* for life: its output, level and material label, and whether it is an outline. It is
+/// reused while results have that role, so components that a game adds to it stay. Once the game
+/// detaches it, it loses this component and is left alone.
+#[derive(Component, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProceduralPart {
+    /// The name of the graph's output.
+    pub output: String,
+    /// The material, which is there with or without a renderer.
+    pub surface: Arc<Surface>,
+    /// Whether this is the outline around another part.
+    pub is_outline: bool,
+    /// Its level of detail, from 0 for the nearest.
+    pub level: usize,
+    /// Whether it is one of a set of instances.
+    pub(in crate::runtime) is_copy: bool,
+    pub(in crate::runtime) is_2d: bool,
+    /// Whether it belongs to the result on screen, and not to the next or the last.
+    pub(in crate::runtime) is_shown: bool,
+}
+
+impl ProceduralPart {
+    pub(in crate::runtime) fn has_role_of(&self, other: &Self) -> bool {
+        let role = |part: &Self| (part.level, part.is_outline, part.is_copy, part.is_2d);
+        role(self) == role(other) && self.output == other.output && self.surface.label == other.surface.label
+    }
+}
+
+/// On every entity that the plugin makes again from a [`Procedural`](crate::Procedural): parts, graphs and nodes.
+///
+/// Leave them out of a saved world with `Without<Generated>`. Any that are saved all the same are despawned on loading.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+// A clone does not get it. `Ignore` would do that too, but would also drop it on loading.
+#[component(clone_behavior = Custom(|_, _| {}))]
+#[reflect(Component, Default)]
+#[type_path = "bevy_kiln"]
+#[non_exhaustive]
+pub struct Generated;
+
+/// A matrix as a `Transform`. One that flattens everything has no rotation to speak of.
+pub(in crate::runtime) fn to_transform(matrix: &Affine3A) -> Transform {
+    let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
+    Transform { translation, rotation: Quat::from_vec4(Vec4::from(rotation).normalize_or(Vec4::W)), scale }
+}

@@ -1,0 +1,265 @@
+//! The component that a game spawns.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+#[cfg(feature = "render")]
+use super::AnyMaterial;
+use super::{InlineGraph, Instance, Playback, ProceduralOutput};
+use crate::{Arguments, Chain, Graph, GraphError, ParamValue};
+
+/// Makes an entity show the result of a graph, and keeps it up to date.
+///
+/// The result appears as child entities, one for each material of each output and instance.
+/// Reflection sees its `graph`, `params`, `detail`, `seed`, `levels` and `in_2d`, so it can be inspected and saved.
+///
+/// ```no_run
+/// # use bevy::prelude::*;
+/// # use bevy_kiln::prelude::*;
+/// fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn(Procedural::new(assets.load("graphs/cog.kiln.ron")).with("teeth", 16));
+/// }
+///
+/// fn add_teeth(mut cog: Single<&mut Procedural>) {
+///     cog.set("teeth", 24);
+/// }
+/// ```
+#[derive(Component, Clone, Debug, Reflect)]
+#[require(Transform, Playback, ProceduralStatus, ProceduralOutput, Instance)]
+#[cfg_attr(feature = "render", require(Visibility))]
+#[reflect(Component, Default, Clone, Debug)]
+#[type_path = "bevy_kiln"]
+pub struct Procedural {
+    pub(in crate::runtime) graph: Handle<Graph>,
+    /// The parameters that differ from their defaults.
+    pub(in crate::runtime) params: BTreeMap<String, ParamValue>,
+    pub(in crate::runtime) detail: f32,
+    pub(in crate::runtime) seed: u32,
+    /// Pairs of a factor on the detail and the distance at which that level ends. Empty for one level that never does.
+    pub(in crate::runtime) levels: Vec<(f32, f32)>,
+    pub(in crate::runtime) in_2d: bool,
+    /// The graph itself, if it has no file. It counts only while `graph` is the default handle.
+    pub(in crate::runtime) inline: Option<InlineGraph>,
+    /// The game's own materials, by label.
+    #[cfg(feature = "render")]
+    #[reflect(ignore)]
+    pub(in crate::runtime) materials: Vec<(String, AnyMaterial)>,
+}
+
+/// An instance of no graph, which fails until it is given one.
+impl Default for Procedural {
+    fn default() -> Self {
+        Self::new(Handle::default())
+    }
+}
+
+impl Procedural {
+    /// An instance of a graph asset, with the default of every parameter.
+    pub fn new(graph: Handle<Graph>) -> Self {
+        Self {
+            graph,
+            params: BTreeMap::new(),
+            detail: 1.0,
+            seed: 0,
+            levels: Vec::new(),
+            in_2d: false,
+            inline: None,
+            #[cfg(feature = "render")]
+            materials: Vec::new(),
+        }
+    }
+
+    /// Sets a parameter; see [`set`](Self::set).
+    #[must_use]
+    pub fn with(mut self, name: &str, value: impl Into<ParamValue>) -> Self {
+        self.set(name, value);
+        self
+    }
+
+    /// Sets a parameter for this entity alone.
+    ///
+    /// An unknown name, a wrong type or a number out of range fails the next evaluation.
+    pub fn set(&mut self, name: &str, value: impl Into<ParamValue>) {
+        self.params.insert(name.to_owned(), value.into());
+    }
+
+    /// Returns a parameter to its default.
+    pub fn reset(&mut self, name: &str) {
+        self.params.remove(name);
+    }
+
+    /// The value that was [`set`](Self::set) for a parameter. Defaults are in [`Graph::params`].
+    pub fn get(&self, name: &str) -> Option<&ParamValue> {
+        self.params.get(name)
+    }
+
+    /// Sets the [`detail`](Self::set_detail).
+    #[must_use]
+    pub fn with_detail(mut self, detail: f32) -> Self {
+        self.set_detail(detail);
+        self
+    }
+
+    /// Multiplies every resolution in the graph, which keeps its shape: 0.5 halves the segments.
+    pub fn set_detail(&mut self, detail: f32) {
+        self.detail = detail;
+    }
+
+    /// The factor on every resolution; 1 unless it was set.
+    pub fn detail(&self) -> f32 {
+        self.detail
+    }
+
+    /// Sets the [`seed`](Self::set_seed).
+    #[must_use]
+    pub fn with_seed(mut self, seed: u32) -> Self {
+        self.set_seed(seed);
+        self
+    }
+
+    /// Varies every `seed` field in the graph and its subgraphs. With 0, they are as written.
+    pub fn set_seed(&mut self, seed: u32) {
+        self.seed = seed;
+    }
+
+    /// What the graph's seeds are varied by; 0 unless it was set.
+    pub fn seed(&self) -> u32 {
+        self.seed
+    }
+
+    /// Sets the [levels of detail](Self::set_levels).
+    #[cfg(feature = "render")]
+    #[must_use]
+    pub fn with_levels(mut self, levels: impl IntoIterator<Item = (f32, f32)>) -> Self {
+        self.set_levels(levels);
+        self
+    }
+
+    /// Evaluates the graph once for each pair of a factor on the detail and a distance from the
+    /// camera. Each level is drawn up to its distance, through `VisibilityRange`, and nothing is
+    /// drawn beyond the last. With no pairs, there is one level for all distances.
+    #[cfg(feature = "render")]
+    pub fn set_levels(&mut self, levels: impl IntoIterator<Item = (f32, f32)>) {
+        self.levels = levels.into_iter().collect();
+    }
+
+    /// Shows the result with `Mesh2d` and `ColorMaterial`, for a `Camera2d`.
+    #[must_use]
+    pub fn in_2d(mut self) -> Self {
+        self.in_2d = true;
+        self
+    }
+
+    /// Supplies a [material](Self::set_material).
+    #[cfg(feature = "render")]
+    #[must_use]
+    pub fn with_material<M: Material>(mut self, label: &str, material: Handle<M>) -> Self {
+        self.set_material(label, material);
+        self
+    }
+
+    /// Draws with one of the game's own materials, of any type, wherever the graph has a
+    /// [`Material`](crate::nodes::Material) with this `label`.
+    #[cfg(feature = "render")]
+    pub fn set_material<M: Material>(&mut self, label: &str, material: Handle<M>) {
+        self.supply(label, material.into());
+    }
+
+    #[cfg(feature = "editor")]
+    pub(crate) fn is_2d(&self) -> bool {
+        self.in_2d
+    }
+
+    /// Supplies a [material for 2D](Self::set_material_2d).
+    #[cfg(feature = "render")]
+    #[must_use]
+    pub fn with_material_2d<M: bevy::sprite_render::Material2d>(mut self, label: &str, material: Handle<M>) -> Self {
+        self.set_material_2d(label, material);
+        self
+    }
+
+    /// Like [`set_material`](Self::set_material), for an entity that is shown [`in_2d`](Self::in_2d).
+    #[cfg(feature = "render")]
+    pub fn set_material_2d<M: bevy::sprite_render::Material2d>(&mut self, label: &str, material: Handle<M>) {
+        self.supply(label, AnyMaterial::flat(material));
+    }
+
+    #[cfg(feature = "render")]
+    fn supply(&mut self, label: &str, material: AnyMaterial) {
+        self.materials.retain(|(known, old)| known != label || old.is_2d != material.is_2d);
+        self.materials.push((label.to_owned(), material));
+    }
+
+    /// The game's material for a label, if it suits the kind of camera.
+    #[cfg(feature = "render")]
+    pub(in crate::runtime) fn material(&self, label: &str) -> Option<&AnyMaterial> {
+        let fits =
+            |(known, own): &&(String, AnyMaterial)| known == label && !label.is_empty() && own.is_2d == self.in_2d;
+        self.materials.iter().find(fits).map(|(_, material)| material)
+    }
+
+    /// The same parameters, seed and detail on another graph, at one level.
+    #[cfg(feature = "editor")]
+    pub(crate) fn on(&self, graph: Handle<Graph>) -> Self {
+        Self { graph, inline: None, levels: Vec::new(), ..self.clone() }
+    }
+
+    /// The graph's asset. One that was built in code has none until the end of its first frame.
+    pub fn graph(&self) -> Option<&Handle<Graph>> {
+        (self.inline.is_none() || self.graph.id() != AssetId::default()).then_some(&self.graph)
+    }
+
+    pub(in crate::runtime) fn arguments(&self) -> Arguments {
+        self.params.iter().fold(Arguments::default(), |all: Arguments, (name, value)| all.with(name, value.clone()))
+    }
+
+    /// The levels from the nearest on.
+    pub(in crate::runtime) fn sorted_levels(&self) -> Vec<(f32, f32)> {
+        let mut levels: Vec<(f32, f32)> = self.levels.clone();
+        levels.sort_by(|a, b| a.1.total_cmp(&b.1));
+        levels
+    }
+
+    /// Whether both name one asset. A graph that is not an asset yet is never the same.
+    pub(in crate::runtime) fn has_graph_of(&self, other: &Self) -> bool {
+        other.graph().is_some() && self.graph() == other.graph()
+    }
+
+    pub(in crate::runtime) fn has_settings_of(&self, other: &Self) -> bool {
+        #[cfg(feature = "render")]
+        if self.materials != other.materials {
+            return false;
+        }
+        (&self.params, self.detail, self.seed, &self.levels, self.in_2d)
+            == (&other.params, other.detail, other.seed, &other.levels, other.in_2d)
+    }
+}
+
+/// An instance of a graph of its own. To share one, add it to `Assets<Graph>`.
+impl From<Graph> for Procedural {
+    fn from(graph: Graph) -> Self {
+        Self { inline: Some(InlineGraph::Built(Arc::new(graph))), ..Self::default() }
+    }
+}
+
+impl From<Chain> for Procedural {
+    fn from(chain: Chain) -> Self {
+        Graph::from(chain).into()
+    }
+}
+
+/// Whether a [`Procedural`] entity shows the result of its latest edit.
+#[derive(Component, Clone, Debug, Default, PartialEq)]
+#[component(clone_behavior = Ignore)]
+#[non_exhaustive]
+pub enum ProceduralStatus {
+    /// Files are loading or nodes are running. Any earlier result stays on screen.
+    #[default]
+    Pending,
+    /// The result is current. It may still be playing, or be following edits that come in every frame.
+    Ready,
+    /// The graph is broken. Any earlier result stays on screen.
+    Failed(GraphError),
+}

@@ -1,0 +1,57 @@
+//! `Procedural` in a BSN scene.
+
+use bevy::asset::HandleTemplate;
+use bevy::ecs::template::{FromTemplate, SpecializeFromTemplate, Template, TemplateContext};
+use bevy::prelude::*;
+
+use super::Procedural;
+use crate::{Arguments, Graph};
+
+/// The fields of a [`Procedural`] in a BSN scene, as in `Procedural { graph: "cog.kiln.ron", seed: 3 }`.
+#[non_exhaustive]
+pub struct ProceduralTemplate {
+    /// The graph's path or handle.
+    pub graph: HandleTemplate<Graph>,
+    /// The parameters that differ from their defaults.
+    pub params: Arguments,
+    /// See [`Procedural::set_detail`].
+    pub detail: f32,
+    /// See [`Procedural::set_seed`].
+    pub seed: u32,
+    /// Pairs of a factor on the detail and the distance up to which that level is drawn.
+    pub levels: Vec<(f32, f32)>,
+    /// See [`Procedural::in_2d`].
+    pub in_2d: bool,
+}
+
+impl Default for ProceduralTemplate {
+    fn default() -> Self {
+        Self { graph: default(), params: default(), detail: 1.0, seed: 0, levels: Vec::new(), in_2d: false }
+    }
+}
+
+impl Template for ProceduralTemplate {
+    type Output = Procedural;
+
+    fn build_template(&self, context: &mut TemplateContext) -> Result<Procedural> {
+        Ok(Procedural {
+            params: self.params.0.iter().map(|each| (each.name.clone(), each.value.clone())).collect(),
+            detail: self.detail,
+            seed: self.seed,
+            levels: self.levels.clone(),
+            in_2d: self.in_2d,
+            ..Procedural::new(self.graph.build_template(context)?)
+        })
+    }
+
+    fn clone_template(&self) -> Self {
+        Self { graph: self.graph.clone_template(), params: self.params.clone(), levels: self.levels.clone(), ..*self }
+    }
+}
+
+impl FromTemplate for Procedural {
+    type Template = ProceduralTemplate;
+}
+
+/// Opts out of Bevy's template for every `Clone + Default` type, as its derive macro does.
+impl Unpin for Procedural where for<'a> [()]: SpecializeFromTemplate {}

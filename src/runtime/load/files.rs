@@ -1,0 +1,136 @@
+//! The mesh, image and subgraph files in use.
+//!
+//! They are not loaded as assets, because a `.meta` file would hand them to another loader.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bevy::asset::AssetServerMode;
+use bevy::prelude::*;
+use bevy::tasks::futures::check_ready;
+use bevy::tasks::{IoTaskPool, Task};
+
+use super::loaders::SourceFile;
+use super::{SharedRegistry, reading};
+use crate::format::content::{Reading, Stage};
+use crate::format::paths;
+use crate::graph::Loaded;
+use crate::{FileError, Limits};
+
+/// Each file by its resolved path. It is kept while someone holds that key.
+#[derive(Resource, Default)]
+pub(super) struct Files {
+    files: HashMap<Arc<str>, File>,
+    /// Those whose content was replaced in this frame.
+    pub changed: Vec<Arc<str>>,
+}
+
+#[derive(Default)]
+struct File {
+    content: Option<Content>,
+    task: Option<Task<Content>>,
+    /// Whether it must be read, once no task is reading it.
+    is_outdated: bool,
+    reloads: Option<Handle<SourceFile>>,
+}
+
+struct Content {
+    loaded: Result<Loaded, FileError>,
+    /// The file and its sidecars, each with its [hash](reading::hash).
+    parts: Vec<(String, u128)>,
+    /// Whether the asset server could load it as a [`SourceFile`].
+    is_plain: bool,
+}
+
+impl Files {
+    /// The key of a file, which is read unless it is in use already.
+    pub fn open(&mut self, resolved: &str) -> Arc<str> {
+        let key: Arc<str> = self.files.get_key_value(resolved).map_or_else(|| resolved.into(), |(key, _)| key.clone());
+        self.files.entry(key.clone()).or_insert_with(|| File { is_outdated: true, ..default() });
+        key
+    }
+
+    /// What a file holds; `None` until it has first been read.
+    pub fn get(&self, key: &str) -> Option<&Result<Loaded, FileError>> {
+        Some(&self.files.get(key)?.content.as_ref()?.loaded)
+    }
+
+    /// Every file that went into those in use, with its hash.
+    pub fn parts(&self) -> impl Iterator<Item = &(String, u128)> {
+        self.files.values().filter_map(|file: &File| file.content.as_ref()).flat_map(|content| &content.parts)
+    }
+
+    /// Has each file read again that was made of one whose hash is now another.
+    pub fn compare(&mut self, hashes: &HashMap<String, u128>) {
+        let differs = |(path, hash): &(String, u128)| hashes.get(path).is_some_and(|now: &u128| now != hash);
+        for file in self.files.values_mut().filter(|file| file.task.is_none()) {
+            file.is_outdated |= file.content.as_ref().is_some_and(|content| content.parts.iter().any(differs));
+        }
+    }
+}
+
+/// Starts and ends the reading of files, and lets go of those that nobody uses.
+pub(super) fn collect(
+    mut files: ResMut<Files>,
+    (server, shared): (Res<AssetServer>, Res<SharedRegistry>),
+    mut events: MessageReader<AssetEvent<SourceFile>>,
+) {
+    let reloaded: Vec<&AssetEvent<SourceFile>> = events.read().collect();
+    let Files { files, changed } = &mut *files;
+    changed.clear();
+    files.retain(|key, _| Arc::strong_count(key) > 1);
+    for (key, file) in files {
+        if let Some(content) = file.task.as_mut().and_then(check_ready) {
+            if content.is_plain {
+                file.reloads.get_or_insert_with(|| server.load(reading::asset_path(key)));
+            }
+            changed.extend(file.content.as_ref().filter(|old| old.parts != content.parts).map(|_| key.clone()));
+            (file.content, file.task) = (Some(content), None);
+        }
+        file.is_outdated |= file.reloads.iter().any(|handle| reloaded.iter().any(|event| event.is_modified(handle)));
+        if file.task.is_none() && std::mem::take(&mut file.is_outdated) {
+            let (server, shared, path) = (server.clone(), shared.clone(), key.to_string());
+            file.task = Some(IoTaskPool::get().spawn(async move { read(&server, &path, &shared).await }));
+        }
+    }
+}
+
+async fn read(server: &AssetServer, path: &str, shared: &SharedRegistry) -> Content {
+    let limits: Limits = shared.limits();
+    let bytes: Result<Vec<u8>, FileError> = reading::bytes(server, path, limits.file_bytes).await;
+    let mut parts: Vec<(String, u128)> = vec![(path.to_owned(), reading::hash(&bytes))];
+    let bytes: Vec<u8> = match bytes {
+        Ok(bytes) => bytes,
+        Err(error) => return Content { loaded: Err(error), parts, is_plain: false },
+    };
+    let mut file = Reading::new(path, &bytes);
+    loop {
+        let stage: Stage = file.advance(&shared.read().0, &limits);
+        let names: Vec<String> = match stage {
+            Stage::Needs(names) => names,
+            Stage::Done(loaded) => return Content { loaded, parts, is_plain: is_plain(server, path).await },
+        };
+        for name in names {
+            let sidecar: Result<Vec<u8>, String> = match paths::resolve(&name, Some(path)) {
+                Ok(resolved) => {
+                    let bytes: Result<Vec<u8>, FileError> = reading::bytes(server, &resolved, limits.file_bytes).await;
+                    parts.push((resolved, reading::hash(&bytes)));
+                    bytes.map_err(|error: FileError| error.cause)
+                }
+                Err(cause) => Err(cause.to_owned()),
+            };
+            file.supply(name, sidecar);
+        }
+    }
+}
+
+/// Whether a file has no `.meta`. On the web, asking would cost a request and files do not change.
+async fn is_plain(server: &AssetServer, resolved: &str) -> bool {
+    let path = reading::asset_path(resolved);
+    match server.get_source(path.source()) {
+        Ok(source) if server.mode() == AssetServerMode::Unprocessed && !cfg!(target_arch = "wasm32") => {
+            source.reader().read_meta(path.path()).await.is_err()
+        }
+        _ => false,
+    }
+}

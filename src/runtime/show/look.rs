@@ -1,0 +1,145 @@
+//! The components that the plugin gives a part.
+
+use bevy::prelude::*;
+#[cfg(feature = "render")]
+use bevy::{
+    camera::primitives::Aabb,
+    camera::visibility::{NoAutoAabb, VisibilityRange},
+    light::NotShadowCaster,
+};
+
+#[cfg(feature = "render")]
+use crate::runtime::components::AnyMaterial;
+use crate::runtime::components::{Generated, Procedural, ProceduralPart};
+use crate::runtime::convert::{BakedOutput, Part};
+
+/// All that the copies of one mesh have in common.
+#[derive(Clone, PartialEq)]
+pub(super) struct Look {
+    pub part: ProceduralPart,
+    pub mesh: Handle<Mesh>,
+    #[cfg(feature = "render")]
+    material: Option<AnyMaterial>,
+    #[cfg(feature = "render")]
+    bounds: Aabb,
+    #[cfg(feature = "render")]
+    range: Option<VisibilityRange>,
+}
+
+/// Marks a `VisibilityRange` as the plugin's, so that one which a game has put there is left alone.
+#[cfg(feature = "render")]
+#[derive(Component, Clone)]
+struct Levelled;
+
+impl Look {
+    /// Adds the part's assets to the world, unless they are there.
+    pub fn new(world: &mut World, baked: &BakedOutput, part: &Part, procedural: &Procedural) -> Self {
+        Self {
+            part: ProceduralPart {
+                output: baked.output.name.clone(),
+                surface: part.surface.clone(),
+                is_outline: part.is_outline,
+                level: baked.level,
+                is_copy: part.is_copy,
+                is_2d: procedural.in_2d,
+                is_shown: true,
+            },
+            mesh: part.mesh.handle(world),
+            #[cfg(feature = "render")]
+            material: procedural
+                .material(&part.surface.label)
+                .cloned()
+                .or_else(|| part.material.any(world, procedural.in_2d)),
+            #[cfg(feature = "render")]
+            bounds: Aabb::from_min_max(part.bounds.0, part.bounds.1),
+            #[cfg(feature = "render")]
+            range: range(&procedural.sorted_levels(), baked.level),
+        }
+    }
+
+    /// Spawns a part that is not shown yet.
+    pub fn spawn(&self, world: &mut World, owner: Entity, transform: Transform) -> Entity {
+        let common = (ChildOf(owner), Generated, ProceduralPart { is_shown: false, ..self.part.clone() }, transform);
+        // Bevy would measure the mesh again for every copy of it.
+        #[cfg(feature = "render")]
+        let common = (common, Visibility::Hidden, self.bounds, NoAutoAabb);
+        let mut entity: EntityWorldMut = match self.part.is_2d {
+            true => world.spawn((common, Mesh2d(self.mesh.clone()))),
+            false => world.spawn((common, Mesh3d(self.mesh.clone()))),
+        };
+        #[cfg(feature = "render")]
+        if !entity.is_despawned() {
+            self.put_for_renderer(&mut entity);
+            if self.part.is_outline {
+                entity.insert(NotShadowCaster);
+            }
+        }
+        entity.id()
+    }
+
+    /// Changes what differs on a part of the same role.
+    pub fn put_on(&self, entity: &mut EntityWorldMut) {
+        if let Some(mut part) = entity.get_mut::<ProceduralPart>().filter(|own| own.surface != self.part.surface) {
+            part.surface = self.part.surface.clone();
+        }
+        #[cfg(feature = "render")]
+        self.put_for_renderer(entity);
+        match self.part.is_2d {
+            true => set(entity, Mesh2d(self.mesh.clone())),
+            false => set(entity, Mesh3d(self.mesh.clone())),
+        }
+    }
+
+    #[cfg(feature = "render")]
+    fn put_for_renderer(&self, entity: &mut EntityWorldMut) {
+        entity.get_mut::<Aabb>().map(|mut bounds: Mut<Aabb>| bounds.set_if_neq(self.bounds));
+        self.material.iter().for_each(|material: &AnyMaterial| material.put_on(entity));
+        match &self.range {
+            Some(range) if entity.get() != Some(range) => _ = entity.insert((range.clone(), Levelled)),
+            None if entity.contains::<Levelled>() => _ = entity.remove::<(VisibilityRange, Levelled)>(),
+            _ => {}
+        }
+    }
+}
+
+/// Shows a part that was waiting, or hides one that is no longer needed.
+pub(super) fn set_shown(entity: &mut EntityWorldMut, is_shown: bool) {
+    if let Some(mut part) = entity.get_mut::<ProceduralPart>().filter(|part| part.is_shown != is_shown) {
+        part.bypass_change_detection().is_shown = is_shown;
+        #[cfg(feature = "render")]
+        if let Some(mut visibility) = entity.get_mut::<Visibility>() {
+            *visibility = if is_shown { Visibility::Inherited } else { Visibility::Hidden };
+        }
+    }
+}
+
+/// Leaves a part to the game, with its mesh and material. One that is not on screen is despawned.
+pub(super) fn let_go(world: &mut World, part: Entity) {
+    let Ok(mut entity) = world.get_entity_mut(part) else { return };
+    match entity.get::<ProceduralPart>().map(|part: &ProceduralPart| part.is_shown) {
+        Some(true) => {
+            #[cfg(feature = "render")]
+            entity.remove::<(AnyMaterial, NoAutoAabb, Levelled)>();
+            entity.remove::<(ProceduralPart, Generated)>();
+        }
+        Some(false) => entity.despawn(),
+        None => {}
+    }
+}
+
+/// Where a level is drawn. Two levels fade into each other around the distance between them.
+#[cfg(feature = "render")]
+fn range(levels: &[(f32, f32)], level: usize) -> Option<VisibilityRange> {
+    let fade = |distance: f32| distance.clamp(0.0, 1e9) * 0.95..distance.clamp(0.0, 1e9) * 1.05;
+    levels.get(level).map(|&(_, end)| VisibilityRange {
+        start_margin: fade(level.checked_sub(1).map_or(0.0, |nearer: usize| levels[nearer].1)),
+        end_margin: fade(end),
+        use_aabb: false,
+    })
+}
+
+fn set<C: Component + PartialEq>(entity: &mut EntityWorldMut, component: C) {
+    if entity.get::<C>() != Some(&component) {
+        entity.insert(component);
+    }
+}
