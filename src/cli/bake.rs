@@ -61,6 +61,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(path) = output {
         let products: Vec<(String, Product)> =
             evaluation.outputs.iter().map(|each| (each.name.clone(), each.product.clone())).collect();
+        export::losses(path, &products).iter().for_each(|loss: &String| eprintln!("warning: {loss}"));
         let files = export::files(path, &products, &session.limits)?.into_iter();
         disk::write_all(&Vec::from_iter(files.map(|(path, bytes)| (PathBuf::from(path), bytes))))?;
     }

@@ -35,7 +35,7 @@ impl Disk {
             match reading.advance(&self.registry, &self.limits) {
                 Stage::Done(result) => return result,
                 Stage::Needs(names) => names.into_iter().for_each(|name: String| {
-                    let sidecar: PathBuf = file.parent().unwrap_or(Path::new("")).join(&name);
+                    let sidecar: PathBuf = find(file.parent().unwrap_or(Path::new("")), &name);
                     reading.supply(name, read(&sidecar, self.limits.file_bytes).map_err(|error| error.cause));
                 }),
             }
@@ -47,6 +47,16 @@ impl Files for Disk {
     fn get(&self, source: &Source) -> Option<Result<Loaded, FileError>> {
         Some(self.loaded.borrow_mut().entry(source.clone()).or_insert_with(|| self.load(source)).clone())
     }
+}
+
+/// The file that a model names, which may be spelt in another letter case.
+fn find(folder: &Path, name: &str) -> PathBuf {
+    name.split('/').fold(folder.to_owned(), |folder: PathBuf, step: &str| {
+        let exact: PathBuf = folder.join(step);
+        let entries =
+            (!exact.exists()).then(|| Path::new(".").join(&folder).read_dir().ok()).flatten().into_iter().flatten();
+        paths::in_any_case(step, entries.flatten().map(|entry| entry.path())).unwrap_or(exact)
+    })
 }
 
 /// Where a game would find `path`, if the nearest folder above `graph` that is called `assets`

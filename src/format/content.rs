@@ -5,7 +5,8 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::graph_file;
-use super::source::{self, Decoded, Progress, Sidecars};
+use super::import::{Decoded, Progress, Sidecars};
+use super::source;
 use crate::base::{FileError, Limits};
 use crate::graph::{GraphError, Loaded, Plan, Registry, Value};
 use crate::texture::Texture;
@@ -41,17 +42,17 @@ impl<'a> Reading<'a> {
                 graph_file::read(self.path, self.bytes, registry, limits).and_then(|graph| Plan::checked(&graph));
             // Its path is part of what it means, since the paths in it start there.
             let fingerprint: u128 = self.fingerprint() ^ xxhash_rust::xxh3::xxh3_128(self.path.as_bytes());
-            let loaded = |plan: Plan| Loaded { value: Value::new(Arc::new(plan)), fingerprint, warnings: Vec::new() };
+            let loaded = |plan: Plan| Loaded::new(Value::new(Arc::new(plan)), fingerprint);
             return Stage::Done(plan.map(loaded).map_err(GraphError::into_file_error));
         }
         match source::decode(self.path, self.bytes, &self.sidecars, limits) {
             Ok(Progress::Needs(names)) => Stage::Needs(names),
             Ok(Progress::Done { content, warnings }) => {
-                let value: Value = match content {
-                    Decoded::Geometry(geometry) => Value::new(geometry),
-                    Decoded::Image(bitmap) => Value::new(Texture::new(bitmap)),
+                let (value, outliner) = match content {
+                    Decoded::Geometry(geometry, outliner) => (Value::new(geometry), Arc::new(outliner)),
+                    Decoded::Image(bitmap) => (Value::new(Texture::new(bitmap)), Arc::default()),
                 };
-                Stage::Done(Ok(Loaded { value, fingerprint: self.fingerprint(), warnings }))
+                Stage::Done(Ok(Loaded { value, fingerprint: self.fingerprint(), warnings, outliner }))
             }
             Err(error) => Stage::Done(Err(error)),
         }

@@ -1,5 +1,7 @@
 //! A graph's outputs as the bytes of files.
 
+use std::collections::BTreeSet;
+
 use bevy::math::{Affine3A, Vec3};
 
 use super::{gltf, image, obj, picture, svg};
@@ -28,6 +30,17 @@ impl Format {
             _ => Err(FileError::new(name, "the output must end in .glb, .obj, .png or .svg")),
         }
     }
+}
+
+/// A warning for each thing about the outputs' look that the file at `path` cannot hold.
+pub(crate) fn losses(path: &str, outputs: &[(String, Product)]) -> BTreeSet<String> {
+    let meshes = outputs.iter().filter_map(|(_, product)| match product {
+        Product::Geometry(geometry, _) if Format::of(path) == Ok(Format::Obj) => Some(geometry),
+        _ => None,
+    });
+    let parts = meshes.flat_map(|whole: &Geometry| whole.instances.iter().map(|each| &*each.geometry).chain([whole]));
+    let lost = parts.flat_map(|part: &Geometry| part.materials.iter().flatten()).flat_map(|own| obj::losses(own));
+    lost.map(|name: &str| format!("{path}: OBJ cannot hold a material's {name}; GLB can")).collect()
 }
 
 /// The file at `path`, then any that go beside it.

@@ -1,15 +1,18 @@
-//! PNG and JPEG files.
+//! Image files.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
 use bevy::math::UVec2;
 use image::codecs::png::PngEncoder;
-use image::{DynamicImage, ExtendedColorType, ImageEncoder, ImageError, ImageFormat, ImageReader};
+use image::metadata::Orientation;
+use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
 
+use super::guard::guarded;
 use crate::base::{Limits, NodeError};
 use crate::texture::{Bitmap, Encoding};
 
-/// The widest pixel that either format stores: four channels of 16 bits.
+/// The widest pixel that any format stores: four channels of 16 bits.
 const WIDEST_PIXEL_BYTES: u64 = 8;
 
 /// What a decoder may allocate besides pixels, for tables and colour profiles.
@@ -17,23 +20,52 @@ const WORKING_BYTES: u64 = 64 << 20;
 
 /// The width and height that an image's header states, if they are within the limits.
 pub(super) fn size(bytes: &[u8], limits: &Limits) -> Result<UVec2, String> {
-    let (width, height) = reader(bytes, WORKING_BYTES)?.into_dimensions().map_err(broken)?;
+    let (width, height) =
+        reader(bytes, WORKING_BYTES).and_then(|own| guarded(|| own.into_dimensions()).map_err(broken))?;
     limits.check_texture(width, height).map_err(|error: NodeError| error.to_string())?;
     Ok(UVec2::new(width, height))
 }
 
-/// Decodes a PNG or a JPEG as sRGB. The content tells which, because extensions are often wrong.
+/// Decodes a model's texture as sRGB. Its UVs refer to the pixels as they are stored, whichever way the camera was held.
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Bitmap, String> {
+    decode(bytes, limits, false)
+}
+
+/// Decodes a picture as sRGB, and turns it as its EXIF data says.
+pub(super) fn read_upright(bytes: &[u8], limits: &Limits) -> Result<Bitmap, String> {
+    decode(bytes, limits, true)
+}
+
+fn decode(bytes: &[u8], limits: &Limits, turns: bool) -> Result<Bitmap, String> {
     let pixels: u64 = size(bytes, limits)?.as_u64vec2().element_product();
-    let memory: u64 = pixels.saturating_mul(WIDEST_PIXEL_BYTES).saturating_add(WORKING_BYTES);
-    let decoded: DynamicImage = reader(bytes, memory)?.decode().map_err(broken)?;
+    let reader = reader(bytes, pixels.saturating_mul(WIDEST_PIXEL_BYTES).saturating_add(WORKING_BYTES))?;
+    let is_portable: bool = matches!(reader.format(), Some(ImageFormat::Png | ImageFormat::Jpeg));
+    let (mut decoded, orientation) = guarded(|| {
+        let mut decoder = reader.into_decoder()?;
+        let orientation = decoder.orientation().ok().filter(|&own| turns && own != Orientation::NoTransforms);
+        DynamicImage::from_decoder(decoder).map(|decoded: DynamicImage| (decoded, orientation))
+    })
+    .map_err(broken)?;
+    orientation.into_iter().for_each(|orientation: Orientation| decoded.apply_orientation(orientation));
     let size = UVec2::new(decoded.width(), decoded.height());
     let bitmap: Option<Bitmap> = if decoded.color().bytes_per_pixel() > decoded.color().channel_count() {
         Bitmap::precise(size, Encoding::Srgb, decoded.into_rgba16().as_chunks().0.to_vec())
     } else {
         Bitmap::new(size, Encoding::Srgb, decoded.into_rgba8().as_chunks().0.to_vec())
     };
-    bitmap.ok_or_else(|| "the image has no pixels".to_owned())
+    let bitmap: Bitmap = bitmap.ok_or("the image has no pixels")?;
+    Ok(if is_portable && orientation.is_none() { bitmap.with_file(bytes) } else { bitmap })
+}
+
+/// The format of what [`write`] gives.
+pub(super) fn written_format(bitmap: &Bitmap) -> ImageFormat {
+    bitmap.file().and_then(|bytes: &[u8]| image::guess_format(bytes).ok()).unwrap_or(ImageFormat::Png)
+}
+
+/// The PNG or JPEG file that a bitmap was read from, or else a new PNG.
+pub(super) fn write(bitmap: &Bitmap) -> Result<(Cow<'_, [u8]>, ImageFormat), String> {
+    let bytes: Cow<[u8]> = bitmap.file().map_or_else(|| write_png(bitmap).map(Cow::Owned), |own| Ok(own.into()))?;
+    Ok((bytes, written_format(bitmap)))
 }
 
 /// The bitmap's bytes as an 8-bit RGBA PNG.
@@ -45,9 +77,16 @@ pub(crate) fn write_png(bitmap: &Bitmap) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
+/// The content tells the format, because the endings of names are often wrong.
 fn reader(bytes: &[u8], memory: u64) -> Result<ImageReader<Cursor<&[u8]>>, String> {
-    let Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg)) = image::guess_format(bytes) else {
-        return Err("the image is neither a PNG nor a JPEG".to_owned());
+    let format: ImageFormat = match (image::guess_format(bytes), bytes) {
+        (Ok(ImageFormat::WebP), _) if !cfg!(feature = "codecs") => {
+            return Err("a WebP image needs bevy_kiln's `codecs` feature".to_owned());
+        }
+        (Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)), _) => format,
+        // TGA has no signature. These are the values that its palette's and its image's type can have.
+        (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => ImageFormat::Tga,
+        _ => return Err("the image is not a PNG, JPEG, WebP or TGA file".to_owned()),
     };
     let mut allowance = image::Limits::no_limits();
     allowance.max_alloc = Some(memory);
@@ -56,8 +95,8 @@ fn reader(bytes: &[u8], memory: u64) -> Result<ImageReader<Cursor<&[u8]>>, Strin
     Ok(reader)
 }
 
-fn broken(error: ImageError) -> String {
-    format!("the image cannot be decoded: {}", error.to_string().trim_end())
+fn broken(cause: String) -> String {
+    format!("the image cannot be decoded: {cause}")
 }
 
 #[cfg(test)]
@@ -86,17 +125,47 @@ mod tests {
         assert!(bitmap.pixels()[77].iter().zip([240, 120, 20, 255]).all(|(a, b)| a.abs_diff(b) <= 3));
     }
 
+    /// The swatch in each format that keeps every byte.
+    fn lossless() -> Vec<Vec<u8>> {
+        let image = image::RgbaImage::from_raw(3, 2, swatch().pixels().concat()).unwrap();
+        let encode = |format: ImageFormat| {
+            let mut bytes = Cursor::new(Vec::new());
+            image.write_to(&mut bytes, format).ok().map(|()| bytes.into_inner())
+        };
+        [ImageFormat::Png, ImageFormat::Tga, ImageFormat::WebP].into_iter().filter_map(encode).collect()
+    }
+
+    #[test]
+    fn each_format_is_known_by_its_content_and_only_the_portable_ones_pass_through() {
+        assert_eq!(lossless().len(), 2 + usize::from(cfg!(feature = "codecs")));
+        for bytes in lossless() {
+            let bitmap = read(&bytes, &Limits::default()).unwrap();
+            assert_eq!((&bitmap, write(&bitmap).unwrap().1), (&swatch(), ImageFormat::Png));
+        }
+        let photo = read(&orange_jpeg(), &Limits::default()).unwrap();
+        assert_eq!(write(&photo), Ok((orange_jpeg().into(), ImageFormat::Jpeg)));
+    }
+
+    #[test]
+    fn a_photograph_stands_upright_unless_a_model_maps_it() {
+        let exif = b"\xff\xe1\0\x22Exif\0\0MM\0\x2a\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+        let bytes = [&orange_jpeg()[..2], exif, &orange_jpeg()[2..]].concat();
+        let upright = read_upright(&bytes, &Limits::default()).unwrap();
+        assert_eq!((upright.size(), upright.file()), (UVec2::new(8, 16), None));
+        assert_eq!(read(&bytes, &Limits::default()).unwrap().size(), UVec2::new(16, 8));
+    }
+
     #[test]
     fn large_and_foreign_images_are_refused() {
         let limits = Limits { texture_size: 15, ..Limits::default() };
         assert_eq!(read(&orange_jpeg(), &limits).unwrap_err(), "16 pixels along a side would pass the limit of 15");
-        assert!(read(b"GIF89a", &limits).unwrap_err().contains("neither a PNG nor a JPEG"));
+        assert!(read(b"GIF89a", &limits).unwrap_err().contains("not a PNG, JPEG"));
     }
 
     #[test]
     fn damaged_images_stay_within_the_limits() {
         let limits = Limits { texture_size: 64, ..Limits::default() };
-        for bytes in [write_png(&swatch()).unwrap(), orange_jpeg()].iter().flat_map(|bytes| mutations(bytes, 500)) {
+        for bytes in [lossless(), vec![orange_jpeg()]].concat().iter().flat_map(|bytes| mutations(bytes, 500)) {
             assert!(read(&bytes, &limits).map_or(true, |bitmap| bitmap.size().max_element() <= 64));
         }
     }

@@ -1,5 +1,7 @@
 //! Where a path written in one file leads.
 
+use std::path::PathBuf;
+
 /// The path from the asset root of `path`, as written in the file `written_in`.
 ///
 /// It starts at that file's folder, or at the root if it begins with `/` or comes from code.
@@ -21,6 +23,13 @@ pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, &'
         }
     }
     Ok(format!("{own_source}{base_source}{}", steps.join("/")))
+}
+
+/// The one of a folder's `entries` that a name stands for where letter case does not matter, as on Windows.
+pub(crate) fn in_any_case(name: &str, entries: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
+    let own = |entry: &PathBuf| entry.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let fitting = entries.into_iter().filter(|entry: &PathBuf| own(entry).to_lowercase() == name.to_lowercase());
+    fitting.min_by_key(|entry: &PathBuf| (own(entry) != name, own(entry)))
 }
 
 /// Splits off an asset source's prefix, such as `embedded://`.

@@ -60,8 +60,10 @@ impl Canvas {
             self.fill(corners.map(|corner| mesh.corner_position(corner)), surface, |shares: Vec3| {
                 let mut color: Vec4 =
                     surface.color.to_vec4() * mesh.colors(0).map_or(Vec4::ONE, |all| mix(all, corners, shares));
-                if let Some((map, uvs)) = surface.color_map.as_ref().zip(mesh.uvs(0)) {
-                    color *= map.sample(mix(uvs, corners, shares));
+                if let Some(map) = &surface.color_map
+                    && let Some(uvs) = mesh.uvs(map.sampling().placement.channel as usize)
+                {
+                    color *= map.sample(map.sampling().placement.apply(mix(uvs, corners, shares)));
                 }
                 lit(surface, color.truncate(), mix(&normals, corners, shares).normalize_or_zero()).extend(color.w)
             });
@@ -89,7 +91,7 @@ impl Canvas {
                 let own: Vec4 = color(shares);
                 match surface.transparency {
                     Transparency::Blend => *behind = behind.lerp(own.with_w(1.0), own.w),
-                    Transparency::Cutout if own.w < 0.5 => {}
+                    Transparency::Cutout if own.w < surface.cutoff => {}
                     _ => (*behind, *depth) = (own.with_w(1.0), z),
                 }
             }

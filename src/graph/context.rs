@@ -1,6 +1,6 @@
 //! What a node sees while it runs.
 
-use super::{Geometry, Loaded, Port, PortValue, Source, Value};
+use super::{Geometry, Loaded, Outliner, Port, PortValue, Source, Value};
 use crate::base::{Job, NodeError};
 use crate::mesh::{PolyMesh, Selection};
 
@@ -40,6 +40,11 @@ impl<'a> Context<'a> {
         };
         let found: &str = value.value_type().name;
         value.get().ok_or_else(|| NodeError::input(format!("{source} holds a {found}, but a {} is needed", T::NAME)))
+    }
+
+    /// The names in the model that a [`Source`] holds.
+    pub(crate) fn outliner(&self, source: &Source) -> Option<&'a Outliner> {
+        self.files.iter().find(|(known, _)| known == source).map(|(_, loaded)| &*loaded.outliner)
     }
 
     /// The geometry at [`Port::MESH`], with the selection that `choose` makes of its mesh.

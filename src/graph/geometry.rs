@@ -148,18 +148,27 @@ impl Geometry {
         self.materials.iter_mut().for_each(|material| change(Arc::make_mut(material.get_or_insert_default())));
     }
 
-    /// A warning if some faces have a material with maps, but no UVs by which to read them.
-    pub(crate) fn missing_uvs(&self) -> Option<String> {
+    /// Warnings if some faces lack the UVs by which their material's maps are read, or a game cannot draw those.
+    pub(crate) fn map_warnings(&self) -> impl Iterator<Item = String> {
         let count = |part: &Self| {
-            let is_textured = |slot: u32| part.material(slot).is_some_and(|material| material.maps().next().is_some());
-            let slots = part.mesh.material_slots().iter().enumerate();
-            slots.filter(|&(face, &slot)| !part.mesh.has_uvs(face, 0) && is_textured(slot)).count()
+            let lacks_uvs = |&(face, &slot): &(usize, &u32)| {
+                let mut maps = part.material(slot).into_iter().flat_map(|material| material.maps());
+                maps.any(|map: &Bitmap| !part.mesh.has_uvs(face, map.sampling().placement.channel as usize))
+            };
+            part.mesh.material_slots().iter().enumerate().filter(lacks_uvs).count()
         };
         let parts = self.instances.iter().map(|each| &*each.geometry).chain([self]);
-        let faces: usize = parts.filter(|part| part.map_bytes() > 0).map(count).sum();
-        (faces > 0).then(|| {
+        let faces: usize = parts.clone().filter(|part| part.map_bytes() > 0).map(count).sum();
+        let bare: Option<String> = (faces > 0).then(|| {
             format!("{faces} faces have a textured material but no UVs, so they show one colour; add `ProjectUvs` or `TilePatches`")
-        })
+        });
+        let crowded = parts.flat_map(|part| part.materials.iter().flatten()).find(|own| own.placements().len() > 2);
+        bare.into_iter().chain(crowded.map(|material| {
+            format!(
+                "the maps of material `{}` lie in more than two ways, and a game draws the rest as the first",
+                material.label
+            )
+        }))
     }
 
     /// The memory that the maps of its materials take.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy::asset::{Asset, Handle, UntypedHandle};
 use bevy::reflect::Reflect;
 
-use super::Value;
+use super::{Outliner, Value};
 use crate::base::FileError;
 use crate::declare::{IntoField, into_field};
 
@@ -83,6 +83,14 @@ pub(crate) struct Loaded {
     /// A hash of the content, so that saving a file unchanged re-runs nothing.
     pub fingerprint: u128,
     pub warnings: Vec<String>,
+    pub outliner: Arc<Outliner>,
+}
+
+impl Loaded {
+    /// Content that has no warnings and no named parts.
+    pub fn new(value: Value, fingerprint: u128) -> Self {
+        Self { value, fingerprint, warnings: Vec::new(), outliner: Arc::default() }
+    }
 }
 
 /// Where the evaluator gets files from: Bevy's asset server in a game, the disk on the command line.

@@ -21,6 +21,7 @@ mod poly_mesh;
 mod rigid;
 mod selection;
 mod sheets;
+mod tangents;
 mod topology;
 mod triangles;
 mod validate;

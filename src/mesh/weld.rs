@@ -19,7 +19,7 @@ const KEY_FACTORS: U64Vec3 = U64Vec3::new(0x9e37_79b9_7f4a_7c15, 0xc2b2_ae3d_27d
 
 impl PolyMesh {
     /// The same surface with split vertices joined.
-    pub(super) fn welded(&self) -> Self {
+    pub(crate) fn welded(&self) -> Self {
         let topology: &Topology = &self.topology;
         let used = (0..topology.corner_count()).map(|corner| self.corner_position(corner));
         let diagonal: f64 = math::bounds(used).map_or(0.0, |(low, high)| low.as_dvec3().distance(high.as_dvec3()));

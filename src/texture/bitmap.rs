@@ -4,6 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use bevy::math::{BVec2, UVec2, Vec2, Vec4};
 
+use super::{Filter, Sampling, Wrap};
 use crate::base::parallel;
 
 /// How a [`Bitmap`]'s bytes stand for values.
@@ -18,7 +19,8 @@ pub enum Encoding {
 
 /// An image of 8-bit RGBA pixels, top row first. Cloning is cheap.
 ///
-/// One that was read from deeper pixels is sampled at 16 bits.
+/// One that was read from deeper pixels is sampled at 16 bits. One from a model or an `Image` node has the filter and
+/// the wrap that it was given there. Any other blends its pixels, and repeats.
 #[derive(Clone)]
 pub struct Bitmap {
     size: UVec2,
@@ -26,12 +28,16 @@ pub struct Bitmap {
     pixels: Arc<Vec<[u8; 4]>>,
     /// The same pixels at 16 bits, if they came with more than 8. Sampling reads these.
     precise: Option<Arc<Vec<[u16; 4]>>>,
+    /// The PNG or JPEG file that has just these pixels.
+    file: Option<Arc<[u8]>>,
+    sampling: Sampling,
+    /// A hash of the size and the pixels.
     fingerprint: u128,
 }
 
 impl std::fmt::Debug for Bitmap {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Bitmap({}, {:?}, {:032x})", self.size, self.encoding, self.fingerprint)
+        write!(f, "Bitmap({}, {:?}, {:032x})", self.size, self.encoding, self.fingerprint ^ self.sampling.fingerprint())
     }
 }
 
@@ -60,7 +66,15 @@ impl Bitmap {
 
     fn of(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Self {
         let fingerprint: u128 = xxhash_rust::xxh3::xxh3_128_with_seed(pixels.as_flattened(), size.x.into());
-        Self { size, encoding, pixels: Arc::new(pixels), precise: None, fingerprint }
+        Self {
+            size,
+            encoding,
+            pixels: Arc::new(pixels),
+            precise: None,
+            file: None,
+            sampling: Sampling::default(),
+            fingerprint,
+        }
     }
 
     /// Like [`new`](Self::new), for pixels of 16 bits.
@@ -77,7 +91,29 @@ impl Bitmap {
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        size_of_val(self.pixels()) + self.precise.as_ref().map_or(0, |pixels| size_of_val(pixels.as_slice()))
+        let precise: usize = self.precise.as_ref().map_or(0, |pixels| size_of_val(pixels.as_slice()));
+        size_of_val(self.pixels()) + precise + self.file().map_or(0, <[u8]>::len)
+    }
+
+    pub(crate) fn with_file(self, bytes: &[u8]) -> Self {
+        Self { file: Some(bytes.into()), ..self }
+    }
+
+    pub(crate) fn file(&self) -> Option<&[u8]> {
+        self.file.as_deref()
+    }
+
+    pub(crate) fn with_sampling(&self, sampling: Sampling) -> Self {
+        Self { sampling, ..self.clone() }
+    }
+
+    pub(crate) fn sampling(&self) -> &Sampling {
+        &self.sampling
+    }
+
+    /// Whether both have the same bytes, however those are read.
+    pub(crate) fn has_pixels_of(&self, other: &Self) -> bool {
+        self.fingerprint == other.fingerprint
     }
 
     /// The width and height in pixels.
@@ -110,7 +146,7 @@ impl Bitmap {
         }
     }
 
-    /// The linear value at a UV, interpolated between pixels. The image repeats in both directions.
+    /// The linear value at a UV, under the image's filter and wrap.
     pub fn sample(&self, uv: Vec2) -> Vec4 {
         self.sample_clamped(uv, BVec2::FALSE)
     }
@@ -118,8 +154,16 @@ impl Bitmap {
     /// The same, but along the `clamped` axes the image ends at its outermost pixels.
     pub(super) fn sample_clamped(&self, uv: Vec2, clamped: BVec2) -> Vec4 {
         let size: Vec2 = self.size.as_vec2();
-        let at: Vec2 =
-            Vec2::select(clamped, (uv * size - 0.5).min(size - 1.0).max(Vec2::ZERO), uv.fract_gl() * size - 0.5);
+        let along = |axis: usize| {
+            let wrap: Wrap = if clamped.test(axis) { Wrap::Clamp } else { self.sampling.wrap[axis] };
+            let at: f32 = wrap.fold(uv[axis]) * size[axis];
+            match self.sampling.filter {
+                Filter::Nearest => at.floor().min(size[axis] - 1.0),
+                Filter::Linear if wrap == Wrap::Repeat => at - 0.5,
+                Filter::Linear => (at - 0.5).min(size[axis] - 1.0).max(0.0),
+            }
+        };
+        let at = Vec2::new(along(0), along(1));
         let (x, y, share) = (at.x.floor() as i64, at.y.floor() as i64, at.fract_gl());
         // Rounding must not roughen what is level.
         let mix = |from: Vec4, to: Vec4, t: f32| if from == to { from } else { from.lerp(to, t) };
@@ -134,14 +178,15 @@ impl Bitmap {
 
     fn halved(&self) -> Self {
         let size: UVec2 = (self.size / 2).max(UVec2::ONE);
+        let blended: Self = self.with_sampling(Sampling::default());
         Self::from_fn(size, self.encoding, |x: u32, y: u32| {
-            self.sample((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2())
+            blended.sample((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2())
         })
     }
 
-    /// A hash of the size, encoding and pixels.
+    /// A hash of the size, encoding, pixels and sampling.
     pub(crate) fn fingerprint(&self) -> u128 {
-        self.fingerprint ^ self.encoding as u128
+        self.fingerprint ^ self.encoding as u128 ^ self.sampling.fingerprint()
     }
 }
 

@@ -2,12 +2,14 @@
 
 use bevy::math::{UVec2, Vec4};
 
-use super::{Bitmap, Encoding, Texture, TexturePoint};
+use super::{Bitmap, Encoding, Sampling, Texture, TexturePoint, brightness};
 use crate::base::{Job, NodeError};
 
 /// Renders maps at `size`, except that images keep their own.
 pub(crate) struct Maps<'a> {
     pub size: UVec2,
+    /// Where this differs from the defaults, it replaces an image's own.
+    pub sampling: Sampling,
     pub job: &'a Job,
 }
 
@@ -16,34 +18,44 @@ type Map = Result<Option<Bitmap>, NodeError>;
 impl Maps<'_> {
     /// An sRGB map, whose alpha is multiplied by the brightness of `alpha`.
     pub fn color(&self, color: Option<&Texture>, alpha: Option<&Texture>) -> Map {
-        let Some(mask) = alpha.map(as_data) else { return self.render(color.cloned(), [color, None], Encoding::Srgb) };
-        let tint: Option<Texture> = color.cloned();
-        let both = move |at: TexturePoint| {
-            tint.as_ref().map_or(Vec4::ONE, |tint| tint.sample(at)) * Vec4::ONE.with_w(mask.value(at))
-        };
-        self.render(Some(Texture::new(both)), [color, alpha], Encoding::Srgb)
+        let both = |[color, mask]: [Vec4; 2]| color * Vec4::ONE.with_w(brightness(mask));
+        self.render([color.cloned(), alpha.map(as_data)], alpha.map(|_| both as _), Encoding::Srgb)
     }
 
     /// A linear map.
     pub fn data(&self, texture: Option<&Texture>) -> Map {
-        self.render(texture.map(as_data), [texture, None], Encoding::Linear)
+        self.render([texture.map(as_data), None], None, Encoding::Linear)
     }
 
     /// One linear map with roughness in green and metalness in blue, as glTF has them.
     pub fn metallic_roughness(&self, metallic: Option<&Texture>, roughness: Option<&Texture>) -> Map {
-        let sources: [Option<Texture>; 2] = [metallic, roughness].map(|texture| texture.map(as_data));
-        let both = move |at: TexturePoint| {
-            let [metallic, roughness] =
-                sources.each_ref().map(|source| source.as_ref().map_or(1.0, |source| source.value(at)));
-            Vec4::new(1.0, roughness, metallic, 1.0)
-        };
-        self.render(metallic.or(roughness).map(|_| Texture::new(both)), [metallic, roughness], Encoding::Linear)
+        let both = |[metallic, roughness]: [Vec4; 2]| Vec4::new(1.0, brightness(roughness), brightness(metallic), 1.0);
+        self.render([metallic.map(as_data), roughness.map(as_data)], Some(both), Encoding::Linear)
     }
 
-    /// Renders `texture` at a size that does justice to each of its `sources`.
-    fn render(&self, texture: Option<Texture>, sources: [Option<&Texture>; 2], encoding: Encoding) -> Map {
-        let sizes = sources.into_iter().flatten().map(|source| source.bitmap().map_or(self.size, Bitmap::size));
-        texture.map(|texture| texture.render(sizes.fold(UVec2::ONE, UVec2::max), encoding, self.job)).transpose()
+    /// Renders what `merge` makes of the sources, or else the first, at a size that does justice to each.
+    ///
+    /// Images that are all laid alike are merged pixel by pixel, and the map is then laid as they were.
+    fn render(&self, sources: [Option<Texture>; 2], merge: Option<fn([Vec4; 2]) -> Vec4>, encoding: Encoding) -> Map {
+        let images = || sources.iter().flatten().map(Texture::bitmap);
+        let Some(first) = images().next() else { return Ok(None) };
+        let size: UVec2 = images().map(|image| image.map_or(self.size, Bitmap::size)).fold(UVec2::ONE, UVec2::max);
+        let shared: Option<Sampling> = first.map(|image: &Bitmap| *image.sampling());
+        let shared: Option<Sampling> =
+            shared.filter(|own| images().all(|image| image.map(Bitmap::sampling) == Some(own)));
+        let unmoved = |source: Texture| match source.bitmap().zip(shared).filter(|(_, own)| own.placement.moves()) {
+            Some((image, own)) => Texture::new(image.with_sampling(Sampling { placement: Default::default(), ..own })),
+            None => source,
+        };
+        let texture: Texture = match (sources.map(|source: Option<Texture>| source.map(unmoved)), merge) {
+            ([Some(only), _], None) => only,
+            (both, merge) => Texture::new(move |at: TexturePoint| {
+                let colors: [Vec4; 2] = both.each_ref().map(|own| own.as_ref().map_or(Vec4::ONE, |own| own.sample(at)));
+                merge.map_or(colors[0], |merge| merge(colors))
+            }),
+        };
+        let sampling: Sampling = shared.unwrap_or_default().overridden_by(self.sampling);
+        Ok(Some(texture.render(size, encoding, self.job)?.with_sampling(sampling)))
     }
 }
 

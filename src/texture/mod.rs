@@ -8,6 +8,7 @@ mod noise;
 mod palette;
 mod pattern;
 mod sampler;
+mod sampling;
 mod surface;
 
 pub use bitmap::{Bitmap, Encoding};
@@ -18,6 +19,10 @@ pub(crate) use maps::{Maps, as_data};
 pub use noise::NoiseKind;
 pub(crate) use noise::{Noise, NoiseOptions};
 pub(crate) use palette::{Ramp, linear, linear_rgba};
+pub(crate) use pattern::brightness;
 pub use pattern::{Pattern, Space, Texture, TexturePoint};
 pub(crate) use sampler::SurfaceSampler;
+pub use sampling::{Filter, Wrap};
+pub(crate) use sampling::{Placement, Sampling};
+pub(crate) use surface::Optics;
 pub use surface::{Outline, Shading, Surface, Transparency};

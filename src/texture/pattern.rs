@@ -87,7 +87,11 @@ impl<F: Fn(TexturePoint) -> Vec4 + Send + Sync + 'static> Pattern for F {
 
 impl Pattern for Bitmap {
     fn sample(&self, at: TexturePoint) -> Vec4 {
-        self.sample_clamped(at.uv, at.clamped)
+        // An image that is moved no longer ends where the surface does.
+        match self.sampling().placement {
+            placement if placement.moves() => self.sample(placement.apply(at.uv)),
+            _ => self.sample_clamped(at.uv, at.clamped),
+        }
     }
 
     fn bitmap(&self) -> Option<&Bitmap> {
@@ -166,9 +170,7 @@ impl Texture {
 
     /// The luminance at a point, which is how a texture is read as a height or a mask.
     pub fn value(&self, at: impl Into<TexturePoint>) -> f32 {
-        let color: Vec4 = self.sample(at);
-        // Written around green, so that a grey gives exactly its own level.
-        color.y + 0.2126 * (color.x - color.y) + 0.0722 * (color.z - color.y)
+        brightness(self.sample(at))
     }
 
     /// The image that this texture consists of, if it has a resolution of its own.
@@ -180,7 +182,9 @@ impl Texture {
     pub fn render(&self, size: UVec2, encoding: Encoding, job: &Job) -> Result<Bitmap, NodeError> {
         job.limits().check_texture(size.x, size.y)?;
         let rendered = || self.rendered.lock().unwrap_or_else(PoisonError::into_inner);
-        let wanted = |bitmap: &&Bitmap| (bitmap.size(), bitmap.encoding()) == (size, encoding);
+        let wanted = |bitmap: &&Bitmap| {
+            (bitmap.size(), bitmap.encoding()) == (size, encoding) && !bitmap.sampling().placement.moves()
+        };
         if let Some(bitmap) = self.bitmap().into_iter().chain(rendered().iter()).find(wanted) {
             return Ok(bitmap.clone());
         }
@@ -194,4 +198,10 @@ impl Texture {
         rendered.push(bitmap.clone());
         Ok(bitmap)
     }
+}
+
+/// Written around green, so that a grey gives exactly its own level.
+#[inline]
+pub(crate) fn brightness(color: Vec4) -> f32 {
+    color.y + 0.2126 * (color.x - color.y) + 0.0722 * (color.z - color.y)
 }

@@ -1,9 +1,10 @@
 //! Materials, described without a renderer.
 
 use bevy::color::LinearRgba;
+use bevy::math::{Vec3, Vec4};
 use bevy::reflect::Reflect;
 
-use super::Bitmap;
+use super::{Bitmap, Placement};
 
 /// What a material's alpha means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -12,7 +13,7 @@ pub enum Transparency {
     /// Alpha is ignored.
     #[default]
     Opaque,
-    /// Alpha under one half leaves a hole.
+    /// Alpha under the cutoff leaves a hole.
     Cutout,
     /// The surface is blended with what lies behind it.
     Blend,
@@ -55,6 +56,42 @@ pub struct Outline {
     pub width: f32,
 }
 
+/// How light passes through a surface and off its coat, as glTF's extensions define it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Optics {
+    pub transmission: f32,
+    pub diffuse_transmission: f32,
+    pub ior: f32,
+    pub thickness: f32,
+    pub attenuation_distance: f32,
+    pub attenuation_color: Vec3,
+    pub clearcoat: f32,
+    pub clearcoat_roughness: f32,
+    pub specular: f32,
+    pub specular_tint: Vec3,
+    pub anisotropy: f32,
+    pub anisotropy_rotation: f32,
+}
+
+impl Default for Optics {
+    fn default() -> Self {
+        Self {
+            transmission: 0.0,
+            diffuse_transmission: 0.0,
+            ior: 1.5,
+            thickness: 0.0,
+            attenuation_distance: f32::INFINITY,
+            attenuation_color: Vec3::ONE,
+            clearcoat: 0.0,
+            clearcoat_roughness: 0.0,
+            specular: 1.0,
+            specular_tint: Vec3::ONE,
+            anisotropy: 0.0,
+            anisotropy_rotation: 0.0,
+        }
+    }
+}
+
 /// A metallic-roughness material, as glTF and Bevy's `StandardMaterial` define it.
 ///
 /// Each map multiplies the factor of the same name.
@@ -71,6 +108,8 @@ pub struct Surface {
     pub emissive: LinearRgba,
     /// What alpha means.
     pub transparency: Transparency,
+    /// The alpha under which a cutout has a hole.
+    pub cutoff: f32,
     /// Whether the backs of faces are drawn.
     pub double_sided: bool,
     /// Whether lights are ignored.
@@ -91,6 +130,11 @@ pub struct Surface {
     pub emissive_map: Option<Bitmap>,
     /// The share of ambient light that arrives, in red.
     pub occlusion_map: Option<Bitmap>,
+    /// A factor on the slopes of the normal map.
+    pub normal_strength: f32,
+    /// How much of the occlusion map shows, from 0 to 1.
+    pub occlusion_strength: f32,
+    pub(crate) optics: Optics,
 }
 
 impl Default for Surface {
@@ -111,6 +155,10 @@ impl Default for Surface {
             metallic_roughness_map: None,
             emissive_map: None,
             occlusion_map: None,
+            cutoff: 0.5,
+            normal_strength: 1.0,
+            occlusion_strength: 1.0,
+            optics: Optics::default(),
         }
     }
 }
@@ -128,4 +176,46 @@ impl Surface {
             .into_iter()
             .flatten()
     }
+
+    /// The distinct ways in which the maps lie on a mesh.
+    pub(crate) fn placements(&self) -> Vec<Placement> {
+        let all = self.maps().map(|map: &Bitmap| map.sampling().placement);
+        all.fold(Vec::new(), |mut distinct: Vec<Placement>, own: Placement| {
+            distinct.extend((!distinct.contains(&own)).then_some(own));
+            distinct
+        })
+    }
+
+    pub(crate) fn needs_tangents(&self) -> bool {
+        self.normal_map.is_some() || self.optics.anisotropy > 0.0
+    }
+
+    /// How the normal map lies, which is what tangents follow.
+    pub(crate) fn normal_placement(&self) -> Placement {
+        self.normal_map.as_ref().map(|map: &Bitmap| map.sampling().placement).unwrap_or_default()
+    }
+
+    /// The normal map with its strength worked in.
+    #[cfg(feature = "render")]
+    pub(crate) fn scaled_normal_map(&self) -> Option<Bitmap> {
+        let scale = Vec3::new(self.normal_strength, self.normal_strength, 1.0);
+        let scaled =
+            |pixel: Vec4| (((2.0 * pixel.truncate() - 1.0) * scale).normalize_or(Vec3::Z) / 2.0 + 0.5).extend(1.0);
+        Some(changed(self.normal_map.as_ref()?, self.normal_strength, scaled))
+    }
+
+    /// The occlusion map with its strength worked in.
+    pub(crate) fn scaled_occlusion_map(&self) -> Option<Bitmap> {
+        let strength: f32 = self.occlusion_strength;
+        Some(changed(self.occlusion_map.as_ref()?, strength, |pixel: Vec4| Vec4::ONE.lerp(pixel, strength)))
+    }
+}
+
+/// A map with each pixel changed, unless the strength is 1.
+fn changed(map: &Bitmap, strength: f32, change: impl Fn(Vec4) -> Vec4 + Sync) -> Bitmap {
+    if strength == 1.0 {
+        return map.clone();
+    }
+    Bitmap::from_fn(map.size(), map.encoding(), |x, y| change(map.texel(x.into(), y.into())))
+        .with_sampling(*map.sampling())
 }

@@ -24,6 +24,7 @@ mod instances;
 mod layers;
 mod lifecycle;
 mod loading;
+mod looks;
 mod mapping;
 mod materials;
 mod meshes;

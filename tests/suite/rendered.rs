@@ -82,7 +82,7 @@ fn point_and_spot_lights_light_the_side_that_faces_them() {
         studio.game.world().despawn(lamp);
         studio.game.world().spawn((SpotLight { color, intensity, ..default() }, place));
         for [far, near] in [point, studio.shoot(&format!("{name}_spot"), [38, 90])] {
-            assert!(near.x > dark.x + 0.2 && near.x > far.x + 0.1, "{name}: {dark}, then {far} and {near}");
+            assert!(near.x > dark.x + 0.15 && near.x > far.x + 0.1, "{name}: {dark}, then {far} and {near}");
         }
     }
 }

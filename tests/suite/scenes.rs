@@ -8,7 +8,13 @@ use serde::de::DeserializeSeed;
 
 use crate::game::*;
 use crate::probes::above;
-use crate::props::*;
+
+/// A game that also knows the types of Bevy's that its automatic registration would add.
+fn furnished() -> Game {
+    let mut game = crate::props::furnished();
+    game.app.register_type::<Transform>().register_type::<ChildOf>().register_type::<Children>();
+    game
+}
 
 fn save(game: &mut Game, entities: Vec<Entity>) -> String {
     let world = game.app.world();

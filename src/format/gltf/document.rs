@@ -1,20 +1,17 @@
-//! The JSON of a glTF file, and the buffers that it refers to.
+//! The JSON of a glTF file, and the URIs in it.
 
 use std::borrow::Cow;
 
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{DecodeError, Engine, alphabet};
 use gltf::Glb;
-use gltf::json::buffer::{Buffer, View};
-use gltf::json::{Index, Root};
 use serde_json::Value;
 
+use super::extensions;
+use super::schema::{Buffer, Root};
 use crate::base::{FileError, Limits, NodeError, Place};
-use crate::format::source::{Import, sidecar_name};
+use crate::format::import::{Import, sidecar_name};
 use crate::format::text;
-
-const SUPPORTED_EXTENSIONS: [&str; 3] =
-    ["KHR_materials_emissive_strength", "KHR_materials_unlit", "KHR_mesh_quantization"];
 
 /// A JSON value of two bytes can take hundreds once parsed, so each counts as this many bytes
 /// against the limit on a file's size.
@@ -34,7 +31,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 pub(super) struct Document<'a> {
     pub root: Root,
     /// The binary chunk of a GLB.
-    blob: Option<Cow<'a, [u8]>>,
+    pub blob: Option<Cow<'a, [u8]>>,
 }
 
 impl<'a> Document<'a> {
@@ -56,13 +53,12 @@ impl<'a> Document<'a> {
             Some(cause) => import.error(cause),
             None => syntax_error(&error, (!is_binary).then_some(json), import),
         })?;
-        if let Some(cause) = unsupported(&root.asset.version, root.extensions_required.iter().map(String::as_str)) {
+        if let Some(cause) =
+            extensions::refusal(&root.asset.version, root.extensions_required.iter().map(String::as_str))
+        {
             return Err(import.error(cause));
         }
-        for name in root.extensions_used.iter().filter(|name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str()))
-        {
-            import.warn(format_args!("the extension `{name}` is ignored"));
-        }
+        extensions::warn_of_unknown(&root.extensions_used, import);
         Ok(Self { root, blob })
     }
 
@@ -83,19 +79,11 @@ fn split(bytes: &[u8]) -> Result<Glb<'_>, String> {
     }
 }
 
-fn unsupported<'a>(version: &str, mut required: impl Iterator<Item = &'a str>) -> Option<String> {
-    if version.split('.').next() != Some("2") {
-        return Some(format!("glTF version {version} is not supported; export version 2.0"));
-    }
-    let name: &str = required.find(|name: &&str| !SUPPORTED_EXTENSIONS.contains(name))?;
-    Some(format!("the required extension `{name}` is not supported; export without it"))
-}
-
 /// The deeper cause when JSON does not fit the schema: another version or an extension changed it.
 fn diagnose(json: &str) -> Option<String> {
     let value: Value = serde_json::from_str(json).ok()?;
     let required = value["extensionsRequired"].as_array().into_iter().flatten().filter_map(Value::as_str);
-    unsupported(value["asset"]["version"].as_str()?, required)
+    extensions::refusal(value["asset"]["version"].as_str()?, required)
 }
 
 /// The parser's error, placed in `text` if the file is text.
@@ -109,11 +97,6 @@ fn syntax_error(error: &serde_json::Error, text: Option<&str>, import: &Import<'
         Some(Place { line: error.line(), column: column.max(1) })
     });
     import.error(format_args!("the glTF is not valid: {cause}")).at(place)
-}
-
-/// The item that an index refers to. `kind` names it in the error.
-pub(super) fn item<'a, T>(items: &'a [T], index: Index<T>, kind: &str) -> Result<&'a T, String> {
-    items.get(index.value()).ok_or_else(|| format!("{kind} {index} does not exist"))
 }
 
 /// The sidecar that a URI names, or `None` if the URI holds its data itself.
@@ -145,36 +128,4 @@ fn percent_decoded(text: &str) -> Vec<u8> {
         bytes.extend(&piece.as_bytes()[if escaped.is_some() { 2 } else { 0 }..]);
     }
     bytes
-}
-
-/// The bytes of each buffer. A missing one is an error only when something reads from it.
-pub(super) struct Buffers<'a> {
-    pub root: &'a Root,
-    contents: Vec<Result<Cow<'a, [u8]>, String>>,
-}
-
-impl<'a> Buffers<'a> {
-    pub fn load(document: &'a Document<'_>, import: &Import<'a>) -> Self {
-        let content = |buffer: &Buffer| match &buffer.uri {
-            Some(uri) => fetch(uri, import),
-            None => document.blob.as_deref().map(Cow::Borrowed).ok_or_else(|| "it has no data".to_owned()),
-        };
-        Self { root: &document.root, contents: document.root.buffers.iter().map(content).collect() }
-    }
-
-    /// The bytes of a buffer view, and its stride if it states one.
-    pub fn view(&self, index: Index<View>) -> Result<(&[u8], Option<usize>), String> {
-        let view: &View = item(&self.root.buffer_views, index, "buffer view")?;
-        item(&self.root.buffers, view.buffer, "buffer")?;
-        let buffer: &[u8] = (self.contents[view.buffer.value()].as_deref())
-            .map_err(|cause: &String| format!("buffer {}: {cause}", view.buffer))?;
-        let bytes: &[u8] = slice(buffer, view.byte_offset.unwrap_or_default().0, view.byte_length.0)
-            .ok_or_else(|| format!("buffer view {index} runs past the end of buffer {}", view.buffer))?;
-        Ok((bytes, view.byte_stride.map(|stride| stride.0)))
-    }
-}
-
-/// `length` bytes from `offset` on, if there are so many.
-pub(super) fn slice(bytes: &[u8], offset: u64, length: u64) -> Option<&[u8]> {
-    bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length).ok()?)
 }

@@ -1,36 +1,50 @@
 //! Reading glTF 2.0, as `.gltf` or `.glb`, and writing `.glb`.
 //!
-//! The `gltf` crate splits the container and parses the JSON. Its validation and its accessor
-//! iterators panic on some broken files, so indices are looked up here, each with a check.
+//! The `gltf` crate only splits the container. Its schema refuses valid files for what they say of
+//! lights and animations, and its accessors panic on some broken ones.
 
 mod accessor;
+mod arrays;
+mod buffers;
+#[cfg(feature = "codecs")]
+mod compression;
 mod document;
+mod extensions;
+mod glossy;
 mod materials;
+mod nodes;
+mod optics;
+mod pose;
 mod primitives;
+mod samplers;
 mod scene;
+mod schema;
 #[cfg(test)]
 mod tests;
+mod textures;
 mod writer;
 
-use self::document::{Buffers, Document};
+use self::buffers::Buffers;
+use self::document::Document;
 use self::scene::Scene;
 pub(super) use self::writer::write;
-use super::source::{Decoded, Import, Progress};
+use super::import::{Decoded, Import, Progress};
 use crate::base::FileError;
 use crate::graph::Geometry;
 
-/// Reads the default scene as one welded mesh. Skinned meshes are in their bind pose.
+/// Reads the default scene, as it stands at rest, as one welded mesh.
 pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, FileError> {
     let path: &str = import.path;
     let fault = |cause: String| FileError::new(path, cause);
     let document = Document::parse(bytes, &mut import)?;
-    let scene = Scene::gather(&document.root, &mut import).map_err(fault)?;
+    let (scene, names) = Scene::gather(&document.root, &mut import).map_err(fault)?;
     let images = materials::image_files(&document.root, &scene.materials);
     if let Some(needs) = import.needs(document.buffer_files().chain(images))? {
         return Ok(needs);
     }
     let buffers = Buffers::load(&document, &import);
-    let mut geometry = Geometry::from(primitives::build(&scene, &buffers).map_err(fault)?);
+    let (mesh, outliner) = primitives::build(&scene, names, &buffers).map_err(fault)?;
+    let mut geometry = Geometry::from(mesh);
     geometry.materials = materials::surfaces(&scene.materials, &buffers, &mut import).map_err(fault)?;
-    Ok(import.finish(Decoded::Geometry(geometry)))
+    Ok(import.finish(Decoded::Geometry(geometry, outliner)))
 }

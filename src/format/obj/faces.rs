@@ -1,21 +1,28 @@
 //! Reading the vertices and polygons of an OBJ file.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use bevy::math::{Vec2, Vec3, Vec4};
 
 use super::shading;
 use super::statements::{Script, Words, quoted};
 use crate::base::{FileError, NodeError};
-use crate::format::source::Import;
+use crate::format::import::Import;
+use crate::graph::{NamedPart, Outliner};
 use crate::mesh::{MeshBuilder, MeshError, PolyMesh};
 use crate::texture::srgb_to_linear;
 
 /// The smooth group of faces that are not flat but have no number in the file.
 const SMOOTH: u32 = 1;
 
-/// The welded mesh, and the material name of each slot; it is empty for faces that name none.
-pub(super) fn read(script: Script<'_>, import: &mut Import<'_>) -> Result<(PolyMesh, Vec<String>), FileError> {
+/// The welded mesh, the material name of each slot, and the objects and groups. Faces may name no material.
+type Model = (PolyMesh, Vec<String>, Outliner);
+
+/// The names of one `g` line that count. A face can be in several groups.
+const MOST_GROUPS: usize = 8;
+
+pub(super) fn read(script: Script<'_>, import: &mut Import<'_>) -> Result<Model, FileError> {
     let totals = Totals::of(script);
     let corner_values: usize = totals.corners.max(totals.uvs).max(totals.normals);
     (import.limits.check_mesh(totals.positions as u64, corner_values as u64))
@@ -33,7 +40,14 @@ pub(super) fn read(script: Script<'_>, import: &mut Import<'_>) -> Result<(PolyM
             "f" => reader.face(keyword, words)?,
             "s" => reader.smooth_group = smooth_group(script, words)?,
             "usemtl" => reader.next_material = Some(words.name()),
-            "o" | "g" | "mtllib" => {}
+            "o" => reader.next_names = [Some(vec![words.name()]), Some(Vec::new())],
+            "g" => {
+                let single =
+                    words.clone().take(MOST_GROUPS).map(str::to_owned).filter(|_| words.clone().nth(1).is_some());
+                reader.next_names[1] = Some(single.chain([words.clone().name()]).collect());
+            }
+            // The rest say how some program is to draw or edit the model.
+            "mtllib" | "mg" | "lod" | "bevel" | "c_interp" | "d_interp" | "shadow_obj" | "trace_obj" => {}
             _ => import.warn(format_args!("{} lines are ignored", quoted(keyword))),
         }
     }
@@ -91,6 +105,13 @@ struct Reader<'a> {
     /// A material gets its slot at its first face, so that no slot is empty.
     next_material: Option<String>,
     slots: BTreeMap<String, u32>,
+    /// Likewise the names of the next object and of the next groups.
+    next_names: [Option<Vec<String>>; 2],
+    parts: Vec<NamedPart>,
+    /// Where among those the present object and groups are.
+    open_parts: [Range<usize>; 2],
+    /// The piece and the slot of each run of faces.
+    tags: Vec<(u32, u32)>,
 }
 
 impl<'a> Reader<'a> {
@@ -106,6 +127,10 @@ impl<'a> Reader<'a> {
             smooth_group: if totals.has_smooth_groups { PolyMesh::FLAT } else { SMOOTH },
             next_material: Some(String::new()),
             slots: BTreeMap::new(),
+            next_names: [None, None],
+            parts: Vec::new(),
+            open_parts: [0..0, 0..0],
+            tags: Vec::new(),
         }
     }
 
@@ -122,6 +147,9 @@ impl<'a> Reader<'a> {
     }
 
     fn face(&mut self, keyword: &str, words: Words<'_>) -> Result<(), FileError> {
+        if self.next_material.is_some() || self.next_names != [None, None] {
+            self.start_run();
+        }
         let start: usize = self.corners.len();
         for word in words {
             self.corners.push(self.corner(word)?);
@@ -130,16 +158,30 @@ impl<'a> Reader<'a> {
         if corners.len() < 3 {
             return Err(self.script.error(keyword, "a face needs at least three vertices"));
         }
-        if let Some(name) = self.next_material.take() {
-            let unused: u32 = self.slots.len() as u32;
-            self.builder.material_slot = *self.slots.entry(name).or_insert(unused);
-        }
         // Exporters write `s off` above faces whose normals curve. Those must not turn flat when deformed.
         let curved: bool = corners.iter().any(|corner: &Corner| corner.normal != corners[0].normal);
         self.builder.smooth_group =
             if curved && self.smooth_group == PolyMesh::FLAT { SMOOTH } else { self.smooth_group };
         self.builder.face(corners.iter().map(|corner: &Corner| corner.position as usize));
         Ok(())
+    }
+
+    /// Starts a run of faces that have another material, object or group than those before.
+    fn start_run(&mut self) {
+        let (piece, unused) = (self.tags.len() as u32, self.slots.len() as u32);
+        let named: Option<u32> =
+            self.next_material.take().map(|name: String| *self.slots.entry(name).or_insert(unused));
+        self.tags.push((piece, named.or(self.tags.last().map(|&(_, slot)| slot)).unwrap_or(0)));
+        self.builder.material_slot = piece;
+        for (names, open) in self.next_names.iter_mut().zip(&mut self.open_parts) {
+            if let Some(names) = names.take() {
+                let part = |name: String| NamedPart { name, pieces: piece..piece, origin: Vec3::ZERO };
+                let first: usize = self.parts.len();
+                self.parts.extend(names.into_iter().filter(|name: &String| !name.is_empty()).map(part));
+                *open = first..self.parts.len();
+            }
+            self.parts[open.clone()].iter_mut().for_each(|part: &mut NamedPart| part.pieces.end = piece + 1);
+        }
     }
 
     /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`.
@@ -170,7 +212,7 @@ impl<'a> Reader<'a> {
         Err(self.script.error(word, format_args!("the index {} {fault}", quoted(word))))
     }
 
-    fn finish(self) -> Result<(PolyMesh, Vec<String>), MeshError> {
+    fn finish(self) -> Result<Model, MeshError> {
         let Self { mut builder, corners, .. } = self;
         builder.uvs.extend(channel(&corners, |corner: &Corner| Some(self.uvs[corner.uv? as usize]), Vec2::ZERO));
         let colors: Vec<Option<Vec4>> = linear_colors(self.colors);
@@ -183,7 +225,9 @@ impl<'a> Reader<'a> {
         for (name, slot) in self.slots {
             names[slot as usize] = name;
         }
-        Ok((shading::build(builder, self.totals.has_smooth_groups)?, names))
+        let mut mesh: PolyMesh = shading::build(builder, self.totals.has_smooth_groups)?;
+        let outliner = Outliner::new(&mut mesh, &self.tags, self.parts);
+        Ok((mesh, names, outliner))
     }
 }
 

@@ -7,17 +7,22 @@
 
 mod faces;
 mod library;
+mod library_writer;
+mod lines;
+mod map;
+mod material;
 mod shading;
 mod statements;
 #[cfg(test)]
 mod tests;
 mod writer;
 
+pub(crate) use library_writer::losses;
 pub(crate) use writer::write;
 
 use self::library::Library;
 use self::statements::Script;
-use super::source::{Decoded, Import, Progress};
+use super::import::{Decoded, Import, Progress};
 use super::text;
 use crate::base::FileError;
 use crate::graph::Geometry;
@@ -33,8 +38,8 @@ pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, Fil
     if let Some(needs) = import.needs(library.texture_names().cloned())? {
         return Ok(needs);
     }
-    let (mesh, slots) = faces::read(script, &mut import)?;
+    let (mesh, slots, outliner) = faces::read(script, &mut import)?;
     let mut geometry = Geometry::from(mesh);
     geometry.materials = library.surfaces(&slots, &mut import);
-    Ok(import.finish(Decoded::Geometry(geometry)))
+    Ok(import.finish(Decoded::Geometry(geometry, outliner)))
 }

@@ -6,11 +6,12 @@ use bevy::math::{Vec2, Vec3, Vec4};
 use super::write;
 use crate::base::Limits;
 use crate::format::image::write_png;
+use crate::format::import::{Progress, Sidecars};
+use crate::format::source::decode;
 use crate::format::source::testing::{load, mutations, swatch};
-use crate::format::source::{Progress, Sidecars, decode};
 use crate::graph::Geometry;
 use crate::mesh::PolyMesh;
-use crate::texture::{Encoding, Surface, Transparency};
+use crate::texture::{Encoding, Sampling, Surface, Transparency, Wrap};
 
 const CORNERS: &str = "v 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\nv 0 0 2\nv 2 0 2\nv 2 2 2\nv 0 2 2\n";
 const SIDES: &str = "f 4 3 2 1\nf 5 6 7 8\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n";
@@ -74,10 +75,16 @@ fn channels_and_materials_are_kept() {
     assert_eq!(mesh.uvs(0).unwrap()[..2], [Vec2::Y, Vec2::new(1.0, 0.75)]);
     assert!(mesh.colors(0).unwrap()[1].abs_diff_eq(Vec4::new(0.0, 0.214, 0.0, 1.0), 1e-3));
     assert_eq!((mesh.smooth_groups(), mesh.material_slots()), (&[2, 2][..], &[0, 1][..]));
+    let clamped = Sampling { wrap: [Wrap::Clamp; 2], ..Sampling::default() };
     let normal_map = Some(swatch().reinterpreted(Encoding::Linear));
     assert_eq!(
         **geometry.material(0).unwrap(),
-        Surface { color_map: Some(swatch()), normal_map, ..Surface::default() }
+        Surface {
+            label: "Mât #25".into(),
+            color_map: Some(swatch().with_sampling(clamped)),
+            normal_map,
+            ..Surface::default()
+        }
     );
     let glass = geometry.material(1).unwrap();
     assert_eq!((glass.color, glass.emissive), (LinearRgba::new(0.5, 0.5, 0.5, 0.25), LinearRgba::rgb(1.0, 2.0, 3.0)));
@@ -131,7 +138,8 @@ fn errors_name_their_place_and_cause() {
 #[test]
 fn missing_files_are_warnings() {
     let (geometry, warnings) = load("a.obj", PAINTED.as_bytes(), &[]).unwrap();
-    assert_eq!((geometry.mesh.area(), geometry.materials), (1.0, vec![None, None]));
+    let plain = ["Mât #25", "glass"].map(|name| Some(Arc::new(Surface { label: name.into(), ..Surface::default() })));
+    assert_eq!((geometry.mesh.area(), geometry.materials), (1.0, plain.into()));
     assert_eq!(warnings, ["a.obj: materials are left out: `looks/Été 1.MTL` cannot be read: no such file"]);
     let (geometry, warnings) = load("a.obj", PAINTED.as_bytes(), &[("looks/Été 1.MTL", LIBRARY.as_bytes())]).unwrap();
     assert_eq!((geometry.material(0).unwrap().maps().count(), warnings.len()), (0, 2));

@@ -1,21 +1,20 @@
 //! Writing OBJ files, with their material library and textures.
 
 use std::collections::HashMap;
-use std::fmt::{self, Display, Write};
 
 use bevy::math::{Vec2, Vec3, Vec4};
 
-use super::library::MIRROR_EXPONENT;
+use super::library_writer::{Library, baked_placement};
+use super::lines::{Lines, Numbers};
 use crate::base::FileError;
-use crate::format::image;
 use crate::graph::Geometry;
 use crate::mesh::{MeshError, PolyMesh, Topology};
-use crate::texture::{Bitmap, Surface, Transparency, linear_to_srgb};
+use crate::texture::{Placement, Surface, linear_to_srgb};
 
 /// The names and bytes of the files that hold `parts`, each part as an object of its own.
 ///
-/// `STEM.obj` comes first. If any face has a material, `STEM.mtl` and its colour, emissive and
-/// normal maps follow. Each mesh vertex is one `v` line, so a closed mesh stays closed. Characters
+/// `STEM.obj` comes first. If any face has a material, `STEM.mtl` and its
+/// maps follow. Each mesh vertex is one `v` line, so a closed mesh stays closed. Characters
 /// that would take a name out of its line or folder become underscores.
 pub(crate) fn write(parts: &[(&str, &Geometry)], stem: &str) -> Result<Vec<(String, Vec<u8>)>, FileError> {
     let stem: String = safe_name(stem);
@@ -36,15 +35,11 @@ pub(crate) fn write(parts: &[(&str, &Geometry)], stem: &str) -> Result<Vec<(Stri
     }
     let mut files: Vec<(String, Vec<u8>)> = vec![(model_name, model.text.0.into_bytes())];
     if has_materials {
-        let mut library = Library { stem: &stem, text: Lines::default(), textures: Vec::new() };
-        for (index, surface) in model.surfaces.iter().enumerate() {
-            library.material(index, surface.unwrap_or(&Surface::default()));
+        let mut library = Library::new(&stem);
+        for (name, surface) in &model.surfaces {
+            library.material(name, surface.unwrap_or(&Surface::default()));
         }
-        files.push((library_name, library.text.0.into_bytes()));
-        for (name, bitmap) in library.textures {
-            let bytes: Vec<u8> = image::write_png(&bitmap).map_err(|cause: String| FileError::new(&name, cause))?;
-            files.push((name, bytes));
-        }
+        files.extend(library.into_files()?);
     }
     Ok(files)
 }
@@ -54,30 +49,6 @@ fn safe_name(name: &str) -> String {
     match name.trim() {
         "" => "unnamed".to_owned(),
         name => name.replace(is_unsafe, "_"),
-    }
-}
-
-/// Text that grows without the `Result` of `write!`, which a `String` never fails.
-#[derive(Default)]
-struct Lines(String);
-
-impl Lines {
-    fn push(&mut self, text: impl Display) {
-        let _ = write!(self.0, "{text}");
-    }
-
-    fn line(&mut self, text: impl Display) {
-        self.push(text);
-        self.0.push('\n');
-    }
-}
-
-/// Numbers, each after a space and in the fewest digits that read back the same.
-struct Numbers<const N: usize>([f32; N]);
-
-impl<const N: usize> Display for Numbers<N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|number: &f32| write!(f, " {number}"))
     }
 }
 
@@ -106,8 +77,8 @@ struct Model<'a> {
     uvs: Pool<2>,
     normals: Pool<3>,
     has_materials: bool,
-    /// The distinct materials in use; `None` stands for slots without one.
-    surfaces: Vec<Option<&'a Surface>>,
+    /// The distinct materials in use, with their names; `None` stands for slots without one.
+    surfaces: Vec<(String, Option<&'a Surface>)>,
 }
 
 impl<'a> Model<'a> {
@@ -117,8 +88,8 @@ impl<'a> Model<'a> {
         self.text.line(format_args!("o {}", safe_name(name)));
         let first_vertex: usize = self.vertex_count + 1;
         self.vertices(mesh);
-        let uv_index = |uv: &Vec2| self.uvs.index("vt", [uv.x, 1.0 - uv.y], &mut self.text);
-        let uvs: Vec<usize> = mesh.uvs(0).unwrap_or_default().iter().map(uv_index).collect();
+        let uv_index = |uv: Vec2| self.uvs.index("vt", [uv.x, 1.0 - uv.y], &mut self.text);
+        let uvs: Vec<usize> = placed_uvs(geometry).into_iter().map(uv_index).collect();
         let normal_index = |normal: Vec3| self.normals.index("vn", normal.to_array(), &mut self.text);
         let normals: Vec<usize> = mesh.corner_normals().into_iter().map(normal_index).collect();
 
@@ -159,46 +130,28 @@ impl<'a> Model<'a> {
     }
 
     fn use_material(&mut self, surface: Option<&'a Surface>) {
-        let index: usize = self.surfaces.iter().position(|&known| known == surface).unwrap_or_else(|| {
-            self.surfaces.push(surface);
+        let index: usize = self.surfaces.iter().position(|&(_, known)| known == surface).unwrap_or_else(|| {
+            let label: Option<&str> = surface.map(|own: &Surface| own.label.as_str()).filter(|own| !own.is_empty());
+            let mut name: String = label.map_or(format!("material_{}", self.surfaces.len()), safe_name);
+            while self.surfaces.iter().any(|(known, _)| *known == name) {
+                name += &format!("_{}", self.surfaces.len());
+            }
+            self.surfaces.push((name, surface));
             self.surfaces.len() - 1
         });
-        self.text.line(format_args!("usemtl material_{index}"));
+        self.text.line(format_args!("usemtl {}", self.surfaces[index].0));
     }
 }
 
-/// The MTL file so far, and the distinct images that it names.
-struct Library<'a> {
-    stem: &'a str,
-    text: Lines,
-    textures: Vec<(String, Bitmap)>,
-}
-
-impl Library<'_> {
-    fn material(&mut self, index: usize, surface: &Surface) {
-        let Surface { color, emissive, roughness, metallic, .. } = *surface;
-        let opaque: bool = surface.transparency == Transparency::Opaque;
-        self.text.line(format_args!("newmtl material_{index}"));
-        self.text.line(format_args!("Kd{}", Numbers([color.red, color.green, color.blue])));
-        self.text.line(format_args!("Ke{}", Numbers([emissive.red, emissive.green, emissive.blue])));
-        self.text.line(format_args!("d {}", if opaque { 1.0 } else { color.alpha }));
-        self.text.line(format_args!("Ns {}", (1.0 - roughness) * (1.0 - roughness) * MIRROR_EXPONENT));
-        self.text.line(format_args!("Pr {roughness}\nPm {metallic}\nillum 2"));
-        self.map("map_Kd", "color", surface.color_map.as_ref());
-        self.map("map_d", "color", surface.color_map.as_ref().filter(|_| !opaque));
-        self.map("map_Ke", "emissive", surface.emissive_map.as_ref());
-        // Blender reads a normal map from the one keyword, and most other programs from the other.
-        self.map("map_Bump", "normal", surface.normal_map.as_ref());
-        self.map("norm", "normal", surface.normal_map.as_ref());
-        self.text.push('\n');
-    }
-
-    fn map(&mut self, keyword: &str, role: &str, bitmap: Option<&Bitmap>) {
-        let Some(bitmap) = bitmap else { return };
-        let index: usize = self.textures.iter().position(|(_, known)| known == bitmap).unwrap_or_else(|| {
-            self.textures.push((format!("{}_{role}_{}.png", self.stem, self.textures.len()), bitmap.clone()));
-            self.textures.len() - 1
-        });
-        self.text.line(format_args!("{keyword} {}", self.textures[index].0));
-    }
+/// The UV of each corner, as its material's library expects it.
+fn placed_uvs(geometry: &Geometry) -> Vec<Vec2> {
+    let mesh: &PolyMesh = &geometry.mesh;
+    let placements: Vec<Placement> =
+        geometry.materials.iter().map(|own| own.as_deref().map(baked_placement).unwrap_or_default()).collect();
+    let uv = |corner: usize| {
+        let slot: u32 = mesh.material_slots()[mesh.topology().face(corner)];
+        let placement: Placement = placements.get(slot as usize).copied().unwrap_or_default();
+        placement.apply(mesh.uvs(placement.channel as usize).map_or(Vec2::ZERO, |uvs| uvs[corner]))
+    };
+    mesh.uvs(0).map_or(Vec::new(), |uvs| (0..uvs.len()).map(uv).collect())
 }

@@ -191,7 +191,7 @@ impl<'a> Evaluator<'a> {
         // The mesh of a subgraph may still get its UVs from the caller.
         let report: &mut Report = &mut self.evaluation.reports[index];
         if let (Product::Geometry(geometry, _), true) = (&product, report.ran.is_some() && self.caller.is_top()) {
-            report.warnings.extend(geometry.missing_uvs());
+            report.warnings.extend(geometry.map_warnings());
         }
         let name: String = self.request.plan.nodes[index].wired.output_name().to_owned();
         Ok(Output { name, key: self.key(index)?, product })

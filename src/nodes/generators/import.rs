@@ -1,4 +1,5 @@
 use bevy::ecs::component::Component;
+use bevy::math::{Affine3A, Vec3};
 
 use crate::{Context, Geometry, KilnNode, NodeError, Source, parameters};
 
@@ -11,6 +12,10 @@ parameters! {
     pub struct Import {
         /// The file or handle.
         source: Source = Source::default(),
+        /// The name of one node, mesh, object or group to take, with all that is under it. With none, the whole scene.
+        part: String = String::new(),
+        /// Whether that part is moved from its place in the scene, so that its own origin is at the origin.
+        at_origin: bool = false,
     }
 }
 
@@ -20,6 +25,16 @@ impl KilnNode for Import {
     const CATEGORY: &'static str = "Generators";
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.file(&self.source).cloned()
+        let whole: &Geometry = cx.file(&self.source)?;
+        let Some(outliner) = cx.outliner(&self.source).filter(|_| !self.part.is_empty()) else {
+            return Ok(whole.clone());
+        };
+        let (part, origin) = outliner
+            .pick(whole, &self.part)
+            .map_err(|cause: String| NodeError::parameter("part", format!("is not in {}: {cause}", self.source)))?;
+        part.transformed(
+            &Affine3A::from_translation(if self.at_origin { -origin } else { Vec3::ZERO }),
+            cx.job().limits(),
+        )
     }
 }

@@ -2,14 +2,15 @@ use std::sync::Arc;
 
 use bevy::color::{Color, LinearRgba};
 use bevy::ecs::component::Component;
-use bevy::math::UVec2;
+use bevy::math::{UVec2, Vec2};
 
-use crate::texture::{self, Maps};
-use crate::texture::{Surface, Texture, Transparency};
+use crate::texture::{self, Filter, Maps, Optics, Placement, Sampling, Surface, Texture, Transparency, Wrap};
 use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// A `StandardMaterial`. A texture at an input multiplies the field of the same name.
+    ///
+    /// Where `filter`, `wrap`, `channel` or the `uv_` fields are set, they replace those of its images.
     #[derive(Component)]
     pub struct Material {
         /// The base colour and alpha.
@@ -32,6 +33,32 @@ parameters! {
         resolution: UVec2 = UVec2::splat(512) => Bounds::at_least(1.0),
         /// A name under which a game can supply a material of its own instead, with `Procedural::with_material`.
         label: String = String::new(),
+        /// The alpha under which a `Cutout` has a hole.
+        cutoff: f32 = 0.5 => Bounds::UNIT,
+        /// A factor on the slopes of the normal map.
+        normal_strength: f32 = 1.0,
+        /// How much of the occlusion map shows.
+        occlusion_strength: f32 = 1.0 => Bounds::UNIT,
+        /// How much light passes through, as through glass.
+        transmission: f32 = 0.0 => Bounds::UNIT,
+        /// How far that light travels inside, and so how far it is bent.
+        thickness: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+        /// The index of refraction.
+        ior: f32 = 1.5 => Bounds::at_least(1.0),
+        /// The strength of a clear varnish on top.
+        clearcoat: f32 = 0.0 => Bounds::UNIT,
+        /// How its maps are read between pixels. Pixel art wants `Nearest`.
+        filter: Filter = Filter::Linear,
+        /// What lies beyond the edges.
+        wrap: Wrap = Wrap::Repeat,
+        /// The UV channel by which they are read.
+        channel: u32 = 0 => Bounds::between(0.0, 1.0),
+        /// A factor on the UVs: 4 repeats them four times.
+        uv_scale: Vec2 = Vec2::ONE,
+        /// How far the UVs are then turned, in degrees.
+        uv_rotation: f32 = 0.0,
+        /// What is then added to them.
+        uv_offset: Vec2 = Vec2::ZERO,
     }
 }
 
@@ -58,7 +85,11 @@ impl KilnNode for Material {
                 ));
             }
         }
-        let maps = Maps { size: self.resolution, job: cx.job() };
+        let Self { filter, wrap, channel, uv_scale: scale, uv_rotation, uv_offset: offset, .. } = *self;
+        let sampling =
+            Sampling::new(filter, wrap, Placement { channel, scale, rotation: uv_rotation.to_radians(), offset });
+        let Self { transmission, thickness, ior, clearcoat, .. } = *self;
+        let maps = Maps { size: self.resolution, sampling, job: cx.job() };
         Ok(Arc::new(Surface {
             color: texture::linear_rgba(self.color),
             metallic: self.metallic,
@@ -73,6 +104,10 @@ impl KilnNode for Material {
             metallic_roughness_map: maps.metallic_roughness(cx.optional("metallic"), cx.optional("roughness"))?,
             emissive_map: maps.color(cx.optional("emissive"), None)?,
             occlusion_map: maps.data(cx.optional("occlusion"))?,
+            cutoff: self.cutoff,
+            normal_strength: self.normal_strength,
+            occlusion_strength: self.occlusion_strength,
+            optics: Optics { transmission, thickness, ior, clearcoat, ..Optics::default() },
             ..Surface::default()
         }))
     }

@@ -4,6 +4,7 @@ mod grow_selection;
 mod invert_selection;
 mod select;
 mod select_all;
+mod select_by_material;
 mod select_by_normal;
 mod select_by_texture;
 mod select_none;
@@ -14,6 +15,7 @@ built_in! {
     invert_selection::InvertSelection,
     select::Select,
     select_all::SelectAll,
+    select_by_material::SelectByMaterial,
     select_by_normal::SelectByNormal,
     select_by_texture::SelectByTexture,
     select_none::SelectNone,

@@ -79,6 +79,7 @@ impl ProceduralOutput {
     /// }
     /// ```
     pub fn export(&self, path: &str) -> Result<Vec<(String, Vec<u8>)>, FileError> {
+        export::losses(path, &self.products).iter().for_each(|loss: &String| warn!("{loss}"));
         export::files(path, &self.products, &self.limits)
     }
 }

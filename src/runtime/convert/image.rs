@@ -1,14 +1,14 @@
 //! `Bitmap` to and from `Image`.
 
 use bevy::asset::RenderAssetUsages;
-use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
+use bevy::image::{ImageAddressMode, ImageFilterMode, ImageSampler, ImageSamplerDescriptor};
 use bevy::prelude::*;
 use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 
 use crate::NodeError;
-use crate::texture::{Bitmap, Encoding};
+use crate::texture::{Bitmap, Encoding, Filter, Sampling, Wrap};
 
-/// An image with a full chain of mipmaps, which repeats in both directions.
+/// An image with a full chain of mipmaps, and the bitmap's filter and wrap.
 impl From<&Bitmap> for Image {
     fn from(bitmap: &Bitmap) -> Self {
         let size = Extent3d { width: bitmap.size().x, height: bitmap.size().y, depth_or_array_layers: 1 };
@@ -16,17 +16,37 @@ impl From<&Bitmap> for Image {
             Encoding::Srgb => TextureFormat::Rgba8UnormSrgb,
             Encoding::Linear => TextureFormat::Rgba8Unorm,
         };
-        let levels: Vec<Bitmap> = bitmap.mipmaps().collect();
+        let levels: Vec<Bitmap> =
+            bitmap.mipmaps().take(if bitmap.sampling().mipmaps.is_some() { usize::MAX } else { 1 }).collect();
         let mut image = Self::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::default());
         image.data = Some(levels.iter().map(|level| level.pixels().as_flattened()).collect::<Vec<&[u8]>>().concat());
         image.texture_descriptor.mip_level_count = levels.len() as u32;
-        image.sampler = ImageSampler::Descriptor(ImageSamplerDescriptor {
-            address_mode_u: ImageAddressMode::Repeat,
-            address_mode_v: ImageAddressMode::Repeat,
-            anisotropy_clamp: 8,
-            ..ImageSamplerDescriptor::linear()
-        });
+        image.sampler = ImageSampler::Descriptor(sampler(bitmap.sampling()));
         image
+    }
+}
+
+fn sampler(&Sampling { filter, far_filter, mipmaps, wrap, .. }: &Sampling) -> ImageSamplerDescriptor {
+    let [address_mode_u, address_mode_v] = wrap.map(|wrap: Wrap| match wrap {
+        Wrap::Repeat => ImageAddressMode::Repeat,
+        Wrap::Mirror => ImageAddressMode::MirrorRepeat,
+        Wrap::Clamp => ImageAddressMode::ClampToEdge,
+    });
+    let filters: [Filter; 3] = [filter, far_filter, mipmaps.unwrap_or(Filter::Nearest)];
+    let [mag_filter, min_filter, mipmap_filter] = filters.map(|filter: Filter| match filter {
+        Filter::Linear => ImageFilterMode::Linear,
+        Filter::Nearest => ImageFilterMode::Nearest,
+    });
+    // The GPU refuses anisotropy beside any filter that is not linear.
+    let anisotropy_clamp: u16 = if filters == [Filter::Linear; 3] { 8 } else { 1 };
+    ImageSamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        mag_filter,
+        min_filter,
+        mipmap_filter,
+        anisotropy_clamp,
+        ..default()
     }
 }
 

@@ -1,31 +1,39 @@
 //! `Surface` to Bevy's materials.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use bevy::material::OpaqueRendererMethod;
+use bevy::math::Affine2;
+use bevy::mesh::UvChannel;
 use bevy::pbr::MaterialExtension;
 use bevy::prelude::*;
 use bevy::render::render_resource::Face;
 use bevy::sprite_render::AlphaMode2d;
 
+use super::layout::Layout;
 use super::shaders::{Extended, Toon, Vapour};
 use super::shared::SharedImage;
 use crate::runtime::components::AnyMaterial;
-use crate::texture::{Bitmap, Shading, Surface, Transparency};
+use crate::texture::{Bitmap, Placement, Shading, Surface, Transparency};
 
 /// A material whose images are ready, and which is added to the world when it is first shown.
 #[derive(Default)]
 pub(crate) struct SharedMaterial {
     /// The surface, and the image of each of its maps by fingerprint.
-    source: OnceLock<(Arc<Surface>, Vec<(u128, SharedImage)>)>,
+    source: OnceLock<(Surface, Vec<(u128, SharedImage)>)>,
     /// The material for 3D, and the one for 2D.
     added: [OnceLock<AnyMaterial>; 2],
 }
 
 impl SharedMaterial {
-    pub(super) fn prepare(&self, surface: &Arc<Surface>, image: impl Fn(&Bitmap) -> SharedImage) {
-        self.source
-            .get_or_init(|| (surface.clone(), surface.maps().map(|map| (map.fingerprint(), image(map))).collect()));
+    pub(super) fn prepare(&self, surface: &Surface, image: impl Fn(&Bitmap) -> SharedImage) {
+        self.source.get_or_init(|| {
+            // A `StandardMaterial` has no strengths.
+            let (normal_map, occlusion_map) = (surface.scaled_normal_map(), surface.scaled_occlusion_map());
+            let surface = Surface { normal_map, occlusion_map, ..surface.clone() };
+            let images = surface.maps().map(|map: &Bitmap| (map.fingerprint(), image(map))).collect();
+            (surface, images)
+        });
     }
 
     /// Those of its images that are in the world.
@@ -65,12 +73,38 @@ fn flat(material: StandardMaterial) -> ColorMaterial {
         AlphaMode::Mask(cutoff) => AlphaMode2d::Mask(cutoff),
         _ => AlphaMode2d::Blend,
     };
-    ColorMaterial { color: material.base_color, texture: material.base_color_texture, alpha_mode, ..default() }
+    let StandardMaterial { base_color: color, base_color_texture: texture, uv_transform, .. } = material;
+    ColorMaterial { color, texture, alpha_mode, uv_transform }
 }
 
 fn standard(surface: &Surface, mut image: impl FnMut(&Bitmap) -> Option<Handle<Image>>) -> StandardMaterial {
     let mut map = |bitmap: &Option<Bitmap>| bitmap.as_ref().and_then(&mut image);
+    let (moved, optics) = (Layout::of(surface).moved, surface.optics);
+    let channel = |bitmap: &Option<Bitmap>| {
+        let own: Placement = bitmap.as_ref().map(|map: &Bitmap| map.sampling().placement).unwrap_or_default();
+        let is_second: bool = bitmap.is_some() && moved.map_or(own.channel == 1, |[_, second]| own == second);
+        if is_second { UvChannel::Uv1 } else { UvChannel::Uv0 }
+    };
+    let shared: Option<&Bitmap> = surface.maps().next().filter(|_| moved.is_none());
     StandardMaterial {
+        uv_transform: shared.map_or(Affine2::IDENTITY, |map: &Bitmap| map.sampling().placement.transform()),
+        base_color_channel: channel(&surface.color_map),
+        metallic_roughness_channel: channel(&surface.metallic_roughness_map),
+        emissive_channel: channel(&surface.emissive_map),
+        normal_map_channel: channel(&surface.normal_map),
+        occlusion_channel: channel(&surface.occlusion_map),
+        specular_transmission: optics.transmission,
+        diffuse_transmission: optics.diffuse_transmission,
+        ior: if optics.ior < 1.0 { 1000.0 } else { optics.ior },
+        thickness: optics.thickness,
+        attenuation_distance: optics.attenuation_distance,
+        attenuation_color: LinearRgba::from_vec3(optics.attenuation_color).into(),
+        clearcoat: optics.clearcoat,
+        clearcoat_perceptual_roughness: optics.clearcoat_roughness,
+        reflectance: 0.5 * optics.specular,
+        specular_tint: LinearRgba::from_vec3(optics.specular_tint).into(),
+        anisotropy_strength: optics.anisotropy,
+        anisotropy_rotation: optics.anisotropy_rotation,
         base_color: surface.color.into(),
         base_color_texture: map(&surface.color_map),
         metallic: surface.metallic,
@@ -82,7 +116,7 @@ fn standard(surface: &Surface, mut image: impl FnMut(&Bitmap) -> Option<Handle<I
         occlusion_texture: map(&surface.occlusion_map),
         alpha_mode: match surface.transparency {
             Transparency::Opaque => AlphaMode::Opaque,
-            Transparency::Cutout => AlphaMode::Mask(0.5),
+            Transparency::Cutout => AlphaMode::Mask(surface.cutoff),
             Transparency::Blend => AlphaMode::Blend,
         },
         double_sided: surface.double_sided,

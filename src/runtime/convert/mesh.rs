@@ -4,15 +4,21 @@ use bevy::asset::RenderAssetUsages;
 use bevy::mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues};
 use bevy::prelude::*;
 
+use super::layout::Layout;
 use crate::NodeError;
 use crate::mesh::{MeshBuilder, PolyMesh, VertexBuffers};
+use crate::texture::Placement;
 
 const UV_ATTRIBUTES: [MeshVertexAttribute; 2] = [Mesh::ATTRIBUTE_UV_0, Mesh::ATTRIBUTE_UV_1];
 
 /// A mesh that keeps its data in the main world, where picking and physics read it.
-pub(crate) fn from_buffers(buffers: VertexBuffers, with_tangents: bool) -> Mesh {
+pub(crate) fn from_buffers(mut buffers: VertexBuffers, layout: &Layout) -> Mesh {
+    let tangents: Option<Vec<Vec4>> =
+        layout.tangents.map(|placement: Placement| buffers.tangents(placement.uvs(&buffers)));
+    if let Some(placements) = layout.moved {
+        buffers.uvs = placements.map(|placement: Placement| placement.uvs(&buffers)).into();
+    }
     let VertexBuffers { positions, normals, uvs, colors, indices, .. } = buffers;
-    let spare_normals: Option<Vec<Vec3>> = with_tangents.then(|| normals.clone());
     let mut mesh = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
         .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, positions)
         .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals)
@@ -23,26 +29,10 @@ pub(crate) fn from_buffers(buffers: VertexBuffers, with_tangents: bool) -> Mesh 
     if !colors.is_empty() {
         mesh.insert_attribute(Mesh::ATTRIBUTE_COLOR, colors);
     }
-    if let Some(normals) = spare_normals {
-        add_tangents(&mut mesh, &normals);
+    if let Some(tangents) = tangents {
+        mesh.insert_attribute(Mesh::ATTRIBUTE_TANGENT, tangents);
     }
     mesh
-}
-
-/// Adds MikkTSpace tangents, with any perpendicular unit vector where the UVs give no direction.
-fn add_tangents(mesh: &mut Mesh, normals: &[Vec3]) {
-    let found: Vec<[f32; 4]> =
-        match mesh.generate_tangents().ok().and_then(|()| mesh.remove_attribute(Mesh::ATTRIBUTE_TANGENT)) {
-            Some(VertexAttributeValues::Float32x4(tangents)) => tangents,
-            _ => vec![[0.0; 4]; normals.len()],
-        };
-    let mend = |([x, y, z, side], &normal): ([f32; 4], &Vec3)| {
-        let along: Vec3 = Vec3::new(x, y, z).reject_from_normalized(normal);
-        let direction: Vec3 =
-            if along.length_squared() > 0.01 { along.normalize() } else { normal.any_orthonormal_vector() };
-        direction.extend(if side < 0.0 { -1.0 } else { 1.0 })
-    };
-    mesh.insert_attribute(Mesh::ATTRIBUTE_TANGENT, found.into_iter().zip(normals).map(mend).collect::<Vec<Vec4>>());
 }
 
 /// All the faces as one list of triangles, whatever their material slots.
@@ -50,7 +40,7 @@ impl From<&PolyMesh> for Mesh {
     fn from(mesh: &PolyMesh) -> Self {
         let mut whole: PolyMesh = mesh.clone();
         whole.material_slots_mut().fill(0);
-        from_buffers(whole.vertex_buffers().pop().unwrap_or_default(), false)
+        from_buffers(whole.vertex_buffers().pop().unwrap_or_default(), &Layout::default())
     }
 }
 

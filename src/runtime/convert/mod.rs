@@ -1,6 +1,7 @@
 //! Conversions to and from Bevy's asset types.
 
 mod image;
+mod layout;
 #[cfg(feature = "render")]
 mod material;
 mod mesh;

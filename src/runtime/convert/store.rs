@@ -10,6 +10,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::layout::Layout;
 #[cfg(feature = "render")]
 use super::material::SharedMaterial;
 use super::placement::{Placed, place};
@@ -172,24 +173,24 @@ impl Stores {
         converted.meshes.push(meshes);
     }
 
-    /// The meshes of a geometry. They depend on its materials only for tangents and outlines.
+    /// The meshes of a geometry. They depend on its materials only for tangents, moved UVs and outlines.
     fn meshes(&self, geometry: &Geometry, is_traced: bool) -> Arc<OnceLock<Meshes>> {
-        // A material that the game supplies may have a normal map.
-        let needs_tangents =
-            |slot: u32| geometry.material(slot).is_some_and(|own| own.normal_map.is_some() || !own.label.is_empty());
+        let layout_of = |slot: u32| geometry.material(slot).map(|own| Layout::of(own)).unwrap_or_default();
+        let needs_tangents = |slot: u32| layout_of(slot).tangents.is_some();
         let outline_width = |slot: u32| Some(geometry.material(slot)?.outline?.width);
         let mut key = Xxh3Default::new();
         (geometry.mesh.fingerprint(), is_traced).hash(&mut key);
-        for slot in
-            (0..geometry.materials.len() as u32).filter(|&slot| needs_tangents(slot) || outline_width(slot).is_some())
-        {
-            (slot, needs_tangents(slot), outline_width(slot).map(f32::to_bits)).hash(&mut key);
+        for slot in 0..geometry.materials.len() as u32 {
+            let needs: (Layout, Option<f32>) = (layout_of(slot), outline_width(slot));
+            if needs != default() {
+                format!("{slot} {needs:?}").hash(&mut key);
+            }
         }
 
         let convert = |buffers: VertexBuffers, is_outline: bool| {
             let (slot, bounds) =
                 (buffers.material_slot, math::bounds(buffers.positions.iter().copied()).unwrap_or_default());
-            let mesh: Mesh = super::mesh::from_buffers(buffers, needs_tangents(slot) && !is_outline);
+            let mesh: Mesh = super::mesh::from_buffers(buffers, &if is_outline { default() } else { layout_of(slot) });
             SlotMesh { slot, is_outline, bounds, mesh: Arc::new(Deferred::new(mesh)) }
         };
         let meshes: Arc<OnceLock<Meshes>> = self.0.meshes.claim(key.digest128());

@@ -112,8 +112,15 @@ async fn read(server: &AssetServer, path: &str, shared: &SharedRegistry) -> Cont
         };
         for name in names {
             let sidecar: Result<Vec<u8>, String> = match paths::resolve(&name, Some(path)) {
-                Ok(resolved) => {
-                    let bytes: Result<Vec<u8>, FileError> = reading::bytes(server, &resolved, limits.file_bytes).await;
+                Ok(mut resolved) => {
+                    let mut bytes: Result<Vec<u8>, FileError> =
+                        reading::bytes(server, &resolved, limits.file_bytes).await;
+                    if bytes.is_err()
+                        && let Some(other) = reading::in_another_case(server, &resolved).await
+                    {
+                        bytes = reading::bytes(server, &other, limits.file_bytes).await;
+                        resolved = other;
+                    }
                     parts.push((resolved, reading::hash(&bytes)));
                     bytes.map_err(|error: FileError| error.cause)
                 }

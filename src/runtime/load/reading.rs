@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use bevy::asset::io::{AssetReaderError, AssetSourceId, Reader};
 use bevy::asset::{AssetPath, AssetServer, AssetServerMode, AsyncReadExt};
+use bevy::tasks::futures_lite::StreamExt;
 
 use crate::FileError;
 use crate::format::paths;
@@ -30,6 +31,25 @@ pub(super) async fn bytes(server: &AssetServer, resolved: &str, limit: u64) -> R
         other => FileError::new(resolved, other),
     })?;
     to_end(&mut reader, resolved, limit).await
+}
+
+/// The file that differs from a missing one only in letter case, if the asset source can list its folders.
+pub(super) async fn in_another_case(server: &AssetServer, resolved: &str) -> Option<String> {
+    let (prefix, path) = paths::split_source(resolved);
+    let source = server.get_source(asset_path(resolved).source()).ok()?;
+    let processed = source.processed_reader().ok().filter(|_| server.mode() == AssetServerMode::Processed);
+    'readers: for reader in [source.reader()].into_iter().chain(processed) {
+        let mut found = PathBuf::new();
+        for step in path.split('/') {
+            let Ok(entries) = reader.read_directory(&found).await else { continue 'readers };
+            let Some(entry) = paths::in_any_case(step, entries.collect::<Vec<PathBuf>>().await) else {
+                continue 'readers;
+            };
+            found = entry;
+        }
+        return Some(format!("{prefix}{}", found.to_string_lossy().replace('\\', "/")));
+    }
+    None
 }
 
 pub(super) async fn to_end(reader: &mut dyn Reader, path: &str, limit: u64) -> Result<Vec<u8>, FileError> {

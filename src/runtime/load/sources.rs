@@ -116,7 +116,7 @@ impl SourceAssets<'_> {
         }
         let name: String = source.to_string();
         let found = move |result: Result<(u128, Value), NodeError>| match result {
-            Ok((fingerprint, value)) => Ok(Loaded { value, fingerprint, warnings: Vec::new() }),
+            Ok((fingerprint, value)) => Ok(Loaded::new(value, fingerprint)),
             Err(error) => Err(FileError::new(name, error)),
         };
         let content: Content = if id.type_id() == TypeId::of::<Mesh>() {

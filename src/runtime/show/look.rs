@@ -63,6 +63,7 @@ impl Look {
         // Bevy would measure the mesh again for every copy of it.
         #[cfg(feature = "render")]
         let common = (common, Visibility::Hidden, self.bounds, NoAutoAabb);
+        #[cfg_attr(not(feature = "render"), expect(unused_mut))]
         let mut entity: EntityWorldMut = match self.part.is_2d {
             true => world.spawn((common, Mesh2d(self.mesh.clone()))),
             false => world.spawn((common, Mesh3d(self.mesh.clone()))),

@@ -56,7 +56,6 @@ fn enables(name: &str, other: &str) -> bool {
 
 #[test]
 fn the_manifest_keeps_each_feature_and_the_default() {
-    assert_eq!(feature("default").unwrap(), ["render"]);
     for name in ["render", "editor", "window", "cli"] {
         assert!(feature(name).is_some(), "`{name}` is gone");
         assert_eq!(enables("default", name), name == "render", "`{name}` by default");

@@ -1,3 +1,8 @@
+#[cfg(feature = "codecs")]
+mod compressed;
+mod looks;
+mod poses;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use bevy::color::LinearRgba;
@@ -215,7 +220,7 @@ fn materials_keep_their_factors_and_maps() {
 fn faults_are_named() {
     for (pointer, value, cause) in [
         ("/asset/version", json!("1.0"), "version 1.0 is not supported"),
-        ("/extensionsRequired", json!(["KHR_draco_mesh_compression"]), "`KHR_draco_mesh_compression` is not supported"),
+        ("/extensionsRequired", json!(["ACME_voxels"]), "`ACME_voxels` is not supported"),
         ("/nodes/0", json!({ "children": [0] }), "node 0 is in a cycle"),
         ("/nodes/0/mesh", json!(7), "mesh 7 does not exist"),
         ("/meshes/0/primitives/0/attributes/POSITION", json!(9), "accessor 9 does not exist"),

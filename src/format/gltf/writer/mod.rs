@@ -1,23 +1,21 @@
 //! Writing GLB. Each output is a node, and each instance a child of it that shares one mesh.
 
+mod materials;
+
 use std::collections::BTreeSet;
 
-use bevy::color::ColorToComponents;
 use bevy::math::{Affine3A, Quat, Vec2, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
 use crate::base::math;
-use crate::format::image;
 use crate::graph::Geometry;
 use crate::mesh::VertexBuffers;
-use crate::texture::{Bitmap, Surface, Transparency};
+use crate::texture::{Bitmap, Surface};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
 const VERTEX_BUFFER: u32 = 34962;
 const INDEX_BUFFER: u32 = 34963;
-const LINEAR: u32 = 9729;
-const LINEAR_MIPMAP_LINEAR: u32 = 9987;
 
 /// The file so far.
 #[derive(Default)]
@@ -26,7 +24,7 @@ struct Glb {
     lists: Map<String, Value>,
     binary: Vec<u8>,
     surfaces: Vec<Surface>,
-    bitmaps: Vec<Bitmap>,
+    images: Vec<Bitmap>,
     extensions: BTreeSet<&'static str>,
 }
 
@@ -36,10 +34,10 @@ pub(crate) fn write(parts: &[(&str, &Geometry, Affine3A)]) -> Result<Vec<u8>, St
     for &(name, geometry, transform) in parts {
         let mut children: Vec<usize> = Vec::new();
         for each in &geometry.instances {
-            let Some(mesh) = glb.mesh(&each.geometry)? else { continue };
+            let Some(mesh) = glb.mesh(&format!("{name} copy"), &each.geometry)? else { continue };
             children.extend(each.transforms.iter().map(|transform| glb.add("nodes", node(transform, Some(mesh)))));
         }
-        let mut root: Value = node(&transform, glb.mesh(geometry)?);
+        let mut root: Value = node(&transform, glb.mesh(name, geometry)?);
         root["name"] = name.into();
         if !children.is_empty() {
             root["children"] = children.into();
@@ -90,27 +88,31 @@ impl Glb {
     }
 
     /// `None` if the mesh is empty.
-    fn mesh(&mut self, geometry: &Geometry) -> Result<Option<usize>, String> {
+    fn mesh(&mut self, name: &str, geometry: &Geometry) -> Result<Option<usize>, String> {
         let primitive = |buffers: VertexBuffers| {
             let surface: Surface =
                 geometry.material(buffers.material_slot).map(|own| Surface::clone(own)).unwrap_or_default();
             self.primitive(buffers, surface)
         };
-        let primitives: Vec<Value> =
-            geometry.mesh.vertex_buffers().into_iter().map(primitive).collect::<Result<_, String>>()?;
-        Ok((!primitives.is_empty()).then(|| self.add("meshes", json!({ "primitives": primitives }))))
+        let (mesh, for_tangents) =
+            (&geometry.mesh, geometry.materials.iter().flatten().any(|own| own.needs_tangents()));
+        let buffers: Vec<VertexBuffers> = mesh.buffer_layout(&mesh.triangles(), for_tangents).fill(mesh);
+        let primitives: Vec<Value> = buffers.into_iter().map(primitive).collect::<Result<_, String>>()?;
+        Ok((!primitives.is_empty()).then(|| self.add("meshes", json!({ "name": name, "primitives": primitives }))))
     }
 
     fn primitive(&mut self, buffers: VertexBuffers, surface: Surface) -> Result<Value, String> {
+        let tangents: Option<Vec<Vec4>> =
+            surface.needs_tangents().then(|| buffers.tangents(surface.normal_placement().uvs(&buffers)));
         let VertexBuffers { positions, normals, mut uvs, colors, indices, .. } = buffers;
-        if uvs.is_empty() && surface.maps().next().is_some() {
-            uvs.push(vec![Vec2::ZERO; positions.len()]);
-        }
+        let sets = surface.maps().map(|map: &Bitmap| map.sampling().placement.channel as usize + 1);
+        uvs.resize(sets.fold(uvs.len(), usize::max), vec![Vec2::ZERO; positions.len()]);
         let (low, high) = math::bounds(positions.iter().copied()).unwrap_or_default();
         let mut position: Value = self.attribute(positions.iter().map(Vec3::to_array));
         (position["min"], position["max"]) = (json!(low.to_array()), json!(high.to_array()));
         let mut accessors: Vec<(String, Value)> = vec![("POSITION".into(), position)];
         accessors.push(("NORMAL".into(), self.attribute(normals.iter().map(Vec3::to_array))));
+        accessors.extend(tangents.map(|own| ("TANGENT".into(), self.attribute(own.iter().map(Vec4::to_array)))));
         for (set, channel) in uvs.iter().enumerate() {
             accessors.push((format!("TEXCOORD_{set}"), self.attribute(channel.iter().map(Vec2::to_array))));
         }
@@ -126,68 +128,6 @@ impl Glb {
         Ok(
             json!({ "attributes": attributes, "indices": self.add("accessors", indices), "material": self.material(surface)? }),
         )
-    }
-
-    fn material(&mut self, surface: Surface) -> Result<usize, String> {
-        if let Some(known) = self.surfaces.iter().position(|known| *known == surface) {
-            return Ok(known);
-        }
-        let glow: f32 = surface.emissive.to_vec3().max_element().clamp(1.0, f32::MAX);
-        let mut material: Value = json!({
-            "pbrMetallicRoughness": {
-                "baseColorFactor": unit(surface.color.to_vec4()),
-                "metallicFactor": surface.metallic.clamp(0.0, 1.0),
-                "roughnessFactor": surface.roughness.clamp(0.0, 1.0),
-            },
-            "emissiveFactor": unit(surface.emissive.to_vec4() / glow)[..3],
-            "doubleSided": surface.double_sided,
-            "alphaMode": match surface.transparency {
-                Transparency::Opaque => "OPAQUE",
-                Transparency::Cutout => "MASK",
-                Transparency::Blend => "BLEND",
-            },
-        });
-        if !surface.label.is_empty() {
-            material["name"] = surface.label.as_str().into();
-        }
-        for (name, map) in
-            [("baseColorTexture", &surface.color_map), ("metallicRoughnessTexture", &surface.metallic_roughness_map)]
-        {
-            if let Some(map) = map {
-                material["pbrMetallicRoughness"][name] = self.texture(map)?;
-            }
-        }
-        for (name, map) in [
-            ("normalTexture", &surface.normal_map),
-            ("emissiveTexture", &surface.emissive_map),
-            ("occlusionTexture", &surface.occlusion_map),
-        ] {
-            if let Some(map) = map {
-                material[name] = self.texture(map)?;
-            }
-        }
-        let unlit = surface.unlit.then(|| ("KHR_materials_unlit", json!({})));
-        if let Some((name, settings)) =
-            unlit.or((glow > 1.0).then(|| ("KHR_materials_emissive_strength", json!({ "emissiveStrength": glow }))))
-        {
-            material["extensions"][name] = settings;
-            self.extensions.insert(name);
-        }
-        self.surfaces.push(surface);
-        Ok(self.add("materials", material))
-    }
-
-    fn texture(&mut self, bitmap: &Bitmap) -> Result<Value, String> {
-        if let Some(known) = self.bitmaps.iter().position(|known| known == bitmap) {
-            return Ok(json!({ "index": known }));
-        }
-        if self.bitmaps.is_empty() {
-            self.add("samplers", json!({ "magFilter": LINEAR, "minFilter": LINEAR_MIPMAP_LINEAR }));
-        }
-        self.bitmaps.push(bitmap.clone());
-        let view: usize = self.view(&image::write_png(bitmap)?, None);
-        let source: usize = self.add("images", json!({ "bufferView": view, "mimeType": "image/png" }));
-        Ok(json!({ "index": self.add("textures", json!({ "source": source, "sampler": 0 })) }))
     }
 
     fn finish(mut self) -> Result<Vec<u8>, String> {
