@@ -21,6 +21,9 @@ const FLAT: f32 = 0.01;
 /// Splitting has run away if it makes this many vertices for each that the source's area and edges call for.
 const RUNAWAY: f64 = 16.0;
 
+/// The rounds of splitting after which an edge that is still long may be one that can never become short.
+const FREE_ROUNDS: u32 = 24;
+
 impl Tiling<'_> {
     /// Inserts `count` random points. Each triangle gets its share of them to within one, so that
     /// no part of the surface is left bare by chance.
@@ -75,12 +78,15 @@ impl Tiling<'_> {
         let length: f64 = self.all_edges().map(|edge: u32| f64::from(self.length_squared(edge).sqrt())).sum();
         let most: f64 = RUNAWAY * (length + (self.vertex_count + self.source.wanted_vertices) as f64);
         let mut pending: Vec<u32> = Vec::new();
-        loop {
-            let mut long: Vec<(f32, u32, u32)> = (self.all_edges().filter(|&edge| is_long(self, edge)))
+        for round in 0.. {
+            // Beside an edge that must stay long, each split would only make another edge as long.
+            let is_wary: bool = round >= FREE_ROUNDS && self.source.fixed_vertices > 0;
+            let is_due = |&edge: &u32| is_long(self, edge) && (!is_wary || self.split_shortens(edge));
+            let mut long: Vec<(f32, u32, u32)> = (self.all_edges().filter(is_due))
                 .map(|edge| (self.length_squared(edge), self.from(edge), self.to(edge)))
                 .collect();
             if long.is_empty() || (self.vertex_count as f64 > most && !self.source.is_careful()) {
-                return Ok(());
+                break;
             }
             job.checkpoint(0.0)?;
             job.limits().check_mesh((self.vertex_count + long.len()) as u64 / 4, 0)?;
@@ -93,6 +99,15 @@ impl Tiling<'_> {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Whether the edges that a split would add are clearly shorter than the one that it halves.
+    fn split_shortens(&self, edge: u32) -> bool {
+        let middle: Vec3 = self.position(self.from(edge)).midpoint(self.position(self.to(edge)));
+        let mut halves = [edge, self.twin(edge)].into_iter().filter(|&half: &u32| half != NONE);
+        halves
+            .all(|half: u32| self.position(self.apex(half)).distance_squared(middle) < 0.8 * self.length_squared(edge))
     }
 
     /// Like [`legalize_around`](Self::legalize_around), but only where that leaves the shape alone.

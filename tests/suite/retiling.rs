@@ -280,3 +280,16 @@ fn kept_creases_keep_every_corner_and_tip() {
         }
     }
 }
+
+#[test]
+fn a_few_large_faces_are_retiled_between_edges_that_must_stay_long() {
+    let mut game = Game::new();
+    for start in [
+        "Cylinder(radial: 5), SelectByNormal(direction: (0.7, 0.1, 0.7), angle: 70)",
+        "Grid(segments: (3, 4)), Select(volumes: [(shape: Sphere(center: (-0.4, 0.7, 0.2), radius: 1))])",
+    ] {
+        let (before, after) = (game.written(start), game.written(&format!("{start}, Retile()")));
+        assert_near(after.area() / before.area(), 1.0, 0.02);
+        assert!(after.positions().len() > 200 && after.topology().is_closed() == before.topology().is_closed());
+    }
+}
