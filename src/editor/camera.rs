@@ -137,6 +137,7 @@ pub(super) fn steer_2d(
     (motion, scroll): (Res<AccumulatedMouseMotion>, Res<AccumulatedMouseScroll>),
 ) {
     let (mut camera, mut projection, mut place) = camera.into_inner();
+    session.viewpoint = Viewpoint::Front;
     let (Projection::Orthographic(lens), Some(size)) = (&mut *projection, camera.logical_viewport_size()) else {
         return;
     };

@@ -68,6 +68,7 @@ impl Plugin for KilnEditorPlugin {
             .add_systems(window::EditorPass, ui::show)
             .add_systems(PreUpdate, (window::toggle.after(bevy::input::InputSystems), window::hold_close_requests))
             .add_systems(PreUpdate, contexts.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
+            .add_systems(Last, window::hold_close_requests.before(bevy::window::close_when_requested))
             .add_systems(PostUpdate, (window::free_cursor, steering.before(PanOrbitCameraSystemSet)));
     }
 }
@@ -76,7 +77,9 @@ impl Plugin for KilnEditorPlugin {
 fn add_session(app: &mut App) {
     let folder: &str = app.get_added_plugins::<AssetPlugin>().first().map_or("assets", |assets| &assets.file_path);
     let root: PathBuf = FileAssetReader::get_base_path().join(folder);
-    let systems = (scene::serve_requests, scene::follow_files, preview::update, preview::draw_wireframe).chain();
+    let systems =
+        (scene::serve_requests, scene::follow_instances, scene::follow_files, preview::update, preview::draw_wireframe)
+            .chain();
     app.insert_resource(Session::new(root.canonicalize().unwrap_or(root)))
         .init_resource::<KilnEditor>()
         .add_systems(First, camera::provide)

@@ -107,7 +107,8 @@ pub(super) fn update(
     let selected: Option<StepId> = current.and_then(|open| open.document.selected()).filter(|_| !session.shows_result);
     let wanted: Option<Made> = current.map(|open| (session.current, open.document.revision, selected));
     let all: Vec<Entity> = session.open.iter().map(|open| open.entity).collect();
-    if std::mem::replace(made, wanted) != wanted {
+    let is_lost: bool = [*preview, *small].into_iter().flatten().any(|own: Entity| world.get_entity(own).is_err());
+    if std::mem::replace(made, wanted) != wanted || is_lost {
         let step: Option<Graph> = current.and_then(|open| at_step(open.document.graph(), selected?));
         let pictures: Option<Graph> = current.and_then(|open| thumbnails(open.document.graph()));
         replace(world, preview, step, Visibility::Inherited);
@@ -192,8 +193,9 @@ fn gather_reports(world: &World, instance: Entity, session: &mut Session) -> Opt
 pub(super) fn draw_wireframe(
     mut commands: Commands,
     session: Res<Session>,
-    outputs: Query<Ref<ProceduralOutput>>,
-    (mut meshes, mut materials): (ResMut<Assets<Mesh>>, ResMut<Assets<StandardMaterial>>),
+    (outputs, graphs): (Query<Ref<ProceduralOutput>>, Query<&Procedural>),
+    mut meshes: ResMut<Assets<Mesh>>,
+    (mut materials, mut flat_materials): (ResMut<Assets<StandardMaterial>>, ResMut<Assets<ColorMaterial>>),
     mut drawn: Local<Option<(Entity, Entity)>>,
 ) {
     /// Beyond this many edges, a wireframe is only a grey wash.
@@ -218,8 +220,12 @@ pub(super) fn draw_wireframe(
     if !ends.is_empty() {
         let mesh: Mesh = Mesh::new(PrimitiveTopology::LineList, RenderAssetUsages::default())
             .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, ends);
-        let ink = StandardMaterial { unlit: true, ..Color::srgb(0.08, 0.09, 0.11).into() };
-        lines.insert((Mesh3d(meshes.add(mesh)), MeshMaterial3d(materials.add(ink))));
+        let (mesh, ink) = (meshes.add(mesh), Color::srgb(0.08, 0.09, 0.11));
+        if graphs.get(over).is_ok_and(Procedural::is_2d) {
+            lines.insert((Mesh2d(mesh), MeshMaterial2d(flat_materials.add(ink)), Transform::from_xyz(0.0, 0.0, 1e-3)));
+        } else {
+            lines.insert((Mesh3d(mesh), MeshMaterial3d(materials.add(StandardMaterial { unlit: true, ..ink.into() }))));
+        }
     }
     *drawn = Some((over, lines.id()));
 }

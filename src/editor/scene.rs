@@ -116,6 +116,15 @@ fn frame(world: &World, session: &mut Session, selection: bool) -> Option<()> {
     Some(())
 }
 
+/// Moves each open graph to another of its instances once the game has despawned its own, as a change of level does.
+pub(super) fn follow_instances(mut session: ResMut<Session>, instances: Query<(Entity, &Procedural)>) {
+    for Open { asset, entity, .. } in &mut session.open {
+        let shows_it = |(_, procedural): &(Entity, &Procedural)| procedural.graph() == Some(asset);
+        let found = instances.get(*entity).ok().filter(shows_it).or_else(|| instances.iter().find(shows_it));
+        *entity = found.map_or(*entity, |(other, _)| other);
+    }
+}
+
 /// Writes edits to the assets, and takes up outside changes unless they would overwrite unsaved work.
 pub(super) fn follow_files(
     mut session: ResMut<Session>,

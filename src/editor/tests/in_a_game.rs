@@ -144,3 +144,16 @@ fn a_graph_that_is_shown_in_2d_is_edited_through_a_2d_camera() {
     let viewers = studio.viewers();
     assert!(viewers.len() == 1 && studio.app.world().get::<Camera2d>(viewers[0]).is_some());
 }
+
+#[test]
+fn it_goes_on_with_the_same_graph_after_a_change_of_level() {
+    let mut studio = Studio::new(POST);
+    studio.document().select(Some(post(0)));
+    assert_eq!(studio.shown().volume(), 1.0);
+    let asset = studio.session().current().unwrap().asset.clone();
+    let world = studio.app.world_mut();
+    let all: Vec<Entity> = world.query_filtered::<Entity, With<Procedural>>().iter(world).collect();
+    all.into_iter().for_each(|entity| _ = world.despawn(entity));
+    world.spawn(Procedural::new(asset));
+    assert_eq!((studio.shown().volume(), studio.result().unwrap().volume()), (1.0, 2.0));
+}

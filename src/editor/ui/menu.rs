@@ -60,19 +60,14 @@ fn menus(frame: &Frame) -> [(&'static str, Vec<Action>); 4] {
             frame.selected.into_iter().for_each(|id| frame.edit(label, |graph| change(graph, id)))
         })
     };
-    let mut file: Vec<Action> = vec![
+    let file: Vec<Action> = vec![
         action("New", CTRL, Key::N, |_, frame, _| frame.session.requests.push(Request::Open(None))),
         action("Open", CTRL, Key::O, |_, frame, files| files.ask(Ask::Open, frame)),
         action("Save", CTRL, Key::S, |_, frame, files| files.save(frame, false)),
         action("Save as", CTRL | Modifiers::SHIFT, Key::S, |_, frame, files| files.ask(Ask::SaveAs, frame)),
         action("Export", CTRL, Key::E, |_, frame, files| files.ask(Ask::Export, frame)),
+        action("Quit", CTRL, Key::Q, |_, frame, _| super::files::request_close(frame)),
     ];
-    file.extend(
-        frame
-            .session
-            .stands_alone
-            .then(|| action("Quit", CTRL, Key::Q, |_, frame, _| super::files::request_close(frame))),
-    );
     let edit: Vec<Action> = vec![
         action(&format!("Undo {undo}"), CTRL, Key::Z, |_, frame, _| {
             frame.session.document().into_iter().for_each(|own| own.undo())
