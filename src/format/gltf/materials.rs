@@ -56,7 +56,7 @@ pub(super) fn surfaces(
 fn surface(material: &Material, textures: &mut Textures<'_, '_>) -> Surface {
     let mut data =
         |map: &Option<Map>| textures.get(map.as_ref()).map(|map: Bitmap| map.reinterpreted(Encoding::Linear));
-    let strength = |map: &Option<Map>| map.as_ref().and_then(|map: &Map| map.strength).unwrap_or(1.0);
+    let strength = |map: &Option<Map>| map.as_ref().and_then(|map: &Map| map.scale.or(map.strength)).unwrap_or(1.0);
     let transparency: Transparency = match material.alpha_mode.as_str() {
         "MASK" => Transparency::Cutout,
         "BLEND" => Transparency::Blend,

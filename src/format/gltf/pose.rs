@@ -88,7 +88,15 @@ impl<'a> Morphs<'a> {
         let offsets = |name: &str| {
             let target = |(target, weight): (usize, f32)| Some((weight, *primitive.targets.get(target)?.get(name)?));
             let open = |(weight, index)| Ok((weight, Array::open(buffers, index, 3..=3)?.covering(vertices, index)?));
-            drawn.morphs(buffers.root).filter_map(target).map(open).collect::<Result<Vec<(f32, Array)>, String>>()
+            drawn
+                .weights(buffers.root)
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|&(_, weight)| weight != 0.0)
+                .filter_map(target)
+                .map(open)
+                .collect::<Result<Vec<(f32, Array)>, String>>()
         };
         Ok(Self([offsets("POSITION")?, offsets("NORMAL")?]))
     }

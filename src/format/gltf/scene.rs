@@ -52,16 +52,21 @@ impl<'a> Scene<'a> {
                     });
                 }
             }
-            let (copies, morphs) = (each.copies(root)?, each.morphs(root).count());
+            let copies: u64 = each.copies(root)?;
             for part in &meshes[&each.mesh] {
                 let add = |total: u64, each: u64| total.saturating_add(each.saturating_mul(copies.max(1)));
-                let joints: usize = part.primitive.attributes.keys().filter(|name| name.starts_with("JOINTS_")).count();
+                let (names, weights) = (part.primitive.attributes.keys(), each.weights(root));
+                layers = layers.saturating_add((names.len() + weights.len()) as u64);
+                let joints: usize = names.filter(|name| name.starts_with("JOINTS_")).count();
+                let morphs: usize = weights.iter().filter(|&&weight| weight != 0.0).count();
                 (vertices, corners) = (add(vertices, part.vertices), add(corners, part.triangles.saturating_mul(3)));
                 layers = add(layers, part.vertices.saturating_mul((morphs + joints) as u64));
+                (import.limits.check_mesh(vertices, corners))
+                    .and_then(|()| {
+                        Limits::check("morphed vertices", layers, import.limits.vertices.saturating_mul(LAYERS))
+                    })
+                    .map_err(|error: NodeError| error.to_string())?;
             }
-            (import.limits.check_mesh(vertices, corners))
-                .and_then(|()| Limits::check("morphed vertices", layers, import.limits.vertices.saturating_mul(LAYERS)))
-                .map_err(|error: NodeError| error.to_string())?;
         }
         if corners == 0 {
             return Err("the scene has no triangles".to_owned());
@@ -78,11 +83,10 @@ impl<'a> Drawn<'a> {
         first.map_or(Ok(1), |index: &Whole| Ok(index.of(&root.accessors, "accessor")?.count.0))
     }
 
-    /// The morph targets that have a weight at rest, with that weight.
-    pub fn morphs(&self, root: &'a Root) -> impl Iterator<Item = (usize, f32)> + 'a {
+    /// The weight of each morph target at rest.
+    pub fn weights(&self, root: &'a Root) -> &'a [f32] {
         let of_mesh: Option<&Vec<f32>> = root.meshes.get(self.mesh.index()).map(|mesh: &Mesh| &mesh.weights);
-        let weights: Option<&Vec<f32>> = self.node.and_then(|node| node.weights.as_ref()).or(of_mesh);
-        weights.into_iter().flatten().copied().enumerate().filter(|&(_, weight)| weight != 0.0)
+        self.node.and_then(|node| node.weights.as_ref()).or(of_mesh).map_or(&[], Vec::as_slice)
     }
 }
 

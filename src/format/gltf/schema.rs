@@ -42,14 +42,18 @@ impl Whole {
 /// The accessor of each attribute, by its name.
 pub(super) type Attributes = BTreeMap<String, Whole>;
 
-/// Declares objects whose every property may be missing.
+fn or_default<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(deserializer: D) -> Result<T, D::Error> {
+    Option::deserialize(deserializer).map(Option::unwrap_or_default)
+}
+
+/// Declares objects whose every property may be missing or `null`.
 macro_rules! objects {
     ($($(#[$doc:meta])* $name:ident { $($(#[$rename:meta])* $field:ident: $type:ty),* $(,)? })*) => {$(
         $(#[$doc])*
         #[derive(Default, Deserialize)]
         #[serde(default, rename_all = "camelCase")]
         pub(super) struct $name {
-            $($(#[$rename])* pub $field: $type),*
+            $($(#[$rename])* #[serde(deserialize_with = "or_default")] pub $field: $type),*
         }
     )*};
 }
@@ -160,12 +164,6 @@ objects! {
         roughness_factor: Option<f32>,
         metallic_roughness_texture: Option<Map>,
     }
-    MaterialExtensions {
-        #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
-        glossy: Option<Glossy>,
-        #[serde(flatten)]
-        others: BTreeMap<String, Value>,
-    }
     Glossy {
         diffuse_factor: Option<[f32; 4]>,
         diffuse_texture: Option<Map>,
@@ -174,19 +172,13 @@ objects! {
         specular_glossiness_texture: Option<Map>,
     }
 
-    /// A material's use of a texture.
-    Map {
-        index: Whole,
-        tex_coord: Whole,
-        #[serde(alias = "scale")]
-        strength: Option<f32>,
-        extensions: MapExtensions,
-    }
+    /// A material's use of a texture. Some exporters give -1 as the UV set, and mean the first.
+    Map { index: Whole, tex_coord: f32, scale: Option<f32>, strength: Option<f32>, extensions: MapExtensions }
     MapExtensions {
         #[serde(rename = "KHR_texture_transform")]
         transform: UvTransform,
     }
-    UvTransform { offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<Whole> }
+    UvTransform { offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<f32> }
     Texture { source: Option<Whole>, sampler: Option<Whole>, extensions: TextureExtensions }
     TextureExtensions {
         #[serde(rename = "EXT_texture_webp")]
@@ -195,4 +187,12 @@ objects! {
     OtherSource { source: Option<Whole> }
     Sampler { mag_filter: Option<Whole>, min_filter: Option<Whole>, wrap_s: Whole, wrap_t: Whole }
     Image { uri: Option<String>, buffer_view: Option<Whole> }
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct MaterialExtensions {
+    #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
+    pub glossy: Option<Glossy>,
+    #[serde(flatten)]
+    pub others: BTreeMap<String, Value>,
 }

@@ -51,10 +51,10 @@ impl<'a, 'b> Textures<'a, 'b> {
 
 fn placement(map: &Map) -> Result<Placement, String> {
     let UvTransform { offset, rotation, scale, tex_coord } = map.extensions.transform;
-    let (set, scale) = (tex_coord.unwrap_or(map.tex_coord), scale.map_or(Vec2::ONE, Vec2::from));
-    let placement = Placement { channel: set.0 as u32, scale, rotation, offset: offset.into() };
+    let (set, scale) = (tex_coord.unwrap_or(map.tex_coord) as u32, scale.map_or(Vec2::ONE, Vec2::from));
+    let placement = Placement { channel: set, scale, rotation, offset: offset.into() };
     match placement.transform().is_finite() {
-        _ if set.index() >= UV_SETS => Err(format!("it uses UV set {set}")),
+        _ if set as usize >= UV_SETS => Err(format!("it uses UV set {set}")),
         true => Ok(placement),
         false => Err("its transform is not finite".to_owned()),
     }

@@ -57,13 +57,15 @@ const MAPS: [(&str, Role); 20] = [
 /// The images of one model, each decoded once.
 pub(super) struct Images<'a, 'b> {
     pub import: &'a mut Import<'b>,
-    pub decoded: BTreeMap<String, Option<Bitmap>>,
+    /// Each with whether any of its pixels is not opaque.
+    pub decoded: BTreeMap<String, Option<(Bitmap, bool)>>,
 }
 
 impl Images<'_, '_> {
     fn get(&mut self, file: &str) -> Option<Bitmap> {
-        let decode = || self.import.texture(file, self.import.sidecar(file));
-        self.decoded.entry(file.to_owned()).or_insert_with(decode).clone()
+        let surveyed = |image: Bitmap| (image.clone(), image.pixels().iter().any(|pixel| pixel[3] < u8::MAX));
+        let decode = || self.import.texture(file, self.import.sidecar(file)).map(surveyed);
+        self.decoded.entry(file.to_owned()).or_insert_with(decode).as_ref().map(|(image, _)| image.clone())
     }
 }
 
@@ -179,7 +181,7 @@ impl Material {
                 .unwrap_or(default.roughness),
             transparency: match &alpha {
                 _ if opacity < 1.0 => Transparency::Blend,
-                Some(map) if is_soft(map, self.part(Role::Alpha, map)) => Transparency::Blend,
+                Some(map) if is_soft(map, self.alpha_part(images)) => Transparency::Blend,
                 Some(_) => Transparency::Cutout,
                 None if color.is_some() && self.map(Role::Alpha).is_some() => Transparency::Cutout,
                 None => Transparency::Opaque,
@@ -226,19 +228,17 @@ impl Material {
         }
     }
 
-    /// Which part of a pixel a map of one value reads. An alpha map reads alpha, if its image has any.
-    fn part(&self, role: Role, image: &Bitmap) -> Part {
-        let is_color_map: bool = self.map(role).map(|map| &map.file) == self.map(Role::Color).map(|map| &map.file);
-        let has_alpha =
-            || role == Role::Alpha && (is_color_map || image.pixels().iter().any(|pixel| pixel[3] < u8::MAX));
-        self.map(role)
-            .and_then(|map: &Map| map.part)
-            .unwrap_or_else(|| if has_alpha() { Part::Alpha } else { Part::Brightness })
+    /// Which part of a pixel the alpha map reads: alpha, if its image has any or is the colour map too.
+    fn alpha_part(&self, images: &Images<'_, '_>) -> Part {
+        let Some(Map { file, part, .. }) = self.map(Role::Alpha) else { return Part::Alpha };
+        let has_alpha: bool = matches!(images.decoded.get(file), Some(Some((_, true))))
+            || self.map(Role::Color).is_some_and(|color: &Map| color.file == *file);
+        part.unwrap_or(if has_alpha { Part::Alpha } else { Part::Brightness })
     }
 
     fn color_map(&self, color: Option<Bitmap>, alpha: Option<Bitmap>, images: &mut Images<'_, '_>) -> Option<Bitmap> {
         let Some(mask) = alpha.map(|map: Bitmap| map.reinterpreted(Encoding::Linear)) else { return color };
-        let part: Part = self.part(Role::Alpha, &mask);
+        let part: Part = self.alpha_part(images);
         if part == Part::Alpha && color.as_ref().is_some_and(|color: &Bitmap| color.has_pixels_of(&mask)) {
             return color;
         }

@@ -10,8 +10,9 @@ use crate::format::graph_file;
 use crate::{FileError, Graph, GraphError};
 
 /// The endings of the files that graphs read.
-const SOURCE_ENDINGS: [&str; 16] = [
-    "obj", "mtl", "gltf", "glb", "bin", "png", "jpg", "jpeg", "OBJ", "MTL", "GLTF", "GLB", "BIN", "PNG", "JPG", "JPEG",
+const SOURCE_ENDINGS: [&str; 20] = [
+    "obj", "mtl", "gltf", "glb", "bin", "png", "jpg", "jpeg", "webp", "tga", "OBJ", "MTL", "GLTF", "GLB", "BIN", "PNG",
+    "JPG", "JPEG", "WEBP", "TGA",
 ];
 
 pub(super) fn plugin(app: &mut App) {

@@ -85,6 +85,14 @@ fn what_cannot_affect_the_mesh_neither_refuses_nor_warns() {
 }
 
 #[test]
+fn a_property_that_is_null_is_one_that_is_missing() {
+    let mut file = File::cube();
+    file.json["nodes"][0] = json!({ "mesh": 0, "name": null, "children": null, "rotation": null, "extensions": null });
+    (file.primitive()["targets"], file.json["accessors"][0]["byteOffset"]) = (Value::Null, Value::Null);
+    assert_eq!(file.mesh(), File::cube().mesh());
+}
+
+#[test]
 fn damaged_poses_give_an_error_or_a_valid_mesh() {
     let mut bent = File::skinned();
     bent.json["nodes"][2]["rotation"] = json!([0.2, 0, 0, 1]);
