@@ -9,7 +9,6 @@ mod fields;
 pub(crate) mod merge;
 mod packed;
 mod reader;
-#[cfg(any(feature = "cli", feature = "editor"))]
 mod write;
 
 use std::borrow::Cow;
@@ -21,7 +20,6 @@ use self::document::GraphSeed;
 #[cfg(feature = "cli")]
 pub(crate) use self::packed::pack;
 use self::reader::Reader;
-#[cfg(any(feature = "cli", feature = "editor"))]
 pub(crate) use self::write::Writer;
 use crate::base::{FileError, Limits, Place};
 use crate::graph::{Graph, GraphError, Plan, Registry};
