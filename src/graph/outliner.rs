@@ -20,8 +20,8 @@ pub(crate) struct Outliner {
 pub(crate) struct NamedPart {
     pub name: String,
     pub pieces: Range<u32>,
-    /// Where the file has its origin.
-    pub origin: Vec3,
+    /// Where the file has its origin, if the format says.
+    pub origin: Option<Vec3>,
 }
 
 impl Outliner {
@@ -37,7 +37,7 @@ impl Outliner {
         Self { pieces: mesh.material_slots_mut().iter_mut().map(untag).collect(), parts }
     }
 
-    /// The faces of `whole` that have a name, and the origin of the first part that has it.
+    /// The faces of `whole` that have a name, and the origin of the first part that has it, or else the middle of their base.
     pub fn pick(&self, whole: &Geometry, name: &str) -> Result<(Geometry, Vec3), String> {
         let named: Vec<&NamedPart> = self.parts.iter().filter(|part| part.name == name).collect();
         let first: &NamedPart = named.first().ok_or_else(|| match self.parts.as_slice() {
@@ -59,6 +59,9 @@ impl Outliner {
             materials.iter_mut().zip(&whole.materials).nth(slot).into_iter().for_each(|(own, all)| own.clone_from(all));
         }
         // Where parts touch, a face may have been joined to another part's in place of its own neighbour.
-        Ok((Geometry { mesh: edit.finish_repaired().welded(), materials, instances: Vec::new() }, first.origin))
+        let mesh: PolyMesh = edit.finish_repaired().welded();
+        let (low, high) = mesh.bounds().unwrap_or_default();
+        let origin: Vec3 = first.origin.unwrap_or(low.midpoint(high).with_y(low.y));
+        Ok((Geometry { mesh, materials, instances: Vec::new() }, origin))
     }
 }

@@ -211,6 +211,8 @@ fn one_part_of_a_file_and_the_faces_of_one_material_are_picked_by_name() {
         r#"Import(source: "house.glb", part: "door", at_origin: true), SelectByMaterial(label: "Iron"), Delete()"#;
     assert_eq!(game.written(leaf).bounds(), Some((Vec3::splat(-0.5), Vec3::splat(0.5))));
     assert_near(game.written(r#"Import(source: "house.glb", part: "door copy")"#).volume(), 0.125, 1e-5);
+    let wall = game.written(r#"Import(source: "house.obj", part: "wall", at_origin: true)"#);
+    assert_eq!(wall.bounds(), Some((Vec3::new(-1.0, 0.0, -1.0), Vec3::new(1.0, 2.0, 1.0))));
     let misspelt = r#""a": [Import(source: "house.obj"), SelectByMaterial(label: "Oka"), Output()]"#;
     assert_contains(game.warnings(misspelt).concat(), "did you mean `Oak`?");
 }

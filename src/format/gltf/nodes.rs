@@ -60,7 +60,7 @@ pub(super) fn walk(root: &Root) -> Result<(Vec<Drawn<'_>>, Vec<NamedPart>), Stri
 }
 
 fn named(name: &str, piece: usize, transform: &DMat4) -> NamedPart {
-    let origin: Vec3 = transform.w_axis.truncate().as_vec3();
+    let origin: Option<Vec3> = Some(transform.w_axis.truncate().as_vec3());
     NamedPart { name: name.to_owned(), pieces: piece as u32..piece as u32 + 1, origin }
 }
 

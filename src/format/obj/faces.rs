@@ -39,7 +39,10 @@ pub(super) fn read(script: Script<'_>, import: &mut Import<'_>) -> Result<Model,
             "vn" => reader.normals.push(Vec3::from_array(script.numbers(keyword, words, 3)?.0)),
             "f" => reader.face(keyword, words)?,
             "s" => reader.smooth_group = smooth_group(script, words)?,
-            "usemtl" => reader.next_material = Some(words.name()),
+            // Blender once wrote `(null)` for no material.
+            "usemtl" => {
+                reader.next_material = Some(Some(words.name()).filter(|name| name != "(null)").unwrap_or_default())
+            }
             "o" => reader.next_names = [Some(vec![words.name()]), Some(Vec::new())],
             "g" => {
                 let single =
@@ -175,7 +178,7 @@ impl<'a> Reader<'a> {
         self.builder.material_slot = piece;
         for (names, open) in self.next_names.iter_mut().zip(&mut self.open_parts) {
             if let Some(names) = names.take() {
-                let part = |name: String| NamedPart { name, pieces: piece..piece, origin: Vec3::ZERO };
+                let part = |name: String| NamedPart { name, pieces: piece..piece, origin: None };
                 let first: usize = self.parts.len();
                 self.parts.extend(names.into_iter().filter(|name: &String| !name.is_empty()).map(part));
                 *open = first..self.parts.len();

@@ -4,7 +4,7 @@ use bevy::math::{Vec2, Vec4};
 
 use super::statements::Words;
 use crate::format::import::sidecar_name;
-use crate::texture::{Sampling, Wrap};
+use crate::texture::{Placement, Sampling, Wrap};
 
 const IMAGE_ENDINGS: [&str; 5] = [".png", ".jpg", ".jpeg", ".tga", ".webp"];
 
@@ -38,52 +38,48 @@ pub(super) struct Map {
 }
 
 impl Map {
-    /// Reads any options such as `-bm 0.5`, and then the file's name.
+    /// Reads the file's name, and any options such as `-bm 0.5` before or after it.
     pub fn parse(library: &str, mut words: Words<'_>) -> Option<Self> {
-        let (sampling, mut scale, mut offset) = (Sampling::default(), Vec2::ONE, Vec2::ZERO);
-        let mut map = Self {
-            file: String::new(),
-            sampling,
-            strength: 1.0,
-            part: None,
-            is_surroundings: false,
-            lost_option: None,
-        };
-        loop {
-            let mut ahead: Words<'_> = words.clone();
-            let option: &str = ahead.next()?;
-            let most: usize = match option {
-                "-o" | "-s" | "-t" => 3,
-                "-mm" => 2,
-                "-blendu" | "-blendv" | "-bm" | "-boost" | "-cc" | "-clamp" | "-imfchan" | "-texres" | "-type" => 1,
-                _ => break,
-            };
-            let number = |word: &str| word.parse::<f32>().ok().filter(|own: &f32| own.is_finite());
-            let (numbers, first): (Vec<f32>, &str) =
-                (ahead.clone().take(most).map_while(number).collect(), ahead.next()?);
-            ahead.by_ref().take(numbers.len().saturating_sub(1)).for_each(drop);
-            let pair = |default: Vec2| {
-                Vec2::from_array([0, 1].map(|at: usize| numbers.get(at).copied().unwrap_or(default[at])))
-            };
-            match (option, first) {
-                ("-s", _) => scale = pair(Vec2::ONE),
-                ("-o", _) => offset = pair(Vec2::ZERO),
-                ("-bm", _) => map.strength = pair(Vec2::ONE).x,
-                ("-clamp", "on") => map.sampling.wrap = [Wrap::Clamp; 2],
-                ("-imfchan", "m") => map.part = Some(Part::Alpha),
-                ("-imfchan", _) => map.part = Some("rgb".find(first).map_or(Part::Brightness, Part::Color)),
-                ("-type", _) => map.is_surroundings = true,
-                ("-t", _) if pair(Vec2::ZERO) != Vec2::ZERO => map.lost_option = Some("-t"),
-                ("-mm", _) if pair(Vec2::Y) != Vec2::Y => map.lost_option = Some("-mm"),
-                _ => {}
-            }
-            words = ahead;
-        }
+        let (file, sampling) = (String::new(), Sampling::default());
+        let mut map = Self { file, sampling, strength: 1.0, part: None, is_surroundings: false, lost_option: None };
+        while map.take_option(&mut words).is_some() {}
+        map.file = sidecar_name(library, file_names(&words.clone().name(), &IMAGE_ENDINGS).next()?);
+        while map.take_option(&mut words).is_some() || words.next().is_some() {}
         // V runs up the image there, and down it here.
-        (map.sampling.placement.scale, map.sampling.placement.offset) =
-            (scale, offset.with_y(1.0 - scale.y - offset.y));
-        map.file = sidecar_name(library, file_names(&words.name(), &IMAGE_ENDINGS).next()?);
+        let Placement { scale, offset, .. } = &mut map.sampling.placement;
+        offset.y = 1.0 - scale.y - offset.y;
         (!map.file.is_empty()).then_some(map)
+    }
+
+    /// Applies the option that `words` start with, and moves past it. `None` if they start with none.
+    fn take_option(&mut self, words: &mut Words<'_>) -> Option<()> {
+        let mut ahead: Words<'_> = words.clone();
+        let option: &str = ahead.next()?;
+        let most: usize = match option {
+            "-o" | "-s" | "-t" => 3,
+            "-mm" => 2,
+            "-blendu" | "-blendv" | "-bm" | "-boost" | "-cc" | "-clamp" | "-imfchan" | "-texres" | "-type" => 1,
+            _ => return None,
+        };
+        let number = |word: &str| word.parse::<f32>().ok().filter(|own: &f32| own.is_finite());
+        let (numbers, first): (Vec<f32>, &str) = (ahead.clone().take(most).map_while(number).collect(), ahead.next()?);
+        ahead.by_ref().take(numbers.len().saturating_sub(1)).for_each(drop);
+        let pair =
+            |default: Vec2| Vec2::from_array([0, 1].map(|at: usize| numbers.get(at).copied().unwrap_or(default[at])));
+        match (option, first) {
+            ("-s", _) => self.sampling.placement.scale = pair(Vec2::ONE),
+            ("-o", _) => self.sampling.placement.offset = pair(Vec2::ZERO),
+            ("-bm", _) => self.strength = pair(Vec2::ONE).x,
+            ("-clamp", "on") => self.sampling.wrap = [Wrap::Clamp; 2],
+            ("-imfchan", "m") => self.part = Some(Part::Alpha),
+            ("-imfchan", _) => self.part = Some("rgb".find(first).map_or(Part::Brightness, Part::Color)),
+            ("-type", _) => self.is_surroundings = true,
+            ("-t", _) if pair(Vec2::ZERO) != Vec2::ZERO => self.lost_option = Some("-t"),
+            ("-mm", _) if pair(Vec2::Y) != Vec2::Y => self.lost_option = Some("-mm"),
+            _ => {}
+        }
+        *words = ahead;
+        Some(())
     }
 }
 

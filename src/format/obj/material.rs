@@ -84,6 +84,8 @@ pub(super) struct Material {
     ior: Option<f32>,
     sheen: Option<f32>,
     optics: Optics,
+    /// Whether a colour is given as a spectrum or in CIE XYZ.
+    has_foreign_color: bool,
     /// Each with the place of its keyword in [`MAPS`].
     maps: Vec<(usize, Map)>,
 }
@@ -104,7 +106,10 @@ impl Material {
             return Ok(());
         }
         match words.clone().next() {
-            Some("spectral" | "xyz") if keyword.starts_with(['K', 'k']) => return Ok(()),
+            Some("spectral" | "xyz") if keyword.starts_with(['K', 'k']) => {
+                self.has_foreign_color |= name != "ka";
+                return Ok(());
+            }
             Some("-halo") => drop(words.next()),
             _ => {}
         }
@@ -223,8 +228,17 @@ impl Material {
                     .warn(format!("the `{option}` of the `{keyword}` of material {} is ignored", quoted(name)));
             }
         }
-        if self.sheen.is_some_and(|sheen: f32| sheen > 0.0) {
-            images.import.warn(format!("material {} is without its sheen", quoted(name)));
+        let is_tinted = |filter: Vec3| filter.min_element() < 1.0 && filter != Vec3::ZERO;
+        let is_opaque: bool =
+            self.opacity.is_none_or(|own| own == 1.0) && self.transparency.is_none_or(|own| own == 0.0);
+        for (is_lost, loss) in [
+            (self.sheen.is_some_and(|sheen: f32| sheen > 0.0), "sheen"),
+            (self.has_foreign_color, "colours that are not RGB"),
+            (self.roughness.is_none() && is_opaque && self.filter.is_some_and(is_tinted), "`Tf`"),
+        ] {
+            if is_lost {
+                images.import.warn(format!("material {} is without its {loss}", quoted(name)));
+            }
         }
     }
 

@@ -200,3 +200,16 @@ fn damaged_files_give_an_error_or_a_valid_mesh() {
     let loaded = models.chain(libraries).chain(cubes).flatten();
     assert!(loaded.inspect(|(geometry, _)| assert_eq!(geometry.mesh.validate(), Ok(()))).count() > 500);
 }
+
+#[test]
+fn odd_statements_are_followed_or_named() {
+    let model = format!("mtllib a.mtl\n{CORNERS}usemtl a\nf 1 2 3\nusemtl (null)\nf 5 6 7");
+    let read = |statement: &str| {
+        let (library, png) = (format!("newmtl a\n{statement}"), write_png(&swatch()).unwrap());
+        load("a.obj", model.as_bytes(), &[("a.mtl", library.as_bytes()), ("n.png", &png)]).unwrap()
+    };
+    let (geometry, warnings) = read("bump n.png -bm 0.5\nTf 1 1 1");
+    assert_eq!((geometry.material(0).unwrap().normal_strength, geometry.material(1), warnings), (0.5, None, vec![]));
+    assert_eq!(read("Tf 0.1 0.1 0.1").1, ["a.obj: material `a` is without its `Tf`"]);
+    assert_eq!(read("Kd xyz 0.4 0.2 0.1").1, ["a.obj: material `a` is without its colours that are not RGB"]);
+}
