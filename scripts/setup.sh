@@ -1,6 +1,6 @@
 # Shared by the scripts beside it, which source it: the build folder and the system packages.
 
-cd "$(dirname "${BASH_SOURCE[0]}")/.."
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 # One build folder for every checkout, because Bevy takes long to compile.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/bevy_kiln/target}
