@@ -1,7 +1,7 @@
 //! Turning any set of polygons into a manifold.
 //!
 //! Faces are cut into simple loops, their half-edges are [paired](super::pairing), and each fan of
-//! faces gets a vertex of its own. No pair is ever undone, so what was closed stays closed.
+//! faces gets a vertex of its own. No pair of a closed part is ever undone, so it stays closed.
 
 use bevy::math::Vec3;
 
@@ -132,8 +132,7 @@ impl PolyMesh {
     /// Pairs repeated half-edges the other way, which parts the fans at their ends, unless that would change a solid.
     fn part_open_repeats(&self, pairing: &mut Pairing) {
         let (topology, corners) = (&self.topology, 0..self.topology.corner_count());
-        let mut parts = DisjointSets::new(topology.vertex_count());
-        corners.clone().for_each(|corner: usize| parts.join(topology.vertex(corner), topology.target(corner)));
+        let mut parts: DisjointSets = topology.parts();
         let mut is_open: Vec<bool> = vec![false; topology.vertex_count()];
         for border in corners.clone().filter(|&corner| pairing.twin(corner).is_none()) {
             is_open[parts.find(topology.vertex(border))] = true;

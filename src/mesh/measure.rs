@@ -41,10 +41,16 @@ impl Topology {
         (0..self.corner_count()).all(|corner| self.twin(corner).is_some())
     }
 
-    /// The number of connected parts.
-    pub fn component_count(&self) -> usize {
+    /// The vertices, grouped by connected part.
+    pub(super) fn parts(&self) -> DisjointSets {
         let mut parts = DisjointSets::new(self.vertex_count());
         (0..self.corner_count()).for_each(|corner| parts.join(self.vertex(corner), self.target(corner)));
+        parts
+    }
+
+    /// The number of connected parts.
+    pub fn component_count(&self) -> usize {
+        let mut parts: DisjointSets = self.parts();
         (0..self.vertex_count()).filter(|&vertex| parts.find(vertex) == vertex).count()
     }
 

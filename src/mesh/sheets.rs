@@ -30,8 +30,7 @@ impl PolyMesh {
         if !corners.clone().any(is_fold) {
             return self;
         }
-        let mut parts = DisjointSets::new(topology.vertex_count());
-        corners.clone().for_each(|corner: usize| parts.join(topology.vertex(corner), topology.target(corner)));
+        let mut parts: DisjointSets = topology.parts();
         // The area and the volume of each part.
         let mut sizes: Vec<(f64, f64)> = vec![(0.0, 0.0); topology.vertex_count()];
         for own in (0..topology.face_count()).map(|face: usize| topology.corners(face)) {

@@ -64,6 +64,11 @@ impl Bitmap {
         Self::of(size, encoding, pixels)
     }
 
+    /// Like [`from_fn`](Self::from_fn), given the UV of each pixel's middle.
+    pub(crate) fn from_uv(size: UVec2, encoding: Encoding, pixel: impl Fn(Vec2) -> Vec4 + Sync) -> Self {
+        Self::from_fn(size, encoding, |x: u32, y: u32| pixel((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()))
+    }
+
     fn of(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Self {
         let fingerprint: u128 = xxhash_rust::xxh3::xxh3_128_with_seed(pixels.as_flattened(), size.x.into());
         Self {
@@ -179,9 +184,7 @@ impl Bitmap {
     fn halved(&self) -> Self {
         let size: UVec2 = (self.size / 2).max(UVec2::ONE);
         let blended: Self = self.with_sampling(Sampling::default());
-        Self::from_fn(size, self.encoding, |x: u32, y: u32| {
-            blended.sample((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2())
-        })
+        Self::from_uv(size, self.encoding, |uv: Vec2| blended.sample(uv))
     }
 
     /// A hash of the size, encoding, pixels and sampling.

@@ -188,9 +188,9 @@ impl Texture {
         if let Some(bitmap) = self.bitmap().into_iter().chain(rendered().iter()).find(wanted) {
             return Ok(bitmap.clone());
         }
-        let bitmap = Bitmap::from_fn(size, encoding, |x: u32, y: u32| match job.is_cancelled() {
+        let bitmap = Bitmap::from_uv(size, encoding, |uv: Vec2| match job.is_cancelled() {
             true => Vec4::ZERO,
-            false => self.sample((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()),
+            false => self.sample(uv),
         });
         job.checkpoint(1.0)?;
         let mut rendered = rendered();

@@ -1,7 +1,7 @@
 //! Specular-glossiness materials as metallic-roughness ones.
 
 use bevy::color::{ColorToComponents, LinearRgba};
-use bevy::math::{UVec2, Vec3, Vec4, Vec4Swizzles};
+use bevy::math::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::schema::Glossy;
 use super::textures::Textures;
@@ -31,17 +31,16 @@ pub(super) fn convert(material: &Glossy, textures: &mut Textures<'_, '_>, surfac
     if sampling.placement != shine.sampling().placement {
         textures.import.warn("a specular map is placed as the diffuse map is, and not by its own UVs");
     }
-    let at = |x: u32, y: u32| {
-        let uv = (UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2();
+    let at = |uv: Vec2| {
         let shine: Vec4 = specular * shine.sample(uv);
         (solve(diffuse * paint.as_ref().map_or(Vec4::ONE, |map: &Bitmap| map.sample(uv)), shine.xyz()), 1.0 - shine.w)
     };
-    let factors = |x: u32, y: u32| {
-        let ((_, metallic), roughness) = at(x, y);
+    let factors = |uv: Vec2| {
+        let ((_, metallic), roughness) = at(uv);
         Vec4::new(1.0, roughness, metallic, 1.0)
     };
-    surface.color_map = Some(Bitmap::from_fn(size, Encoding::Srgb, |x, y| at(x, y).0.0).with_sampling(sampling));
-    surface.metallic_roughness_map = Some(Bitmap::from_fn(size, Encoding::Linear, factors).with_sampling(sampling));
+    surface.color_map = Some(Bitmap::from_uv(size, Encoding::Srgb, |uv: Vec2| at(uv).0.0).with_sampling(sampling));
+    surface.metallic_roughness_map = Some(Bitmap::from_uv(size, Encoding::Linear, factors).with_sampling(sampling));
     (surface.metallic, surface.roughness) = (1.0, 1.0);
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bevy::color::{ColorToComponents, LinearRgba};
-use bevy::math::{Vec3, Vec4};
+use bevy::math::{Vec2, Vec3, Vec4};
 
 use super::map::{Map, Part};
 use super::statements::{Script, Words, quoted};
@@ -281,14 +281,11 @@ fn merge(
     if maps[1].is_some_and(|second: &Bitmap| second.sampling().placement != sampling.placement) {
         images.import.warn("two maps that become one have different `-s` or `-o`; the first's are used");
     }
-    let pixel = |x: u32, y: u32| {
-        let uv = (bevy::math::UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2();
-        both(maps.map(|map: Option<&Bitmap>| map.map_or(Vec4::ONE, |map: &Bitmap| map.sample(uv))))
-    };
+    let pixel = |uv: Vec2| both(maps.map(|map: Option<&Bitmap>| map.map_or(Vec4::ONE, |map: &Bitmap| map.sample(uv))));
     images
         .import
         .spend_pixels(size.as_u64vec2().element_product())
-        .then(|| Bitmap::from_fn(size, encoding, pixel).with_sampling(sampling))
+        .then(|| Bitmap::from_uv(size, encoding, pixel).with_sampling(sampling))
 }
 
 fn some_pixels(bitmap: &Bitmap) -> impl Iterator<Item = &[u8; 4]> + Clone {
