@@ -41,6 +41,7 @@ mod disk;
 #[cfg(feature = "editor")]
 mod editor;
 mod format;
+mod geometry;
 mod graph;
 pub mod mesh;
 pub mod modify;
@@ -56,9 +57,10 @@ pub use base::{FileError, Job, Limits, NodeError, Place};
 pub use declare::{Bounds, IntoField};
 #[cfg(feature = "editor")]
 pub use editor::{KilnEditor, KilnEditorPlugin};
+pub use geometry::{Geometry, Instances};
 pub use graph::{
-    Animated, Arguments, Arithmetic, Chain, Context, Geometry, Graph, GraphError, Instances, IntoStep, KilnNode,
-    NodeOutput, Param, ParamValue, Port, PortValue, Pose, Product, Source, Step,
+    Animated, Arguments, Arithmetic, Chain, Context, Graph, GraphError, IntoStep, KilnNode, NodeOutput, Param,
+    ParamValue, Port, PortValue, Pose, Product, Source, Step,
 };
 pub use runtime::*;
 

@@ -6,6 +6,7 @@ mod limits;
 pub(crate) mod math;
 pub(crate) mod parallel;
 pub(crate) mod random;
+pub(crate) mod words;
 
 pub use error::{FileError, NodeError, Place};
 pub use job::Job;

@@ -8,11 +8,11 @@ use serde_json::json;
 
 use super::session::{Session, Variant};
 use super::{Failure, print};
-use crate::disk;
+use crate::base::words;
 use crate::format::export::{self, Format};
-use crate::graph::{Evaluation, Plan, fields, words};
+use crate::graph::{Evaluation, Plan, fields};
 use crate::mesh::Topology;
-use crate::{Param, ParamValue, Product};
+use crate::{Param, ParamValue, Product, disk};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -7,9 +7,10 @@ use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{NamedField, PartialReflect, TypeInfo};
 
 use crate::Bounds;
+use crate::base::words;
+use crate::base::words::prose;
 use crate::format::graph_file::Writer;
-use crate::graph::words::prose;
-use crate::graph::{NodeKind, Port, Registry, fields, words};
+use crate::graph::{NodeKind, Port, Registry, fields};
 
 /// The types that fields mention and that need an entry of their own, by name.
 type Mentioned = BTreeMap<&'static str, &'static TypeInfo>;

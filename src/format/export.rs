@@ -6,7 +6,8 @@ use bevy::math::{Affine3A, Vec3};
 
 use super::{gltf, image, obj, picture, svg};
 use crate::base::{FileError, Limits, NodeError};
-use crate::graph::{Geometry, Product};
+use crate::geometry::Geometry;
+use crate::graph::Product;
 
 /// The pixels along the longer side of a picture of meshes.
 const PICTURE_SIDE: u32 = 1024;

@@ -5,7 +5,8 @@ use std::fmt::Display;
 
 use super::image;
 use crate::base::{FileError, Limits, NodeError};
-use crate::graph::{Geometry, Outliner};
+use crate::geometry::Geometry;
+use crate::graph::Outliner;
 use crate::texture::Bitmap;
 
 /// How many further files one model may refer to.

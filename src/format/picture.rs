@@ -4,7 +4,7 @@ use bevy::color::ColorToComponents;
 use bevy::math::{IVec2, UVec2, Vec2, Vec3, Vec4};
 
 use crate::base::math;
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 use crate::mesh::PolyMesh;
 use crate::texture::{Bitmap, Encoding, Shading, Surface, Transparency};
 

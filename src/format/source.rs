@@ -31,7 +31,7 @@ pub(super) mod testing {
     use rand::RngExt;
 
     use super::*;
-    use crate::graph::Geometry;
+    use crate::geometry::Geometry;
     use crate::texture::Encoding;
 
     /// Decodes a model as a caller would, with `files` as the only other files.

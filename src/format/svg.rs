@@ -7,7 +7,7 @@ use bevy::math::{Affine2, Vec2, Vec3, Vec4};
 
 use super::image;
 use crate::base::math;
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 use crate::mesh::{PolyMesh, Selection};
 use crate::modify;
 use crate::texture::{Bitmap, Surface, linear_to_srgb};

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Geometry, Nested, PortValue, Value};
+use super::{Nested, PortValue, Value};
 use crate::base::{Job, NodeError};
+use crate::geometry::Geometry;
 
 /// A value for every moment from 0 to a duration, in seconds.
 ///

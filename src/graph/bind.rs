@@ -9,8 +9,8 @@ use bevy::reflect::{PartialReflect, ReflectMut, TypeInfo};
 
 use super::expression::Expression;
 use super::fields::{self, for_each_number};
-use super::{AnyNode, Argument, Source, words};
-use crate::base::NodeError;
+use super::{AnyNode, Argument, Source};
+use crate::base::{NodeError, words};
 
 /// What a name in an expression stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! What a node sees while it runs.
 
-use super::{Geometry, Loaded, Outliner, Port, PortValue, Source, Value};
+use super::{Loaded, Outliner, Port, PortValue, Source, Value};
 use crate::base::{Job, NodeError};
+use crate::geometry::Geometry;
 use crate::mesh::{PolyMesh, Selection};
 
 /// A node's inputs, the files that its fields name, and its [`Job`].

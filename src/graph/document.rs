@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use bevy::reflect::TypePath;
 
-use super::{AnyNode, GraphError, KilnNode, Param, Wired, words};
-use crate::base::{NodeError, Place};
+use super::{AnyNode, GraphError, KilnNode, Param, Wired};
+use crate::base::{NodeError, Place, words};
 
 /// A procedural model, loaded from a `.kiln.ron` file or built in code.
 ///

@@ -5,7 +5,7 @@
 
 use fasteval::{Evaler, ExpressionI, Parser, Slab};
 
-use super::words;
+use crate::base::words;
 
 const MAX_LENGTH: usize = 1000;
 

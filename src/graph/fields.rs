@@ -4,8 +4,8 @@ use bevy::color::{Color, Srgba};
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{FromReflect, NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 
-use super::{Arguments, words};
-use crate::base::NodeError;
+use super::Arguments;
+use crate::base::{NodeError, words};
 use crate::declare::Bounds;
 use crate::select::Shape;
 

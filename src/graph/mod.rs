@@ -16,7 +16,6 @@ mod error;
 mod evaluate;
 mod expression;
 pub(crate) mod fields;
-mod geometry;
 mod nested;
 mod node;
 mod outliner;
@@ -26,7 +25,6 @@ mod pose;
 mod registry;
 mod source;
 mod value;
-pub(crate) mod words;
 
 pub use animated::{Animated, NodeOutput};
 pub use arithmetic::Arithmetic;
@@ -39,7 +37,6 @@ pub(crate) use evaluate::{Evaluation, Output, Report, Request, panicked};
 pub(crate) use expression::is_name;
 #[cfg(feature = "editor")]
 pub(crate) use expression::rename_variables;
-pub use geometry::{Geometry, Instances};
 pub use nested::Arguments;
 pub(crate) use nested::{Argument, Nested};
 pub(crate) use node::{AnyNode, NodeKind};

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use bevy::reflect::{PartialReflect, Reflect};
 
-use super::{Context, Geometry, ParamValue, Plan, PortValue, Source, fields};
+use super::{Context, ParamValue, Plan, PortValue, Source, fields};
 use crate::base::NodeError;
+use crate::geometry::Geometry;
 
 /// The parameters that a `Subgraph` node sets, written in a file as `{ "teeth": 12 }`.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]

@@ -9,8 +9,9 @@ use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, TypeInfo, 
 use super::animated::Computed;
 use super::animated::sealed::Erase;
 use super::value::ValueType;
-use super::{Context, Digest, Geometry, NodeOutput, PortValue, fields};
+use super::{Context, Digest, NodeOutput, PortValue, fields};
 use crate::base::NodeError;
+use crate::geometry::Geometry;
 
 /// One step of a graph: a pure function of its fields and its inputs.
 ///

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use bevy::math::Vec3;
 
-use super::{Geometry, words};
+use crate::base::words;
+use crate::geometry::Geometry;
 use crate::mesh::{MeshEdit, PolyMesh};
 
 /// Which faces of a model belong to which name. A *piece* is a run of the file's faces that no name divides.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::bind::{Binding, Variable};
 use super::value::ValueType;
-use super::{AnyNode, Graph, GraphError, NodeKind, Param, Port, Product, expression, words};
-use crate::base::{NodeError, Place};
+use super::{AnyNode, Graph, GraphError, NodeKind, Param, Port, Product, expression};
+use crate::base::{NodeError, Place, words};
 
 /// A node whose links are indices into a list of nodes.
 #[derive(Clone, Debug, PartialEq)]

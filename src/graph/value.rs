@@ -7,9 +7,10 @@ use bevy::color::Color;
 use bevy::math::{Affine3A, Vec2, Vec3};
 use bevy::reflect::PartialReflect;
 
-use super::{Geometry, Pose};
+use super::Pose;
 use crate::base::NodeError;
 use crate::cloud::FlatCloud;
+use crate::geometry::Geometry;
 use crate::patches::PatchSet;
 use crate::retile::Attachment;
 use crate::texture::{Bitmap, Surface, Texture};

@@ -8,7 +8,7 @@ use crate::game::project;
 const LAYERS: [&[&str]; 8] = [
     &["base", "declare"],
     &["mesh"],
-    &["texture", "shapes", "select", "modify", "retile", "patches", "cloud"],
+    &["texture", "geometry", "shapes", "select", "modify", "retile", "patches", "cloud"],
     &["graph"],
     &["nodes"],
     &["format"],

@@ -17,7 +17,7 @@ pub(super) fn title(step: &Step) -> String {
 
 /// A doc comment, without its Markdown.
 pub(super) fn plain(docs: Option<&str>) -> String {
-    crate::graph::words::prose(docs).replace('`', "")
+    crate::base::words::prose(docs).replace('`', "")
 }
 
 /// A line of text that is changed only once the typing is done. Returns the new text then.

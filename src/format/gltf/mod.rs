@@ -30,7 +30,7 @@ use self::scene::Scene;
 pub(super) use self::writer::write;
 use super::import::{Decoded, Import, Progress};
 use crate::base::FileError;
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 
 /// Reads the default scene, as it stands at rest, as one welded mesh.
 pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, FileError> {

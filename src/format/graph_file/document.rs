@@ -11,8 +11,8 @@ use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, Seq
 use super::VERSION;
 use super::fields::{FieldsReader, declared_fields};
 use super::reader::{Reader, Word};
-use crate::base::Limits;
-use crate::graph::{Argument, Arguments, Chain, Graph, NodeKind, Param, ParamValue, Step, fields, is_name, words};
+use crate::base::{Limits, words};
+use crate::graph::{Argument, Arguments, Chain, Graph, NodeKind, Param, ParamValue, Step, fields, is_name};
 
 /// Implements `DeserializeSeed` for a visitor by naming the call that it wants.
 macro_rules! seed {

@@ -14,8 +14,9 @@ use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
 use super::reader::{Reader, Word};
+use crate::base::words;
 use crate::graph::fields::{self, for_each_number};
-use crate::graph::{Arguments, Source, words};
+use crate::graph::{Arguments, Source};
 use crate::select::Shape;
 
 type Dynamic = Box<dyn PartialReflect>;

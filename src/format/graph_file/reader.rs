@@ -7,8 +7,8 @@ use std::sync::Arc;
 use ron::error::{Position, SpannedError};
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
-use crate::base::{FileError, Limits, Place};
-use crate::graph::{Registry, words};
+use crate::base::{FileError, Limits, Place, words};
+use crate::graph::Registry;
 
 pub(super) struct Reader<'a> {
     pub path: Arc<str>,

@@ -25,7 +25,7 @@ use self::statements::Script;
 use super::import::{Decoded, Import, Progress};
 use super::text;
 use crate::base::FileError;
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 
 /// Reads a model. It asks for its libraries, then for their textures, and only then parses its faces.
 pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, FileError> {

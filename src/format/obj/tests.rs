@@ -9,7 +9,7 @@ use crate::format::image::write_png;
 use crate::format::import::{Progress, Sidecars};
 use crate::format::source::decode;
 use crate::format::source::testing::{load, mutations, swatch};
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 use crate::mesh::PolyMesh;
 use crate::texture::{Encoding, Sampling, Surface, Transparency, Wrap};
 

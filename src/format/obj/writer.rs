@@ -7,7 +7,7 @@ use bevy::math::{Vec2, Vec3, Vec4};
 use super::library_writer::{Library, baked_placement};
 use super::lines::{Lines, Numbers};
 use crate::base::FileError;
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 use crate::mesh::{MeshError, PolyMesh, Topology};
 use crate::texture::{Placement, Surface, linear_to_srgb};
 

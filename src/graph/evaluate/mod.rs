@@ -22,9 +22,9 @@ use super::cache::{Outcome, Slot};
 use super::plan::Planned;
 use super::{
     AnyNode, Arguments, Cache, Context, Digest, Files, GraphError, Loaded, ParamValue, Plan, Product, Source, Value,
-    fields, words,
+    fields,
 };
-use crate::base::{Job, Limits, NodeError};
+use crate::base::{Job, Limits, NodeError, words};
 use crate::declare::Bounds;
 
 /// Everything that one evaluation reads.

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::{Evaluation, Evaluator, Output, Request, Stopped};
-use crate::base::{Job, Limits, NodeError};
+use crate::base::{Job, Limits, NodeError, words};
+use crate::geometry::Geometry;
 use crate::graph::nested::Link;
-use crate::graph::{Arguments, Geometry, GraphError, Nested, ParamValue, Plan, Product, Value, words};
+use crate::graph::{Arguments, GraphError, Nested, ParamValue, Plan, Product, Value};
 
 /// What a graph knows of those that it is inside.
 pub(super) struct Caller<'a> {

@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::graph::words;
+use crate::base::words;
 use crate::mesh::Selection;
 use crate::select::{self, Element, Operation};
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::graph::words;
+use crate::base::words;
 use crate::nodes;
 use crate::runtime::schedule::Evaluated;
 

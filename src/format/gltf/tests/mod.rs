@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::format::image::write_png;
 use crate::format::source::testing::{load, mutations, swatch};
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 use crate::mesh::PolyMesh;
 use crate::texture::{Encoding, Transparency};
 

@@ -8,7 +8,7 @@ use bevy::math::{Affine3A, Quat, Vec2, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
 use crate::base::math;
-use crate::graph::Geometry;
+use crate::geometry::Geometry;
 use crate::mesh::VertexBuffers;
 use crate::texture::{Bitmap, Surface};
 

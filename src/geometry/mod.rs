@@ -172,7 +172,7 @@ impl Geometry {
     }
 
     /// The memory that the maps of its materials take.
-    pub(super) fn map_bytes(&self) -> usize {
+    fn map_bytes(&self) -> usize {
         self.materials.iter().flatten().flat_map(|material| material.maps()).map(Bitmap::heap_bytes).sum()
     }
 
