@@ -39,7 +39,6 @@ pub trait PortValue: Any + Send + Sync {
 /// What a graph hands to the game. A node that returns one is an output of its graph.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "there are few of these, and most are the large kind")]
 pub enum Product {
     /// A mesh with its materials, and where it stands.
     Geometry(Geometry, Affine3A),

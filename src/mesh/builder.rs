@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use bevy::math::{Vec2, Vec3, Vec4};
 
-use super::channels::CornerChannels;
-use super::{MeshError, PolyMesh, Selection, Topology};
+use super::attributes::Kind;
+use super::shading::Shading;
+use super::{Attribute, AttributeValue, Attributes, Domain, MeshError, PolyMesh, Selection, Topology};
 
 /// Collects vertices and polygons, and makes a manifold mesh of them.
 ///
@@ -117,20 +118,25 @@ impl MeshBuilder {
     /// Makes the mesh as it stands, for callers whose faces are manifold by construction.
     pub(crate) fn build_unchecked(self) -> PolyMesh {
         let normals: Option<Vec<Vec3>> = (!self.normals.is_empty()).then_some(self.normals);
+        let mut attributes = Attributes::default();
+        add_channels(&mut attributes, Kind::UV, self.uvs);
+        add_channels(&mut attributes, Kind::COLOR, self.colors);
+        add_channels(&mut attributes, Kind::WEIGHTS, self.weights);
         PolyMesh {
             topology: Arc::new(Topology::new(self.positions.len(), self.face_starts, self.corner_vertices)),
-            positions: Arc::new(self.positions),
+            positions: self.positions.into(),
+            attributes,
             normals_current: normals.is_some(),
-            corners: CornerChannels {
-                uvs: self.uvs.into_iter().map(Arc::new).collect(),
-                colors: self.colors.into_iter().map(Arc::new).collect(),
-                weights: self.weights.into_iter().map(Arc::new).collect(),
-                normals: normals.into_iter().map(Arc::new).collect(),
-                ..CornerChannels::default()
-            },
-            smooth_groups: Arc::new(self.smooth_groups),
-            material_slots: Arc::new(self.material_slots),
+            shading: Shading { normals: normals.map(Into::into), ..Shading::default() },
+            smooth_groups: self.smooth_groups.into(),
+            material_slots: self.material_slots.into(),
             selection: Selection::ALL,
         }
+    }
+}
+
+fn add_channels<T: AttributeValue>(attributes: &mut Attributes, kind: Kind, channels: Vec<Vec<T>>) {
+    for (channel, values) in channels.into_iter().enumerate() {
+        attributes.set(&kind.name(channel), Attribute::new(Domain::Corner, values));
     }
 }

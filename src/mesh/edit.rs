@@ -4,16 +4,20 @@ use std::sync::Arc;
 
 use bevy::math::Vec3;
 
-use super::channels::{Blends, CornerChannels};
+use super::lineage::{Blends, Lineage};
 use super::normals::polygon_normal;
+use super::shading::Shading;
 use super::{MeshError, PolyMesh, Selection, Topology};
 use crate::base::parallel;
 
-/// Builds a new mesh out of an old one, carrying every channel across.
+/// Builds a new mesh out of an old one, carrying every attribute across.
 ///
 /// An edit starts with the old vertices and no faces. Each new face names the old face whose smooth
-/// group and material it takes. Each new corner is a pair of a vertex and a *source*: an old corner,
-/// or a [`blend`](Self::blend) of several, whose UVs, colours and weights it takes.
+/// group, material and attributes it takes. Each new corner is a pair of a vertex and a *source*: an old
+/// corner, or a [`blend`](Self::blend) of several, whose UVs, colours and other attributes it takes.
+///
+/// A new vertex takes its attributes from the source of its first corner. An edge takes those of the old
+/// edge that its sources lie on, and zeros if there is none.
 #[derive(Debug)]
 pub struct MeshEdit<'a> {
     old: &'a PolyMesh,
@@ -24,8 +28,12 @@ pub struct MeshEdit<'a> {
     corner_vertices: Vec<u32>,
     corner_sources: Vec<u32>,
     smooth_groups: Vec<u32>,
-    material_slots: Vec<u32>,
+    likes: Vec<u32>,
     selected_faces: Vec<bool>,
+    /// The vertices that are left, once unused ones have been dropped.
+    kept: Option<Vec<u32>>,
+    /// Whether the edit has made a selection of its own, which replaces any of edges.
+    is_reselected: bool,
     /// Whether the surface stays where it is.
     is_in_place: bool,
 }
@@ -43,7 +51,9 @@ impl<'a> MeshEdit<'a> {
             corner_vertices: Vec::with_capacity(corners),
             corner_sources: Vec::with_capacity(corners),
             smooth_groups: Vec::with_capacity(faces),
-            material_slots: Vec::with_capacity(faces),
+            likes: Vec::with_capacity(faces),
+            kept: None,
+            is_reselected: false,
             selected_faces: Vec::with_capacity(faces),
             is_in_place: false,
         }
@@ -74,6 +84,7 @@ impl<'a> MeshEdit<'a> {
 
     /// The selection weights of the old and new vertices.
     pub fn weights_mut(&mut self) -> &mut [f32] {
+        self.is_reselected = true;
         &mut self.weights
     }
 
@@ -96,7 +107,7 @@ impl<'a> MeshEdit<'a> {
         }
         self.face_starts.push(self.corner_vertices.len() as u32);
         self.smooth_groups.push(self.old.smooth_groups[like]);
-        self.material_slots.push(self.old.material_slots[like]);
+        self.likes.push(like as u32);
         self.selected_faces.push(self.old.selection.has_face(like));
         self.selected_faces.len() - 1
     }
@@ -111,13 +122,11 @@ impl<'a> MeshEdit<'a> {
         let count: usize = vertices.len();
         self.face_starts = (0..count as u32 + 1).map(|face: u32| face * SIDES as u32).collect();
         (self.corner_vertices, self.corner_sources) = (vertices.into_flattened(), sources.into_flattened());
-        (self.smooth_groups, self.material_slots, self.selected_faces) =
-            (vec![0; count], vec![0; count], vec![false; count]);
+        (self.smooth_groups, self.likes, self.selected_faces) = (vec![0; count], vec![0; count], vec![false; count]);
         let mut first: usize = 0;
         for (like, pieces) in likes {
-            let (group, slot) = (self.old.smooth_groups[like], self.old.material_slots[like]);
             for face in first..first + pieces {
-                (self.smooth_groups[face], self.material_slots[face]) = (group, slot);
+                (self.smooth_groups[face], self.likes[face]) = (self.old.smooth_groups[like], like as u32);
                 self.selected_faces[face] = self.old.selection.has_face(like);
             }
             first += pieces;
@@ -129,7 +138,7 @@ impl<'a> MeshEdit<'a> {
         self.positions.reserve(vertices);
         self.weights.reserve(vertices);
         self.selected_faces.reserve(faces);
-        [&mut self.face_starts, &mut self.smooth_groups, &mut self.material_slots]
+        [&mut self.face_starts, &mut self.smooth_groups, &mut self.likes]
             .into_iter()
             .for_each(|own| own.reserve(faces));
         [&mut self.corner_vertices, &mut self.corner_sources].into_iter().for_each(|own| own.reserve(corners));
@@ -143,7 +152,7 @@ impl<'a> MeshEdit<'a> {
 
     /// Selects or deselects a new face.
     pub fn select_face(&mut self, face: usize, selected: bool) {
-        self.selected_faces[face] = selected;
+        (self.selected_faces[face], self.is_reselected) = (selected, true);
     }
 
     /// Puts a new face in a smooth group.
@@ -161,8 +170,12 @@ impl<'a> MeshEdit<'a> {
         if let Some((index, count)) = stray_term.or(stray_source) {
             return Err(MeshError::NoSuchElement { element: "corner", index, count });
         }
+        if let Some((index, count)) = self.corner_vertices.iter().find_map(|&own| beyond(own, self.positions.len())) {
+            return Err(MeshError::NoSuchElement { element: "vertex", index, count });
+        }
+        self.old.validate_sizes()?;
         let mesh: PolyMesh = self.finish_whole();
-        mesh.validate_arrays()?;
+        mesh.validate_values()?;
         Ok(mesh.into_manifold())
     }
 
@@ -179,6 +192,7 @@ impl<'a> MeshEdit<'a> {
                 self.weights[kept] = self.weights[vertex];
                 kept += 1;
             }
+            self.kept = Some((0..used.len() as u32).filter(|&vertex| used[vertex as usize]).collect());
             self.positions.truncate(kept);
             self.weights.truncate(kept);
             self.corner_vertices.iter_mut().for_each(|vertex| *vertex = renumbered[*vertex as usize]);
@@ -204,42 +218,48 @@ impl<'a> MeshEdit<'a> {
 
     fn assemble_and(self, check: impl FnOnce(&Topology) -> bool + Send) -> (PolyMesh, bool) {
         let topology = Arc::new(Topology::new(self.positions.len(), self.face_starts, self.corner_vertices));
-        let old: CornerChannels = if self.is_in_place { self.old.corners.clone() } else { self.old.movable_corners() };
-        let carry = || old.gather(&self.corner_sources, &self.blends);
-        let (mut corners, passes) = parallel::join(topology.corner_count() > 100_000, carry, || check(&topology));
-        if let (Some(before), Some(after), false) = (old.rest.first(), corners.rest.first_mut(), self.is_in_place) {
-            // A face that is no part of one old face has no rest, and so no stored normals.
-            let after: &mut [Vec3] = Arc::make_mut(after).as_mut_slice();
-            let at_rest = |face: usize| polygon_normal(self.old.topology.corners(face), |corner: usize| before[corner]);
-            let normals: Vec<Vec3> = (0..self.old.topology.face_count()).map(at_rest).collect();
-            for own in (0..topology.face_count()).map(|face: usize| topology.corners(face)) {
-                let normal: Vec3 = polygon_normal(own.clone(), |corner: usize| after[corner]);
-                let agrees = |face: usize| normals[face].dot(normal) > 0.0;
-                if !sole_face(&self.old.topology, &self.corner_sources[own.clone()], &self.blends).is_some_and(agrees) {
-                    after[own].fill(Vec3::ZERO);
-                }
-            }
+        let (old, kept): (&PolyMesh, Option<&[u32]>) = (self.old, self.kept.as_deref());
+        let (sources, blends, likes) = (&self.corner_sources, &self.blends, &self.likes);
+        let lineage = Lineage { old: &old.topology, new: &topology, sources, blends, likes, kept };
+        let carry = || {
+            let shading: Shading =
+                if self.is_in_place { old.shading.carried(&lineage) } else { moved_shading(old, &lineage) };
+            (lineage.carry(&old.attributes), shading)
+        };
+        let ((attributes, shading), passes) =
+            parallel::join(topology.corner_count() > 100_000, carry, || check(&topology));
+        let mut selection = Selection::new(self.weights, self.selected_faces);
+        if let Some(edges) = old.selection.own_edges().filter(|_| !self.is_reselected) {
+            selection = selection.with_edges(lineage.carry_edge_flags(edges));
         }
         let mesh = PolyMesh {
+            positions: self.positions.into(),
+            attributes,
+            shading,
+            normals_current: self.is_in_place && old.normals_current,
+            smooth_groups: self.smooth_groups.into(),
+            material_slots: likes.iter().map(|&like: &u32| old.material_slots[like as usize]).collect(),
+            selection,
             topology,
-            positions: Arc::new(self.positions),
-            corners,
-            normals_current: self.is_in_place && self.old.normals_current,
-            smooth_groups: Arc::new(self.smooth_groups),
-            material_slots: Arc::new(self.material_slots),
-            selection: Selection::new(self.weights, self.selected_faces),
         };
         (mesh, passes)
     }
 }
 
-/// The old face that all of `sources` come from, if there is just one.
-fn sole_face(old: &Topology, sources: &[u32], blends: &Blends) -> Option<usize> {
-    let mut faces = sources.iter().flat_map(|&source: &u32| {
-        let blend: Option<usize> = (source as usize).checked_sub(old.corner_count());
-        let terms = blend.into_iter().flat_map(|blend: usize| blends.terms_of(blend)).map(|&(corner, _)| corner);
-        terms.chain(blend.is_none().then_some(source)).map(|corner: u32| old.face(corner as usize))
-    });
-    let first: usize = faces.next()?;
-    faces.all(|face: usize| face == first).then_some(first)
+/// The shading after an edit that may move vertices. A face that is no part of one old face has no rest, and so no
+/// stored normals.
+fn moved_shading(old: &PolyMesh, lineage: &Lineage) -> Shading {
+    let movable: Shading = old.movable_shading();
+    let mut carried: Shading = movable.carried(lineage);
+    let (Some(before), Some(after)) = (&movable.rest, &mut carried.rest) else { return carried };
+    let after: &mut [Vec3] = after.make_mut();
+    let at_rest = |face: usize| polygon_normal(old.topology.corners(face), |corner: usize| before[corner]);
+    let normals: Vec<Vec3> = (0..old.topology.face_count()).map(at_rest).collect();
+    for face in 0..lineage.new.face_count() {
+        let normal: Vec3 = polygon_normal(lineage.new.corners(face), |corner: usize| after[corner]);
+        if !lineage.sole_face(face).is_some_and(|own: usize| normals[own].dot(normal) > 0.0) {
+            after[lineage.new.corners(face)].fill(Vec3::ZERO);
+        }
+    }
+    carried
 }

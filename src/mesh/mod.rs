@@ -3,14 +3,16 @@
 //! A [`PolyMesh`] is always manifold. Make one with a [`MeshBuilder`], move its vertices or paint
 //! its channels in place, and change its faces through a [`MeshEdit`].
 
+mod attributes;
 mod buffers;
 mod builder;
-mod channels;
+mod channel;
 mod cut;
 mod disjoint;
 mod ears;
 mod edit;
 mod join;
+mod lineage;
 mod manifold;
 mod measure;
 mod nearest;
@@ -20,6 +22,7 @@ pub(crate) mod planar;
 mod poly_mesh;
 mod rigid;
 mod selection;
+mod shading;
 mod sheets;
 mod tangents;
 mod topology;
@@ -27,6 +30,8 @@ mod triangles;
 mod validate;
 mod weld;
 
+pub(crate) use attributes::Kind as ChannelKind;
+pub use attributes::{Attribute, AttributeValue, Attributes, Domain};
 pub(crate) use buffers::{BufferLayout, VertexBuffers};
 pub use builder::MeshBuilder;
 pub(crate) use cut::{Flat, Spot};

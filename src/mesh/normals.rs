@@ -2,11 +2,9 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
-use std::sync::Arc;
 
 use bevy::math::{Vec3, Vec4, Vec4Swizzles};
 
-use super::channels::writable;
 use super::{DisjointSets, PolyMesh, Topology};
 
 /// Stored normals closer than this count as the same, which is about half a degree.
@@ -56,48 +54,42 @@ impl PolyMesh {
     /// They turn with the faces that keep their shape. Where the surface is deformed, normals are
     /// computed afresh, and an edge stays hard wherever the stored ones differ across it.
     pub fn set_normals(&mut self, normals: Vec<Vec3>) {
-        self.corners.normals = vec![Arc::new(normals)];
-        self.corners.rest.clear();
+        (self.shading.normals, self.shading.rest) = (Some(normals.into()), None);
         self.normals_current = true;
     }
 
     /// Forgets any stored normals, so that only the smooth groups decide what is hard.
     pub fn clear_normals(&mut self) {
-        self.corners.normals.clear();
-        self.corners.rest.clear();
+        (self.shading.normals, self.shading.rest) = (None, None);
     }
 
     /// Whether normals are stored, and still matter beyond their hard edges.
     pub(crate) fn has_own_normals(&self) -> bool {
-        self.stored_normals().is_some() || !self.corners.rest.is_empty()
+        self.stored_normals().is_some() || self.shading.rest.is_some()
     }
 
     /// Says which corners are at a *tip*, such as a cone's. The edges that meet there are smooth, but
     /// the tip has no one normal, so each of its corners takes its own face's.
     pub(crate) fn mark_tips(&mut self, is_tip: impl Fn(usize) -> bool) {
         let count: usize = self.topology.corner_count();
-        if (0..count).any(&is_tip) {
-            let tips: &mut [f32] = writable(&mut self.corners.tips, 0, count, 0.0);
-            tips.iter_mut().enumerate().for_each(|(corner, tip)| *tip = is_tip(corner).into());
-        } else {
-            self.corners.tips.clear();
-        }
+        self.shading.tips =
+            (0..count).any(&is_tip).then(|| (0..count).map(|corner| f32::from(is_tip(corner))).collect());
     }
 
     #[inline]
     pub(crate) fn is_tip(&self, corner: usize) -> bool {
-        self.corners.tips.first().is_some_and(|tips| tips[corner] == 1.0)
+        self.shading.tips.as_ref().is_some_and(|tips| tips[corner] == 1.0)
     }
 
     /// Replaces each stored normal by `change(corner, normal)`.
     pub(crate) fn map_normals(&mut self, change: impl Fn(usize, Vec3) -> Vec3) {
-        let normals = self.corners.normals.iter_mut().flat_map(|normals| Arc::make_mut(normals).iter_mut());
+        let normals = self.shading.normals.iter_mut().flat_map(|normals| normals.make_mut());
         normals.enumerate().for_each(|(corner, normal)| *normal = change(corner, *normal));
     }
 
     /// The stored normals, while they still describe the surface.
     pub(crate) fn stored_normals(&self) -> Option<&[Vec3]> {
-        self.corners.normals.first().filter(|_| self.normals_current).map(|normals| normals.as_slice())
+        self.shading.normals.as_deref().filter(|_| self.normals_current)
     }
 
     /// Calls `take` with each corner of a face and its [share](weighted_normals) of the normal there.
@@ -120,7 +112,7 @@ impl PolyMesh {
     /// Groups the corners that are shaded with one normal.
     pub(crate) fn shading_fans(&self) -> DisjointSets {
         let topology: &Topology = &self.topology;
-        let is_plain: bool = self.corners.normals.is_empty() && self.corners.tips.is_empty();
+        let is_plain: bool = self.shading.normals.is_none() && self.shading.tips.is_none();
         let joins = |here: usize, there: usize| !self.is_tip(here) && self.has_one_normal(here, topology.next(there));
         topology.fans_by_ends(|corner: usize, twin: usize| match self.is_in_one_group(corner, twin) {
             true if !is_plain => [joins(corner, twin), joins(twin, corner)],
@@ -153,8 +145,8 @@ impl PolyMesh {
     /// Whether no stored normals tell two corners apart. On the way to a tip, they differ where no edge is hard.
     #[inline]
     fn has_one_normal(&self, a: usize, b: usize) -> bool {
-        self.corners.normals.first().is_none_or(|normals| normals[a].abs_diff_eq(normals[b], SAME_NORMAL))
-            || self.corners.tips.first().is_some_and(|tips| tips[a] > 0.0 && tips[b] > 0.0)
+        self.shading.normals.as_ref().is_none_or(|normals| normals[a].abs_diff_eq(normals[b], SAME_NORMAL))
+            || self.shading.tips.as_ref().is_some_and(|tips| tips[a] > 0.0 && tips[b] > 0.0)
     }
 
     /// At the first corner of each fan, the sum of its corners' [shares](Self::shares_of).

@@ -1,12 +1,14 @@
 //! The mesh type and its channels.
 
+use std::hash::Hash;
 use std::sync::Arc;
 
-use bevy::math::{Vec2, Vec3, Vec4};
-use xxhash_rust::xxh3::Xxh3;
+use bevy::math::Vec3;
+use xxhash_rust::xxh3::Xxh3Default;
 
-use super::channels::{Channel, CornerChannels, writable};
-use super::{Selection, Topology};
+use super::channel::Channel;
+use super::shading::Shading;
+use super::{Attributes, Selection, Topology};
 
 /// A manifold mesh of polygons, with attribute channels and a selection.
 ///
@@ -17,11 +19,13 @@ use super::{Selection, Topology};
 /// | vertex | position, selection weight |
 /// | corner | any number of UVs, colours and weights; optionally a normal |
 /// | face | smooth group, material slot, whether it is selected |
+/// | any of those, or edge | named [`attributes`](Self::attributes) |
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PolyMesh {
     pub(super) topology: Arc<Topology>,
     pub(super) positions: Channel<Vec3>,
-    pub(super) corners: CornerChannels,
+    pub(super) attributes: Attributes,
+    pub(super) shading: Shading,
     /// Whether the stored normals describe the surface as it lies now.
     pub(super) normals_current: bool,
     pub(super) smooth_groups: Channel<u32>,
@@ -52,54 +56,19 @@ impl PolyMesh {
 
     /// The positions, for moving vertices. Normals follow, and hard edges stay hard.
     pub fn positions_mut(&mut self) -> &mut [Vec3] {
-        (self.corners, self.normals_current) = (self.movable_corners(), false);
-        Arc::make_mut(&mut self.positions).as_mut_slice()
+        (self.shading, self.normals_current) = (self.movable_shading(), false);
+        self.positions.make_mut()
+    }
+
+    /// The mesh with its vertices at other places, which saves copying the old ones.
+    pub(crate) fn with_positions(&self, positions: Vec<Vec3>) -> Self {
+        Self { positions: positions.into(), shading: self.movable_shading(), normals_current: false, ..self.clone() }
     }
 
     /// The position of the vertex at a corner.
     #[inline]
     pub fn corner_position(&self, corner: usize) -> Vec3 {
         self.positions[self.topology.vertex(corner)]
-    }
-
-    /// Each corner's UV in a channel, if that channel exists. V runs down the image.
-    pub fn uvs(&self, channel: usize) -> Option<&[Vec2]> {
-        self.corners.uvs.get(channel).map(|values| values.as_slice())
-    }
-
-    /// Whether a face has been mapped in a channel. One that has not has only zeros there.
-    pub(crate) fn has_uvs(&self, face: usize, channel: usize) -> bool {
-        self.uvs(channel).is_some_and(|uvs| uvs[self.topology.corners(face)].iter().any(|&uv| uv != Vec2::ZERO))
-    }
-
-    /// A UV channel for writing. Missing channels up to it are added, full of zeros.
-    pub fn uvs_mut(&mut self, channel: usize) -> &mut [Vec2] {
-        writable(&mut self.corners.uvs, channel, self.topology.corner_count(), Vec2::ZERO)
-    }
-
-    /// Removes every UV channel.
-    pub fn clear_uvs(&mut self) {
-        self.corners.uvs.clear();
-    }
-
-    /// Each corner's linear RGBA colour in a channel, if that channel exists.
-    pub fn colors(&self, channel: usize) -> Option<&[Vec4]> {
-        self.corners.colors.get(channel).map(|values| values.as_slice())
-    }
-
-    /// A colour channel for writing. Missing channels up to it are added, full of white.
-    pub fn colors_mut(&mut self, channel: usize) -> &mut [Vec4] {
-        writable(&mut self.corners.colors, channel, self.topology.corner_count(), Vec4::ONE)
-    }
-
-    /// Each corner's weight in a channel, if that channel exists. These are not the selection.
-    pub fn weights(&self, channel: usize) -> Option<&[f32]> {
-        self.corners.weights.get(channel).map(|values| values.as_slice())
-    }
-
-    /// A weight channel for writing. Missing channels up to it are added, full of zeros.
-    pub fn weights_mut(&mut self, channel: usize) -> &mut [f32] {
-        writable(&mut self.corners.weights, channel, self.topology.corner_count(), 0.0)
     }
 
     /// Each face's smooth group. An edge between two groups is hard; see also [`Self::FLAT`].
@@ -110,8 +79,8 @@ impl PolyMesh {
     /// The smooth groups, for writing.
     pub fn smooth_groups_mut(&mut self) -> &mut [u32] {
         self.normals_current = false;
-        self.corners.rest.clear();
-        Arc::make_mut(&mut self.smooth_groups).as_mut_slice()
+        self.shading.rest = None;
+        self.smooth_groups.make_mut()
     }
 
     /// Each face's material slot.
@@ -121,7 +90,7 @@ impl PolyMesh {
 
     /// The material slots, for writing.
     pub fn material_slots_mut(&mut self) -> &mut [u32] {
-        Arc::make_mut(&mut self.material_slots).as_mut_slice()
+        self.material_slots.make_mut()
     }
 
     /// What the next modifier will act on. A new mesh is wholly selected.
@@ -142,35 +111,23 @@ impl PolyMesh {
 
     /// The memory that the channels take, counting shared ones in full, and the links as if they had been found.
     pub(crate) fn heap_bytes(&self) -> usize {
-        let channels: usize = self.arrays().map(|(_, bytes)| bytes.len()).sum();
-        size_of_val(self.positions()) + channels + self.selection.heap_bytes() + self.topology.link_bytes()
+        let faces: usize = size_of_val(self.smooth_groups()) + size_of_val(self.material_slots());
+        let channels: usize = self.attributes.heap_bytes() + self.shading.heap_bytes() + self.selection.heap_bytes();
+        size_of_val(self.positions()) + faces + channels + self.topology.heap_bytes()
     }
 
     /// A hash of everything that shows when the mesh is drawn.
     pub(crate) fn fingerprint(&self) -> u128 {
-        self.fingerprint_at_rest() ^ xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&self.positions))
+        self.fingerprint_at_rest() ^ self.positions.fingerprint()
     }
 
     /// The same without the positions.
     pub(super) fn fingerprint_at_rest(&self) -> u128 {
-        let mut hasher = Xxh3::with_seed(self.normals_current.into());
-        for (kind, bytes) in self.arrays() {
-            hasher.update(&[kind]);
-            hasher.update(&(bytes.len() as u64).to_le_bytes());
-            hasher.update(bytes);
-        }
+        let mut hasher = Xxh3Default::new();
+        (self.topology.fingerprint(), self.smooth_groups.fingerprint(), self.material_slots.fingerprint())
+            .hash(&mut hasher);
+        (self.normals_current, self.shading.fingerprints()).hash(&mut hasher);
+        self.attributes.iter().for_each(|(name, attribute)| (name, attribute.fingerprint()).hash(&mut hasher));
         hasher.digest128()
-    }
-
-    /// Every channel but the positions.
-    fn arrays(&self) -> impl Iterator<Item = (u8, &[u8])> {
-        let [face_starts, corner_vertices] = self.topology.arrays();
-        let fixed: [&[u8]; 4] = [
-            bytemuck::cast_slice(face_starts),
-            bytemuck::cast_slice(corner_vertices),
-            bytemuck::cast_slice(&self.smooth_groups),
-            bytemuck::cast_slice(&self.material_slots),
-        ];
-        fixed.into_iter().map(|bytes| (u8::MAX, bytes)).chain(self.corners.bytes())
     }
 }

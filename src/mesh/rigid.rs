@@ -5,12 +5,11 @@
 //! needs no help from whatever moved the vertices, so it holds for a game's own nodes too.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use bevy::math::{Mat3, Quat, Vec3};
 
-use super::channels::CornerChannels;
 use super::normals::{polygon_normal, weighted_normals};
+use super::shading::Shading;
 use super::{PolyMesh, Topology};
 use crate::base::parallel;
 
@@ -30,20 +29,19 @@ struct Fan {
 }
 
 impl PolyMesh {
-    /// The channels as they must be once vertices move: with rest positions, if normals are stored.
-    pub(super) fn movable_corners(&self) -> CornerChannels {
-        let mut corners: CornerChannels = self.corners.clone();
+    /// The shading as it must be once vertices move: with rest positions, if normals are stored.
+    pub(super) fn movable_shading(&self) -> Shading {
+        let mut shading: Shading = self.shading.clone();
         if self.stored_normals().is_some() {
-            let rest = (0..self.topology.corner_count()).map(|corner: usize| self.corner_position(corner));
-            corners.rest = vec![Arc::new(rest.collect())];
+            shading.rest = Some((0..self.topology.corner_count()).map(|corner| self.corner_position(corner)).collect());
         }
-        corners
+        shading
     }
 
     /// Applies a linear map to the stored normals of some faces, whose vertices it has moved.
     pub(crate) fn transform_normals(&mut self, linear: Mat3, wanted: impl Fn(usize) -> bool) {
         let to_normals: Mat3 = linear.inverse().transpose() * linear.determinant().signum();
-        let (Some(normals), Some(rest)) = (self.corners.normals.first(), self.corners.rest.first()) else { return };
+        let (Some(normals), Some(rest)) = (&self.shading.normals, &self.shading.rest) else { return };
         if !to_normals.is_finite() {
             return;
         }
@@ -54,14 +52,14 @@ impl PolyMesh {
             normals[corner] = (to_normals * normals[corner]).normalize_or_zero();
             at_rest[corner] = linear * at_rest[corner];
         }
-        if super::channels::are_finite(&at_rest) {
-            (self.corners.normals, self.corners.rest) = (vec![Arc::new(normals)], vec![Arc::new(at_rest)]);
+        if super::channel::are_finite(&at_rest) {
+            (self.shading.normals, self.shading.rest) = (Some(normals.into()), Some(at_rest.into()));
         }
     }
 
     /// Replaces the computed `normals` of the fans that have a rigid face. Each stands at its fan's first corner.
     pub(super) fn carry_normals(&self, firsts: &[u32], normals: &mut [Vec3]) {
-        let (Some(stored), Some(rest)) = (self.corners.normals.first(), self.corners.rest.first()) else { return };
+        let (Some(stored), Some(rest)) = (&self.shading.normals, &self.shading.rest) else { return };
         let topology: &Topology = &self.topology;
         let turns: Vec<Option<Mat3>> =
             parallel::map(topology.face_count(), 2048, |face: usize| self.rigid_turn(rest, face));

@@ -1,31 +1,31 @@
 //! The selection channel (Lewis 4.3.7).
 
-use std::sync::Arc;
-
-use super::Topology;
-use super::channels::Channel;
+use super::channel::Channel;
+use super::{PolyMesh, Topology};
 
 /// The part of a mesh that the next modifier acts on.
 ///
-/// Each vertex has a weight from 0 to 1: it is *selected* at 1 and *affected* above 0. An edge is
-/// selected when both its ends are. Faces have a flag of their own, because the faces between two
-/// selected faces may have no other vertices and still not be meant.
+/// Each vertex has a weight from 0 to 1: it is *selected* at 1 and *affected* above 0. Faces have a flag
+/// of their own, because the faces between two selected faces may have no other vertices and still not be
+/// meant. Edges may have one too. Without it, an edge is selected when both its ends are.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Selection {
     /// `None` when everything is selected.
     partial: Option<(Channel<f32>, Channel<bool>)>,
+    /// A flag for each half-edge, if edges were chosen in their own right.
+    edges: Option<Channel<bool>>,
 }
 
 impl Selection {
     /// Everything, on any mesh.
-    pub const ALL: Self = Self { partial: None };
+    pub const ALL: Self = Self { partial: None, edges: None };
 
     /// A weight for each vertex and a flag for each face.
     pub fn new(weights: Vec<f32>, faces: Vec<bool>) -> Self {
         if weights.iter().all(|&weight| weight == 1.0) && faces.iter().all(|&selected| selected) {
             return Self::ALL;
         }
-        Self { partial: Some((Arc::new(weights), Arc::new(faces))) }
+        Self { partial: Some((weights.into(), faces.into())), edges: None }
     }
 
     /// A weight for each vertex. A face is selected when all its vertices are.
@@ -44,7 +44,46 @@ impl Selection {
         Self::new(weights, faces)
     }
 
-    /// Whether everything is selected.
+    /// A flag for each half-edge. An edge is selected when either half is, and its ends with it. A face is
+    /// selected when all its edges are.
+    pub fn from_edges(topology: &Topology, edges: &[bool]) -> Self {
+        let is_set = |half: usize| edges.get(half) == Some(&true);
+        let edges: Vec<bool> =
+            (0..topology.corner_count()).map(|half| is_set(half) || topology.twin(half).is_some_and(is_set)).collect();
+        let mut weights: Vec<f32> = vec![0.0; topology.vertex_count()];
+        for edge in (0..edges.len()).filter(|&edge| edges[edge]) {
+            (weights[topology.vertex(edge)], weights[topology.target(edge)]) = (1.0, 1.0);
+        }
+        let faces = (0..topology.face_count()).map(|face| topology.corners(face).all(|edge| edges[edge]));
+        Self::new(weights, faces.collect()).with_edges(edges)
+    }
+
+    /// The same vertices and faces, with a flag for each half-edge.
+    pub(crate) fn with_edges(self, edges: Vec<bool>) -> Self {
+        Self { edges: (!self.is_all() || edges.contains(&false)).then(|| edges.into()), ..self }
+    }
+
+    /// The flags of the half-edges, if edges were chosen in their own right.
+    pub(crate) fn own_edges(&self) -> Option<&[bool]> {
+        self.edges.as_deref()
+    }
+
+    /// The selections of some meshes, for those meshes in a row.
+    pub(super) fn joined(meshes: &[PolyMesh]) -> Self {
+        let weights = meshes.iter().flat_map(|mesh| (0..mesh.positions.len()).map(|own| mesh.selection.weight(own)));
+        let faces =
+            meshes.iter().flat_map(|mesh| (0..mesh.topology.face_count()).map(|own| mesh.selection.has_face(own)));
+        let joined = Self::new(weights.collect(), faces.collect());
+        if meshes.iter().all(|mesh| mesh.selection.edges.is_none()) {
+            return joined;
+        }
+        let edges = meshes.iter().flat_map(|PolyMesh { topology, selection, .. }| {
+            (0..topology.corner_count()).map(|edge: usize| selection.has_edge(topology, edge))
+        });
+        joined.with_edges(edges.collect())
+    }
+
+    /// Whether every vertex and face is selected.
     pub fn is_all(&self) -> bool {
         self.partial.is_none()
     }
@@ -68,7 +107,8 @@ impl Selection {
 
     /// Whether the edge that leaves a corner is selected.
     pub fn has_edge(&self, topology: &Topology, corner: usize) -> bool {
-        self.has_vertex(topology.vertex(corner)) && self.has_vertex(topology.target(corner))
+        let has_ends = || self.has_vertex(topology.vertex(corner)) && self.has_vertex(topology.target(corner));
+        self.edges.as_ref().map_or_else(has_ends, |edges| edges[corner])
     }
 
     /// Whether a face is selected.
@@ -89,14 +129,16 @@ impl Selection {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        self.partial.as_ref().map_or(0, |(weights, faces)| size_of_val(weights.as_slice()) + faces.len())
+        self.partial.as_ref().map_or(0, |(weights, faces)| size_of_val(&**weights) + faces.len())
+            + self.own_edges().map_or(0, <[bool]>::len)
     }
 
     /// Whether the selection has the size of `topology`, and weights from 0 to 1.
     pub(super) fn fits(&self, topology: &Topology) -> bool {
-        self.partial.as_ref().is_none_or(|(weights, faces)| {
-            (weights.len(), faces.len()) == (topology.vertex_count(), topology.face_count())
-                && weights.iter().all(|weight| (0.0..=1.0).contains(weight))
-        })
+        self.own_edges().is_none_or(|edges| edges.len() == topology.corner_count())
+            && self.partial.as_ref().is_none_or(|(weights, faces)| {
+                (weights.len(), faces.len()) == (topology.vertex_count(), topology.face_count())
+                    && weights.iter().all(|weight| (0.0..=1.0).contains(weight))
+            })
     }
 }

@@ -20,6 +20,7 @@ pub struct Topology {
     corner_vertices: Vec<u32>,
     incidence: OnceLock<Incidence>,
     twins: OnceLock<Vec<u32>>,
+    fingerprint: OnceLock<u128>,
 }
 
 /// The face of each corner, and the corners at each vertex.
@@ -45,7 +46,14 @@ impl PartialEq for Topology {
 impl Topology {
     /// `face_starts` holds the first corner of each face, then the number of corners.
     pub(super) fn new(vertex_count: usize, face_starts: Vec<u32>, corner_vertices: Vec<u32>) -> Self {
-        Self { vertex_count, face_starts, corner_vertices, incidence: OnceLock::new(), twins: OnceLock::new() }
+        Self {
+            vertex_count,
+            face_starts,
+            corner_vertices,
+            incidence: OnceLock::new(),
+            twins: OnceLock::new(),
+            fingerprint: OnceLock::new(),
+        }
     }
 
     pub(super) fn arrays(&self) -> [&[u32]; 2] {
@@ -199,9 +207,16 @@ impl Topology {
         fans
     }
 
-    /// The memory that the links take once they are found. Any reader of a cached mesh may cause that.
-    pub(super) fn link_bytes(&self) -> usize {
-        (3 * self.corner_count() + self.vertex_count) * size_of::<u32>()
+    /// The memory that it takes once the links are found. Any reader of a cached mesh may cause that.
+    pub(super) fn heap_bytes(&self) -> usize {
+        (4 * self.corner_count() + self.face_starts.len() + self.vertex_count) * size_of::<u32>()
+    }
+
+    pub(super) fn fingerprint(&self) -> u128 {
+        *self.fingerprint.get_or_init(|| {
+            let [starts, vertices] = self.arrays().map(|own| xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(own)));
+            starts ^ vertices.rotate_left(1)
+        })
     }
 
     /// The ends of a half-edge that two faces have, if there is one. This needs no links.

@@ -1,5 +1,6 @@
 //! Checking a mesh's invariants.
 
+use super::attributes::Kind;
 use super::{PolyMesh, Topology};
 use crate::base::NodeError;
 
@@ -50,21 +51,32 @@ impl PolyMesh {
 
     /// The checks that writing to a channel can break.
     pub(crate) fn validate_values(&self) -> Result<(), MeshError> {
-        if !super::channels::are_finite(&self.positions) {
+        if !self.positions.is_finite() {
             return Err(MeshError::NotFinite("position"));
         }
         if !self.selection.fits(&self.topology) {
             return Err(MeshError::Misfit("selection"));
         }
-        for (name, len, finite) in self.corners.survey() {
-            if len != self.topology.corner_count() {
-                return Err(MeshError::Misfit(name));
+        let attributes = self.attributes.iter().map(|(name, own)| {
+            (Kind::of(name).map_or("named attribute", |(kind, _)| kind.word), self.fits(own), own.is_finite())
+        });
+        let normals = self.shading.normals.iter();
+        let normals = normals.map(|own| ("normal", own.len() == self.topology.corner_count(), own.is_finite()));
+        for (word, fits, is_finite) in attributes.chain(normals) {
+            if !fits {
+                return Err(MeshError::Misfit(word));
             }
-            if !finite {
-                return Err(MeshError::NotFinite(name));
+            if !is_finite {
+                return Err(MeshError::NotFinite(word));
             }
         }
         Ok(())
+    }
+
+    /// Checks only that each attribute can be carried through an edit.
+    pub(super) fn validate_sizes(&self) -> Result<(), MeshError> {
+        let all_fit: bool = self.attributes.iter().all(|(_, attribute)| self.fits(attribute));
+        if all_fit { Ok(()) } else { Err(MeshError::Misfit("named attribute")) }
     }
 
     pub(super) fn validate_arrays(&self) -> Result<(), MeshError> {

@@ -1,12 +1,13 @@
 //! Turning a tiling back into a mesh, with what the source had at each place.
 
-use bevy::math::Vec3;
+use bevy::math::{Vec3, Vec4};
 
 use super::source::{Anchor, Freedom, Source};
 use super::tiling::Snapshot;
-use crate::mesh::{MeshEdit, PolyMesh, Selection, Topology};
+use crate::base::{math, parallel};
+use crate::mesh::{Attribute, BoxTree, Domain, MeshEdit, PolyMesh, Selection, Topology};
 
-/// The tiling in the source's coordinates, with its normals, colours, weights and material slots.
+/// The tiling in the source's coordinates, with its normals, attributes and material slots.
 ///
 /// Faces that were not retiled stay as they were. If there are none, the UVs are dropped.
 pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
@@ -57,7 +58,41 @@ pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
     }
     let mut mesh: PolyMesh = edit.finish_unchecked();
     light_sharp_rims(&mut mesh, tiling);
+    resample_edges(&original, &mut mesh, tiling.triangles.len());
     mesh
+}
+
+/// A new edge runs along an old one if its middle is within this share of its length from it.
+const ALONG: f32 = 0.2;
+
+/// Gives the edges of the last `tiles` faces the attributes of the old edges that they run along.
+fn resample_edges(old: &PolyMesh, mesh: &mut PolyMesh, tiles: usize) {
+    if !old.attributes().has_any_on(Domain::Edge) {
+        return;
+    }
+    let ends = |mesh: &PolyMesh, edge: usize| [edge, mesh.topology().next(edge)].map(|own| mesh.corner_position(own));
+    let edges: Vec<usize> = old.topology().edges().collect();
+    let tree = BoxTree::new(edges.iter().map(|&edge| ends(old, edge)).map(|[from, to]| (from.min(to), from.max(to))));
+    let topology: &Topology = mesh.topology();
+    let nearest: Vec<Option<usize>> = parallel::map(topology.corner_count(), 1024, |edge: usize| {
+        let [from, to] = ends(mesh, edge);
+        let (middle, reach) = (from.midpoint(to), ALONG * from.distance(to));
+        let gap = |own: usize| math::distance_to_segment(middle, ends(old, own)[0], ends(old, own)[1]);
+        let near =
+            tree.within(middle - reach, middle + reach).map(|own: usize| edges[own]).filter(|&own| gap(own) <= reach);
+        near.min_by(|&a, &b| gap(a).total_cmp(&gap(b)).then(a.cmp(&b)))
+    });
+    let first_tile: usize = topology.corner_count() - 3 * tiles;
+    let is_kept: Vec<bool> =
+        (0..nearest.len()).map(|edge| topology.twin(edge).unwrap_or(edge).min(edge) < first_tile).collect();
+    for (name, before) in old.attributes().iter().filter(|(_, own)| own.domain() == Domain::Edge) {
+        let Some(carried) = mesh.attributes().get(name) else { continue };
+        let value = |edge: usize| match is_kept[edge] {
+            true => carried.at(edge),
+            false => nearest[edge].map_or(Vec4::ZERO, |own: usize| before.at(own)),
+        };
+        mesh.set_attribute(name, Attribute::from_fn(Domain::Edge, before.width(), nearest.len(), &value));
+    }
 }
 
 /// Where the source is smoothed over a sharp rim, its normals can point away from its own faces. A

@@ -52,7 +52,7 @@ pub(crate) fn invert(mesh: &PolyMesh, element: Element) -> Selection {
 }
 
 /// The mesh's selection after `op` with `other`. In face mode the faces are combined, and a vertex
-/// is selected if one of its faces is. Otherwise the weights are.
+/// is selected if one of its faces is. Otherwise the weights are, and in edge mode the edges too.
 pub(crate) fn combine(mesh: &PolyMesh, other: &Selection, op: Operation, element: Element) -> Selection {
     let (topology, own) = (mesh.topology(), mesh.selection());
     let apply = |a: f32, b: f32| match op {
@@ -70,8 +70,11 @@ pub(crate) fn combine(mesh: &PolyMesh, other: &Selection, op: Operation, element
             let fringe = |vertex: usize| Some(weight(vertex)).filter(|&weight| weight < 1.0).unwrap_or(0.0);
             snap::of_faces(topology, (0..topology.face_count()).map(face).collect(), fringe)
         }
-        Element::Vertex | Element::Edge => {
-            Selection::from_weights(topology, (0..topology.vertex_count()).map(weight).collect())
+        Element::Vertex => Selection::from_weights(topology, (0..topology.vertex_count()).map(weight).collect()),
+        Element::Edge => {
+            let has = |selection: &Selection, edge: usize| f32::from(selection.has_edge(topology, edge));
+            let edges = (0..topology.corner_count()).map(|edge: usize| apply(has(own, edge), has(other, edge)) == 1.0);
+            combine(mesh, other, op, Element::Vertex).with_edges(edges.collect())
         }
     }
 }

@@ -61,8 +61,7 @@ pub(super) fn of_edges(
     for corner in (0..edges.len()).filter(|&corner| edges[corner]) {
         (weights[topology.vertex(corner)], weights[topology.target(corner)]) = (1.0, 1.0);
     }
-    Selection::new(
-        weights,
-        (0..topology.face_count()).map(|face| topology.corners(face).all(|corner| edges[corner])).collect(),
-    )
+    let faces = (0..topology.face_count()).map(|face| topology.corners(face).all(|corner| edges[corner]));
+    let either = |edge: usize| edges[edge] || topology.twin(edge).is_some_and(|twin: usize| edges[twin]);
+    Selection::new(weights, faces.collect()).with_edges((0..edges.len()).map(either).collect())
 }

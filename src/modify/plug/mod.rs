@@ -18,7 +18,7 @@ use crate::mesh::{MeshEdit, PolyMesh, Topology};
 pub(crate) fn plug_holes(mesh: &PolyMesh, job: &Job) -> Result<PolyMesh, NodeError> {
     let topology: &Topology = mesh.topology();
     let is_hole = |edges: &Vec<usize>| {
-        edges.iter().all(|&edge| mesh.selection().has_edge(topology, edge))
+        edges.iter().all(|&edge| mesh.selection().has_vertex(topology.vertex(edge)))
             && edges.iter().any(|&edge| topology.face(edge) != topology.face(edges[0]))
     };
     let borders: Vec<Border> =

@@ -1,42 +1,57 @@
-//! UVs, colours and weights under a smooth scheme.
+//! The attributes of vertices and corners under a smooth scheme.
 //!
 //! The schemes move vertices along the surface as well as off it, so values that were only interpolated
 //! would slide. Each channel is therefore subdivided like the positions, as a mesh of its own that is
 //! cut open along its seams. Values stay put where seams end or meet.
 
-use bevy::math::{Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
+use std::ops::Range;
+
+use bevy::math::Vec3;
 
 use super::Subdivision;
 use super::cage::{Cage, EdgeKind, Points};
 use crate::base::math;
-use crate::mesh::{MeshBuilder, PolyMesh, Topology};
+use crate::mesh::{Attribute, ChannelKind, Domain, MeshBuilder, PolyMesh, Topology};
 
 /// Values closer than this have no seam between them.
 const SAME_VALUE: f32 = 1e-6;
 
-/// Rewrites the channels of `new`, whose first faces are the quads at the `inner` corners of the cage.
+/// Rewrites the attributes of `new`, whose first faces are the quads at the `inner` corners of the cage.
 pub(super) fn smooth(cage: &Cage, scheme: Subdivision, inner: &[u32], new: &mut PolyMesh) {
-    let old: &PolyMesh = cage.mesh;
-    let refined = |value: &dyn Fn(usize) -> Vec3| refine(cage, scheme, inner, value).into_iter().flatten().enumerate();
-    // The butterfly scheme overshoots, which a colour or a weight must not.
-    let bounded = |value: &dyn Fn(usize) -> Vec3| {
-        let (low, high) = math::bounds((0..cage.topology.corner_count()).map(value)).unwrap_or_default();
-        refined(value).map(move |(corner, own)| (corner, own.clamp(low, high)))
-    };
-    for (channel, uvs) in (0..).map_while(|channel: usize| Some((channel, old.uvs(channel)?))) {
-        let own: &mut [Vec2] = new.uvs_mut(channel);
-        refined(&|corner: usize| uvs[corner].extend(0.0)).for_each(|(corner, uv)| own[corner] = uv.xy());
+    for (name, old) in cage.mesh.attributes().iter() {
+        let Some(mut own) = new.attributes().get(name).cloned() else { continue };
+        let (domain, width, channel) = (old.domain(), old.width(), ChannelKind::of(name).map(|(kind, _)| kind));
+        if !matches!(domain, Domain::Vertex | Domain::Corner) {
+            continue;
+        }
+        let element = |topology: &Topology, corner: usize| {
+            if domain == Domain::Vertex { topology.vertex(corner) } else { corner }
+        };
+        // The schemes work on three numbers at a time.
+        for numbers in [0..width.min(3), 3..width].into_iter().filter(|numbers| !numbers.is_empty()) {
+            let value = |corner: usize| three_of(old, element(cage.topology, corner), &numbers);
+            // The butterfly scheme overshoots, which only a UV may.
+            let all = (0..cage.topology.corner_count()).map(value).filter(|_| channel != Some(ChannelKind::UV));
+            let (low, high) = math::bounds(all).unwrap_or((Vec3::MIN, Vec3::MAX));
+            let written: &mut [f32] = own.numbers_mut();
+            for (corner, smooth) in refine(cage, scheme, inner, &value).into_iter().flatten().enumerate() {
+                let place: &mut [f32] = &mut written[element(new.topology(), corner) * width..][numbers.clone()];
+                for (linear, smooth) in place.iter_mut().zip(smooth.clamp(low, high).to_array()) {
+                    // A number that tells parts apart must not be changed by rounding.
+                    if channel.is_some() || (smooth - *linear).abs() > SAME_VALUE * linear.abs() {
+                        *linear = smooth;
+                    }
+                }
+            }
+        }
+        new.set_attribute(name, own);
     }
-    for (channel, colors) in (0..).map_while(|channel: usize| Some((channel, old.colors(channel)?))) {
-        let own: &mut [Vec4] = new.colors_mut(channel);
-        bounded(&|corner: usize| colors[corner].xyz())
-            .for_each(|(corner, rgb)| own[corner] = rgb.extend(own[corner].w));
-        bounded(&|corner: usize| colors[corner].www()).for_each(|(corner, alpha)| own[corner].w = alpha.x);
-    }
-    for (channel, weights) in (0..).map_while(|channel: usize| Some((channel, old.weights(channel)?))) {
-        let own: &mut [f32] = new.weights_mut(channel);
-        bounded(&|corner: usize| Vec3::splat(weights[corner])).for_each(|(corner, weight)| own[corner] = weight.x);
-    }
+}
+
+/// Up to three of the numbers of one value, and zeros for the rest.
+fn three_of(attribute: &Attribute, element: usize, numbers: &Range<usize>) -> Vec3 {
+    let own: &[f32] = &attribute.numbers()[element * attribute.width()..][numbers.clone()];
+    Vec3::from_array(std::array::from_fn(|index: usize| own.get(index).copied().unwrap_or(0.0)))
 }
 
 /// The values of the quads at the `inner` corners; or none, if all values are the same.

@@ -7,7 +7,8 @@ parameters! {
     /// Selects what was not selected.
     #[derive(Component)]
     pub struct InvertSelection {
-        /// With `Face`, the other faces are selected. Otherwise each weight is taken from 1.
+        /// With `Face`, the other faces are selected. Otherwise each weight is taken from 1, and with `Edge` the other
+        /// edges are selected.
         element: Element = Element::Face,
     }
 }
