@@ -40,9 +40,11 @@ mod declare;
 mod disk;
 #[cfg(feature = "editor")]
 mod editor;
+mod expression;
 mod format;
 mod geometry;
 mod graph;
+mod measure;
 pub mod mesh;
 pub mod modify;
 pub mod nodes;
@@ -52,17 +54,20 @@ mod runtime;
 pub mod select;
 pub mod shapes;
 pub mod texture;
+mod varying;
 
 pub use base::{FileError, Job, Limits, NodeError, Place};
 pub use declare::{Bounds, IntoField};
 #[cfg(feature = "editor")]
 pub use editor::{KilnEditor, KilnEditorPlugin};
-pub use geometry::{Geometry, Instances};
+pub use geometry::{Geometry, Instances, Piece};
 pub use graph::{
     Animated, Arguments, Arithmetic, Chain, Context, Graph, GraphError, IntoStep, KilnNode, NodeOutput, Param,
     ParamValue, Port, PortValue, Pose, Product, Source, Step,
 };
+pub use measure::Measures;
 pub use runtime::*;
+pub use varying::Varying;
 
 /// What a game needs to show and build graphs. None of it clashes with Bevy's prelude.
 pub mod prelude {

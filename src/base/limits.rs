@@ -16,7 +16,7 @@ pub struct Limits {
     pub nesting: u64,
     /// Nodes in one graph. Together with all its subgraphs, it may have sixteen times as many.
     pub nodes: u64,
-    /// Graphs inside one another.
+    /// Graphs and loops inside one another.
     pub subgraph_depth: u64,
     /// Vertices in one mesh, or points in one cloud's tessellation.
     ///
@@ -28,6 +28,10 @@ pub struct Limits {
     pub instances: u64,
     /// Steps in one cloud's growth.
     pub cloud_steps: u64,
+    /// Rounds of one loop, times those of the loops around it.
+    pub loop_rounds: u64,
+    /// Bytes of results that the nodes of one loop make, over all its rounds. Each node counts for 8,000 at least.
+    pub loop_bytes: u64,
 }
 
 impl Default for Limits {
@@ -42,6 +46,8 @@ impl Default for Limits {
             texture_size: 8192,
             instances: 500_000,
             cloud_steps: 100_000,
+            loop_rounds: 100_000,
+            loop_bytes: 8 << 30,
         }
     }
 }

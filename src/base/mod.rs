@@ -1,5 +1,6 @@
 //! What every algorithm needs: errors, limits, cancellation, seeds and threads.
 
+pub(crate) mod color;
 mod error;
 mod job;
 mod limits;

@@ -8,6 +8,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use bevy::tasks::{ComputeTaskPool, TaskPool, TaskPoolBuilder};
 use bytemuck::Zeroable;
 
+use super::{Job, NodeError};
+
 /// The threads that help with loops: as many as Bevy's compute pool has, or none without that.
 ///
 /// They cannot be that pool's own, because a thread that waits for a pool runs its other tasks. A
@@ -86,6 +88,22 @@ pub(crate) fn map_plain<T: Zeroable + Send>(
     item: impl Fn(usize) -> T + Sync,
 ) -> Vec<T> {
     filled(bytemuck::zeroed_vec(count), chunk_size, item)
+}
+
+/// Like [`map`], for slow items. It reports its progress, and stops when the job is cancelled.
+pub(crate) fn map_for<T: Clone + Default + Send>(
+    job: &Job,
+    count: usize,
+    chunk_size: usize,
+    item: impl Fn(usize) -> T + Sync,
+) -> Result<Vec<T>, NodeError> {
+    let mut items: Vec<T> = vec![T::default(); count];
+    for_chunks(&mut items, chunk_size, |first: usize, chunk: &mut [T]| {
+        if job.checkpoint(first as f32 / count as f32).is_ok() {
+            (first..).zip(chunk).for_each(|(index, slot)| *slot = item(index));
+        }
+    });
+    job.checkpoint(1.0).map(|()| items)
 }
 
 fn filled<T: Send>(mut items: Vec<T>, chunk_size: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {

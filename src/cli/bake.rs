@@ -3,24 +3,23 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bevy::math::{Vec2, Vec3};
 use serde_json::json;
 
 use super::session::{Session, Variant};
+use super::settings::{self, Setting};
 use super::{Failure, print};
-use crate::base::words;
 use crate::format::export::{self, Format};
-use crate::graph::{Evaluation, Plan, fields};
+use crate::graph::{Evaluation, Plan};
 use crate::mesh::Topology;
-use crate::{Param, ParamValue, Product, disk};
+use crate::{Product, disk};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The graph file
     file: PathBuf,
     /// Sets a parameter; a path starts at the working directory
-    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
-    settings: Vec<(String, String)>,
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = settings::parse)]
+    settings: Vec<Setting>,
     /// Multiplies every resolution
     #[arg(long, value_name = "FACTOR")]
     detail: Option<f32>,
@@ -38,10 +37,6 @@ pub(super) struct Arguments {
     stats: bool,
 }
 
-fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned())).ok_or("expected NAME=VALUE")
-}
-
 fn parse_time(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
@@ -53,10 +48,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Arguments { detail, seed, time, ref output, .. } = *arguments;
     output.as_deref().map(Format::of).transpose().map_err(|error| Failure::Usage(error.to_string()))?;
     let session = Session::open(&arguments.file)?;
-    let mut variant = Variant { detail, seed, time, ..Variant::default() };
-    for (name, text) in &arguments.settings {
-        variant.overrides.set(name, setting(&session.plan, name, text).map_err(Failure::Work)?);
-    }
+    let overrides = settings::read(&session.plan, &arguments.settings).map_err(Failure::Work)?;
+    let variant = Variant { overrides, detail, seed, time };
     let evaluation: Evaluation = session.evaluate(&variant)?;
     if let Some(path) = output {
         let products: Vec<(String, Product)> =
@@ -73,28 +66,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The value of `--set name=text`, read as the type of that parameter's default.
-fn setting(plan: &Plan, name: &str, text: &str) -> Result<ParamValue, String> {
-    let file: &str = plan.file.as_deref().unwrap_or_default();
-    let unknown =
-        || format!("{file}: {}", words::unknown("parameter", name, plan.params.iter().map(|param| &*param.name)));
-    let Param { default, .. } = plan.params.iter().find(|param| param.name == name).ok_or_else(unknown)?;
-    let numbers: Option<Vec<f32>> =
-        text.trim_matches(['(', ')', ' ']).split(',').map(|part| part.trim().parse().ok()).collect();
-    let value: Option<ParamValue> = match (default, numbers.as_deref()) {
-        (ParamValue::Bool(_), _) => text.trim().to_lowercase().parse::<bool>().ok().map(ParamValue::from),
-        (ParamValue::Int(_) | ParamValue::Float(_), _) => text.trim().parse::<f64>().ok().map(ParamValue::from),
-        (ParamValue::Vec2(_), Some(&[x, y])) => Some(Vec2::new(x, y).into()),
-        (ParamValue::Vec3(_), Some(&[x, y, z])) => Some(Vec3::new(x, y, z).into()),
-        (ParamValue::Vec2(_) | ParamValue::Vec3(_), _) => None,
-        (ParamValue::Color(_), _) => fields::parse_color(text.trim()).ok().map(ParamValue::from),
-        (ParamValue::Text(_) | ParamValue::Source(_), _) => Some(text.into()),
-    };
-    let has_comma: bool = default.as_f64().is_some() && numbers.is_some_and(|numbers| numbers.len() == 2);
-    let advice: &str = if has_comma { "; write a point in place of the decimal comma" } else { "" };
-    value.ok_or_else(|| format!("{file}: `{name}` must be {}, not {text:?}{advice}", default.kind()))
-}
-
 fn stats(plan: &Plan, evaluation: &Evaluation) -> serde_json::Value {
     let milliseconds = |duration: Duration| duration.as_micros() as f64 / 1000.0;
     let runs = || plan.nodes.iter().zip(&evaluation.reports).filter_map(|(node, report)| Some((node, report.ran?)));
@@ -103,7 +74,16 @@ fn stats(plan: &Plan, evaluation: &Evaluation) -> serde_json::Value {
             |product: &Product| if let Product::Geometry(geometry, _) = product { geometry.total(count) } else { 0 };
         evaluation.outputs.iter().map(|output| each(&output.product)).sum::<u64>()
     };
+    let mut attributes = serde_json::Map::new();
+    for output in &evaluation.outputs {
+        let Product::Geometry(geometry, _) = &output.product else { continue };
+        let sets = geometry.instances.iter().map(|each| &each.attributes).chain([geometry.mesh.attributes()]);
+        for (name, own) in sets.flat_map(|set| set.iter()) {
+            attributes.insert(name.to_owned(), json!({ "on": format!("{:?}", own.domain()), "range": own.range() }));
+        }
+    }
     json!({
+        "attributes": attributes,
         "eval_ms": milliseconds(runs().map(|(_, ran)| ran).sum()),
         "vertices": total(Topology::vertex_count),
         "faces": total(Topology::face_count),

@@ -1,10 +1,12 @@
 //! The `kiln` command. It lives in the library so that it can use the evaluator without an `App`.
 
 mod bake;
+mod bench;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod edit;
 mod reference;
 mod session;
+mod settings;
 mod sources;
 
 use std::io::Write;
@@ -34,6 +36,8 @@ struct Arguments {
 enum Command {
     /// Evaluates a graph and writes its result
     Bake(bake::Arguments),
+    /// Times edits of a parameter in a running app, and prints the medians as JSON
+    Bench(bench::Arguments),
     /// Reads and evaluates graphs with their defaults, and reports what is wrong
     Check {
         /// The graph files
@@ -94,6 +98,7 @@ pub fn main() -> ExitCode {
     }
     let result: Result<(), Failure> = match command {
         Command::Bake(arguments) => bake::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
         Command::Check { files, strict } => check(&files, strict),
         Command::Pack { file, output } => pack(&file, output),
         #[cfg(all(feature = "editor", feature = "window"))]

@@ -94,7 +94,12 @@ fn table(
                 let default = defaults.and_then(|all| all.reflect_ref().as_struct().ok()?.field(field.name()));
                 let default: String = default.map(|value| writer.value(value)).unwrap_or_default();
                 let range: String = field.get_attribute::<Bounds>().map_or(String::new(), |bounds| {
-                    format!(", {bounds}{}", if bounds.is_resolution { ", times `detail`" } else { "" })
+                    let notes = [
+                        (!bounds.allows_any()).then(|| format!(", {bounds}")),
+                        bounds.is_resolution.then(|| ", times `detail`".to_owned()),
+                        bounds.is_varying.then(|| ", takes `@`".to_owned()),
+                    ];
+                    notes.into_iter().flatten().collect()
                 });
                 let (name, kind) = (field.name(), type_name(field.type_info(), mentioned));
                 rows += &format!("| `{name}` | {kind}{range} | `{default}` | {} |\n", cell(field.docs()));

@@ -14,6 +14,9 @@ pub struct Bounds {
     pub(crate) max: f64,
     excludes_min: bool,
     pub(crate) is_resolution: bool,
+    pub(crate) is_varying: bool,
+    /// Whether an expression of any type may drive the field.
+    pub(crate) is_untyped: bool,
 }
 
 impl Bounds {
@@ -25,10 +28,14 @@ impl Bounds {
     pub const POSITIVE: Self = Self { excludes_min: true, ..Self::at_least(0.0) };
     /// From 0 up.
     pub const NOT_NEGATIVE: Self = Self::at_least(0.0);
+    /// Any finite number, which may differ from element to element.
+    pub const VARYING: Self = Self::ANY.varying();
+    /// The same, or any vector or colour that an expression gives.
+    pub(crate) const UNTYPED: Self = Self { is_untyped: true, ..Self::VARYING };
 
     /// From `min` to `max`, both included.
     pub const fn between(min: f64, max: f64) -> Self {
-        Self { min, max, excludes_min: false, is_resolution: false }
+        Self { min, max, excludes_min: false, is_resolution: false, is_varying: false, is_untyped: false }
     }
 
     /// From `min` up.
@@ -42,6 +49,18 @@ impl Bounds {
     /// [`detail`](crate::Procedural::with_detail).
     pub const fn resolution(min: u32) -> Self {
         Self { is_resolution: true, ..Self::at_least(min as f64) }
+    }
+
+    /// The same bounds for a field that an `@` expression may give a value for each element.
+    ///
+    /// The node must read it through [`Context::varying`](crate::Context::varying).
+    #[must_use]
+    pub const fn varying(self) -> Self {
+        Self { is_varying: true, ..self }
+    }
+
+    pub(crate) fn allows_any(&self) -> bool {
+        self.min == f64::NEG_INFINITY && self.max == f64::INFINITY
     }
 
     /// `Err` holds the rest of a sentence about a value that is out of bounds.

@@ -3,9 +3,11 @@
 //! Each may leave the graph half changed when it fails. [`Document::edit`](super::document::Document::edit)
 //! therefore works on a copy.
 
+use bevy::reflect::TypeInfo;
 use bevy::reflect::structs::DynamicStruct;
 
-use crate::graph::{AnyNode, Argument, NodeKind, Plan, Port, PortValue, fields, is_name, rename_variables};
+use crate::expression::{is_name, rename_variables};
+use crate::graph::{AnyNode, Argument, NodeKind, Plan, Port, PortValue, fields};
 use crate::texture::{Surface, Texture};
 use crate::{Chain, Geometry, Graph, IntoStep, NodeError, Param, ParamValue, Product, Step, nodes};
 
@@ -266,12 +268,24 @@ impl Graph {
 
     /// Drives a field from an expression, or with an empty one sets it free.
     pub(super) fn bind(&mut self, id: StepId, field: &str, expression: &str) -> Edited {
-        let bindings: &mut Vec<(String, String)> = &mut self.step_mut(id)?.bindings;
+        let Step { node, bindings, inline, .. } = self.step_mut(id)?;
+        let is_plain = |own: &'static TypeInfo| {
+            fields::is_vector(own) || fields::blank(own).is_some_and(|blank| fields::number(&*blank).is_some())
+        };
+        let stands_in_place: bool =
+            fields::at_path(node.clone().fields_mut(), field)?.get_represented_type_info().is_some_and(is_plain);
         match bindings.iter_mut().find(|(known, _)| known == field) {
             Some((_, old)) => *old = expression.to_owned(),
-            None => bindings.push((field.to_owned(), expression.to_owned())),
+            None => {
+                // A file gives those in place first, and a whole field would hide its components there.
+                let is_alone: bool =
+                    bindings.iter().all(|(known, _)| !known.starts_with(field) && !field.starts_with(known));
+                inline.extend((stands_in_place && is_alone).then(|| field.to_owned()));
+                bindings.push((field.to_owned(), expression.to_owned()));
+            }
         }
         bindings.retain(|(_, expression)| !expression.trim().is_empty());
+        inline.retain(|path: &String| bindings.iter().any(|(known, _)| known == path));
         Ok(Some(id))
     }
 
@@ -287,7 +301,7 @@ impl Graph {
                 .and_then(|option| option.field_at(0))
                 .ok_or("give it a value first")?;
         }
-        let mut argument = Argument { name: String::new(), value: ParamValue::Int(0), written_in: None };
+        let mut argument = Argument::new("", ParamValue::Int(0));
         let is_whole: bool = !value.represents::<f32>() && !value.represents::<f64>();
         let default: ParamValue = match (argument.assign(value, None), argument.value, value.reflect_ref().as_enum()) {
             (true, ParamValue::Float(number), _) if is_whole => ParamValue::Int(number as i64),
@@ -322,6 +336,7 @@ fn mentions(expression: &str, name: &str) -> bool {
 /// A chain that gives something for a port to start with.
 fn default_source(port: &Port) -> Option<Vec<Step>> {
     Some(match port.carries.name {
+        _ if port.is_body => vec![nodes::Item::default().into_step()],
         Geometry::NAME => vec![nodes::Cube::default().into_step()],
         Texture::NAME => vec![nodes::Noise::default().into_step()],
         <std::sync::Arc<Surface>>::NAME => vec![nodes::Material::default().into_step()],

@@ -14,7 +14,7 @@ use super::KilnEditor;
 use super::edits::StepId;
 use super::scene::Opened;
 use super::session::Session;
-use crate::graph::NodeKind;
+use crate::graph::{AnyNode, NodeKind, Plan};
 use crate::texture::{Surface, Texture};
 use crate::{
     Chain, Geometry, Graph, GraphNodes, InstanceOf, IntoStep, NodeStatus, Playback, Procedural, ProceduralOutput,
@@ -40,12 +40,50 @@ fn muted(original: &Graph) -> Graph {
     graph
 }
 
-/// A graph that shows what a step gives, if that can be shown.
-pub(super) fn at_step(graph: &Graph, id: StepId) -> Option<Graph> {
-    let (mut graph, kind): (Graph, NodeKind) = (muted(graph), graph.step(id)?.node.kind());
+/// The innermost loop that a step has a value only within, if there is one.
+fn loop_around(graph: &Graph, id: StepId) -> Option<StepId> {
+    let (ids, plan) =
+        (Vec::from_iter(graph.steps().map(|(id, _)| id)), Plan::new(None, graph.params.clone(), graph.wire().ok()?));
+    let step: usize = ids.iter().position(|&own| own == id).filter(|&step| plan.reads_a_round(step))?;
+    let bodies = plan
+        .nodes
+        .iter()
+        .enumerate()
+        .filter_map(|(index, node)| Some((index, plan.needs([node.body?], false, |_| false))));
+    // A step that two bodies use belongs to the outer loop, which is the one that has the other within it.
+    let around: Vec<(usize, Vec<usize>)> = bodies.filter(|(_, body)| body.contains(&step)).collect();
+    around.iter().find(|(own, _)| around.iter().all(|(_, body)| !body.contains(own))).map(|&(own, _)| ids[own])
+}
+
+/// Ends the bodies of the loops around a step at that step, and returns the outermost of them, or else the step.
+///
+/// A `Repeat` then shows its first round, and a `ForEach` every piece.
+fn cut_short(graph: &mut Graph, mut id: StepId) -> Option<StepId> {
+    for _ in 0..graph.steps().count() {
+        let Some(around) = loop_around(graph, id) else { break };
+        let last: String = graph.reference(id).ok()?;
+        let step: &mut crate::Step = graph.step_mut(around).ok()?;
+        step.inputs.iter_mut().filter(|(port, _)| port == "body").for_each(|(_, from)| from.clone_from(&last));
+        if step.node.get::<nodes::Repeat>().is_some() {
+            (step.node, step.bindings) = (AnyNode::new(nodes::Repeat::default().count(1)), Vec::new());
+        }
+        id = around;
+    }
+    Some(id)
+}
+
+/// A graph that shows what a step gives, if that can be shown. A mesh is coloured by any `attribute`.
+pub(super) fn at_step(original: &Graph, id: StepId, attribute: Option<&str>) -> Option<Graph> {
+    let (mut graph, kind): (Graph, NodeKind) = (muted(original), original.step(id)?.node.kind());
+    if !kind.gives::<Geometry>() && loop_around(original, id).is_some() {
+        return None;
+    }
+    let id: StepId = cut_short(&mut graph, id)?;
     let (from, shown) = (graph.reference(id).ok()?, Chain::new("(preview)"));
     let dressed = |material: &str| nodes::ApplyMaterial::default().input("material", material);
-    let shown: Chain = if kind.gives::<Geometry>() {
+    let shown: Chain = if let Some(name) = attribute.filter(|_| kind.gives::<Geometry>()) {
+        shown.then(nodes::ShowAttribute::default().attribute(name).input("mesh", from))
+    } else if kind.gives::<Geometry>() {
         let weights = nodes::ShowSelection::default().whole(kind.category == "Selection").input("mesh", from);
         shown.then(if matches!(kind.category, "Selection" | "Modifiers") { weights } else { weights.bypassed() })
     } else if kind.gives::<Texture>() {
@@ -74,11 +112,15 @@ pub(super) fn thumbnail_name(id: StepId) -> String {
 /// A graph with a small image for each texture, and a ball for each material.
 fn thumbnails(original: &Graph) -> Option<Graph> {
     let mut graph: Graph = muted(original);
+    let has_loops: bool = original.steps().any(|(_, step)| step.node.kind().inputs.iter().any(|port| port.is_body));
     let has_inputs = |id: StepId, step: &crate::Step| {
         id.index > 0 || !step.inputs.is_empty() || step.node.kind().inputs.iter().all(|port| !port.required)
     };
     for (id, step) in original.steps().filter(|&(id, step)| has_inputs(id, step)) {
         let chain = Chain::new(thumbnail_name(id));
+        if !step.node.kind().gives::<Geometry>() && has_loops && loop_around(original, id).is_some() {
+            continue;
+        }
         if step.node.kind().gives::<Texture>() {
             let from: String = graph.reference(id).ok()?;
             graph =
@@ -91,8 +133,15 @@ fn thumbnails(original: &Graph) -> Option<Graph> {
     (graph.chains.len() > original.chains.len()).then_some(graph)
 }
 
-/// The document, revision and step that the previews were made for.
-type Made = (usize, u64, Option<StepId>);
+/// The document, revision, step and attribute that the previews were made for.
+type Made = (usize, u64, Option<StepId>, Option<String>);
+
+/// The attribute that a step stores.
+fn stored_by(step: &crate::Step) -> Option<String> {
+    let fields =
+        step.node.fields().reflect_ref().as_struct().ok().filter(|_| step.node.kind().category == "Attributes")?;
+    fields.field("attribute")?.try_downcast_ref().cloned().filter(|_| !step.bypass)
+}
 
 pub(super) fn update(
     world: &mut World,
@@ -105,11 +154,18 @@ pub(super) fn update(
     let current = session.current().filter(|open| is_open && world.get::<Procedural>(open.entity).is_some());
     let target: Option<Entity> = current.map(|open| open.entity);
     let selected: Option<StepId> = current.and_then(|open| open.document.selected()).filter(|_| !session.shows_result);
-    let wanted: Option<Made> = current.map(|open| (session.current, open.document.revision, selected));
+    // An attribute that was asked for shows on the result too, as the last step before the output has it.
+    let selected: Option<StepId> =
+        selected.or_else(|| session.attribute.as_ref().and(current).and_then(|_| session.last_step()));
+    let attribute: Option<String> =
+        session.attribute.clone().or_else(|| stored_by(current?.document.graph().step(selected?)?));
+    let wanted: Option<Made> =
+        current.map(|open| (session.current, open.document.revision, selected, attribute.clone()));
     let all: Vec<Entity> = session.open.iter().map(|open| open.entity).collect();
     let is_lost: bool = [*preview, *small].into_iter().flatten().any(|own: Entity| world.get_entity(own).is_err());
-    if std::mem::replace(made, wanted) != wanted || is_lost {
-        let step: Option<Graph> = current.and_then(|open| at_step(open.document.graph(), selected?));
+    if std::mem::replace(made, wanted.clone()) != wanted || is_lost {
+        let step: Option<Graph> =
+            current.and_then(|open| at_step(open.document.graph(), selected?, attribute.as_deref()));
         let pictures: Option<Graph> = current.and_then(|open| thumbnails(open.document.graph()));
         replace(world, preview, step, Visibility::Inherited);
         replace(world, small, pictures, Visibility::Hidden);

@@ -67,6 +67,8 @@ pub(super) struct Session {
     pub element: Element,
     pub ideal: bool,
     pub wireframe: bool,
+    /// The attribute that the model is coloured by.
+    pub attribute: Option<String>,
     /// Whether the viewport shows the graph's result, and not the selected step's.
     pub shows_result: bool,
     pub viewpoint: Viewpoint,
@@ -98,6 +100,7 @@ impl Session {
             element: Element::Vertex,
             ideal: true,
             wireframe: false,
+            attribute: None,
             shows_result: false,
             viewpoint: Viewpoint::Perspective,
             framing: None,
@@ -182,13 +185,20 @@ impl Session {
 
     /// The step that the viewport's tools work after: the selected one if it gives a mesh, else the first output.
     pub fn working_step(&self) -> Option<StepId> {
-        let document: &Document = &self.current()?.document;
-        let gives_mesh =
-            |id: &StepId| document.graph().step(*id).is_some_and(|step| step.node.kind().gives::<Geometry>());
-        let outputs =
-            document.graph().steps().filter(|(_, step)| step.node.kind().gives::<Product>()).map(|(id, _)| id);
-        let mut before_outputs =
-            document.selected().into_iter().chain(outputs).map(|id| StepId { index: id.index.saturating_sub(1), ..id });
-        document.selected().filter(gives_mesh).or_else(|| before_outputs.find(gives_mesh))
+        let selected: Option<StepId> = self.current()?.document.selected();
+        let before: Option<StepId> = selected.map(|id| StepId { index: id.index.saturating_sub(1), ..id });
+        selected.into_iter().chain(before).find(|&id| self.gives_mesh(id)).or_else(|| self.last_step())
+    }
+
+    /// The step before the first output of a mesh.
+    pub fn last_step(&self) -> Option<StepId> {
+        let outputs = self.current()?.document.graph().steps().filter(|(_, step)| step.node.kind().gives::<Product>());
+        outputs.map(|(id, _)| StepId { index: id.index.saturating_sub(1), ..id }).find(|&id| self.gives_mesh(id))
+    }
+
+    fn gives_mesh(&self, id: StepId) -> bool {
+        self.current()
+            .and_then(|open| open.document.graph().step(id))
+            .is_some_and(|step| step.node.kind().gives::<Geometry>())
     }
 }

@@ -1,12 +1,16 @@
 //! The value that flows along a modelling chain.
 
+mod pieces;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use bevy::math::{Affine3A, Vec3};
 
+pub use self::pieces::Piece;
+pub(crate) use self::pieces::{Pieces, facts_of};
 use crate::base::{Limits, NodeError};
-use crate::mesh::{PolyMesh, Selection, Topology};
+use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, Selection, Topology};
 use crate::modify;
 use crate::texture::{Bitmap, Surface};
 
@@ -30,13 +34,40 @@ pub struct Instances {
     pub geometry: Arc<Geometry>,
     /// Where each copy is. Each is a rotation, a scale and a translation.
     pub transforms: Arc<[Affine3A]>,
+    /// Named values for each copy. When copies are made part of the mesh, these go to their faces.
+    pub attributes: Attributes,
 }
 
 impl Instances {
     /// Copies of `geometry`. Any instances that it has are made part of its mesh first.
     pub fn new(geometry: &Geometry, transforms: Vec<Affine3A>, limits: &Limits) -> Result<Self, NodeError> {
         Limits::check("instances", transforms.len() as u64, limits.instances)?;
-        Ok(Self { geometry: Arc::new(geometry.realized(limits)?), transforms: transforms.into() })
+        Ok(Self {
+            geometry: Arc::new(geometry.realized(limits)?),
+            transforms: transforms.into(),
+            attributes: Attributes::default(),
+        })
+    }
+
+    /// Stores an attribute on [`Domain::Point`], with a value for each copy.
+    pub fn set_attribute(&mut self, name: &str, attribute: Attribute) {
+        self.attributes.set(name, attribute);
+    }
+
+    /// Each copy as a mesh in its place. The copied mesh's own attributes win over the copies', but its channels do not.
+    fn meshes(&self) -> impl Iterator<Item = PolyMesh> + '_ {
+        let mut whole: PolyMesh = self.geometry.mesh.clone();
+        whole.set_selection(Selection::ALL);
+        let is_given = |&(name, _): &(&str, _)| {
+            ChannelKind::of(name).is_some() || self.geometry.mesh.attributes().get(name).is_none()
+        };
+        self.transforms.iter().enumerate().map(move |(copy, transform)| {
+            let mut mesh: PolyMesh = modify::apply_affine(&whole, transform);
+            for (name, values) in self.attributes.iter().filter(is_given) {
+                mesh.set_attribute(name, values.picked(Domain::Face, whole.topology().face_count(), |_| Some(copy)));
+            }
+            mesh
+        })
     }
 }
 
@@ -133,11 +164,8 @@ impl Geometry {
         }
         limits.check_mesh(self.total(Topology::vertex_count), self.total(Topology::corner_count))?;
         let mut parts: Vec<Self> = vec![Self { instances: Vec::new(), ..self.clone() }];
-        for Instances { geometry, transforms } in &self.instances {
-            let mut whole: PolyMesh = geometry.mesh.clone();
-            whole.set_selection(Selection::ALL);
-            parts
-                .extend(transforms.iter().map(|transform| geometry.with_mesh(modify::apply_affine(&whole, transform))));
+        for each in &self.instances {
+            parts.extend(each.meshes().map(|mesh: PolyMesh| each.geometry.with_mesh(mesh)));
         }
         Ok(Self::join(&parts))
     }
@@ -157,7 +185,7 @@ impl Geometry {
             };
             part.mesh.material_slots().iter().enumerate().filter(lacks_uvs).count()
         };
-        let parts = self.instances.iter().map(|each| &*each.geometry).chain([self]);
+        let parts = self.copied().chain([self]);
         let faces: usize = parts.clone().filter(|part| part.map_bytes() > 0).map(count).sum();
         let bare: Option<String> = (faces > 0).then(|| {
             format!("{faces} faces have a textured material but no UVs, so they show one colour; add `ProjectUvs` or `TilePatches`")
@@ -180,6 +208,17 @@ impl Geometry {
     fn slot_count(&self) -> usize {
         let used: usize = self.mesh.material_slots().iter().max().map_or(0, |&slot| slot as usize + 1);
         used.max(self.materials.len())
+    }
+
+    /// What each set of copies is made of.
+    pub(crate) fn copied(&self) -> impl Iterator<Item = &Self> + Clone {
+        self.instances.iter().map(|each: &Instances| &*each.geometry)
+    }
+
+    /// The names of the attributes of the mesh, of the copied meshes and of the copies.
+    pub(crate) fn attribute_names(&self) -> Vec<&str> {
+        let of_copies = self.instances.iter().flat_map(|each| [&each.attributes, each.geometry.mesh.attributes()]);
+        Attributes::names_in(of_copies.chain([self.mesh.attributes()]))
     }
 
     /// The material of a slot, if one was applied.

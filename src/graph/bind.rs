@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use bevy::color::Color;
-use bevy::reflect::enums::{DynamicEnum, DynamicVariant, VariantInfo};
-use bevy::reflect::tuple::DynamicTuple;
-use bevy::reflect::{PartialReflect, ReflectMut, TypeInfo};
+use bevy::reflect::{NamedField, PartialReflect, TypeInfo};
 
-use super::expression::Expression;
-use super::fields::{self, for_each_number};
-use super::{AnyNode, Argument, Source};
-use crate::base::{NodeError, words};
+use super::assign::{assign, assign_numbers};
+use super::{AnyNode, Argument, Arguments, ParamValue, fields};
+use crate::base::NodeError;
+use crate::declare::Bounds;
+use crate::expression::{Expression, Formula, Operand};
 
 /// What a name in an expression stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,55 +18,177 @@ pub(super) enum Variable {
     Node(usize),
     /// The instance's detail factor.
     Detail,
+    /// The round of the loop, and all that is known of that round.
+    Index,
+    Item,
+}
+
+impl Variable {
+    /// These give way to any parameter or node of the same name.
+    pub const BUILT_IN: [(&str, Self); 3] = [("detail", Self::Detail), ("index", Self::Index), ("item", Self::Item)];
 }
 
 /// The value of a [`Variable`].
-pub(super) struct Operand<'a> {
-    pub value: &'a dyn PartialReflect,
+pub(super) struct Given<'a> {
+    pub operand: Operand,
+    /// The same as a field would hold it, if one can.
+    pub field: Option<&'a dyn PartialReflect>,
     /// The graph file that holds the value, which is where a path in it starts.
     pub written_in: Option<&'a Arc<str>>,
 }
 
+/// An expression that its node works out for each element.
+#[derive(Clone)]
+pub(crate) struct FieldFormula {
+    pub field: &'static str,
+    /// The one component that it drives, unless it drives all.
+    pub part: Option<usize>,
+    pub formula: Formula,
+    pub bounds: Bounds,
+}
+
 /// A field and the expression that drives it.
 pub(super) struct Binding {
-    field: String,
-    expression: Expression,
+    pub field: String,
+    pub expression: Arc<Expression>,
     pub variables: Vec<Variable>,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// It is worked out once, and written to the field.
+    Written,
+    /// It is left to the node, as a [`FieldFormula`].
+    PerElement(&'static str, Option<usize>, Bounds),
+    /// It is a text among a subgraph's parameters. Only that graph knows whether the text or its value is meant.
+    Offered,
+}
+
+type Resolve<'a> = dyn Fn(&str) -> Result<Variable, String> + 'a;
+
+/// The bindings of a node, checked against its fields and against the names that `resolve` knows.
+pub(super) fn bindings(
+    node: &AnyNode,
+    texts: &[(String, String)],
+    resolve: &Resolve,
+) -> Result<Vec<Binding>, NodeError> {
+    let parse = |(field, text): &(String, String)| {
+        let known = fields::at_path(node.clone().fields_mut(), field).map(|own| own.represents::<Color>());
+        let parsed = known.and_then(|is_color: bool| {
+            let advice: &str =
+                if is_color && crate::expression::is_name(text) { "; a colour is written as \"#b5a642\"" } else { "" };
+            Binding::new(field, text, Role::Written, resolve).map_err(|reason: String| reason + advice)
+        });
+        parsed.map_err(|reason: String| refusal(field, &reason))
+    };
+    let mut all: Vec<Binding> = texts.iter().map(parse).collect::<Result<_, NodeError>>()?;
+    let declared: &'static [NamedField] = fields::declared(node.kind().info);
+    let bounds = |field: &NamedField| field.get_attribute::<Bounds>().copied().filter(|own| own.is_varying);
+    for (field, bounds) in declared.iter().filter_map(|field: &NamedField| Some((field, bounds(field)?))) {
+        // Later bindings of a field overrule earlier ones, so if one is left to the node, all are.
+        let is_own = |binding: &Binding| binding.field.split('.').next().map(str::trim) == Some(field.name());
+        if all.iter().any(|own: &Binding| is_own(own) && (own.expression.varies() || bounds.is_untyped)) {
+            for binding in all.iter_mut().filter(|own| is_own(own)) {
+                let part = |(_, part): (&str, &str)| "xyzw".find(part.trim());
+                binding.role = Role::PerElement(field.name(), binding.field.split_once('.').and_then(part), bounds);
+            }
+        }
+    }
+    let Some(stray) = all.iter().find(|own| own.expression.varies() && own.role == Role::Written) else {
+        return Ok(all);
+    };
+    let varying: Vec<&str> = declared.iter().filter(|own| bounds(own).is_some()).map(NamedField::name).collect();
+    let advice: String = match varying.is_empty() {
+        true => "put `SelectWhere` or `ForEach` before this step, or read a `Statistics`".to_owned(),
+        false => format!("only `{}` can", varying.join("`, `")),
+    };
+    Err(refusal(&stray.field, &format!("it has one value for all elements, and so cannot use `@`; {advice}")))
+}
+
+/// The texts among a node's [`Arguments`] that can be read as expressions.
+pub(super) fn offers(node: &AnyNode, resolve: &Resolve) -> Vec<Binding> {
+    let parts = node.fields().reflect_ref().as_struct().into_iter().flat_map(|own| own.iter_fields());
+    let sets = parts.filter_map(|(field, part)| Some((field, part.try_downcast_ref::<Arguments>()?)));
+    let arguments = sets.flat_map(|(field, all)| all.0.iter().map(move |own: &Argument| (field, own)));
+    let offer = |(field, Argument { name, value, .. }): (&str, &Argument)| {
+        let ParamValue::Text(text) = value else { return None };
+        Binding::new(&format!("{field}.{name}"), text, Role::Offered, resolve).ok()
+    };
+    arguments.filter_map(offer).collect()
 }
 
 impl Binding {
-    /// Checks that `node` has the field and that `resolve` knows every name in the expression.
-    pub fn new(
-        node: &AnyNode,
-        field: &str,
-        text: &str,
-        resolve: impl Fn(&str) -> Result<Variable, String>,
-    ) -> Result<Self, NodeError> {
-        let parse = || {
-            fields::at_path(node.clone().fields_mut(), field)?;
-            let expression = Expression::parse(text)?;
-            let variables = expression.variables.iter().map(|name| resolve(whole_name(name)));
-            Ok(Self { field: field.to_owned(), variables: variables.collect::<Result<_, String>>()?, expression })
+    pub fn new(field: &str, text: &str, role: Role, resolve: &Resolve) -> Result<Self, String> {
+        let expression: Arc<Expression> = Expression::parse(text)?.into();
+        let variable =
+            |(index, name): (usize, &String)| resolve(name).map_err(|reason| expression.blame(index, reason));
+        let variables: Vec<Variable> =
+            expression.variables.iter().enumerate().map(variable).collect::<Result<_, String>>()?;
+        Ok(Self { field: field.to_owned(), expression, variables, role })
+    }
+
+    /// Writes the field, or returns the formula that is left to the node. `given` has a value for each variable.
+    pub fn apply(
+        &self,
+        node: &mut AnyNode,
+        given: Result<Vec<Given>, String>,
+        seed: u32,
+    ) -> Result<Option<FieldFormula>, NodeError> {
+        let mut work = || {
+            let target: &mut dyn PartialReflect = fields::at_path(node.fields_mut(), &self.field)?;
+            let given: Result<&[Given], String> = given.as_deref().map_err(String::clone);
+            match (self.role, target.try_downcast_mut::<Argument>()) {
+                (Role::PerElement(field, part, bounds), _) => {
+                    return Ok(Some(FieldFormula { field, part, formula: self.formula(given?, seed), bounds }));
+                }
+                (Role::Offered, Some(argument)) => {
+                    let mut own: Argument = argument.clone();
+                    argument.offered =
+                        Some(given.and_then(|given| self.write(&mut own, given, seed)).map(|()| own.value));
+                }
+                _ => self.write(target, given?, seed)?,
+            }
+            Ok(None)
         };
-        parse().map_err(|reason: String| refusal(field, &reason))
+        work().map_err(|reason: String| refusal(&self.field, &reason))
     }
 
-    /// Writes the field, given one operand for each of [`variables`](Self::variables).
-    pub fn apply(&self, node: &mut AnyNode, operands: &[Operand]) -> Result<(), NodeError> {
-        self.write(node, operands).map_err(|reason: String| refusal(&self.field, &reason))
-    }
-
-    fn write(&self, node: &mut AnyNode, operands: &[Operand]) -> Result<(), String> {
-        let target: &mut dyn PartialReflect = fields::at_path(node.fields_mut(), &self.field)?;
-        let names: &[String] = &self.expression.variables;
-        if let ([name], [operand], true) = (names, operands, self.expression.is_variable) {
-            return assign(target, component(name, operand.value)?, operand.written_in);
+    fn formula(&self, given: &[Given], seed: u32) -> Formula {
+        Formula {
+            expression: self.expression.clone(),
+            operands: given.iter().map(|own| own.operand.clone()).collect(),
+            seed,
         }
-        let number = |(name, operand): (&String, &Operand)| {
-            as_number(component(name, operand.value)?).ok_or_else(|| format!("`{name}` is not a number"))
+    }
+
+    fn write(&self, target: &mut dyn PartialReflect, given: &[Given], seed: u32) -> Result<(), String> {
+        let written_in: Option<&Arc<str>> = given.first().and_then(|own: &Given| own.written_in);
+        // A lone name copies a value of any type. An option or a short list may yet count as numbers.
+        if let Some(value) =
+            self.expression.as_path().and_then(|path| path.into_iter().try_fold(given[0].field?, part_of))
+        {
+            let copied: Result<(), String> = assign(target, value, written_in);
+            let is_option: bool = matches!(&given[0].operand, Operand::Text(_, options) if !options.is_empty());
+            if copied.is_ok() || width_of(target).is_none() || !(is_option || value.represents::<Vec<ParamValue>>()) {
+                return copied;
+            }
+        }
+        let formula: Formula = self.formula(given, seed);
+        let value: Operand = match formula.value(None)? {
+            Operand::Numbers(numbers) if numbers.len() == 1 => Operand::Numbers(numbers),
+            _ if width_of(target).is_some() => formula.value(width_of(target))?,
+            other => other,
         };
-        let numbers: Vec<f64> = names.iter().zip(operands).map(number).collect::<Result<_, String>>()?;
-        assign(target, &self.expression.evaluate(&numbers)?, None)
+        match value {
+            Operand::Numbers(numbers) if numbers.len() == 1 => assign(target, &numbers[0], None),
+            Operand::Numbers(numbers) => assign_numbers(target, &numbers),
+            other => assign(
+                target,
+                ParamValue::of_operand(&other).ok_or("no field can hold its value")?.as_field(),
+                written_in,
+            ),
+        }
     }
 }
 
@@ -75,94 +196,16 @@ fn refusal(field: &str, reason: &str) -> NodeError {
     NodeError::parameter(field, format!("cannot be bound: {reason}"))
 }
 
-/// The `size` of `size.x`.
-fn whole_name(name: &str) -> &str {
-    name.split_once('.').map_or(name, |(whole, _)| whole)
+fn part_of<'a>(whole: &'a dyn PartialReflect, name: &str) -> Option<&'a dyn PartialReflect> {
+    whole.reflect_ref().as_struct().ok()?.field(name)
 }
 
-fn component<'a>(name: &str, value: &'a dyn PartialReflect) -> Result<&'a dyn PartialReflect, String> {
-    let part = |whole: &'a dyn PartialReflect, part: &str| whole.reflect_ref().as_struct().ok()?.field(part);
-    name.split('.').skip(1).try_fold(value, part).ok_or_else(|| format!("there is no `{name}`"))
-}
-
-fn as_number(value: &dyn PartialReflect) -> Option<f64> {
-    fields::number(value).or_else(|| value.try_downcast_ref::<bool>().map(|&flag| f64::from(flag)))
-}
-
-/// Writes `value` to `target`, converting between the types that users expect to mix.
-fn assign(
-    target: &mut dyn PartialReflect,
-    value: &dyn PartialReflect,
-    written_in: Option<&Arc<str>>,
-) -> Result<(), String> {
-    if target.get_represented_type_info().and_then(fields::option_content).is_some() {
-        let content = target.reflect_mut().as_enum().ok().and_then(|option| option.field_at_mut(0));
-        return assign(content.ok_or("it is `None`; give it any value to have it driven")?, value, written_in);
+/// The numbers in a field, if it is a number, a flag, a vector or a colour.
+fn width_of(field: &dyn PartialReflect) -> Option<usize> {
+    let info: &'static TypeInfo = field.get_represented_type_info()?;
+    match fields::option_content(info).unwrap_or(info) {
+        own if own.is::<Color>() => Some(4),
+        own if fields::is_vector(own) => Some(fields::declared(own).len()).filter(|&width| width <= 4),
+        own => fields::blank(own).and_then(|blank| super::assign::as_number(&*blank)).map(|_| 1),
     }
-    let done: bool = if target.reflect_type_path() == value.reflect_type_path() {
-        let copy = value.reflect_clone().ok();
-        copy.zip(target.try_as_reflect_mut()).is_some_and(|(copy, target)| target.set(copy).is_ok())
-    } else if let Some(argument) = target.try_downcast_mut::<Argument>() {
-        argument.assign(value, written_in)
-    } else if let Some(option) = option_holding(target, value) {
-        target.try_apply(&option).is_ok()
-    } else if let Some(number) = as_number(value) {
-        assign_number(target, number)?
-    } else if let Some(text) = value.try_downcast_ref::<String>() {
-        assign_text(target, text, written_in)?
-    } else {
-        false
-    };
-    let (wanted, found) = (target.reflect_short_type_path(), value.reflect_short_type_path());
-    if done { Ok(()) } else { Err(format!("it is a {wanted}, and the expression gives a {found}")) }
-}
-
-/// The option of an enum that holds just such a value, as `Falloff::Curve` holds a curve.
-fn option_holding(target: &dyn PartialReflect, value: &dyn PartialReflect) -> Option<DynamicEnum> {
-    let options =
-        target.get_represented_type_info()?.as_enum().ok()?.iter().filter_map(|option| option.as_tuple_variant().ok());
-    let mut fitting =
-        options.filter(|option| option.iter().map(|field| field.type_path()).eq([value.reflect_type_path()]));
-    Some(DynamicEnum::new(fitting.next()?.name(), DynamicTuple::from_iter([value.to_dynamic()])))
-}
-
-/// `Ok(false)` if the target takes no number.
-#[allow(clippy::unnecessary_cast)]
-fn assign_number(target: &mut dyn PartialReflect, number: f64) -> Result<bool, String> {
-    let is_float: bool = target.represents::<f32>() || target.represents::<f64>();
-    for_each_number!(Number => {
-        if let Some(field) = target.try_downcast_mut::<Number>() {
-            let wanted: f64 = if is_float { number } else { number.round() };
-            *field = wanted as Number;
-            let fits: bool = is_float || *field as f64 == wanted;
-            return if fits { Ok(true) } else { Err(format!("{number:?} is outside the range of its whole numbers")) };
-        }
-    });
-    if let Some(flag) = target.try_downcast_mut::<bool>() {
-        *flag = number != 0.0;
-        return Ok(true);
-    }
-    let is_vector: bool = target.get_represented_type_info().is_some_and(fields::is_vector);
-    let (ReflectMut::Struct(vector), true) = (target.reflect_mut(), is_vector) else { return Ok(false) };
-    (0..vector.field_len()).try_fold(true, |all: bool, index: usize| {
-        Ok(all && vector.field_at_mut(index).map_or(Ok(false), |part| assign_number(part, number))?)
-    })
-}
-
-/// `Ok(false)` if the target takes no text.
-fn assign_text(target: &mut dyn PartialReflect, text: &str, written_in: Option<&Arc<str>>) -> Result<bool, String> {
-    if let Some(source) = target.try_downcast_mut::<Source>() {
-        *source = Source::path(text, written_in.cloned());
-    } else if let Some(color) = target.try_downcast_mut::<Color>() {
-        *color = fields::parse_color(text)?;
-    } else if let Some(TypeInfo::Enum(info)) = target.get_represented_type_info() {
-        let options = info.iter().filter(|variant| matches!(variant, VariantInfo::Unit(_))).map(VariantInfo::name);
-        if !options.clone().any(|option| option == text) {
-            return Err(words::unknown("option", text, options));
-        }
-        return Ok(target.try_apply(&DynamicEnum::new(text, DynamicVariant::Unit)).is_ok());
-    } else {
-        return Ok(false);
-    }
-    Ok(true)
 }

@@ -130,6 +130,11 @@ impl Slot {
         self.bytes.load(Relaxed)
     }
 
+    /// Replaces the outcome by one that is too small to count.
+    pub(super) fn set(&self, computed: Computed) {
+        *self.outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(Ok(computed));
+    }
+
     pub(super) fn get(&self) -> Option<Outcome> {
         self.outcome.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

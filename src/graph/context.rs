@@ -1,14 +1,18 @@
 //! What a node sees while it runs.
 
+use super::bind::FieldFormula;
 use super::{Loaded, Outliner, Port, PortValue, Source, Value};
 use crate::base::{Job, NodeError};
+use crate::declare::Bounds;
 use crate::geometry::Geometry;
-use crate::mesh::{PolyMesh, Selection};
+use crate::mesh::{AttributeValue, Domain, PolyMesh, Selection};
+use crate::varying::{Driven, MeshElements, Varying};
 
 /// A node's inputs, the files that its fields name, and its [`Job`].
 pub struct Context<'a> {
     pub(super) inputs: &'a [(&'static str, Value)],
     pub(super) files: &'a [(Source, Loaded)],
+    pub(super) formulas: &'a [FieldFormula],
     pub(super) job: &'a Job,
 }
 
@@ -46,6 +50,31 @@ impl<'a> Context<'a> {
     /// The names in the model that a [`Source`] holds.
     pub(crate) fn outliner(&self, source: &Source) -> Option<&'a Outliner> {
         self.files.iter().find(|(known, _)| known == source).map(|(_, loaded)| &*loaded.outliner)
+    }
+
+    /// The value of a field at each element of a mesh. The field must be declared [varying](Bounds::varying).
+    ///
+    /// `value` is what the field holds, with a colour as linear RGBA. It stands wherever no `@` expression does.
+    pub fn varying<T: AttributeValue>(
+        &self,
+        field: &str,
+        value: T,
+        mesh: &PolyMesh,
+        on: Domain,
+    ) -> Result<Varying<T>, NodeError> {
+        self.driven(field, value).on(&MeshElements::selected(mesh, on))
+    }
+
+    /// The same field, for any elements.
+    pub(crate) fn driven<T>(&self, field: &str, value: T) -> Driven<T> {
+        let own = || self.formulas.iter().filter(|own: &&FieldFormula| own.field == field);
+        let bounds: Bounds = own().next().map_or(Bounds::ANY, |first: &FieldFormula| first.bounds);
+        Driven {
+            field: field.to_owned(),
+            value,
+            bounds,
+            formulas: own().map(|each| (each.part, each.formula.clone())).collect(),
+        }
     }
 
     /// The geometry at [`Port::MESH`], with the selection that `choose` makes of its mesh.

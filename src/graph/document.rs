@@ -47,8 +47,27 @@ pub struct Step {
     pub(crate) inputs: Vec<(String, String)>,
     /// Pairs of a field's path and an expression.
     pub(crate) bindings: Vec<(String, String)>,
+    /// The paths of those that a file has in the place of the field's value.
+    pub(crate) inline: Vec<String>,
     pub(crate) bypass: bool,
-    pub(crate) place: Option<Place>,
+    pub(crate) places: Places,
+}
+
+/// Where a step stands in its file, and each expression in the place of a field's value.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Places {
+    pub step: Option<Place>,
+    pub fields: Vec<(String, Place)>,
+}
+
+impl Places {
+    /// The place that is to blame for an error.
+    pub fn of(&self, error: &NodeError) -> Option<Place> {
+        let NodeError::Parameter { field, .. } = error else { return self.step };
+        let is_within =
+            |path: &str| field.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']));
+        self.fields.iter().find(|(path, _)| is_within(path)).map(|&(_, place)| place).or(self.step)
+    }
 }
 
 /// Methods that place a node in a [`Chain`].
@@ -68,7 +87,7 @@ pub trait IntoStep: Sized {
         step
     }
 
-    /// Drives a field, such as `offset.y`, from an expression over parameters and named steps.
+    /// Drives a field, such as `offset.y`, from an expression over parameters, named steps and `@` attributes.
     fn bind(self, field: impl Into<String>, expression: impl Into<String>) -> Step {
         let mut step: Step = self.into_step();
         step.bindings.push((field.into(), expression.into()));
@@ -95,7 +114,15 @@ impl IntoStep for Step {
 
 impl Step {
     pub(crate) fn new(node: AnyNode) -> Self {
-        Self { node, name: None, inputs: Vec::new(), bindings: Vec::new(), bypass: false, place: None }
+        Self {
+            node,
+            name: None,
+            inputs: Vec::new(),
+            bindings: Vec::new(),
+            inline: Vec::new(),
+            bypass: false,
+            places: Places::default(),
+        }
     }
 }
 
@@ -202,7 +229,7 @@ fn unlinked(chain: &Chain) -> impl Iterator<Item = Wired> + '_ {
             inputs: Vec::new(),
             bindings: step.bindings.clone(),
             bypass: step.bypass,
-            place: step.place,
+            places: step.places.clone(),
         }
     })
 }

@@ -1,10 +1,11 @@
 //! Reading, checking and writing a node's fields through reflection.
 
-use bevy::color::{Color, Srgba};
+use bevy::color::Color;
+use bevy::math::{IVec2, IVec3, UVec2, UVec3, Vec2, Vec3, Vec4};
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{FromReflect, NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 
-use super::Arguments;
+use super::{Arguments, Source};
 use crate::base::{NodeError, words};
 use crate::declare::Bounds;
 use crate::select::Shape;
@@ -43,11 +44,23 @@ pub(crate) fn option_content(info: &'static TypeInfo) -> Option<&'static TypeInf
     option.variant("Some")?.as_tuple_variant().ok()?.field_at(0)?.type_info()
 }
 
-/// The colour written as `#rgb`, `#rrggbb` or `#rrggbbaa`, in sRGB.
-pub(crate) fn parse_color(text: &str) -> Result<Color, String> {
-    let is_hex = |digits: &&str| digits.bytes().all(|digit: u8| digit.is_ascii_hexdigit());
-    let color: Option<Srgba> = text.strip_prefix('#').filter(is_hex).and_then(|digits| Srgba::hex(digits).ok());
-    color.map(Color::from).ok_or_else(|| format!("{text:?} is not a colour such as \"#b5a642\""))
+/// The fields of a struct; none for any other type.
+pub(crate) fn declared(info: &'static TypeInfo) -> &'static [NamedField] {
+    info.as_struct().map_or(&[], |fields| fields.iter().as_slice())
+}
+
+/// A value of one of the types that expressions give, for one to be written over.
+pub(crate) fn blank(info: &'static TypeInfo) -> Option<Box<dyn PartialReflect>> {
+    macro_rules! defaults {
+        ($($type:ty),+) => {$(
+            if info.is::<$type>() {
+                return Some(Box::new(<$type>::default()));
+            }
+        )+};
+    }
+    for_each_number!(Number => { defaults!(Number); });
+    defaults!(bool, String, Source, Color, Vec2, Vec3, Vec4, UVec2, UVec3, IVec2, IVec3, Vec<Vec2>, Vec<Vec3>);
+    None
 }
 
 /// A `T` with the `given` fields, and its defaults for the rest.
@@ -148,17 +161,20 @@ pub(crate) fn at_path<'a>(
     mut value: &'a mut dyn PartialReflect,
     path: &str,
 ) -> Result<&'a mut dyn PartialReflect, String> {
-    for step in path.split(['.', '[']).map(|step: &str| step.trim_end_matches(']').trim()) {
+    let mut steps = path.split(['.', '[']).map(|step: &str| step.trim_end_matches(']').trim());
+    while let Some(step) = steps.next() {
+        if value.represents::<Arguments>() {
+            // Only the subgraph knows a parameter's other components, so one is an argument of its own.
+            let name: String = [step].into_iter().chain(steps).collect::<Vec<&str>>().join(".");
+            let entry = value.try_downcast_mut().map(|all: &mut Arguments| all.entry(&name).as_partial_reflect_mut());
+            return entry.ok_or_else(String::new);
+        }
         value = part_mut(value, step)?;
     }
     Ok(value)
 }
 
 fn part_mut<'a>(value: &'a mut dyn PartialReflect, step: &str) -> Result<&'a mut dyn PartialReflect, String> {
-    if value.represents::<Arguments>() {
-        let entry = value.try_downcast_mut().map(|all: &mut Arguments| all.entry(step).as_partial_reflect_mut());
-        return entry.ok_or_else(String::new);
-    }
     let mut names: Vec<String> = Vec::new();
     let mut wraps: bool = false;
     let Ok(()) = parts::<std::convert::Infallible>(value, |step: Step, _, _| {

@@ -7,6 +7,7 @@
 
 mod animated;
 mod arithmetic;
+mod assign;
 mod bind;
 mod cache;
 mod context;
@@ -14,10 +15,10 @@ mod digest;
 mod document;
 mod error;
 mod evaluate;
-mod expression;
 pub(crate) mod fields;
 mod nested;
 mod node;
+mod operands;
 mod outliner;
 mod param;
 mod plan;
@@ -31,12 +32,10 @@ pub use arithmetic::Arithmetic;
 pub(crate) use cache::{Cache, Slot, WeakMap};
 pub use context::Context;
 pub(crate) use digest::Digest;
+pub(crate) use document::Places;
 pub use document::{Chain, Graph, IntoStep, Step};
 pub use error::GraphError;
 pub(crate) use evaluate::{Evaluation, Output, Report, Request, panicked};
-pub(crate) use expression::is_name;
-#[cfg(feature = "editor")]
-pub(crate) use expression::rename_variables;
 pub use nested::Arguments;
 pub(crate) use nested::{Argument, Nested};
 pub(crate) use node::{AnyNode, NodeKind};

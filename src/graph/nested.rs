@@ -1,4 +1,4 @@
-//! What the nodes that call a subgraph, and those that stand for its inputs, ask of the evaluator.
+//! What the nodes that run a subgraph or a loop, and those that stand for its inputs, ask of the evaluator.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use bevy::reflect::{PartialReflect, Reflect};
 
 use super::{Context, ParamValue, Plan, PortValue, Source, fields};
 use crate::base::NodeError;
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, Piece};
 
 /// The parameters that a `Subgraph` node sets, written in a file as `{ "teeth": 12 }`.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
@@ -20,6 +20,8 @@ pub(crate) struct Argument {
     pub value: ParamValue,
     /// The graph file that holds the value, which is where a path in it starts.
     pub written_in: Option<Arc<str>>,
+    /// What a text comes to as an expression, in case the parameter takes no such text.
+    pub offered: Option<Result<ParamValue, String>>,
 }
 
 impl Arguments {
@@ -32,7 +34,7 @@ impl Arguments {
 
     /// Sets a parameter.
     pub fn set(&mut self, name: &str, value: impl Into<ParamValue>) {
-        *self.entry(name) = Argument { name: name.to_owned(), value: value.into(), written_in: None };
+        *self.entry(name) = Argument::new(name, value.into());
     }
 
     /// The value that was set for a parameter.
@@ -48,7 +50,7 @@ impl Arguments {
     /// The argument of this name, which is added if there is none.
     pub(super) fn entry(&mut self, name: &str) -> &mut Argument {
         let index: usize = self.0.iter().position(|known| known.name == name).unwrap_or_else(|| {
-            self.0.push(Argument { name: name.to_owned(), value: ParamValue::Int(0), written_in: None });
+            self.0.push(Argument::new(name, ParamValue::Int(0)));
             self.0.len() - 1
         });
         &mut self.0[index]
@@ -56,16 +58,30 @@ impl Arguments {
 }
 
 impl Argument {
+    pub(crate) fn new(name: &str, value: ParamValue) -> Self {
+        Self { name: name.to_owned(), value, written_in: None, offered: None }
+    }
+
     /// Takes the value of a field, if a parameter can have it.
     pub(crate) fn assign(&mut self, field: &dyn PartialReflect, written_in: Option<&Arc<str>>) -> bool {
         fn typed<T: Clone + Into<ParamValue> + 'static>(field: &dyn PartialReflect) -> Option<ParamValue> {
             field.try_downcast_ref::<T>().cloned().map(T::into)
         }
         use bevy::{color::Color, math::Vec2, math::Vec3};
-        let readers = [typed::<bool>, typed::<Vec2>, typed::<Vec3>, typed::<Color>, typed::<String>, typed::<Source>];
+        let readers = [
+            typed::<bool>,
+            typed::<Vec2>,
+            typed::<Vec3>,
+            typed::<Color>,
+            typed::<String>,
+            typed::<Source>,
+            typed::<Vec<ParamValue>>,
+            typed::<Vec<Vec2>>,
+            typed::<Vec<Vec3>>,
+        ];
         let value: Option<ParamValue> =
             fields::number(field).map(ParamValue::Float).or_else(|| readers.iter().find_map(|read| read(field)));
-        value.map(|value| (self.value, self.written_in) = (value, written_in.cloned())).is_some()
+        value.map(|value| (self.value, self.written_in, self.offered) = (value, written_in.cloned(), None)).is_some()
     }
 }
 
@@ -73,7 +89,7 @@ impl PortValue for Arc<Plan> {
     const NAME: &'static str = "graph";
 }
 
-/// A mesh that comes from another graph. Only the built-in nodes return one.
+/// A mesh that comes from another graph, or from a loop. Only the built-in nodes return one.
 #[derive(Clone)]
 pub struct Nested(pub(super) Link);
 
@@ -83,12 +99,28 @@ pub(super) enum Link {
     Call { plan: Arc<Plan>, arguments: Arguments, output: String },
     /// From the graph that uses this one.
     Input { index: u32, fallback: Option<Geometry> },
+    /// From a loop: `count` rounds on `start`, or one for each `piece` of it.
+    Loop { start: Geometry, count: u32, piece: Option<Piece> },
+    /// From the loop that this node is in.
+    Item,
 }
 
 impl Nested {
     pub(crate) fn call(cx: &Context, source: &Source, arguments: &Arguments, output: &str) -> Result<Self, NodeError> {
         let plan: Arc<Plan> = cx.file::<Arc<Plan>>(source)?.clone();
         Ok(Self(Link::Call { plan, arguments: arguments.clone(), output: output.to_owned() }))
+    }
+
+    pub(crate) fn repeat(start: Geometry, count: u32) -> Self {
+        Self(Link::Loop { start, count, piece: None })
+    }
+
+    pub(crate) fn for_each(start: Geometry, piece: Piece) -> Self {
+        Self(Link::Loop { start, count: 0, piece: Some(piece) })
+    }
+
+    pub(crate) fn item() -> Self {
+        Self(Link::Item)
     }
 
     pub(crate) fn input(index: u32, fallback: Option<Geometry>) -> Self {

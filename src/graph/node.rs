@@ -75,15 +75,19 @@ pub struct Port {
     pub(crate) carries: ValueType,
     pub(crate) required: bool,
     pub(crate) many: bool,
+    /// Whether it is evaluated once for each round of a loop, and not before its node.
+    pub(crate) is_body: bool,
 }
 
 impl Port {
     /// The input `mesh`, which every modifier has first.
     pub const MESH: Self = Self::required::<Geometry>("mesh");
 
+    pub(crate) const BODY: Self = Self { is_body: true, ..Self::required::<Geometry>("body") };
+
     /// An input that takes exactly one link.
     pub const fn required<T: PortValue>(name: &'static str) -> Self {
-        Self { name, carries: ValueType::of::<T>(), required: true, many: false }
+        Self { name, carries: ValueType::of::<T>(), required: true, many: false, is_body: false }
     }
 
     /// An input that takes one link or none.

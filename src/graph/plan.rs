@@ -3,10 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::bind::{Binding, Variable};
+use super::bind::{self, Binding, Variable};
 use super::value::ValueType;
-use super::{AnyNode, Graph, GraphError, NodeKind, Param, Port, Product, expression};
-use crate::base::{NodeError, Place, words};
+use super::{AnyNode, Graph, GraphError, NodeKind, Param, Places, Port, Product};
+use crate::base::{NodeError, words};
+use crate::expression::is_name;
+use crate::geometry::Geometry;
+use crate::patches::PatchSet;
+use crate::texture::{Surface, Texture};
 
 /// A node whose links are indices into a list of nodes.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +22,7 @@ pub(crate) struct Wired {
     pub inputs: Vec<(String, usize)>,
     pub bindings: Vec<(String, String)>,
     pub bypass: bool,
-    pub place: Option<Place>,
+    pub places: Places,
 }
 
 impl Wired {
@@ -32,7 +36,12 @@ impl Wired {
     }
 
     pub(super) fn error(&self, file: Option<&str>, cause: NodeError) -> GraphError {
-        GraphError { file: file.map(str::to_owned), place: self.place, node: Some(self.name.clone()), cause }
+        GraphError {
+            file: file.map(str::to_owned),
+            place: self.places.of(&cause),
+            node: Some(self.name.clone()),
+            cause,
+        }
     }
 }
 
@@ -41,7 +50,11 @@ pub(crate) struct Planned {
     pub wired: Wired,
     pub kind: NodeKind,
     pub(super) inputs: Vec<(&'static str, usize)>,
+    /// The last node of its body, if it is a loop.
+    pub body: Option<usize>,
     pub(super) bindings: Vec<Binding>,
+    /// Whether it is a texture that a material is made of. The rounds of a loop share those, so they keep their seeds.
+    pub(super) is_for_material: bool,
     /// What keeps the node from running at all.
     pub fault: Option<NodeError>,
 }
@@ -59,33 +72,87 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(file: Option<Arc<str>>, params: Vec<Param>, wired: Vec<Wired>) -> Self {
-        let mut variables: HashMap<&str, Variable> = HashMap::from([("detail", Variable::Detail)]);
-        for (index, node) in wired.iter().enumerate() {
-            variables.extend(node.names().map(|name| (name, Variable::Node(index))));
-        }
-        variables.extend(params.iter().enumerate().map(|(index, param)| (&*param.name, Variable::Param(index))));
-        let resolve = |name: &str| {
-            let known =
-                params.iter().map(|param| &*param.name).chain(wired.iter().flat_map(Wired::names)).chain(["detail"]);
-            let usable = known.filter(|name| expression::is_name(name));
-            variables.get(name).copied().ok_or_else(|| words::unknown("parameter or node", name, usable))
-        };
+        let names = Names::new(&params, &wired);
         let connect = |node: &Wired| {
-            let bindings = node.bindings.iter().map(|(field, text)| Binding::new(&node.node, field, text, resolve));
-            Ok((link(node, &wired)?, bindings.collect::<Result<Vec<Binding>, NodeError>>()?))
+            let links: Vec<(&'static Port, usize)> = link(node, &wired)?;
+            let offers: Vec<Binding> = bind::offers(&node.node, &|name: &str| names.resolve_value(name));
+            Ok((
+                links,
+                offers
+                    .into_iter()
+                    .chain(bind::bindings(&node.node, &node.bindings, &|name| names.resolve(name))?)
+                    .collect(),
+            ))
         };
-        let connections: Vec<Result<_, NodeError>> = wired.iter().map(connect).collect();
+        let connections: Vec<Result<(_, Vec<Binding>), NodeError>> = wired.iter().map(connect).collect();
 
         let mut nodes: Vec<Planned> = Vec::with_capacity(wired.len());
         for (wired, connection) in wired.into_iter().zip(connections) {
             let fault: Option<NodeError> = connection.as_ref().err().cloned();
-            let (inputs, bindings) = connection.unwrap_or_default();
-            nodes.push(Planned { kind: wired.node.kind(), wired, inputs, bindings, fault });
+            let (links, bindings) = connection.unwrap_or_default();
+            let body: Option<usize> = links.iter().find(|(port, _)| port.is_body).map(|&(_, from)| from);
+            let inputs =
+                links.iter().filter(|(port, _)| !port.is_body).map(|&(port, from)| (port.name, from)).collect();
+            nodes.push(Planned {
+                kind: wired.node.kind(),
+                wired,
+                inputs,
+                body,
+                bindings,
+                is_for_material: false,
+                fault,
+            });
         }
         let is_output = |node: &Planned| node.kind.output == ValueType::of::<Product>() && !node.wired.bypass;
         let outputs: Vec<usize> = (0..nodes.len()).filter(|&index| is_output(&nodes[index])).collect();
         mark_cycles(&mut nodes, &outputs);
-        Self { file, params, nodes, outputs }
+        let mut plan = Self { file, params, nodes, outputs };
+        plan.mark_textures_of_materials();
+        plan
+    }
+
+    fn mark_textures_of_materials(&mut self) {
+        let gives = |node: usize, types: &[ValueType]| types.contains(&self.nodes[node].kind.output);
+        let materials = (0..self.nodes.len()).filter(|&node| gives(node, &[ValueType::of::<Arc<Surface>>()]));
+        let mut made_of: Vec<usize> =
+            self.needs(materials, false, |node: usize| gives(node, &[ValueType::of::<Geometry>()]));
+        made_of.retain(|&node: &usize| gives(node, &[ValueType::of::<Texture>(), ValueType::of::<PatchSet>()]));
+        made_of.into_iter().for_each(|node: usize| self.nodes[node].is_for_material = true);
+    }
+
+    /// `roots` and all that they need, short of where `stops` holds. The bodies of loops count only `with_bodies`.
+    pub fn needs(
+        &self,
+        roots: impl IntoIterator<Item = usize>,
+        with_bodies: bool,
+        stops: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
+        let (mut stack, mut seen, mut found) = (Vec::from_iter(roots), vec![false; self.nodes.len()], Vec::new());
+        while let Some(node) = stack.pop() {
+            if !stops(node) && !std::mem::replace(&mut seen[node], true) {
+                let planned: &Planned = &self.nodes[node];
+                stack.extend(planned.inputs.iter().map(|&(_, from)| from).chain(planned.drivers()));
+                stack.extend(planned.body.filter(|_| with_bodies));
+                found.push(node);
+            }
+        }
+        found
+    }
+
+    /// Whether a node depends on the round of a loop around it.
+    #[cfg(feature = "editor")]
+    pub fn reads_a_round(&self, node: usize) -> bool {
+        self.needs([node], false, |_| false).into_iter().map(|own: usize| &self.nodes[own]).any(|own: &Planned| {
+            let mut variables = own.bindings.iter().flat_map(|binding: &Binding| &binding.variables);
+            own.kind.name == "Item" || variables.any(|variable| matches!(variable, Variable::Index | Variable::Item))
+        })
+    }
+
+    /// Why a text among a subgraph's parameters is no expression here.
+    pub(super) fn explain_offer(&self, text: &str) -> String {
+        let wired: Vec<Wired> = self.nodes.iter().map(|node: &Planned| node.wired.clone()).collect();
+        let names = Names::new(&self.params, &wired);
+        Binding::new("", text, bind::Role::Offered, &|name: &str| names.resolve_value(name)).err().unwrap_or_default()
     }
 
     /// The plan of a graph that has no fault anywhere.
@@ -112,40 +179,83 @@ impl Planned {
     pub(super) fn drivers(&self) -> impl Iterator<Item = usize> + '_ {
         self.bindings.iter().flat_map(|binding| &binding.variables).filter_map(|variable| match *variable {
             Variable::Node(index) => Some(index),
-            Variable::Param(_) | Variable::Detail => None,
+            _ => None,
         })
     }
 
     pub(super) fn dependencies(&self) -> impl Iterator<Item = usize> + '_ {
-        self.inputs.iter().map(|&(_, from)| from).chain(self.drivers())
+        self.inputs.iter().map(|&(_, from)| from).chain(self.body).chain(self.drivers())
+    }
+}
+
+/// What expressions can name.
+struct Names<'a> {
+    params: &'a [Param],
+    nodes: &'a [Wired],
+    variables: HashMap<&'a str, Variable>,
+}
+
+impl<'a> Names<'a> {
+    fn new(params: &'a [Param], nodes: &'a [Wired]) -> Self {
+        let mut variables: HashMap<&str, Variable> = Variable::BUILT_IN.into();
+        for (index, node) in nodes.iter().enumerate() {
+            variables.extend(node.names().map(|name| (name, Variable::Node(index))));
+        }
+        variables.extend(params.iter().enumerate().map(|(index, param)| (&*param.name, Variable::Param(index))));
+        Self { params, nodes, variables }
+    }
+
+    fn resolve(&self, name: &str) -> Result<Variable, String> {
+        let known = self.params.iter().map(|param| &*param.name).chain(self.nodes.iter().flat_map(Wired::names));
+        let unknown = || match name {
+            "position" | "normal" | "uv" | "color" | "weight" => {
+                format!("unknown parameter or node `{name}`; did you mean `@{name}`?")
+            }
+            "time" => "unknown parameter or node `time`; add the chain `\"time\": [Time()]`".to_owned(),
+            _ => words::unknown("parameter or node", name, known.filter(|name| is_name(name)).chain(["detail"])),
+        };
+        self.variables.get(name).copied().ok_or_else(unknown)
+    }
+
+    /// The same, but for meshes. A text that only happens to name one must not make a cycle.
+    fn resolve_value(&self, name: &str) -> Result<Variable, String> {
+        let is_mesh = |kind: NodeKind| {
+            [ValueType::of::<Geometry>(), ValueType::of::<Product>()].contains(&kind.output) && !kind.inputs.is_empty()
+        };
+        match self.resolve(name)? {
+            Variable::Node(node) if is_mesh(self.nodes[node].node.kind()) => {
+                Err(format!("`{name}` gives a mesh, which cannot drive a field"))
+            }
+            variable => Ok(variable),
+        }
     }
 }
 
 /// Checks a node's links against its ports. A bypassed node keeps only the link that it hands on.
-fn link(node: &Wired, all: &[Wired]) -> Result<Vec<(&'static str, usize)>, NodeError> {
+fn link(node: &Wired, all: &[Wired]) -> Result<Vec<(&'static Port, usize)>, NodeError> {
     let kind: NodeKind = node.node.kind();
-    let mut links: Vec<(&'static str, usize)> = Vec::new();
+    let mut links: Vec<(&'static Port, usize)> = Vec::new();
     for (name, from) in &node.inputs {
         let unknown = || NodeError::input(words::unknown("input", name, kind.inputs.iter().map(|port| port.name)));
-        let port: &Port = kind.inputs.iter().find(|port| port.name == name).ok_or_else(unknown)?;
+        let port: &'static Port = kind.inputs.iter().find(|port| port.name == name).ok_or_else(unknown)?;
         let (source, given) = (&all[*from].name, all[*from].node.kind().output);
         if given != port.carries {
             let (wanted, given) = (port.carries.name, given.name);
             return Err(NodeError::input(format!("input `{name}` takes a {wanted}, but `{source}` gives a {given}")));
         }
-        if !port.many && links.iter().any(|&(linked, _)| linked == port.name) {
+        if !port.many && links.iter().any(|&(linked, _)| linked == port) {
             return Err(NodeError::input(format!("input `{name}` takes only one link")));
         }
-        links.push((port.name, *from));
+        links.push((port, *from));
     }
     if node.bypass && kind.output != ValueType::of::<Product>() {
         let through: Option<&Port> = kind.inputs.first().filter(|port| port.carries == kind.output);
-        let kept = links.into_iter().find(|&(name, _)| through.is_some_and(|port| port.name == name));
+        let kept = links.into_iter().find(|&(port, _)| through == Some(port));
         return kept
             .map(|link| vec![link])
             .ok_or_else(|| NodeError::input("it is bypassed, but has no input to hand on"));
     }
-    match kind.inputs.iter().find(|port| port.required && links.iter().all(|&(name, _)| name != port.name)) {
+    match kind.inputs.iter().find(|port| port.required && links.iter().all(|(linked, _)| linked != port)) {
         Some(port) => Err(NodeError::input(format!("input `{}` needs a {}", port.name, port.carries.name))),
         None => Ok(links),
     }

@@ -11,6 +11,7 @@ use super::Pose;
 use crate::base::NodeError;
 use crate::cloud::FlatCloud;
 use crate::geometry::Geometry;
+use crate::measure::Measures;
 use crate::patches::PatchSet;
 use crate::retile::Attachment;
 use crate::texture::{Bitmap, Surface, Texture};
@@ -64,14 +65,22 @@ impl PortValue for Geometry {
     const NAME: &'static str = "mesh";
 
     fn heap_bytes(&self) -> usize {
-        let copies =
-            self.instances.iter().map(|each| size_of_val(&*each.transforms) + PortValue::heap_bytes(&*each.geometry));
+        let copies = self.instances.iter().map(|each| {
+            size_of_val(&*each.transforms) + each.attributes.heap_bytes() + PortValue::heap_bytes(&*each.geometry)
+        });
         self.mesh.heap_bytes() + copies.sum::<usize>()
     }
 
     fn check(&self) -> Result<(), NodeError> {
         if !self.instances.iter().flat_map(|each| &*each.transforms).all(|transform| transform.is_finite()) {
             return Err(NodeError::input("the transform of an instance is not finite"));
+        }
+        for (each, (name, attribute)) in
+            self.instances.iter().flat_map(|each| each.attributes.iter().map(move |own| (each, own)))
+        {
+            if attribute.len() != each.transforms.len() || !attribute.is_finite() {
+                return Err(NodeError::input(format!("attribute `{name}` needs one finite value for each copy")));
+            }
         }
         Ok(self.mesh.validate_values()?)
     }
@@ -135,6 +144,7 @@ drivers! {
     Vec3: "vector",
     Color: "colour",
     Pose: "pose",
+    Measures: "set of measures",
     Vec<(f32, Color)>: "palette",
     Vec<Vec2>: "curve",
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bevy::math::{Vec2, Vec3, Vec4};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{PolyMesh, Topology};
+use super::{Attribute, PolyMesh, Topology};
 
 /// The faces of one material slot, with vertices split wherever their corners differ.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,8 @@ pub(crate) struct VertexBuffers {
     pub uvs: Vec<Vec<Vec2>>,
     /// The first colour channel, or nothing.
     pub colors: Vec<Vec4>,
+    /// The numbers of each further attribute that was asked for, vertex by vertex.
+    pub extras: Vec<Vec<f32>>,
     pub indices: Vec<u32>,
 }
 
@@ -36,7 +38,7 @@ const NONE: u32 = u32::MAX;
 impl PolyMesh {
     /// Buffers for each material slot in use, in the order of the slots.
     pub(crate) fn vertex_buffers(&self) -> Vec<VertexBuffers> {
-        self.buffer_layout(&self.triangles(), false).fill(self)
+        self.buffer_layout(&self.triangles(), false, &[]).fill(self)
     }
 
     /// A hash of all that decides the [`buffer_layout`](Self::buffer_layout).
@@ -50,8 +52,13 @@ impl PolyMesh {
     /// The layout for the mesh's own [`triangles`](Self::triangles).
     ///
     /// `for_tangents` also splits corners that have the same UV but a seam between them, since the
-    /// texture may lie differently on each.
-    pub(crate) fn buffer_layout(&self, triangles: &[[u32; 3]], for_tangents: bool) -> BufferLayout {
+    /// texture may lie differently on each. `extras` are further attributes, on the corners.
+    pub(crate) fn buffer_layout(
+        &self,
+        triangles: &[[u32; 3]],
+        for_tangents: bool,
+        extras: &[Attribute],
+    ) -> BufferLayout {
         let topology: &Topology = &self.topology;
         let stored: Option<&[Vec3]> = self.stored_normals();
         let fans: Vec<u32> = if stored.is_some() { Vec::new() } else { self.shading_fans().into_firsts() };
@@ -68,6 +75,7 @@ impl PolyMesh {
                 && islands.as_ref().is_none_or(|islands| islands[a] == islands[b])
                 && uvs.iter().all(|uv| uv[a] == uv[b])
                 && colors.is_none_or(|colors| colors[a] == colors[b])
+                && extras.iter().all(|extra: &Attribute| extra.at(a) == extra.at(b))
         };
 
         let mut runs: BTreeMap<u32, Vec<&[[u32; 3]]>> = BTreeMap::new();
@@ -103,7 +111,11 @@ impl PolyMesh {
             let uvs: Vec<Vec<Vec2>> = uvs.iter().map(|uv| each().map(|corner| uv[corner]).collect()).collect();
             let colors: Vec<Vec4> =
                 colors.map(|colors| each().map(|corner| colors[corner]).collect()).unwrap_or_default();
-            (VertexBuffers { material_slot, uvs, colors, indices, ..VertexBuffers::default() }, corners)
+            let numbers = |extra: &Attribute| {
+                each().flat_map(|corner| &extra.numbers()[corner * extra.width()..][..extra.width()]).copied().collect()
+            };
+            let extras: Vec<Vec<f32>> = extras.iter().map(numbers).collect();
+            (VertexBuffers { material_slot, uvs, colors, extras, indices, ..VertexBuffers::default() }, corners)
         };
         let slots: Vec<(VertexBuffers, Vec<u32>)> = runs.into_iter().map(&mut lay_out).collect();
         BufferLayout { fans, slots }

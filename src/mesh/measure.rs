@@ -18,6 +18,20 @@ impl PolyMesh {
         vertices.map(|vertex| self.positions[vertex]).sum::<Vec3>() / count
     }
 
+    /// The area of a face, as seen along its normal.
+    pub(crate) fn face_area(&self, face: usize) -> f32 {
+        let area: Vec3 = super::area_vector(self.topology.corners(face), |corner: usize| self.corner_position(corner));
+        (area.as_dvec3().length() / 2.0) as f32
+    }
+
+    /// The radians by which the surface turns at an edge: positive on a ridge, negative in a valley, 0 on a border.
+    pub(crate) fn bend(&self, edge: usize) -> f32 {
+        let Some(twin) = self.topology.twin(edge) else { return 0.0 };
+        let [here, there] = [edge, twin].map(|side: usize| self.face_normal(self.topology.face(side)));
+        let (turn, along) = (here.cross(there), self.corner_position(twin) - self.corner_position(edge));
+        libm::atan2f(turn.length(), here.dot(there) + 0.0).copysign(turn.dot(along))
+    }
+
     /// The surface area.
     pub fn area(&self) -> f64 {
         self.triangle_points().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()

@@ -3,8 +3,8 @@
 use bevy::math::Vec3;
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
 use parry3d::partitioning::{Bvh, BvhBuildStrategy};
-use parry3d::query::PointQueryWithLocation;
-use parry3d::shape::TriMesh;
+use parry3d::query::{PointQuery, PointQueryWithLocation, Ray};
+use parry3d::shape::{TriMesh, Triangle};
 
 use super::PolyMesh;
 use crate::base::math;
@@ -50,6 +50,26 @@ impl SurfaceSearch {
         found.map_or(f32::INFINITY, |(nearest, _)| nearest.point.distance(point))
     }
 
+    /// The distance, or `reach` if that is less.
+    pub fn distance_up_to(&self, point: Vec3, reach: f32) -> f32 {
+        let found = self.tree.project_local_point_and_get_location_with_max_dist(point, false, reach);
+        found.map_or(reach, |(nearest, _)| nearest.point.distance(point).min(reach))
+    }
+
+    /// How far a ray goes along a unit `direction` before it meets either side of a face, if that is within `reach`.
+    pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<f32> {
+        // Möller and Trumbore (1997), with each triangle a little wider, so that no ray slips between two.
+        const OVERLAP: f32 = 1e-4;
+        let to_triangle = |triangle: u32, _| {
+            let Triangle { a, b, c } = self.tree.triangle(triangle);
+            let (across, back) = (direction.cross(c - a), (origin - a).cross(b - a));
+            let [u, v, length] =
+                [(origin - a).dot(across), direction.dot(back), (c - a).dot(back)].map(|own| own / (b - a).dot(across));
+            (u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP && length >= 0.0).then_some(length)
+        };
+        self.tree.bvh().cast_ray(&Ray::new(origin, direction), reach, to_triangle).map(|(_, length)| length)
+    }
+
     /// The triangles whose boxes touch the box from `low` to `high`.
     pub fn within(&self, low: Vec3, high: Vec3) -> Vec<usize> {
         self.tree.bvh().intersect_aabb(&Aabb::new(low, high)).map(|triangle: u32| triangle as usize).collect()
@@ -76,5 +96,28 @@ impl BoxTree {
     fn aabb(low: Vec3, high: Vec3) -> Aabb {
         let [low, high] = [low, high].map(|corner: Vec3| corner.max(Vec3::splat(-1e12)).min(Vec3::splat(1e12)));
         Aabb::new(low, high)
+    }
+}
+
+/// A tree of line segments.
+pub(crate) struct SegmentSearch {
+    tree: BoxTree,
+    pub segments: Vec<[Vec3; 2]>,
+}
+
+impl SegmentSearch {
+    pub fn new(segments: Vec<[Vec3; 2]>) -> Self {
+        Self { tree: BoxTree::new(segments.iter().map(|&[from, to]| (from.min(to), from.max(to)))), segments }
+    }
+
+    /// The nearest segment within `reach` of a point, and its distance.
+    pub fn nearest(&self, point: Vec3, reach: f32) -> Option<(usize, f32)> {
+        let to_segment = |leaf: u32, _| {
+            let [from, to] = self.segments[leaf as usize];
+            Some(math::distance_to_segment(point, from, to))
+        };
+        let found =
+            self.tree.0.find_best(reach, |node, _| node.aabb().distance_to_local_point(point, true), to_segment);
+        found.map(|(leaf, distance): (u32, f32)| (leaf as usize, distance))
     }
 }

@@ -7,6 +7,7 @@ use bevy::math::{Affine3A, Mat3, Quat, Vec3};
 use super::faces::reverse;
 use crate::base::{math, parallel};
 use crate::mesh::{DisjointSets, PolyMesh, Topology};
+use crate::varying::Varying;
 
 /// A box in space.
 #[derive(Clone, Copy)]
@@ -95,8 +96,23 @@ fn in_selected_parts(mesh: &PolyMesh) -> Vec<bool> {
         .collect()
 }
 
-pub(crate) fn translate(mesh: &PolyMesh, offset: Vec3) -> PolyMesh {
-    deform_linearly(mesh, Mat3::IDENTITY, |position: Vec3, weight: f32| position + offset * weight)
+pub(crate) fn translate(mesh: &PolyMesh, offset: Varying<Vec3>) -> PolyMesh {
+    if let Some(offset) = offset.uniform() {
+        return deform_linearly(mesh, Mat3::IDENTITY, |position: Vec3, weight: f32| position + offset * weight);
+    }
+    if mesh.selection().is_empty() {
+        return mesh.clone();
+    }
+    // The offsets become the positions, since fresh memory costs more than the sums do.
+    let mut moved: Vec<Vec3> = offset.into_values(mesh.positions().len());
+    parallel::for_chunks(&mut moved, 32_768, |first: usize, moved: &mut [Vec3]| {
+        let pairs = moved.iter_mut().zip(&mesh.positions()[first..]);
+        match mesh.selection() {
+            all if all.is_all() => pairs.for_each(|(own, old)| *own += *old),
+            some => (first..).zip(pairs).for_each(|(vertex, (own, old))| *own = *old + *own * some.weight(vertex)),
+        }
+    });
+    mesh.with_positions(moved)
 }
 
 pub(crate) fn apply_affine(mesh: &PolyMesh, map: &Affine3A) -> PolyMesh {
@@ -106,7 +122,22 @@ pub(crate) fn apply_affine(mesh: &PolyMesh, map: &Affine3A) -> PolyMesh {
 }
 
 /// Turns each vertex by its weight's share of `degrees`, so a twist keeps its radius.
-pub(crate) fn rotate(mesh: &PolyMesh, center: Vec3, unit_axis: Vec3, degrees: f32) -> PolyMesh {
+pub(crate) fn rotate(
+    mesh: &PolyMesh,
+    center: &Varying<Vec3>,
+    unit_axis: &Varying<Vec3>,
+    degrees: &Varying<f32>,
+) -> PolyMesh {
+    let (Some(center), Some(unit_axis), Some(degrees)) = (center.uniform(), unit_axis.uniform(), degrees.uniform())
+    else {
+        return deform(mesh, |vertex: usize, position: Vec3, weight: f32| match unit_axis.at(vertex) {
+            Vec3::ZERO => position,
+            axis => {
+                center.at(vertex)
+                    + math::axis_rotation(axis, degrees.at(vertex) * weight) * (position - center.at(vertex))
+            }
+        });
+    };
     let whole: Quat = math::axis_rotation(unit_axis, degrees);
     deform_linearly(mesh, Mat3::from_quat(whole), |position: Vec3, weight: f32| {
         let rotation: Quat = if weight == 1.0 { whole } else { math::axis_rotation(unit_axis, degrees * weight) };
@@ -115,12 +146,20 @@ pub(crate) fn rotate(mesh: &PolyMesh, center: Vec3, unit_axis: Vec3, degrees: f3
 }
 
 /// Scales about `pivot`, rotates about it, and then moves by `offset`.
-pub(crate) fn transform(mesh: &PolyMesh, pivot: Vec3, scale: Vec3, rotation: Vec3, offset: Vec3) -> PolyMesh {
-    let linear =
-        |weight: f32| math::euler_rotation(rotation * weight) * Mat3::from_diagonal(Vec3::ONE.lerp(scale, weight));
-    let whole: Mat3 = linear(1.0);
+pub(crate) fn transform(mesh: &PolyMesh, [pivot, scale, rotation, offset]: [Varying<Vec3>; 4]) -> PolyMesh {
+    let linear = |vertex: usize, weight: f32| {
+        math::euler_rotation(rotation.at(vertex) * weight)
+            * Mat3::from_diagonal(Vec3::ONE.lerp(scale.at(vertex), weight))
+    };
+    let place = |vertex: usize, linear: Mat3, position: Vec3, weight: f32| {
+        pivot.at(vertex) + linear * (position - pivot.at(vertex)) + offset.at(vertex) * weight
+    };
+    if [&pivot, &scale, &rotation, &offset].iter().any(|field| field.uniform().is_none()) {
+        return deform(mesh, |vertex, position, weight| place(vertex, linear(vertex, weight), position, weight));
+    }
+    let whole: Mat3 = linear(0, 1.0);
     deform_linearly(mesh, whole, |position: Vec3, weight: f32| {
-        pivot + (if weight == 1.0 { whole } else { linear(weight) }) * (position - pivot) + offset * weight
+        place(0, if weight == 1.0 { whole } else { linear(0, weight) }, position, weight)
     })
 }
 

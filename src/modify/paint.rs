@@ -5,13 +5,15 @@ use bevy::math::{Vec2, Vec4};
 use crate::base::parallel;
 use crate::mesh::PolyMesh;
 use crate::texture::TexturePoint;
+use crate::varying::Varying;
 
-/// Blends a colour channel towards `color` by each vertex's weight, or sets it on just the selected
-/// faces if `per_face`.
+/// Blends a colour channel towards `tint` times `color` by each vertex's weight, or sets it on just the selected
+/// faces if `per_face`. The tint is that of each face then, and otherwise that of each corner.
 pub(crate) fn paint(
     mesh: &PolyMesh,
     channel: usize,
     per_face: bool,
+    tint: &Varying<Vec4>,
     color: impl Fn(TexturePoint) -> Vec4 + Sync,
 ) -> PolyMesh {
     let (topology, selection) = (mesh.topology(), mesh.selection());
@@ -19,9 +21,9 @@ pub(crate) fn paint(
     if selection.is_empty() || mesh.is_empty() {
         return painted;
     }
-    let point = |corner: usize| {
-        TexturePoint::new(mesh.uvs(0).map_or(Vec2::ZERO, |uvs| uvs[corner]), mesh.corner_position(corner))
-    };
+    let uvs: Option<&[Vec2]> = mesh.uvs(0);
+    let point =
+        |corner: usize| TexturePoint::new(uvs.map_or(Vec2::ZERO, |uvs| uvs[corner]), mesh.corner_position(corner));
     // Most corners of a vertex have the same UV, and so share one sample.
     let firsts: Vec<u32> = topology.first_corners();
     let shared: Vec<Vec4> = parallel::map(firsts.len(), 1024, |vertex: usize| color(point(firsts[vertex] as usize)));
@@ -35,7 +37,8 @@ pub(crate) fn paint(
             if weight > 0.0 {
                 let vertex: usize = topology.vertex(corner);
                 let is_shared: bool = point(corner) == point(firsts[vertex] as usize);
-                *old = old.lerp(if is_shared { shared[vertex] } else { color(point(corner)) }, weight);
+                let tint: Vec4 = tint.at(if per_face { topology.face(corner) } else { corner });
+                *old = old.lerp(tint * if is_shared { shared[vertex] } else { color(point(corner)) }, weight);
             }
         }
     });

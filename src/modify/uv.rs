@@ -26,16 +26,25 @@ pub enum Projection {
     Cube,
 }
 
-/// Maps the selected faces.
-pub(crate) fn project_uvs(mesh: &PolyMesh, channel: usize, projection: Projection, frame: Frame) -> PolyMesh {
-    let (unturn, inverse): (Mat3, Vec3) = (math::euler_rotation(frame.rotation).transpose(), frame.inverse_size());
+/// Maps each selected face from its `frame`.
+pub(crate) fn project_uvs(
+    mesh: &PolyMesh,
+    channel: usize,
+    projection: Projection,
+    frame: impl Fn(usize) -> Frame,
+) -> PolyMesh {
     let mut mapped: PolyMesh = mesh.clone();
     if mesh.selected_faces().next().is_none() {
         return mapped;
     }
     let all: &mut [Vec2] = mapped.uvs_mut(channel);
     let mut points: Vec<Vec3> = Vec::new();
+    let (mut rotation, mut unturn): (Vec3, Mat3) = (Vec3::NAN, Mat3::IDENTITY);
     for face in mesh.selected_faces() {
+        let (frame, inverse): (Frame, Vec3) = (frame(face), frame(face).inverse_size());
+        if frame.rotation != rotation {
+            (rotation, unturn) = (frame.rotation, math::euler_rotation(frame.rotation).transpose());
+        }
         let corners = mesh.topology().corners(face);
         points.clear();
         points.extend(corners.clone().map(|corner| unturn * (mesh.corner_position(corner) - frame.center) * inverse));

@@ -6,11 +6,19 @@ use super::deform::{Frame, deform};
 use crate::base::{NodeError, math};
 use crate::mesh::PolyMesh;
 use crate::parameters;
+use crate::varying::Varying;
 
 /// Bends the line from `start` along the unit vector `along` into an arc towards `toward`, which is
 /// a unit vector at right angles to it (Barr 1984). Beyond `length` it runs straight on.
-pub(crate) fn bend(mesh: &PolyMesh, start: Vec3, [along, toward]: [Vec3; 2], length: f32, degrees: f32) -> PolyMesh {
-    deform(mesh, |_, position: Vec3, weight: f32| {
+pub(crate) fn bend(
+    mesh: &PolyMesh,
+    start: &Varying<Vec3>,
+    [along, toward]: [Vec3; 2],
+    length: &Varying<f32>,
+    degrees: &Varying<f32>,
+) -> PolyMesh {
+    deform(mesh, |vertex: usize, position: Vec3, weight: f32| {
+        let (start, length, degrees) = (start.at(vertex), length.at(vertex), degrees.at(vertex));
         let (ahead, aside) = ((position - start).dot(along), (position - start).dot(toward));
         let on_arc: f32 = ahead.clamp(0.0, length);
         let turned: f32 = degrees * weight * (on_arc / length);

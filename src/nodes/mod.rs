@@ -13,6 +13,7 @@ macro_rules! built_in {
     };
 }
 
+mod attributes;
 mod clouds;
 mod generators;
 mod mapping;
@@ -24,6 +25,7 @@ mod textures;
 mod tiling;
 mod values;
 
+pub use attributes::*;
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 pub use clouds::*;
@@ -38,7 +40,7 @@ pub use tiling::*;
 pub use values::*;
 
 use crate::mesh::PolyMesh;
-use crate::{KilnNode, NodeError, modify};
+use crate::{KilnNode, NodeError, Varying, modify};
 
 /// Something that wants to hear of every built-in node.
 pub(crate) trait NodeVisitor {
@@ -49,6 +51,7 @@ pub(crate) fn visit_built_in(visitor: &mut impl NodeVisitor) {
     generators::visit(visitor);
     selection::visit(visitor);
     modifiers::visit(visitor);
+    attributes::visit(visitor);
     mapping::visit(visitor);
     textures::visit(visitor);
     materials::visit(visitor);
@@ -65,8 +68,9 @@ fn direction(field: &str, vector: Vec3) -> Result<Vec3, NodeError> {
 }
 
 /// A `center` field as a point, which may be `relative` to the middle of the selection.
-fn pivot(mesh: &PolyMesh, center: Vec3, relative: bool) -> Vec3 {
-    if relative { center + modify::selection_center(mesh) } else { center }
+fn pivot(mesh: &PolyMesh, center: Varying<Vec3>, relative: bool) -> Varying<Vec3> {
+    let middle: Option<Vec3> = relative.then(|| modify::selection_center(mesh));
+    center.map(|own: Vec3| middle.map_or(own, |middle: Vec3| own + middle))
 }
 
 fn check_hole(hole: f32, radius: f32) -> Result<(), NodeError> {

@@ -6,6 +6,7 @@ use super::{Element, Operation, snap};
 use crate::base::{math, parallel};
 use crate::mesh::{PolyMesh, Selection, Topology};
 use crate::texture::SurfaceSampler;
+use crate::varying::Varying;
 
 /// The faces whose normals are within `degrees` of a unit direction.
 pub(crate) fn by_normal(mesh: &PolyMesh, direction: Vec3, degrees: f32) -> Selection {
@@ -43,6 +44,19 @@ pub(crate) fn by_texture(
             let bright = |face: usize| value(&mut topology.corners(face)) >= threshold;
             snap::of_faces(topology, parallel::map(topology.face_count(), 1024, bright), fringe)
         }
+    }
+}
+
+/// The elements where `values` reach 1, fading down to 0. Faces and edges have no fade, and need only one half.
+pub(crate) fn by_values(mesh: &PolyMesh, values: &Varying<f32>, element: Element) -> Selection {
+    let (topology, is_chosen) = (mesh.topology(), |own: usize| values.at(own) >= 0.5);
+    match element {
+        Element::Vertex => Selection::from_weights(
+            topology,
+            (0..topology.vertex_count()).map(|own| values.at(own).clamp(0.0, 1.0)).collect(),
+        ),
+        Element::Edge => Selection::from_edges(topology, &Vec::from_iter((0..topology.corner_count()).map(is_chosen))),
+        Element::Face => Selection::from_faces(topology, (0..topology.face_count()).map(is_chosen).collect()),
     }
 }
 

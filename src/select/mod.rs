@@ -12,7 +12,7 @@ mod snap;
 mod volume;
 pub mod volumes;
 
-pub(crate) use criteria::{by_normal, by_texture, combine, invert};
+pub(crate) use criteria::{by_normal, by_texture, by_values, combine, invert};
 pub use falloff::Falloff;
 pub(crate) use ideal::cut_and_select;
 pub(crate) use reach::{grow, shrink};

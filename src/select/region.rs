@@ -70,7 +70,7 @@ impl<'a> Brush<'a> {
     /// The surface of each volume counts as inside it, so one that lies flush with a face takes
     /// effect on that face, whether it adds or removes.
     /// Beyond `limit`, it is only some distance on the right side.
-    pub(super) fn distance_up_to(&self, point: Vec3, limit: f32, was_selected: bool) -> f32 {
+    pub fn distance_up_to(&self, point: Vec3, limit: f32, was_selected: bool) -> f32 {
         let slack: f32 = ON_SURFACE * point.abs().max_element().max(0.1);
         let limit: f32 = 1.01 * limit + 4.0 * slack;
         let start: f32 = if was_selected { f32::NEG_INFINITY } else { f32::INFINITY };

@@ -5,7 +5,7 @@ use bevy::reflect::Reflect;
 
 use super::Brush;
 use crate::base::parallel;
-use crate::mesh::{PolyMesh, Selection, Topology};
+use crate::mesh::{Domain, PolyMesh, Selection, Topology};
 
 /// Which parts of a mesh are tested.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -18,6 +18,16 @@ pub enum Element {
     Edge,
     /// The centre of each face.
     Face,
+}
+
+impl Element {
+    pub(crate) fn domain(self) -> Domain {
+        match self {
+            Self::Vertex => Domain::Vertex,
+            Self::Edge => Domain::Edge,
+            Self::Face => Domain::Face,
+        }
+    }
 }
 
 /// What `brush` selects of a mesh, starting from its selection if `extend`, and else from nothing.

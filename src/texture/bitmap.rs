@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 use bevy::math::{BVec2, UVec2, Vec2, Vec4};
 
 use super::{Filter, Sampling, Wrap};
+use crate::base::color::{linear_to_srgb, srgb_to_linear};
 use crate::base::parallel;
 
 /// How a [`Bitmap`]'s bytes stand for values.
@@ -202,14 +203,6 @@ static BYTE_OF_LINEAR: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let byte = |step: u16| (linear_to_srgb(f32::from(step) / f32::from(u16::MAX)) * 255.0 + 0.5) as u8;
     (0..=u16::MAX).map(byte).collect()
 });
-
-pub(crate) fn srgb_to_linear(value: f32) -> f32 {
-    if value <= 0.04045 { value / 12.92 } else { libm::powf((value + 0.055) / 1.055, 2.4) }
-}
-
-pub(crate) fn linear_to_srgb(value: f32) -> f32 {
-    if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * libm::powf(value, 1.0 / 2.4) - 0.055 }
-}
 
 impl Encoding {
     fn encode(self, value: Vec4) -> [u8; 4] {

@@ -1,14 +1,17 @@
-//! Perlin and Worley noise on a shuffled lattice.
+//! Kinds of noise on a shuffled lattice.
 //!
 //! The shuffle is the `noise` crate's, and Perlin noise has the same values as there. That crate's
-//! own functions hash each corner afresh and branch on it, which took most of a displacement's
+//! own Perlin functions hash each corner afresh and branch on it, which took most of a displacement's
 //! time, and its Worley noise skips neighbours and so has steps in it.
 //!
 //! The shuffle repeats after 256 cells. It therefore serves only the *home*, which is one such period
 //! of the first octave around the origin. Lattice points beyond that get a hash of their whole numbers.
 
 use bevy::math::{DVec3, I64Vec3, Vec3A};
+use noise::core::super_simplex::{super_simplex_2d, super_simplex_3d};
+use noise::core::value::{value_2d, value_3d};
 use noise::permutationtable::{NoiseHasher, PermutationTable};
+use smallvec::SmallVec;
 
 /// The cells after which the shuffle repeats.
 const PERIOD: f64 = 256.0;
@@ -136,6 +139,59 @@ impl Lattice {
             }
         }
         nearest.sqrt()
+    }
+
+    /// A grey for the cell of the nearest of those points, and the distance to that cell's border.
+    pub fn voronoi(&self, cells: &Cells, point: DVec3, is_flat: bool) -> (f32, f32) {
+        let Cell { steps: [xs, ys, zs], within, .. } = cells.locate(point);
+        let (scale, layers) = if is_flat { (Vec3A::new(1.0, 1.0, 0.0), 9..18) } else { (Vec3A::ONE, 0..27) };
+        let site = |index: usize| {
+            let (x, y, z) = (index % 3, index / 3 % 3, index / 9);
+            let hash: u8 = self.hash(cells, xs[x], ys[y], Some(zs[z]));
+            (hash, (Vec3A::new(x as f32, y as f32, z as f32) - 1.0 + self.points[usize::from(hash)] - within) * scale)
+        };
+        let sites: SmallVec<[(u8, Vec3A); 27]> = layers.map(site).collect();
+        let nearest = sites.iter().min_by(|a, b| a.1.length_squared().total_cmp(&b.1.length_squared()));
+        let (hash, own) = nearest.copied().unwrap_or_default();
+        let to_border = |&(_, other): &(u8, Vec3A)| Some((own + other).dot((other - own).try_normalize()?) / 2.0);
+        (f32::from(hash) / 255.0, sites.iter().filter_map(to_border).fold(1.0, f32::min))
+    }
+
+    /// From -1 to 1, by the crate's smooth variant of simplex noise.
+    pub fn simplex(&self, cells: &Cells, point: DVec3, is_flat: bool) -> f32 {
+        let (hasher, point) = (Hasher(self, cells), within_range(point));
+        (0.8 * if is_flat {
+            super_simplex_2d(point.truncate().to_array().into(), &hasher)
+        } else {
+            super_simplex_3d(point.to_array().into(), &hasher)
+        }) as f32
+    }
+
+    /// From -1 to 1, by the crate's value noise.
+    pub fn value(&self, cells: &Cells, point: DVec3, is_flat: bool) -> f32 {
+        let (hasher, point) = (Hasher(self, cells), within_range(point));
+        (0.8 * if is_flat {
+            value_2d(point.truncate().to_array().into(), &hasher)
+        } else {
+            value_3d(point.to_array().into(), &hasher)
+        }) as f32
+    }
+}
+
+/// The crate's functions count cells in an `isize`, which has 32 bits on the web.
+fn within_range(point: DVec3) -> DVec3 {
+    DVec3::select(point.abs().cmplt(DVec3::splat(5e8)), point, DVec3::ZERO)
+}
+
+/// Gives the crate's functions a lattice that tiles or never repeats, as ours do.
+struct Hasher<'a>(&'a Lattice, &'a Cells);
+
+impl NoiseHasher for Hasher<'_> {
+    fn hash(&self, steps: &[isize]) -> usize {
+        let step = |axis: usize| {
+            steps.get(axis).map(|&own| self.1.period.map_or(own as i64, |period| (own as i64).rem_euclid(period)))
+        };
+        self.0.hash(self.1, step(0).unwrap_or(0), step(1).unwrap_or(0), step(2)).into()
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bitmap;
 mod blend;
+mod courses;
 mod lattice;
 mod maps;
 mod noise;
@@ -12,17 +13,19 @@ mod sampling;
 mod surface;
 
 pub use bitmap::{Bitmap, Encoding};
-pub(crate) use bitmap::{linear_to_srgb, srgb_to_linear};
 pub use blend::BlendMode;
 pub(crate) use blend::{encode_slope, normal_map};
+pub(crate) use courses::Courses;
 pub(crate) use maps::{Maps, as_data};
 pub use noise::NoiseKind;
 pub(crate) use noise::{Noise, NoiseOptions};
-pub(crate) use palette::{Ramp, linear, linear_rgba};
-pub(crate) use pattern::brightness;
+pub(crate) use palette::{Ramp, linear_rgba};
 pub use pattern::{Pattern, Space, Texture, TexturePoint};
+pub(crate) use pattern::{Reads, brightness};
 pub(crate) use sampler::SurfaceSampler;
 pub use sampling::{Filter, Wrap};
 pub(crate) use sampling::{Placement, Sampling};
 pub(crate) use surface::Optics;
 pub use surface::{Outline, Shading, Surface, Transparency};
+
+pub(crate) use crate::base::color::{linear, linear_to_srgb, srgb_to_linear};

@@ -19,6 +19,23 @@ pub enum NoiseKind {
     Ridged,
     /// The distance to the nearest of some random points, like cells or craters.
     Worley,
+    /// Like `Fbm`, with no trace of a square grid. It cannot be `tileable`.
+    Simplex,
+    /// Random greys on a grid, blended. It is blockier than `Fbm`.
+    Value,
+    /// Round lumps with dark creases between them, like cumulus or pebbles.
+    Billow,
+    /// One flat grey for each of the cells of `Worley`, like flagstones. It has no octaves.
+    Cells,
+    /// The distance to the borders of those cells, which are black. It has no octaves.
+    Cracks,
+}
+
+impl NoiseKind {
+    /// Whether an octave goes from -1 to 1, and not from 0.
+    fn is_signed(self) -> bool {
+        matches!(self, Self::Perlin | Self::Fbm | Self::Simplex | Self::Value)
+    }
 }
 
 /// How a [`Noise`] looks.
@@ -64,7 +81,8 @@ impl Noise {
         let next = |&(frequency, strength): &(f64, f32)| {
             Some((frequency * f64::from(options.lacunarity), strength * options.gain))
         };
-        let count: u32 = if kind == NoiseKind::Perlin { 1 } else { options.octaves };
+        let count: u32 =
+            if matches!(kind, NoiseKind::Perlin | NoiseKind::Cells | NoiseKind::Cracks) { 1 } else { options.octaves };
         let rounded = |frequency: f64| if tileable { frequency.round().clamp(1.0, 1e9) } else { frequency };
         let octave = |((frequency, strength), number): ((f64, f32), u32)| {
             let frequency: f64 = rounded(frequency);
@@ -77,11 +95,9 @@ impl Noise {
         let octaves: Vec<Octave> =
             std::iter::successors(Some((f64::from(options.frequency), 1.0)), next).zip(1..=count).map(octave).collect();
         let strengths = octaves.iter().map(|octave| octave.strength);
-        let total: f32 = match kind {
-            // Independent octaves add up in their squares, so this keeps the contrast of one.
-            NoiseKind::Perlin | NoiseKind::Fbm => strengths.map(|strength| strength * strength).sum::<f32>().sqrt(),
-            NoiseKind::Ridged | NoiseKind::Worley => strengths.sum(),
-        };
+        // Independent octaves add up in their squares, so this keeps the contrast of one.
+        let total: f32 =
+            if kind.is_signed() { strengths.map(|own| own * own).sum::<f32>().sqrt() } else { strengths.sum() };
         Self { kind, space, offset, lattice: Lattice::new(seed), octaves, total }
     }
 
@@ -99,16 +115,22 @@ impl Pattern for Noise {
         let (point, is_flat): (DVec3, bool) = (self.locate(at).as_dvec3(), self.space == Space::Flat);
         let layer = |octave: &Octave| {
             let point: DVec3 = point * octave.frequency + octave.shift;
-            let value: f32 = if self.kind == NoiseKind::Worley {
-                self.lattice.worley(&octave.cells, point, is_flat)
-            } else {
-                self.lattice.perlin(&octave.cells, point, is_flat)
+            let (lattice, cells) = (&self.lattice, &octave.cells);
+            let perlin = || lattice.perlin(cells, point, is_flat);
+            let value: f32 = match self.kind {
+                NoiseKind::Perlin | NoiseKind::Fbm => perlin(),
+                NoiseKind::Ridged => (1.0 - perlin().abs()).powi(2),
+                NoiseKind::Billow => (1.6 * perlin().abs()).min(1.0),
+                NoiseKind::Worley => lattice.worley(cells, point, is_flat),
+                NoiseKind::Simplex => lattice.simplex(cells, point, is_flat),
+                NoiseKind::Value => lattice.value(cells, point, is_flat),
+                NoiseKind::Cells => lattice.voronoi(cells, point, is_flat).0,
+                NoiseKind::Cracks => 2.0 * lattice.voronoi(cells, point, is_flat).1,
             };
-            octave.strength
-                * if self.kind == NoiseKind::Ridged { (1.0 - value.abs()) * (1.0 - value.abs()) } else { value }
+            octave.strength * value
         };
         let mean: f32 = self.octaves.iter().map(layer).sum::<f32>() / self.total;
-        let grey: f32 = if matches!(self.kind, NoiseKind::Perlin | NoiseKind::Fbm) { 0.5 + 0.5 * mean } else { mean };
+        let grey: f32 = if self.kind.is_signed() { 0.5 + 0.5 * mean } else { mean };
         Vec4::splat(grey.clamp(0.0, 1.0)).with_w(1.0)
     }
 }

@@ -1,18 +1,9 @@
 //! Colours along a scale.
 
-use bevy::color::{Color, ColorToComponents, LinearRgba, Srgba};
+use bevy::color::{Color, ColorToComponents, LinearRgba};
 use bevy::math::Vec4;
 
-use super::{linear_to_srgb, srgb_to_linear};
-
-/// A colour as linear RGBA, converted in the same way on every platform.
-pub(crate) fn linear(color: Color) -> Vec4 {
-    if let Color::LinearRgba(LinearRgba { red, green, blue, alpha }) = color {
-        return Vec4::new(red, green, blue, alpha);
-    }
-    let Srgba { red, green, blue, alpha } = color.into();
-    Vec4::new(srgb_to_linear(red), srgb_to_linear(green), srgb_to_linear(blue), alpha)
-}
+use crate::base::color::{linear, linear_to_srgb, srgb_to_linear};
 
 /// Like [`linear`], for a material.
 pub(crate) fn linear_rgba(color: Color) -> LinearRgba {

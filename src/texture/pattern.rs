@@ -26,6 +26,11 @@ impl TexturePoint {
         Self { uv, position, clamped: BVec2::FALSE }
     }
 
+    /// The point that lies at these coordinates of a texture which has been moved.
+    pub(crate) fn moved(self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        Self::new(map(self.uv.extend(0.0)).truncate(), map(self.position))
+    }
+
     /// The same point of a surface on which images do not repeat along these axes.
     pub(crate) fn clamped(self, clamped: BVec2) -> Self {
         Self { clamped, ..self }
@@ -140,11 +145,19 @@ impl Texture {
 
     /// The texture, known to sample `sources` and to keep them alive.
     pub(crate) fn made_of<'a>(self, sources: impl IntoIterator<Item = &'a Self>) -> Self {
-        sources.into_iter().fold(self, |own: Self, source: &Self| {
-            let (Reads { position, uv, image }, more) = (own.reads, source.reads);
-            let reads = Reads { position: position || more.position, uv: uv || more.uv, image: image || more.image };
-            Self { reads, image_bytes: own.image_bytes.max(source.image_bytes), ..own }
+        sources.into_iter().fold(self, |own: Self, source: &Self| Self {
+            image_bytes: own.image_bytes.max(source.image_bytes),
+            ..own.reading(source.reads)
         })
+    }
+
+    /// The texture, known to read this much besides.
+    pub(crate) fn reading(self, more: Reads) -> Self {
+        let Reads { position, uv, image } = self.reads;
+        Self {
+            reads: Reads { position: position || more.position, uv: uv || more.uv, image: image || more.image },
+            ..self
+        }
     }
 
     pub(crate) fn reads(&self) -> Reads {

@@ -180,8 +180,15 @@ fn every_node_gives_valid_results_or_blames_a_field() {
             let entity = game.spawn_chains(&node.graph(&fields));
             if game.failed(entity) {
                 let cause = game.error(entity).cause;
-                let lacks_more = ["no file is named", "no mesh is given", "has 0 links", "are linked", "not that many"]
-                    .map(|part| cause.to_string().contains(part));
+                let lacks_more = [
+                    "no file is named",
+                    "no mesh is given",
+                    "has 0 links",
+                    "are linked",
+                    "not that many",
+                    "belongs in the `body`",
+                ]
+                .map(|part| cause.to_string().contains(part));
                 let is_refused = matches!(cause, NodeError::Parameter { .. }) && !fields.is_empty();
                 assert!(is_refused || lacks_more.contains(&true), "{}({fields}): {cause}", node.name);
             } else {

@@ -184,3 +184,44 @@ fn a_packed_graph_loads_in_a_game_and_a_damaged_one_says_so() {
         assert_contains(game.error(entity), cause);
     }
 }
+
+#[test]
+fn lists_options_and_components_are_set_and_survive_packing() {
+    let game = Game::new();
+    let text = r#"(version: 1, params: {
+            "outline": (default: [(0, 0), (1, 0), (0, 1)]), "lift": (default: (0, 1, 0)), "times": (default: [1, 1]),
+            "side": (default: "Up", options: ["Up", "Down"]),
+        }, chains: { "main": [
+            Polygon(points: "outline"), Translate(offset: ("lift.x", "lift.y * times[-1] * if(side == 'Up', 1, -1)", 0)),
+            StoreAttribute(value: "@position.y"), Output(),
+        ] })"#;
+    game.write("a.kiln.ron", text);
+    assert_eq!(kiln(&game.path(""), &["pack", "a.kiln.ron", "-o", "a.kiln"]).status, 0);
+    for file in ["a.kiln.ron", "a.kiln"].map(|name| game.path(name).display().to_string()) {
+        let found = stats(&[
+            &file,
+            "--set",
+            "outline=0,0;4,0;4,3;0,3",
+            "--set",
+            "lift.y=2",
+            "--set",
+            "times=1,2,3,4",
+            "--set",
+            "side=Down",
+        ]);
+        assert_eq!((&found["vertices"], &found["attributes"]["value"]["range"][0]), (&4.into(), &(-8.0).into()));
+        assert_contains(kiln(project(), &["bake", &file, "--set", "outline=0,0,1"]).err, "put `;` between its items");
+    }
+}
+
+#[test]
+fn bench_reports_the_triangles_and_both_times() {
+    let call = kiln(project(), &["bench", &shipped("bench_field"), "--set", "vertices=11", "--vary", "strength"]);
+    let found: serde_json::Value = serde_json::from_str(&call.out).unwrap();
+    assert_eq!(found["triangles"], 200);
+    assert!(found["nodes_ms"].as_f64().unwrap() > 0.0 && found["nodes_ms"].as_f64() <= found["mesh_ms"].as_f64());
+    let import =
+        ["bench", &shipped("retile"), "--set", "source=assets/models/pebble.obj", "--set", "vertices=50", "--vary"];
+    assert_eq!(kiln(project(), &[&import[..], &["vertices"]].concat()).status, 0);
+    assert_eq!(kiln(project(), &[&import[..], &["source"]].concat()).status, 2);
+}

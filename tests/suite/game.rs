@@ -105,6 +105,13 @@ impl Game {
         Self { app, folder }
     }
 
+    /// The error of a graph with these chains, and a last one of these steps.
+    #[track_caller]
+    pub fn refusal(&mut self, chains: &str, steps: &str) -> String {
+        let entity = self.spawn_chains(&format!("{chains} \"main\": [{steps}, Output()]"));
+        self.error(entity).to_string()
+    }
+
     pub fn in_background(mut self) -> Self {
         self.world().resource_mut::<KilnSettings>().blocking = false;
         self
@@ -344,6 +351,12 @@ pub fn logged(action: impl FnOnce()) -> String {
     let subscriber = bevy::log::tracing_subscriber::fmt().with_writer(file.reopen().unwrap()).finish();
     bevy::log::tracing::subscriber::with_default(subscriber, action);
     std::fs::read_to_string(file.path()).unwrap()
+}
+
+/// The values of an attribute.
+#[track_caller]
+pub fn values<T: bevy_kiln::mesh::AttributeValue>(mesh: &PolyMesh, name: &str) -> Vec<T> {
+    mesh.attributes().values(name).unwrap().to_vec()
 }
 
 pub fn hard_edges(mesh: &PolyMesh) -> usize {

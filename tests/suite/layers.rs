@@ -7,8 +7,8 @@ use crate::game::project;
 
 const LAYERS: [&[&str]; 8] = [
     &["base", "declare"],
-    &["mesh"],
-    &["texture", "geometry", "shapes", "select", "modify", "retile", "patches", "cloud"],
+    &["mesh", "expression"],
+    &["texture", "geometry", "varying", "measure", "shapes", "select", "modify", "retile", "patches", "cloud"],
     &["graph"],
     &["nodes"],
     &["format"],

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
 use bevy::prelude::*;
+use bevy_kiln::mesh::{Domain, MeshEdit};
 use bevy_kiln::prelude::*;
 use bevy_kiln::select::{Solid, Volume, VolumeContext};
 use bevy_kiln::{Bounds, Context, Geometry, KilnNode, NodeError, Port, PortValue, nodes, parameters};
@@ -12,6 +13,7 @@ pub fn register(app: &mut App) {
         .register_node::<Measure>()
         .register_node::<Explode>()
         .register_node::<Gate>()
+        .register_node::<Spike>()
         .register_volume::<Above>();
 }
 
@@ -35,7 +37,14 @@ parameters! {
     #[derive(Component)]
     pub struct Gate {
         /// Which of `GATES`.
-        index: u32 = 0 => Bounds::between(0.0, 4.0),
+        index: u32 = 0 => Bounds::between(0.0, 6.0),
+    }
+
+    /// Raises a pyramid on each face, through `MeshEdit` and with no thought of attributes.
+    #[derive(Component)]
+    pub struct Spike {
+        /// Its height.
+        height: f32 = 0.0 => Bounds::NOT_NEGATIVE.varying(),
     }
 
     /// Everything above a height.
@@ -87,14 +96,37 @@ impl KilnNode for Explode {
     }
 }
 
+impl KilnNode for Spike {
+    type Output = Geometry;
+    const NAME: &'static str = "Spike";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| {
+            let heights = cx.varying("height", self.height, mesh, Domain::Face)?;
+            let (topology, mut edit) = (mesh.topology(), MeshEdit::new(mesh));
+            for face in 0..topology.face_count() {
+                let corners = topology.corners(face);
+                let tip = edit.vertex(mesh.face_center(face) + mesh.face_normal(face) * heights.at(face), 1.0);
+                let middle = edit.blend(corners.clone().map(|corner| (corner, 1.0 / corners.len() as f32)));
+                for corner in corners {
+                    let side = [corner, topology.next(corner)].map(|own| (topology.vertex(own), own));
+                    edit.face(face, [side[0], side[1], (tip, middle)]);
+                }
+            }
+            Ok(edit.finish()?)
+        })
+    }
+}
+
 pub struct GateState {
     pub open: AtomicBool,
     pub entered: AtomicU32,
     pub cancelled: AtomicU32,
 }
 
-pub static GATES: [GateState; 5] =
-    [const { GateState { open: AtomicBool::new(true), entered: AtomicU32::new(0), cancelled: AtomicU32::new(0) } }; 5];
+pub static GATES: [GateState; 7] =
+    [const { GateState { open: AtomicBool::new(true), entered: AtomicU32::new(0), cancelled: AtomicU32::new(0) } }; 7];
 
 impl KilnNode for Gate {
     type Output = Geometry;

@@ -21,7 +21,7 @@ const SOURCES: [(&str, &str); 8] = [
 ];
 
 /// Steps that take each type of value from the chain `it` to an output. The first takes a mesh.
-const SINKS: [&str; 12] = [
+const SINKS: [&str; 13] = [
     r#"Output(inputs: { "mesh": "it" })"#,
     r#"OutputImage(size: (8, 8), inputs: { "texture": "it" })"#,
     r#"ApplyMaterial(inputs: { "mesh": "a_mesh", "material": "it" }), Output()"#,
@@ -33,6 +33,7 @@ const SINKS: [&str; 12] = [
     r#"Cube(), Output(bind: { "transform": "it" })"#,
     r#"Noise(), Colorize(bind: { "palette": "it" }), OutputImage(size: (8, 8))"#,
     r#"Cube(), Select(bind: { "curve": "it" }), Output()"#,
+    r#"Cube(size: "it.size + 1"), Output()"#,
     "Cube(), Output()",
 ];
 
@@ -98,7 +99,7 @@ impl Node {
                 .find(|(kind, _)| text.ends_with(&format!("needs a {kind}")) && !text.contains("gives a"))
             {
                 Some((kind, _)) => self.links.push((text.split('`').nth(1).unwrap().to_owned(), kind)),
-                None if text.contains("gives a") => self.sink += 1,
+                None if text.contains("gives a") || text.contains("is not a number") => self.sink += 1,
                 None => return,
             }
         }

@@ -8,14 +8,14 @@ use bevy::reflect::enums::{DynamicEnum, DynamicVariant, Enum, VariantInfo};
 use bevy::reflect::list::{DynamicList, List};
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::tuple::DynamicTuple;
-use bevy::reflect::{NamedField, PartialReflect, ReflectMut, TypeInfo};
+use bevy::reflect::{NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 use bevy_egui::egui;
 
-use super::widgets;
+use super::widgets::{self, Entry};
 use crate::graph::fields::{self, for_each_number};
 use crate::graph::{Argument, Registry};
 use crate::select::Shape;
-use crate::{Arguments, Bounds, Source};
+use crate::{Arguments, Bounds, ParamValue, Source};
 
 const LABEL_WIDTH: f32 = 92.0;
 /// A longer list starts folded.
@@ -70,6 +70,12 @@ impl Form<'_> {
     ) -> bool {
         let driver: Option<&String> =
             self.bindings.iter().find(|(field, _)| field == path).map(|(_, expression)| expression);
+        let hint: &str = match bounds.is_varying {
+            true => {
+                "Type a number or an expression, which may use @position and other attributes. Right-click for more."
+            }
+            false => "Type a number or an expression. Right-click for more.",
+        };
         let row = ui.push_id(path, |ui| {
             let inline = ui.horizontal(|ui| {
                 let size: egui::Vec2 = [(LABEL_WIDTH - 10.0 * path.matches('.').count() as f32).max(50.0), 18.0].into();
@@ -77,11 +83,7 @@ impl Form<'_> {
                     ui.set_min_size(size);
                     ui.add(egui::Label::new(label).truncate().selectable(false).sense(egui::Sense::click()))
                 });
-                self.offer(
-                    name.inner.on_hover_text(format!("{doc}\nRight-click to drive it.").trim_start()),
-                    path,
-                    value,
-                );
+                self.offer(name.inner.on_hover_text(format!("{doc}\n{hint}").trim_start()), path, value);
                 ui.add_enabled_ui(driver.is_none(), |ui| self.inline(ui, value, path, bounds, true)).inner
             });
             let own = |field: &str| {
@@ -110,9 +112,8 @@ impl Form<'_> {
             if ui.button("Promote to a parameter").clicked() {
                 self.wish = Some(Wish::Promote(path.to_owned()));
             }
-            let start: Option<String> = fields::number(value).map(|number: f64| (number as f32).to_string());
-            if ui.button("Drive by an expression").clicked() {
-                self.wish = Some(Wish::Bind(path.to_owned(), start.unwrap_or_else(|| "1".to_owned())));
+            if let Some(start) = as_expression(value).filter(|_| ui.button("Drive by an expression").clicked()) {
+                self.wish = Some(Wish::Bind(path.to_owned(), start));
             }
         });
     }
@@ -127,12 +128,19 @@ impl Form<'_> {
         bounds: Bounds,
         is_roomy: bool,
     ) -> bool {
+        if let Some(item) = value.try_downcast_mut::<ParamValue>() {
+            return self.inline(ui, item.as_field_mut(), path, bounds, is_roomy);
+        }
         for_each_number!(Number => {
             if let Some(own) = value.try_downcast_mut::<Number>() {
                 let mut number: f64 = *own as f64;
-                let is_changed: bool = widgets::number(ui, &mut number, (0.5 as Number) as f64 == 0.0, bounds, is_roomy);
-                *own = if is_changed { number as Number } else { *own };
-                return is_changed;
+                let entry: Entry = widgets::number(ui, &mut number, (0.5 as Number) as f64 == 0.0, bounds, is_roomy);
+                match &entry {
+                    Entry::Changed => *own = number as Number,
+                    Entry::Expression(text) => self.wish = Some(Wish::Bind(path.to_owned(), text.clone())),
+                    Entry::Kept => {}
+                }
+                return entry == Entry::Changed;
             }
         });
         if let Some(flag) = value.try_downcast_mut::<bool>() {
@@ -208,7 +216,7 @@ impl Form<'_> {
     }
 
     /// What of a value needs rows of its own.
-    fn parts(&mut self, ui: &mut egui::Ui, value: &mut dyn PartialReflect, path: &str, bounds: Bounds) -> bool {
+    pub fn parts(&mut self, ui: &mut egui::Ui, value: &mut dyn PartialReflect, path: &str, bounds: Bounds) -> bool {
         if let Some(shape) = value.try_downcast_mut::<Shape>() {
             return self.parts(ui, shape.fields_mut(), path, bounds);
         } else if let Some(Arguments(all)) = value.try_downcast_mut() {
@@ -286,6 +294,7 @@ impl Form<'_> {
                 Some(Box::new((self.registry.volumes.get("Sphere")?.build)(&DynamicStruct::default())?))
             }
             _ if info.is::<Vec<Vec2>>() => Some(Box::new(vec![Vec2::Y, Vec2::X])),
+            _ if info.is::<ParamValue>() => Some(Box::new(ParamValue::Vec3(bevy::math::Vec3::ZERO))),
             _ if info.is::<Color>() => Some(Box::new(Color::WHITE)),
             _ if info.is::<f32>() => Some(Box::new(1.0_f32)),
             TypeInfo::List(_) => Some(Box::new(DynamicList::default())),
@@ -312,8 +321,31 @@ impl Form<'_> {
     }
 }
 
+/// An expression that gives a field's present value.
+fn as_expression(value: &dyn PartialReflect) -> Option<String> {
+    if let Some(number) = fields::number(value) {
+        return Some((number as f32).to_string());
+    } else if let Some(flag) = value.try_downcast_ref::<bool>() {
+        return Some(flag.to_string());
+    } else if let Some(color) = value.try_downcast_ref::<Color>() {
+        return Some(color.to_srgba().to_hex().to_lowercase());
+    }
+    match value.reflect_ref() {
+        ReflectRef::Struct(vector) if value.get_represented_type_info().is_some_and(fields::is_vector) => {
+            let parts: Vec<String> =
+                vector.iter_fields().map(|(_, part)| as_expression(part)).collect::<Option<_>>()?;
+            Some(format!("vec{}({})", parts.len(), parts.join(", ")))
+        }
+        ReflectRef::Enum(option) if option.variant_name() == "Some" => as_expression(option.field_at(0)?),
+        ReflectRef::Enum(option) if option.field_len() == 0 && option.variant_name() != "None" => {
+            Some(format!("'{}'", option.variant_name()))
+        }
+        _ => None,
+    }
+}
+
 /// A drop-down list of names with their descriptions. Returns a new choice.
-fn choice<'a>(
+pub(super) fn choice<'a>(
     ui: &mut egui::Ui,
     salt: &str,
     current: &str,

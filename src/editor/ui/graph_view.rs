@@ -9,7 +9,8 @@ use bevy_egui::egui::{self, Align2, Color32, FontId, Pos2, Rect, Sense, Vec2, po
 use super::{ACCENT, Frame, REFUSAL, widgets};
 use crate::Step;
 use crate::editor::edits::StepId;
-use crate::graph::{Wired, rename_variables};
+use crate::expression::rename_variables;
+use crate::graph::Wired;
 
 const WIDTH: f32 = 124.0;
 const GAP: Vec2 = vec2(34.0, 14.0);

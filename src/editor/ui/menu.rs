@@ -121,6 +121,27 @@ fn add_node(frame: &mut Frame, name: &str) {
     frame.edit(&format!("Add {name}"), |graph| graph.insert(after, node?));
 }
 
+/// A list of the attributes of what is shown, one of which can colour it.
+fn choose_attribute(ui: &mut egui::Ui, frame: &mut Frame) {
+    let output: Option<&ProceduralOutput> = frame.session.shown.and_then(|shown| frame.world.get(shown));
+    let geometries: Vec<&crate::Geometry> =
+        output.into_iter().flat_map(ProceduralOutput::geometries).map(|(_, own)| own).collect();
+    let stored = geometries.iter().copied().flat_map(crate::Geometry::attribute_names);
+    let names: std::collections::BTreeSet<&str> = stored.chain(["normal", "position", "weight", "area"]).collect();
+    let chosen: &mut Option<String> = &mut frame.session.attribute;
+    let range = chosen
+        .as_ref()
+        .and_then(|name| Some(geometries.iter().copied().find_map(|own| own.mesh.attributes().get(name))?.range()));
+    let title: String = chosen.as_ref().map_or("Attribute".to_owned(), |name: &String| format!("@{name}"));
+    egui::ComboBox::from_id_salt("attribute").selected_text(title).show_ui(ui, |ui| {
+        ui.selectable_value(chosen, None, "None");
+        names
+            .into_iter()
+            .for_each(|name: &str| _ = ui.selectable_value(chosen, Some(name.to_owned()), format!("@{name}")));
+    });
+    range.into_iter().for_each(|(low, high)| _ = ui.weak(format!("{low:.3} to {high:.3}")));
+}
+
 impl Menu {
     pub fn show(&mut self, ui: &mut egui::Ui, frame: &mut Frame, files: &mut Dialogs) {
         let is_busy: bool = self.search.is_some() || files.is_open() || frame.session.asks_to_close;
@@ -172,6 +193,7 @@ impl Menu {
                 .on_hover_text("V. Keeps showing the output, whichever step is selected.");
             ui.toggle_value(&mut session.wireframe, "Wireframe").on_hover_text("W");
             ui.toggle_value(&mut self.shows_graph, "Graph").on_hover_text("N");
+            choose_attribute(ui, frame);
         });
         // The key that opens the search must not also be typed into it.
         if !is_busy && self.search.is_some() {

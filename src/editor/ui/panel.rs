@@ -2,11 +2,12 @@
 
 use bevy_egui::egui;
 
-use super::fields::{Form, Wish};
+use super::fields::{Form, Wish, choice};
+use super::widgets::Entry;
 use super::{Frame, REFUSAL, widgets};
 use crate::editor::edits::StepId;
 use crate::graph::AnyNode;
-use crate::{Bounds, Param, Procedural, Step, nodes};
+use crate::{Bounds, Param, ParamValue, Procedural, Step, nodes};
 
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame) {
     egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
@@ -80,17 +81,35 @@ fn param(ui: &mut egui::Ui, frame: &mut Frame, index: usize, mut own: Param) {
         {
             frame.edit("Rename", |graph| graph.rename(&name, &new).map(|()| selected));
         }
-        is_changed = form.inline(ui, own.default.as_field_mut(), "default", bounds, true);
+        is_changed = match (&own.default, own.options.is_empty()) {
+            (ParamValue::Text(current), false) => {
+                let chosen: Option<&str> =
+                    choice(ui, "default", current, own.options.iter().map(|name| (name.as_str(), None)));
+                chosen.map(|name: &str| own.default = name.into()).is_some()
+            }
+            _ => form.inline(ui, own.default.as_field_mut(), "default", bounds, true),
+        };
     });
     header.body(|ui| {
+        is_changed |= form.parts(ui, own.default.as_field_mut(), "default", bounds);
+        if let ParamValue::Text(current) = &own.default
+            && let Some(typed) =
+                widgets::text(ui, "options", &own.options.join(", "), |field| field.hint_text("options, with commas"))
+        {
+            own.options = typed.split(',').map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned).collect();
+            own.default =
+                own.options.first().filter(|_| !own.options.contains(current)).unwrap_or(current).as_str().into();
+            is_changed = true;
+        }
         if let Some(number) = own.default.as_f64() {
             ui.horizontal(|ui| {
                 let mut has_range: bool = own.range.is_some();
                 is_changed |= ui.checkbox(&mut has_range, "range").changed();
                 own.range = has_range.then(|| own.range.unwrap_or((number.min(0.0), (2.0 * number).max(1.0))));
                 if let Some((min, max)) = &mut own.range {
-                    is_changed |= widgets::number(ui, min, false, Bounds::between(f64::MIN, number), false);
-                    is_changed |= widgets::number(ui, max, false, Bounds::at_least(number), false);
+                    is_changed |=
+                        widgets::number(ui, min, false, Bounds::between(f64::MIN, number), false) == Entry::Changed;
+                    is_changed |= widgets::number(ui, max, false, Bounds::at_least(number), false) == Entry::Changed;
                 }
             });
         }

@@ -1,5 +1,7 @@
 //! Small widgets that several panels use.
 
+use std::cell::RefCell;
+
 use bevy::color::{Color, ColorToPacked, Srgba};
 use bevy::math::Vec2;
 use bevy_egui::egui;
@@ -39,6 +41,15 @@ pub(super) fn text(
     (is_kept && draft != value).then_some(draft)
 }
 
+/// What became of a number.
+#[derive(PartialEq)]
+pub(super) enum Entry {
+    Kept,
+    Changed,
+    /// Something that is no number was typed in its place.
+    Expression(String),
+}
+
 /// A number within its bounds: a slider if it has two near ones, and else a field to drag or type in.
 pub(super) fn number(
     ui: &mut egui::Ui,
@@ -46,21 +57,24 @@ pub(super) fn number(
     is_whole: bool,
     Bounds { min, max, .. }: Bounds,
     is_roomy: bool,
-) -> bool {
-    let decimals: usize = if is_whole { 0 } else { 4 };
-    if is_roomy && max - min <= 360.0 {
+) -> Entry {
+    let (decimals, typed): (usize, RefCell<Option<String>>) = (if is_whole { 0 } else { 4 }, RefCell::default());
+    let parse = |text: &str| {
+        let number: Option<f64> = text.trim().parse().ok();
+        typed.replace((number.is_none() && !text.trim().is_empty()).then(|| text.trim().to_owned()));
+        number
+    };
+    let response: egui::Response = if is_roomy && max - min <= 360.0 {
         ui.spacing_mut().slider_width = 80.0;
         let slider = egui::Slider::new(value, min..=max).clamping(egui::SliderClamping::Edits).max_decimals(decimals);
-        return ui.add(if is_whole { slider.integer() } else { slider }).changed();
-    }
-    let speed: f64 = if is_whole { 0.2 } else { (value.abs() * 0.005).max(0.002) };
-    let field = egui::DragValue::new(value)
-        .speed(speed)
-        .range(min..=max)
-        .clamp_existing_to_range(false)
-        .update_while_editing(false);
-    ui.add(field.custom_formatter(move |value: f64, _| egui::emath::round_to_decimals(value, decimals).to_string()))
-        .changed()
+        ui.add(if is_whole { slider.integer() } else { slider }.update_while_editing(false).custom_parser(parse))
+    } else {
+        let speed: f64 = if is_whole { 0.2 } else { (value.abs() * 0.005).max(0.002) };
+        let field = egui::DragValue::new(value).speed(speed).range(min..=max).clamp_existing_to_range(false);
+        let format = move |value: f64, _| egui::emath::round_to_decimals(value, decimals).to_string();
+        ui.add(field.update_while_editing(false).custom_parser(parse).custom_formatter(format))
+    };
+    typed.take().map_or(if response.changed() { Entry::Changed } else { Entry::Kept }, Entry::Expression)
 }
 
 pub(super) fn color(ui: &mut egui::Ui, color: &mut Color) -> bool {

@@ -1,18 +1,19 @@
-//! Reading a graph's version, parameters, chains and steps.
+//! Reading a graph's version, chains and steps.
 
 use std::collections::HashSet;
 use std::fmt;
 use std::marker::PhantomData;
 
-use bevy::math::{Vec2, Vec3};
 use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
 use super::VERSION;
-use super::fields::{FieldsReader, declared_fields};
+use super::fields::FieldsReader;
+use super::params::{ParamSeed, ValueSeed};
 use super::reader::{Reader, Word};
 use crate::base::{Limits, words};
-use crate::graph::{Argument, Arguments, Chain, Graph, NodeKind, Param, ParamValue, Step, fields, is_name};
+use crate::expression::is_name;
+use crate::graph::{Argument, Arguments, Chain, Graph, NodeKind, Param, ParamValue, Places, Step, fields};
 
 /// Implements `DeserializeSeed` for a visitor by naming the call that it wants.
 macro_rules! seed {
@@ -45,9 +46,8 @@ impl<'de> Visitor<'de> for GraphSeed<'_> {
             match name {
                 "version" => version = Some(check_version(entries.next_value()?).map_err(Error::custom)?),
                 "params" => {
-                    let params: Vec<(String, CheckedParam)> = entries.next_value_seed(Entries::named(PhantomData))?;
-                    graph.params =
-                        params.into_iter().map(|(name, CheckedParam(param))| Param { name, ..param }).collect();
+                    let params: Vec<(String, Param)> = entries.next_value_seed(Entries::named(ParamSeed(self.0)))?;
+                    graph.params = params.into_iter().map(|(name, param)| Param { name, ..param }).collect();
                 }
                 _ => {
                     let chains: Vec<(String, Vec<Step>)> =
@@ -121,89 +121,18 @@ fn checked_name<E: Error>(name: String) -> Result<String, E> {
     Err(E::custom(format!("{name:?} cannot be a name; use letters, digits and `_`, and not a constant such as `pi`")))
 }
 
-/// A parameter whose default lies in its range. Its name is the key that it stands under.
-#[derive(Deserialize)]
-#[serde(try_from = "WrittenParam")]
-struct CheckedParam(Param);
-
-#[derive(Deserialize)]
-#[serde(rename = "Param", deny_unknown_fields)]
-struct WrittenParam {
-    #[serde(deserialize_with = "read_param_value")]
-    default: ParamValue,
-    range: Option<(f64, f64)>,
-    #[serde(default)]
-    doc: String,
-}
-
-impl TryFrom<WrittenParam> for CheckedParam {
-    type Error = String;
-
-    fn try_from(WrittenParam { default, range, doc }: WrittenParam) -> Result<Self, String> {
-        if let Some((min, max)) = range.filter(|(min, max)| min.partial_cmp(max).is_none_or(|order| order.is_gt())) {
-            return Err(format!("the range from {min} to {max} is empty"));
-        }
-        let param = Param { name: "default".to_owned(), default, range, doc };
-        param.check(&param.default).map_err(|error| error.to_string())?;
-        Ok(Self(param))
-    }
-}
-
-fn read_param_value<'de, D: Deserializer<'de>>(input: D) -> Result<ParamValue, D::Error> {
-    input.deserialize_any(ParamValueVisitor)
-}
-
-/// The parameters that a subgraph is given.
+/// The parameters that a subgraph is given. A name may end in a component, as `size.x` does.
 pub(super) fn read_arguments<'de, D: Deserializer<'de>>(reader: &Reader, input: D) -> Result<Arguments, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(transparent)]
-    struct Given(#[serde(deserialize_with = "read_param_value")] ParamValue);
-
-    let argument =
-        |(name, Given(value)): (String, Given)| Argument { name, value, written_in: Some(reader.path.clone()) };
-    Ok(Arguments(Entries::named(PhantomData).deserialize(input)?.into_iter().map(argument).collect()))
-}
-
-struct ParamValueVisitor;
-
-impl<'de> Visitor<'de> for ParamValueVisitor {
-    type Value = ParamValue;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a number, true or false, a text in quotes, or two or three numbers in round brackets")
-    }
-
-    fn visit_bool<E>(self, flag: bool) -> Result<ParamValue, E> {
-        Ok(flag.into())
-    }
-
-    fn visit_i64<E>(self, number: i64) -> Result<ParamValue, E> {
-        Ok(number.into())
-    }
-
-    fn visit_u64<E>(self, number: u64) -> Result<ParamValue, E> {
-        Ok(i64::try_from(number).map_or((number as f64).into(), ParamValue::from))
-    }
-
-    fn visit_f64<E>(self, number: f64) -> Result<ParamValue, E> {
-        Ok(number.into())
-    }
-
-    fn visit_str<E: Error>(self, text: &str) -> Result<ParamValue, E> {
-        if text.starts_with('#') {
-            fields::parse_color(text).map(ParamValue::from).map_err(E::custom)
-        } else {
-            Ok(text.into())
-        }
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<ParamValue, A::Error> {
-        match [items.next_element()?, items.next_element()?, items.next_element()?] {
-            [Some(x), Some(y), None] => Ok(Vec2::new(x, y).into()),
-            [Some(x), Some(y), Some(z)] => Ok(Vec3::new(x, y, z).into()),
-            _ => Err(Error::custom("a vector has two or three numbers")),
-        }
-    }
+    let argument = |(name, value): (String, ParamValue)| {
+        checked_name::<D::Error>(name.split('.').next().unwrap_or_default().to_owned())?;
+        Ok(Argument { written_in: Some(reader.path.clone()), ..Argument::new(&name, value) })
+    };
+    Entries::any(ValueSeed::default())
+        .deserialize(input)?
+        .into_iter()
+        .map(argument)
+        .collect::<Result<_, _>>()
+        .map(Arguments)
 }
 
 #[derive(Clone, Copy)]
@@ -240,7 +169,8 @@ impl<'de> Visitor<'de> for StepSeed<'_> {
         let kind =
             nodes.get(name).ok_or_else(|| reader.blame(name, words::unknown("node", name, nodes.keys().copied())))?;
         let place = reader.place_of(name);
-        Ok(Step { place, ..body.struct_variant(&[], StepBody(reader, kind))? })
+        let step: Step = body.struct_variant(&[], StepBody(reader, kind))?;
+        Ok(Step { places: Places { step: place, ..step.places }, ..step })
     }
 }
 
@@ -255,12 +185,13 @@ impl<'de> Visitor<'de> for StepBody<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Step, A::Error> {
         let Self(reader, kind) = self;
-        let (mut name, mut inputs, mut bindings, mut bypass) = (None, Vec::new(), Vec::new(), false);
-        let mut fields = FieldsReader::new(reader, declared_fields(kind.info), &["name", "inputs", "bind", "bypass"]);
+        let (mut name, mut inputs, mut bypass) = (None, Vec::new(), false);
+        let mut listed: Vec<(String, String)> = Vec::new();
+        let mut fields = FieldsReader::new(reader, fields::declared(kind.info), &["name", "inputs", "bind", "bypass"]);
         while let Some(field) = fields.next_name(&mut entries)? {
             match field {
                 "name" => name = Some(checked_name(entries.next_value()?)?),
-                "bind" => bindings = entries.next_value_seed(Entries::any(PhantomData))?,
+                "bind" => listed = entries.next_value_seed(Entries::any(PhantomData))?,
                 "bypass" => bypass = entries.next_value()?,
                 "inputs" => {
                     for (port, Links(links)) in entries.next_value_seed(Entries::any(PhantomData))? {
@@ -271,7 +202,17 @@ impl<'de> Visitor<'de> for StepBody<'_> {
             }
         }
         let node = (kind.build)(&fields.given).ok_or_else(|| Error::custom("the fields do not fit the node"))?;
-        Ok(Step { name, inputs, bindings, bypass, ..Step::new(node) })
+        let written = reader.inline.take();
+        let places = Places {
+            step: None,
+            fields: written.iter().filter_map(|(path, _, place)| Some((path.clone(), (*place)?))).collect(),
+        };
+        let in_place: Vec<(String, String)> = written.into_iter().map(|(path, text, _)| (path, text)).collect();
+        let inline: Vec<String> = in_place.iter().map(|(path, _)| path.clone()).collect();
+        if let Some((path, _)) = listed.iter().find(|(path, _)| inline.contains(path)) {
+            return Err(Error::custom(format!("`{path}` has an expression both in its place and in `bind`")));
+        }
+        Ok(Step { name, inputs, bindings: [in_place, listed].concat(), inline, bypass, places, ..Step::new(node) })
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use bevy::color::Color;
 use bevy::reflect::array::DynamicArray;
 use bevy::reflect::enums::{DynamicEnum, DynamicVariant, VariantInfo};
-use bevy::reflect::list::DynamicList;
+use bevy::reflect::list::{DynamicList, List};
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::tuple::DynamicTuple;
 use bevy::reflect::tuple_struct::DynamicTupleStruct;
@@ -13,17 +13,18 @@ use bevy::reflect::{NamedField, PartialReflect, TypeInfo, UnnamedField};
 use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
+use super::inline::{ItemSeed, is_expression};
 use super::reader::{Reader, Word};
-use crate::base::words;
+use crate::base::{color, words};
 use crate::graph::fields::{self, for_each_number};
 use crate::graph::{Arguments, Source};
 use crate::select::Shape;
 
-type Dynamic = Box<dyn PartialReflect>;
+pub(super) type Dynamic = Box<dyn PartialReflect>;
 
 /// Reads a value of one type, which is `None` if reflection does not describe it.
 #[derive(Clone, Copy)]
-struct ValueSeed<'a>(&'a Reader<'a>, Option<&'static TypeInfo>);
+pub(super) struct ValueSeed<'a>(pub &'a Reader<'a>, pub Option<&'static TypeInfo>);
 
 impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
     type Value = Dynamic;
@@ -48,13 +49,13 @@ impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
             }
         });
 
-        let items = |infos: Vec<Option<&'static TypeInfo>>| TupleVisitor(reader, infos);
+        let items = |infos: Vec<Option<&'static TypeInfo>>| TupleVisitor(reader, infos, Some(info));
         Ok(match info {
             _ if info.is::<bool>() => Box::new(bool::deserialize(input)?),
             _ if info.is::<String>() => Box::new(String::deserialize(input)?),
             _ if info.is::<Color>() => {
                 let text: &str = <&str>::deserialize(input)?;
-                Box::new(fields::parse_color(text).map_err(|cause| reader.blame(text, cause))?)
+                Box::new(color::parse(text).map_err(|cause| reader.blame(text, cause))?)
             }
             _ if info.is::<Source>() => Box::new(Source::path(&String::deserialize(input)?, Some(reader.path.clone()))),
             _ if info.is::<Arguments>() => Box::new(super::document::read_arguments(reader, input)?),
@@ -68,7 +69,12 @@ impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
             }
             TypeInfo::Struct(declared) => {
                 let given = input.deserialize_struct("", &[], StructVisitor(reader, declared.iter().as_slice()))?;
-                Box::new(complete(given, declared.iter().as_slice(), reader.registry.default_of(info.type_id()))?)
+                Box::new(complete(
+                    reader,
+                    given,
+                    declared.iter().as_slice(),
+                    reader.registry.default_of(info.type_id()),
+                )?)
             }
             TypeInfo::Tuple(tuple) => {
                 let parts = input.deserialize_tuple(0, items(tuple.iter().map(UnnamedField::type_info).collect()))?;
@@ -97,7 +103,9 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Dynamic, A::Error> {
         let item = Self(self.0, self.1.and_then(|info| info.as_list().ok()?.item_info()));
         let mut list = DynamicList::default();
-        while let Some(value) = items.next_element_seed(item)? {
+        while let Some(value) =
+            self.0.within(format_args!("[{}]", list.len()), || items.next_element_seed(ItemSeed(item)))?
+        {
             list.push_box(value);
         }
         Ok(Box::new(list))
@@ -119,27 +127,27 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
             let kind = volumes
                 .get(name)
                 .ok_or_else(|| reader.blame(name, words::unknown("volume", name, volumes.keys().copied())))?;
-            let given: DynamicStruct = body.struct_variant(&[], StructVisitor(reader, declared_fields(kind.info)))?;
+            let given: DynamicStruct = body.struct_variant(&[], StructVisitor(reader, fields::declared(kind.info)))?;
             return Ok(Box::new((kind.build)(&given).ok_or_else(|| reader.blame(name, "its fields do not fit"))?));
         };
         let unknown = || reader.blame(name, words::unknown("option", name, options.variant_names().iter().copied()));
         let content: DynamicVariant = match options.variant(name).ok_or_else(unknown)? {
             VariantInfo::Unit(_) => body.unit_variant().map(|()| DynamicVariant::Unit)?,
             VariantInfo::Tuple(tuple) => {
-                let items = TupleVisitor(reader, tuple.iter().map(UnnamedField::type_info).collect());
+                let items = TupleVisitor(reader, tuple.iter().map(UnnamedField::type_info).collect(), None);
                 DynamicTuple::from_iter(body.tuple_variant(0, items)?).into()
             }
             VariantInfo::Struct(declared) => {
                 let declared: &[NamedField] = declared.iter().as_slice();
-                complete(body.struct_variant(&[], StructVisitor(reader, declared))?, declared, None)?.into()
+                complete(reader, body.struct_variant(&[], StructVisitor(reader, declared))?, declared, None)?.into()
             }
         };
         Ok(Box::new(DynamicEnum::new(name, content)))
     }
 }
 
-/// Reads exactly one value of each type.
-struct TupleVisitor<'a>(&'a Reader<'a>, Vec<Option<&'static TypeInfo>>);
+/// Reads exactly one value of each type, as the parts of a whole. An option's content has none, and no place in paths.
+struct TupleVisitor<'a>(&'a Reader<'a>, Vec<Option<&'static TypeInfo>>, Option<&'static TypeInfo>);
 
 impl<'de> Visitor<'de> for TupleVisitor<'_> {
     type Value = Vec<Dynamic>;
@@ -151,10 +159,14 @@ impl<'de> Visitor<'de> for TupleVisitor<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Vec<Dynamic>, A::Error> {
         let miscount = |found: &str| Error::custom(format!("expected {} values, found {found}", self.1.len()));
         let mut values: Vec<Dynamic> = Vec::new();
-        for &info in &self.1 {
-            values.push(
-                items.next_element_seed(ValueSeed(self.0, info))?.ok_or_else(|| miscount(&values.len().to_string()))?,
-            );
+        for (index, &info) in self.1.iter().enumerate() {
+            let read = || items.next_element_seed(ItemSeed(ValueSeed(self.0, info)));
+            let value: Option<Dynamic> = match self.2.map(|whole| fields::declared(whole).get(index)) {
+                Some(Some(part)) => self.0.within(format_args!(".{}", part.name()), read)?,
+                Some(None) => self.0.within(format_args!(".{index}"), read)?,
+                None => self.0.within(format_args!(""), read)?,
+            };
+            values.push(value.ok_or_else(|| miscount(&index.to_string()))?);
         }
         if items.next_element::<serde::de::IgnoredAny>()?.is_some() {
             return Err(miscount("more; is there a decimal comma?"));
@@ -190,11 +202,13 @@ pub(super) struct FieldsReader<'a> {
     reserved: &'static [&'static str],
     seen: Vec<&'static str>,
     pub given: DynamicStruct,
+    /// The text from the start of the next value on.
+    pub value: &'a str,
 }
 
 impl<'a> FieldsReader<'a> {
     pub fn new(reader: &'a Reader<'a>, declared: &'static [NamedField], reserved: &'static [&'static str]) -> Self {
-        Self { reader, declared, reserved, seen: Vec::new(), given: DynamicStruct::default() }
+        Self { reader, declared, reserved, seen: Vec::new(), given: DynamicStruct::default(), value: "" }
     }
 
     pub fn next_name<'de, A: MapAccess<'de>>(&mut self, entries: &mut A) -> Result<Option<&'static str>, A::Error> {
@@ -207,33 +221,39 @@ impl<'a> FieldsReader<'a> {
             return Err(self.reader.blame(word, format!("`{name}` is given twice")));
         }
         self.seen.push(name);
+        self.value = self.reader.value_after(word);
         Ok(Some(name))
     }
 
-    /// Reads the value of a declared field.
+    /// Reads the value of a declared field. With an expression in its place, it keeps its default.
     pub fn read<'de, A: MapAccess<'de>>(&mut self, name: &'static str, entries: &mut A) -> Result<(), A::Error> {
         let info = self.declared.iter().find(|field| field.name() == name).and_then(NamedField::type_info);
-        self.given.insert_boxed(name, entries.next_value_seed(ValueSeed(self.reader, info))?);
-        Ok(())
+        let reader: &Reader = self.reader;
+        reader.within(format_args!(".{name}"), || {
+            match info.is_some_and(|info| is_expression(self.value, info)) {
+                true => reader.bind(&entries.next_value::<String>()?, self.value),
+                false => self.given.insert_boxed(name, entries.next_value_seed(ValueSeed(reader, info))?),
+            }
+            Ok(())
+        })
     }
 }
 
-/// The fields of a struct; none for any other type.
-pub(super) fn declared_fields(info: &'static TypeInfo) -> &'static [NamedField] {
-    info.as_struct().map_or(&[], |fields| fields.iter().as_slice())
-}
-
-/// Adds the fields that were left out, from `defaults`.
+/// Adds the fields that were left out, from `defaults`. One that is an expression needs none.
 fn complete<E: Error>(
+    reader: &Reader,
     mut given: DynamicStruct,
     declared: &[NamedField],
     defaults: Option<Dynamic>,
 ) -> Result<DynamicStruct, E> {
     let defaults = defaults.as_deref().and_then(|defaults| defaults.reflect_ref().as_struct().ok());
-    for name in declared.iter().map(NamedField::name) {
+    for (name, info) in declared.iter().map(|field: &NamedField| (field.name(), field.type_info())) {
         if bevy::reflect::structs::Struct::field(&given, name).is_none() {
-            let default = defaults.and_then(|defaults| defaults.field(name)).ok_or_else(|| E::missing_field(name))?;
-            given.insert_boxed(name, default.to_dynamic());
+            let is_bound: bool =
+                reader.inline.borrow().as_slice().iter().any(|(path, ..)| path.rsplit('.').next() == Some(name));
+            let default = defaults.and_then(|defaults| defaults.field(name)).map(|own| own.to_dynamic());
+            let value: Option<Dynamic> = default.or_else(|| fields::blank(info.filter(|_| is_bound)?));
+            given.insert_boxed(name, value.ok_or_else(|| E::missing_field(name))?);
         }
     }
     Ok(given)

@@ -5,10 +5,13 @@
 
 mod document;
 mod fields;
+mod inline;
 #[cfg(feature = "editor")]
 pub(crate) mod merge;
 mod packed;
+mod params;
 mod reader;
+mod scanner;
 mod write;
 
 use std::borrow::Cow;
@@ -22,7 +25,7 @@ pub(crate) use self::packed::pack;
 use self::reader::Reader;
 pub(crate) use self::write::Writer;
 use crate::base::{FileError, Limits, Place};
-use crate::graph::{Graph, GraphError, Plan, Registry};
+use crate::graph::{Graph, GraphError, Places, Plan, Registry};
 
 /// The newest version of the format.
 const VERSION: u32 = 1;
@@ -66,6 +69,8 @@ pub(crate) fn parse(path: &str, bytes: &[u8], registry: &Registry, limits: &Limi
     let mut graph: Graph = parse()
         .map_err(|error| reader.explain(error))
         .map_err(|error| FileError { place: shown(error.place), ..error })?;
-    graph.chains.iter_mut().flat_map(|chain| &mut chain.steps).for_each(|step| step.place = shown(step.place));
+    if unpacked.is_some() {
+        graph.chains.iter_mut().flat_map(|chain| &mut chain.steps).for_each(|step| step.places = Places::default());
+    }
     Ok(graph)
 }

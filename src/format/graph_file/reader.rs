@@ -1,12 +1,13 @@
 //! What the seeds share: the text, places in it, and the wording of errors.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::sync::Arc;
 
 use ron::error::{Position, SpannedError};
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
+use super::scanner::Scanner;
 use crate::base::{FileError, Limits, Place, words};
 use crate::graph::Registry;
 
@@ -16,6 +17,9 @@ pub(super) struct Reader<'a> {
     pub limits: &'a Limits,
     /// The nodes read so far.
     pub nodes: Cell<u64>,
+    /// The path of the field that is being read, and the expressions in the place of values so far in its node.
+    field: RefCell<String>,
+    pub inline: RefCell<Vec<(String, String, Option<Place>)>>,
     text: &'a str,
     /// The last offset whose place was worked out, from where the next search starts.
     cursor: Cell<(usize, Place)>,
@@ -28,7 +32,40 @@ const START: (usize, Place) = (0, Place { line: 1, column: 1 });
 impl<'a> Reader<'a> {
     pub fn new(path: &str, text: &'a str, registry: &'a Registry, limits: &'a Limits) -> Self {
         let (nodes, cursor, blamed) = (Cell::new(0), Cell::new(START), Cell::new(None));
-        Self { path: path.into(), registry, limits, nodes, text, cursor, blamed }
+        Self {
+            path: path.into(),
+            registry,
+            limits,
+            nodes,
+            field: RefCell::default(),
+            inline: RefCell::default(),
+            text,
+            cursor,
+            blamed,
+        }
+    }
+
+    /// Reads a part of the current field. `step` is `.name` or `[index]`.
+    pub fn within<T>(&self, step: fmt::Arguments, read: impl FnOnce() -> T) -> T {
+        let length: usize = self.field.borrow().len();
+        fmt::Write::write_fmt(&mut *self.field.borrow_mut(), step).ok();
+        let value: T = read();
+        self.field.borrow_mut().truncate(length);
+        value
+    }
+
+    /// Notes an expression in the place of the current field's value. `written` is where it starts in the text.
+    pub fn bind(&self, expression: &str, written: &str) {
+        let path: String = self.field.borrow().trim_start_matches('.').to_owned();
+        self.inline.borrow_mut().push((path, expression.to_owned(), self.place_of(written)));
+    }
+
+    /// The text from the start of a field's value on, given its name as borrowed from the text.
+    pub fn value_after(&self, name: &str) -> &'a str {
+        let end: Option<usize> = (name.as_ptr().addr() + name.len()).checked_sub(self.text.as_ptr().addr());
+        let mut scanner = Scanner(end.and_then(|end: usize| self.text.get(end..)).unwrap_or_default());
+        let [_before, _colon, _after] = [scanner.space(), scanner.token(), scanner.space()];
+        scanner.0
     }
 
     /// Where `word` stands, if it is borrowed from the text.

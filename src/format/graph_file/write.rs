@@ -1,8 +1,10 @@
 //! Writing a graph, or a value of any reflected type, as a file has it. Defaults are left out.
 
+use std::cell::RefCell;
+
 use bevy::color::{Color, Srgba};
 use bevy::reflect::structs::{DynamicStruct, Struct};
-use bevy::reflect::{PartialReflect, ReflectRef};
+use bevy::reflect::{PartialReflect, ReflectRef, TypeInfo};
 
 use super::VERSION;
 use crate::graph::{Arguments, Chain, Digest, Graph, Param, ParamValue, Registry, Source, Step, fields};
@@ -43,22 +45,34 @@ impl<'a> Writer<'a> {
         self.block("()", 0, parts) + "\n"
     }
 
-    fn param(&self, Param { name, default, range, doc }: &Param) -> String {
+    fn param(&self, Param { name, default, range, options, doc }: &Param) -> String {
         let mut parts: Vec<String> = vec![self.entry("default", &self.param_value(default))];
         parts.extend(range.map(|range: (f64, f64)| self.entry("range", &self.value(&range))));
+        parts.extend((!options.is_empty()).then(|| self.entry("options", &self.value(options))));
         parts.extend((!doc.is_empty()).then(|| self.entry("doc", &quoted(doc))));
         self.entry(&quoted(name), &self.list("()", parts))
     }
 
     /// Here a number keeps its point, which is what tells it from a whole one.
     fn param_value(&self, value: &ParamValue) -> String {
-        if let ParamValue::Float(number) = value { format!("{number:?}") } else { self.value(value.as_field()) }
+        match value {
+            ParamValue::Float(number) => format!("{number:?}"),
+            ParamValue::List(items) => self.list("[]", items.iter().map(|item: &ParamValue| self.param_value(item))),
+            _ => self.value(value.as_field()),
+        }
     }
 
-    fn step(&self, Step { node, name, inputs, bindings, bypass, .. }: &Step) -> String {
+    fn step(&self, Step { node, name, inputs, bindings, inline, bypass, .. }: &Step) -> String {
+        let place = Place {
+            path: "",
+            inline: &RefCell::new(bindings.iter().filter(|(path, _)| inline.contains(path)).collect()),
+        };
         let defaults = (node.kind().build)(&DynamicStruct::default());
         let mut parts: Vec<String> = Vec::from_iter(name.as_ref().map(|name| self.entry("name", &quoted(name))));
-        parts.extend(self.changed(node.fields(), defaults.as_ref().map(|defaults| defaults.fields())));
+        parts.extend(self.changed(node.fields(), defaults.as_ref().map(|defaults| defaults.fields()), place));
+        // An expression whose field has gone stays in `bind`, where it is reported.
+        let is_listed = |own: &&(String, String)| !inline.contains(&own.0) || place.inline.borrow().contains(own);
+        let bindings: Vec<&(String, String)> = bindings.iter().filter(is_listed).collect();
         let mut ports: Vec<(&str, Vec<String>)> = Vec::new();
         for (port, from) in inputs {
             match ports.iter_mut().find(|(known, _)| known == port) {
@@ -71,27 +85,37 @@ impl<'a> Writer<'a> {
         };
         let binding = |(field, expression): &(String, String)| self.entry(&quoted(field), &quoted(expression));
         parts.extend((!inputs.is_empty()).then(|| self.entry("inputs", &self.list("{}", ports.into_iter().map(port)))));
-        parts
-            .extend((!bindings.is_empty()).then(|| self.entry("bind", &self.list("{}", bindings.iter().map(binding)))));
+        parts.extend(
+            (!bindings.is_empty()).then(|| self.entry("bind", &self.list("{}", bindings.iter().copied().map(binding)))),
+        );
         parts.extend(bypass.then(|| self.entry("bypass", "true")));
         node.kind().name.to_owned() + &self.list("()", parts)
     }
 
     /// The fields of a struct that differ from the defaults.
-    fn changed(&self, value: &dyn PartialReflect, defaults: Option<&dyn PartialReflect>) -> Vec<String> {
+    fn changed(&self, value: &dyn PartialReflect, defaults: Option<&dyn PartialReflect>, place: Place) -> Vec<String> {
         let defaults: Option<&dyn Struct> = defaults.and_then(|defaults| defaults.reflect_ref().as_struct().ok());
-        let is_default = |name: &str, part| {
+        let is_default = |name: &str, part: &dyn PartialReflect| {
             defaults.and_then(|all| all.field(name)).is_some_and(|own| Digest::of(own) == Digest::of(part))
         };
         let parts = value.reflect_ref().as_struct().into_iter().flat_map(|parts| parts.iter_fields());
-        parts
-            .filter(|&(name, part)| !is_default(name, part))
-            .map(|(name, part)| self.entry(name, &self.value(part)))
-            .collect()
+        let entry = |(name, part): (&str, &dyn PartialReflect)| {
+            let path: String = place.then(name);
+            let place = Place { path: &path, ..place };
+            (place.has_expressions() || !is_default(name, part)).then(|| self.entry(name, &self.value_at(part, place)))
+        };
+        parts.filter_map(entry).collect()
     }
 
     /// A value on one line.
     pub fn value(&self, value: &dyn PartialReflect) -> String {
+        self.value_at(value, Place { path: "", inline: &RefCell::default() })
+    }
+
+    fn value_at(&self, value: &dyn PartialReflect, place: Place) -> String {
+        if let Some(expression) = place.take_expression() {
+            return quoted(expression);
+        }
         if let Some(text) = value.try_downcast_ref::<String>() {
             return quoted(text);
         }
@@ -109,25 +133,28 @@ impl<'a> Writer<'a> {
             let defaults: Option<Shape> =
                 self.registry.volumes.get(shape.name()).and_then(|kind| (kind.build)(&DynamicStruct::default()));
             return shape.name().to_owned()
-                + &self.list("()", self.changed(shape.fields(), defaults.as_ref().map(Shape::fields)));
+                + &self.list("()", self.changed(shape.fields(), defaults.as_ref().map(Shape::fields), place));
         }
-        let (info, plain) = (value.get_represented_type_info(), |part: &dyn PartialReflect| self.value(part));
+        let info: Option<&'static TypeInfo> = value.get_represented_type_info();
+        let at = |path: String, part: &dyn PartialReflect| self.value_at(part, Place { path: &path, ..place });
+        let numbered = |(index, part): (usize, &dyn PartialReflect)| at(place.then(&index.to_string()), part);
         match value.reflect_ref() {
             ReflectRef::Struct(parts) if info.is_some_and(fields::is_vector) => {
-                self.list("()", parts.iter_fields().map(|(_, part)| plain(part)))
+                self.list("()", parts.iter_fields().map(|(name, part)| at(place.then(name), part)))
             }
             ReflectRef::Struct(_) => {
                 let defaults = info.and_then(|info| self.registry.default_of(info.type_id()));
-                self.list("()", self.changed(value, defaults.as_deref()))
+                self.list("()", self.changed(value, defaults.as_deref(), place))
             }
-            ReflectRef::List(items) => self.list("[]", items.iter().map(plain)),
-            ReflectRef::Array(items) => self.list("()", items.iter().map(plain)),
-            ReflectRef::Tuple(items) => self.list("()", items.iter_fields().map(plain)),
-            ReflectRef::TupleStruct(items) => self.list("()", items.iter_fields().map(plain)),
+            ReflectRef::List(items) => self
+                .list("[]", items.iter().enumerate().map(|(index, part)| at(format!("{}[{index}]", place.path), part))),
+            ReflectRef::Array(items) => self.list("()", items.iter().enumerate().map(numbered)),
+            ReflectRef::Tuple(items) => self.list("()", items.iter_fields().enumerate().map(numbered)),
+            ReflectRef::TupleStruct(items) => self.list("()", items.iter_fields().enumerate().map(numbered)),
             ReflectRef::Enum(variant) => {
                 let mut content = variant.iter_fields().map(|field| match field.name() {
-                    Some(name) => self.entry(name, &plain(field.value())),
-                    None => plain(field.value()),
+                    Some(name) => self.entry(name, &at(place.then(name), field.value())),
+                    None => self.value_at(field.value(), place),
                 });
                 match variant.field_len() {
                     0 => variant.variant_name().to_owned(),
@@ -160,6 +187,29 @@ impl<'a> Writer<'a> {
             "{open}\n{}{indent}{close}",
             items.iter().map(|item| format!("{indent}    {item},\n")).collect::<String>()
         )
+    }
+}
+
+/// Where a value lies in its node, and the node's expressions that are yet to be written in the place of one.
+#[derive(Clone, Copy)]
+struct Place<'a, 'b> {
+    path: &'a str,
+    inline: &'a RefCell<Vec<&'b (String, String)>>,
+}
+
+impl<'b> Place<'_, 'b> {
+    fn then(self, step: &str) -> String {
+        if self.path.is_empty() { step.to_owned() } else { format!("{}.{step}", self.path) }
+    }
+
+    fn has_expressions(self) -> bool {
+        let is_within = |rest: &str| rest.is_empty() || rest.starts_with(['.', '[']);
+        self.inline.borrow().iter().any(|(path, _)| path.strip_prefix(self.path).is_some_and(is_within))
+    }
+
+    fn take_expression(self) -> Option<&'b str> {
+        let index: usize = self.inline.borrow().iter().position(|(path, _)| path == self.path)?;
+        Some(&self.inline.borrow_mut().remove(index).1)
     }
 }
 

@@ -2,12 +2,13 @@
 //!
 //! It makes two passes. The first works forwards and gives each node its key. The second works
 //! back from the outputs and stops at every key that the cache holds, so nothing upstream of a
-//! known result is touched. Only nodes that drive a field, follow time or call a subgraph
+//! known result is touched. Only nodes that drive a field, follow time, call a subgraph or loop
 //! run during the first.
 
+mod bound;
+mod loops;
 mod subgraph;
 
-use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -15,9 +16,10 @@ use std::time::Duration;
 
 use bevy::platform::time::Instant;
 
-use self::subgraph::Caller;
+use self::bound::Bound;
+use self::loops::{NODE_BYTES, Round};
+use self::subgraph::{Caller, Totals};
 use super::animated::Computed;
-use super::bind::{Operand, Variable};
 use super::cache::{Outcome, Slot};
 use super::plan::Planned;
 use super::{
@@ -71,9 +73,10 @@ impl Evaluation {
     /// Takes in all but the outputs of another evaluation of the same plan.
     pub fn absorb(&mut self, other: Self) {
         self.reports.resize(self.reports.len().max(other.reports.len()), Report::default());
-        for (own, Report { ran, error, warnings }) in self.reports.iter_mut().zip(other.reports) {
+        for (own, Report { ran, ended, error, warnings }) in self.reports.iter_mut().zip(other.reports) {
             (own.ran, own.error) = (own.ran.into_iter().chain(ran).reduce(|a, b| a + b), own.error.take().or(error));
             own.warnings.extend(warnings);
+            own.ended = own.ended.max(ended);
         }
         self.error = self.error.take().or(other.error);
         self.sources.extend(other.sources);
@@ -102,16 +105,28 @@ pub(crate) struct Output {
 pub(crate) struct Report {
     /// How long the node ran, unless its result was known.
     pub ran: Option<Duration>,
+    pub ended: Option<Instant>,
     pub error: Option<NodeError>,
     /// The warnings of this run.
     pub warnings: Vec<String>,
 }
 
+impl Report {
+    /// A node in a loop may warn in every round, so only the first few that differ are kept.
+    fn warn(&mut self, warnings: Vec<String>) {
+        const MOST: usize = 32;
+        for warning in warnings {
+            if self.warnings.len() < MOST && !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+}
+
 /// A node that has its key.
 struct Keyed<'a> {
     key: u128,
-    /// The node with its bindings applied.
-    node: Cow<'a, AnyNode>,
+    bound: Bound<'a>,
     files: Vec<(Source, Loaded)>,
     slot: Arc<Slot>,
 }
@@ -120,11 +135,11 @@ struct Keyed<'a> {
 enum Stage<'a> {
     Drivers,
     Links,
-    Key(Cow<'a, AnyNode>),
+    Key(Bound<'a>),
 }
 
 /// A parameter's value, and the file in which it was written.
-type Given<'a> = (&'a ParamValue, Option<&'a Arc<str>>);
+type Setting<'a> = (ParamValue, Option<&'a Arc<str>>);
 
 /// A node has no value, for a reason that is already recorded.
 struct Stopped;
@@ -132,26 +147,37 @@ struct Stopped;
 struct Evaluator<'a> {
     request: &'a Request<'a>,
     caller: &'a Caller<'a>,
-    params: Vec<Given<'a>>,
+    params: Vec<Setting<'a>>,
     /// Whether the first pass has come to each node.
     entered: Vec<bool>,
     keyed: Vec<Option<Keyed<'a>>>,
     results: Vec<Option<Result<Computed, Stopped>>>,
+    /// Whether each node is needed outside all loops, or is owned by one that is running.
+    is_owned: Vec<bool>,
+    /// The loops that are running, from the outermost.
+    rounds: Vec<Round>,
     evaluation: Evaluation,
 }
 
 impl Request<'_> {
     pub fn evaluate(&self) -> Evaluation {
-        self.evaluate_for(&Caller::top(&Default::default()))
+        self.evaluate_for(&Caller::top(&Totals::default(), self.seed))
     }
 
     fn evaluate_for(&self, caller: &Caller) -> Evaluation {
-        let params: Vec<Given> = match self.checked_params() {
+        let params: Vec<Setting> = match self.checked_params() {
             Ok(params) => params,
             Err(cause) => return Evaluation { error: Some(self.plan.error(None, cause)), ..Evaluation::default() },
         };
         let count: usize = self.plan.nodes.len();
+        let mut is_owned: Vec<bool> = vec![false; count];
+        self.plan
+            .needs(self.plan.outputs.iter().copied(), false, |_| false)
+            .into_iter()
+            .for_each(|own| is_owned[own] = true);
         let mut evaluator = Evaluator {
+            is_owned,
+            rounds: Vec::new(),
             request: self,
             caller,
             params,
@@ -167,20 +193,30 @@ impl Request<'_> {
     }
 
     /// Checks the graph as a whole, and returns each parameter's value.
-    fn checked_params(&self) -> Result<Vec<Given<'_>>, NodeError> {
+    fn checked_params(&self) -> Result<Vec<Setting<'_>>, NodeError> {
         let Plan { file, params, nodes, outputs, .. } = self.plan;
         Limits::check("nodes", nodes.len() as u64, self.job.limits().nodes)?;
         Bounds::POSITIVE.check(self.detail.into()).map_err(|reason| NodeError::parameter("detail", reason))?;
         if outputs.is_empty() {
             return Err(NodeError::input("the graph has no `Output` node"));
         }
-        let mut values: Vec<Given> = params.iter().map(|param| (&param.default, file.as_ref())).collect();
-        for super::Argument { name, value, written_in } in &self.overrides.0 {
-            let unknown = || NodeError::input(words::unknown("parameter", name, params.iter().map(|p| &*p.name)));
-            let index: usize = params.iter().position(|param| param.name == *name).ok_or_else(unknown)?;
-            values[index] = (value, written_in.as_ref());
+        let mut values: Vec<Setting> = params.iter().map(|param| (param.default.clone(), file.as_ref())).collect();
+        // A component goes over the whole.
+        let (parts, wholes): (Vec<_>, Vec<_>) = self.overrides.0.iter().partition(|own| own.name.contains('.'));
+        for super::Argument { name, value, written_in, .. } in wholes.into_iter().chain(parts) {
+            let (whole, part) = name.split_once('.').map_or((name.as_str(), None), |(whole, part)| (whole, Some(part)));
+            let unknown = || NodeError::input(words::unknown("parameter", whole, params.iter().map(|p| &*p.name)));
+            let index: usize = params.iter().position(|param| param.name == whole).ok_or_else(unknown)?;
+            match part {
+                Some(part) => {
+                    values[index].0.set_part(part, value).map_err(|reason| NodeError::parameter(name, reason))?
+                }
+                None => values[index] = (value.clone(), written_in.as_ref()),
+            }
         }
-        params.iter().zip(&values).try_for_each(|(param, (value, _))| param.check(value))?;
+        for (param, (value, _)) in params.iter().zip(&mut values) {
+            *value = param.accept(value)?;
+        }
         Ok(values)
     }
 }
@@ -215,14 +251,12 @@ impl<'a> Evaluator<'a> {
                 }
                 (Stage::Drivers, None) => (Stage::Links, planned.drivers().filter(|_| !planned.wired.bypass).collect()),
                 (Stage::Links, None) => {
-                    let bound =
-                        if planned.wired.bypass { Ok(Cow::Borrowed(&planned.wired.node)) } else { self.bound(index) };
-                    let Ok(node) = bound else { continue };
-                    let read: Vec<usize> = links(planned, &node).map(|(_, from)| from).collect();
-                    (Stage::Key(node), read)
+                    let Ok(bound) = self.bound(index) else { continue };
+                    let read: Vec<usize> = links(planned, &bound.node).map(|(_, from)| from).collect();
+                    (Stage::Key(bound), read)
                 }
-                (Stage::Key(node), None) => {
-                    if self.prepare(index, node).is_err() {
+                (Stage::Key(bound), None) => {
+                    if self.prepare(index, bound).is_err() {
                         (self.keyed[index], self.results[index]) = (None, None);
                     }
                     continue;
@@ -234,70 +268,36 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Gives a node its key, once its dependencies have theirs.
-    fn prepare(&mut self, index: usize, node: Cow<'a, AnyNode>) -> Result<(), Stopped> {
+    fn prepare(&mut self, index: usize, bound: Bound<'a>) -> Result<(), Stopped> {
         let planned: &'a Planned = &self.request.plan.nodes[index];
+        self.caller.totals.bytes.update(|bytes: u64| bytes + NODE_BYTES);
         if planned.wired.bypass {
             let key: u128 = self.key(planned.inputs[0].1)?;
-            self.claim(index, key, node, Vec::new());
+            self.claim(index, key, bound, Vec::new());
             return Ok(());
         }
-        fields::check(node.fields()).map_err(|error| self.fail(index, error))?;
+        fields::check(bound.node.fields()).map_err(|error| self.fail(index, error))?;
 
-        let Digest { mut hasher, sources, is_partial } = node.digest();
+        let Digest { mut hasher, sources, is_partial } = bound.node.digest();
+        bound.formulas_key.into_iter().for_each(|key: u128| hasher.write_u128(key));
         // A driver may have written a field that the digest cannot see into.
         for driver in planned.drivers().filter(|_| is_partial) {
             hasher.write_u128(self.key(driver)?);
         }
         let files: Vec<(Source, Loaded)> = self.load(index, sources)?;
         files.iter().for_each(|(_, loaded)| hasher.write_u128(loaded.fingerprint));
-        for (port, from) in links(planned, &node) {
+        for (port, from) in links(planned, &bound.node) {
             (port, self.key(from)?).hash(&mut hasher);
         }
         self.request.job.limits().hash(&mut hasher);
-        self.claim(index, hasher.digest128(), node, files);
+        self.claim(index, hasher.digest128(), bound, files);
         if planned.kind.deferred { self.settle(index) } else { Ok(()) }
     }
 
-    fn claim(&mut self, index: usize, key: u128, node: Cow<'a, AnyNode>, files: Vec<(Source, Loaded)>) {
+    fn claim(&mut self, index: usize, key: u128, bound: Bound<'a>, files: Vec<(Source, Loaded)>) {
         let slot: Arc<Slot> = self.request.cache.claim(key);
         self.evaluation.leases.push(slot.clone());
-        self.keyed[index] = Some(Keyed { key, node, files, slot });
-    }
-
-    /// The node with its driven fields written.
-    fn bound(&mut self, index: usize) -> Result<Cow<'a, AnyNode>, Stopped> {
-        let plan: &'a Plan = self.request.plan;
-        let planned: &'a Planned = &plan.nodes[index];
-        let mut node: Cow<'a, AnyNode> = Cow::Borrowed(&planned.wired.node);
-        if self.request.detail != 1.0 {
-            fields::scale_resolutions(node.to_mut().fields_mut(), self.request.detail);
-        }
-        let drivers: Vec<(usize, Value)> =
-            planned.drivers().map(|driver| Ok((driver, self.value(driver)?))).collect::<Result<_, Stopped>>()?;
-        let operand = |&variable: &Variable| match variable {
-            Variable::Detail => Ok(Operand { value: &self.request.detail, written_in: None }),
-            Variable::Param(param) => {
-                let (value, written_in) = self.params[param];
-                Ok(Operand { value: value.as_field(), written_in })
-            }
-            Variable::Node(driver) => (drivers.iter().find(|&&(known, _)| known == driver))
-                .and_then(|(_, value)| Some(Operand { value: value.as_field()?, written_in: plan.file.as_ref() }))
-                .ok_or_else(|| {
-                    let Planned { wired, kind, .. } = &plan.nodes[driver];
-                    NodeError::input(format!(
-                        "`{}` gives a {}, which cannot drive a field",
-                        wired.name, kind.output.name
-                    ))
-                }),
-        };
-        let applied: Result<(), NodeError> = planned.bindings.iter().try_for_each(|binding| {
-            let operands: Vec<Operand> = binding.variables.iter().map(operand).collect::<Result<_, NodeError>>()?;
-            binding.apply(node.to_mut(), &operands)
-        });
-        if self.request.seed != 0 {
-            fields::reseed(node.to_mut().fields_mut(), self.request.seed);
-        }
-        applied.map(|()| node).map_err(|error| self.fail(index, error))
+        self.keyed[index] = Some(Keyed { key, bound, files, slot });
     }
 
     fn load(&mut self, index: usize, sources: Vec<Source>) -> Result<Vec<(Source, Loaded)>, Stopped> {
@@ -336,8 +336,8 @@ impl<'a> Evaluator<'a> {
         key: u128,
         work: impl FnOnce(&Job) -> Result<Value, NodeError>,
     ) -> Result<(), Stopped> {
-        let Keyed { node, files, .. } = self.keyed[index].take().ok_or(Stopped)?;
-        self.claim(index, key, node, files);
+        let Keyed { bound, files, .. } = self.keyed[index].take().ok_or(Stopped)?;
+        self.claim(index, key, bound, files);
         self.run(index, |_, job: &Job| work(job).map(Computed::Still));
         Ok(())
     }
@@ -359,7 +359,7 @@ impl<'a> Evaluator<'a> {
             match (&self.results[index], &self.keyed[index]) {
                 (Some(_), _) => drop(stack.pop()),
                 (None, None) => self.results[index] = Some(Err(Stopped)),
-                (None, Some(keyed)) => match (keyed.slot.get(), missing(&keyed.node)) {
+                (None, Some(keyed)) => match (keyed.slot.get(), missing(&keyed.bound.node)) {
                     (Some(outcome), _) if outcome.is_ok() || !planned.wired.bypass => self.record(index, outcome),
                     (_, Some(from)) => stack.push(from),
                     (_, None) => self.compute(index),
@@ -380,14 +380,19 @@ impl<'a> Evaluator<'a> {
             Some(Ok(Computed::Still(value))) => Some((port, value.clone())),
             _ => None,
         };
-        match links(planned, &keyed.node).map(input).collect::<Option<Vec<(&'static str, Value)>>>() {
+        match links(planned, &keyed.bound.node).map(input).collect::<Option<Vec<(&'static str, Value)>>>() {
             None => self.results[index] = Some(Err(Stopped)),
             Some(inputs) if planned.wired.bypass => {
                 self.results[index] = Some(Ok(Computed::Still(inputs[0].1.clone())))
             }
             Some(inputs) => self.run(index, |keyed: &Keyed, job: &Job| {
                 keyed.files.iter().flat_map(|(_, loaded)| &loaded.warnings).for_each(|warning| job.warn(warning));
-                keyed.node.run(&Context { inputs: &inputs, files: &keyed.files, job })
+                keyed.bound.node.run(&Context {
+                    inputs: &inputs,
+                    files: &keyed.files,
+                    formulas: &keyed.bound.formulas,
+                    job,
+                })
             }),
         }
     }
@@ -395,7 +400,7 @@ impl<'a> Evaluator<'a> {
     /// Fills a node's slot by calling `work`, unless someone else has filled it.
     fn run(&mut self, index: usize, work: impl FnOnce(&Keyed, &Job) -> Result<Computed, NodeError>) {
         let (Some(keyed), job) = (&self.keyed[index], self.request.job) else { return };
-        if keyed.slot.get().is_none() && !(self.request.may_run)() {
+        if keyed.slot.get().is_none() && !self.may_run() {
             (self.evaluation.is_paused, self.results[index]) = (true, Some(Err(Stopped)));
             return;
         }
@@ -407,11 +412,21 @@ impl<'a> Evaluator<'a> {
             let result: Result<Computed, NodeError> = job.checkpoint(0.0).and_then(|()| guarded());
             if !matches!(result, Err(NodeError::Cancelled)) {
                 *report.ran.get_or_insert_default() += start.elapsed();
+                report.ended = Some(Instant::now());
             }
-            report.warnings.extend(job.take_warnings());
+            report.warn(job.take_warnings());
+            self.caller
+                .totals
+                .bytes
+                .update(|bytes: u64| bytes + result.as_ref().map_or(0, Computed::heap_bytes) as u64);
             result
         });
         self.record(index, outcome);
+    }
+
+    /// A loop cannot pause, since its earlier rounds are not kept.
+    fn may_run(&self) -> bool {
+        !self.rounds.is_empty() || self.caller.is_in_loop || (self.request.may_run)()
     }
 
     fn record(&mut self, index: usize, outcome: Outcome) {
@@ -419,6 +434,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn fail(&mut self, index: usize, error: NodeError) -> Stopped {
+        let error: NodeError = self.in_round(error);
         self.evaluation.error.get_or_insert_with(|| self.request.plan.error(Some(index), error.clone()));
         self.evaluation.reports[index].error = Some(error);
         Stopped

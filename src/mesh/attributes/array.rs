@@ -95,6 +95,10 @@ impl Attribute {
         Self { domain, values: T::wrap(values.into()) }
     }
 
+    pub(in crate::mesh) fn sharing<T: AttributeValue>(domain: Domain, channel: &Channel<T>) -> Self {
+        Self { domain, values: T::wrap(channel.clone()) }
+    }
+
     /// The kind of element that it lies on.
     pub fn domain(&self) -> Domain {
         self.domain
@@ -151,6 +155,12 @@ impl Attribute {
 
     pub(crate) fn numbers_mut(&mut self) -> &mut [f32] {
         with_channel!(&mut self.values, channel => bytemuck::cast_slice_mut(channel.make_mut()))
+    }
+
+    /// The least and greatest of all the numbers, or zeros if there are none.
+    pub(crate) fn range(&self) -> (f32, f32) {
+        let end = |pick: fn(f32, f32) -> f32| self.numbers().iter().copied().reduce(pick).unwrap_or(0.0);
+        (end(f32::min), end(f32::max))
     }
 
     pub(crate) fn is_finite(&self) -> bool {

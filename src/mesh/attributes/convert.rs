@@ -16,6 +16,10 @@ impl PolyMesh {
         }
     }
 
+    pub(crate) fn position_attribute(&self) -> Attribute {
+        Attribute::sharing(Domain::Vertex, &self.positions)
+    }
+
     /// An attribute of this mesh on other elements. Each gets the mean of the old elements that it touches.
     pub(crate) fn convert(&self, attribute: &Attribute, to: Domain) -> Attribute {
         let (topology, count): (&Topology, usize) = (&self.topology, self.count(to));

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use crate::base::{Limits, NodeError};
 use crate::mesh::{DisjointSets, MeshEdit, PolyMesh, Topology};
+use crate::varying::Varying;
 
 /// Walls meet in a hard edge where the rim turns by more than the angle of this cosine, 40 degrees.
 const SHARP_TURN: f32 = 0.766;
@@ -19,12 +20,12 @@ const SHARP_TURN: f32 = 0.766;
 pub(crate) struct ExtrudeOptions {
     /// The number of quads from the foot of a wall to the cap.
     pub steps: u32,
-    /// How far the cap's faces move along their normals.
-    pub distance: f32,
+    /// How far the cap's faces move along their normals: for each vertex, or with an `inset` for each face.
+    pub distance: Varying<f32>,
     /// Whether the walls share the cap's smooth group.
     pub smooth: bool,
     /// With `Some`, each face is a cap of its own, and shrinks towards its centre by this share.
-    pub inset: Option<f32>,
+    pub inset: Option<Varying<f32>>,
 }
 
 pub(crate) fn extrude(mesh: &PolyMesh, options: &ExtrudeOptions, limits: &Limits) -> Result<PolyMesh, NodeError> {
@@ -101,16 +102,19 @@ fn raise_cap(mesh: &PolyMesh, rim: &Rim, options: &ExtrudeOptions, edit: &mut Me
         tops[rim.fans[edge]] = edit.copy_vertex(topology.vertex(edge));
     }
 
-    let lifts: Vec<Vec3> = lift::lifts(mesh, &rim.fans, options.inset.is_none() && options.distance != 0.0);
-    let share: f32 = options.inset.unwrap_or(0.0);
+    let lifts: Vec<Vec3> =
+        lift::lifts(mesh, &rim.fans, options.inset.is_none() && options.distance.uniform() != Some(0.0));
     for face in mesh.selected_faces() {
+        let share: f32 = options.inset.as_ref().map_or(0.0, |inset| inset.at(face));
         let (center, steps) = (mesh.face_center(face), inset::concave_inset(mesh, face, share));
         for (index, corner) in topology.corners(face).enumerate() {
             let fan: usize = rim.fans[corner];
             tops[corner] = tops[fan];
             let start: Vec3 = mesh.corner_position(corner);
             let inward: Vec3 = steps.as_ref().map_or((center - start) * share, |steps: &Vec<Vec3>| steps[index]);
-            edit.positions_mut()[tops[fan]] = start + inward + lifts[fan] * options.distance;
+            let distance: f32 =
+                options.distance.at(if options.inset.is_some() { face } else { topology.vertex(corner) });
+            edit.positions_mut()[tops[fan]] = start + inward + lifts[fan] * distance;
             edit.weights_mut()[tops[fan]] = 1.0;
         }
     }

@@ -13,8 +13,9 @@ use self::lines::{Hit, Lines};
 use self::spacing::Taken;
 use crate::base::random::Rng;
 use crate::base::{Job, Limits, NodeError, math, parallel};
-use crate::mesh::{PolyMesh, Topology};
+use crate::mesh::{Attributes, PolyMesh, Topology};
 use crate::texture::{SurfaceSampler, Texture};
+use crate::varying::{Driven, Elements, SurfacePoint, SurfaceReader, Varying};
 
 /// The search ends after this many hits, or this many for each copy if that is more.
 const MOST_HITS: f64 = 8e6;
@@ -33,16 +34,24 @@ const JAMMED: f64 = 0.697;
 /// The triangles that one thread searches at a time.
 const RUN: usize = 256;
 
+/// The hits whose density is worked out at a time.
+const BATCH: usize = 4096;
+
+/// Candidates that have room, and how many were tried.
+type Found = (Vec<Candidate>, usize);
+
 /// What [`scatter`] does. The `Scatter` node describes each field.
 pub(crate) struct ScatterOptions<'a> {
     pub count: u32,
     pub spacing: f32,
-    pub scale: Vec2,
-    pub spin: f32,
-    pub tilt: f32,
-    pub align: f32,
+    pub scale: Driven<Vec2>,
+    pub spin: Driven<f32>,
+    pub tilt: Driven<f32>,
+    pub align: Driven<f32>,
+    pub rotation: Driven<Vec3>,
     pub seed: u32,
-    pub density: Option<&'a Texture>,
+    pub density: Driven<f32>,
+    pub density_map: Option<&'a Texture>,
 }
 
 /// A hit, with its rank put back by as much as the weight and the density there are under 1.
@@ -56,24 +65,30 @@ struct Candidate {
     within: Vec2,
 }
 
-/// The transform of each copy.
-pub(crate) fn scatter(mesh: &PolyMesh, options: &ScatterOptions, job: &Job) -> Result<Vec<Affine3A>, NodeError> {
+/// The transform of each copy, and its attributes.
+pub(crate) fn scatter(
+    mesh: &PolyMesh,
+    options: &ScatterOptions,
+    job: &Job,
+) -> Result<(Vec<Affine3A>, Attributes), NodeError> {
     Limits::check("instances", options.count.into(), job.limits().instances)?;
     if mesh.is_empty() || options.count == 0 {
-        return Ok(Vec::new());
+        return Ok(Default::default());
     }
-    let ground = Ground::new(mesh, options.density, job);
+    let ground = Ground::new(mesh, options, job);
     let places: Vec<Candidate> = if ground.area > 0.0 { choose(&ground, options, job)? } else { Vec::new() };
     if places.len() < options.count as usize {
         job.warn(format!("there is room for only {} of {} copies", places.len(), options.count));
     }
-    let normals: Vec<Vec3> = if options.align > 0.0 { mesh.corner_normals() } else { Vec::new() };
-    Ok(parallel::map(places.len(), 2048, |index: usize| {
-        let Candidate { triangle, within, .. } = places[index];
-        let [a, b, c] =
-            ground.triangles[triangle as usize].map(|corner| normals.get(corner as usize).copied().unwrap_or(Vec3::Y));
-        transform(&places[index], a + (b - a) * within.x + (c - a) * within.y, options)
-    }))
+    let points: Vec<SurfacePoint> = ground.points(&places);
+    let stance = Stance::new(options, &ground.reader.at(&points))?;
+    let normals: Vec<Vec3> = if stance.align.uniform() != Some(0.0) { mesh.corner_normals() } else { Vec::new() };
+    let transforms: Vec<Affine3A> = parallel::map(places.len(), 2048, |index: usize| {
+        let Candidate { id, position, within, .. } = places[index];
+        let [a, b, c] = points[index].corners.map(|corner| normals.get(corner as usize).copied().unwrap_or(Vec3::Y));
+        Affine3A::from_mat3_translation(stance.matrix(index, id, a + (b - a) * within.x + (c - a) * within.y), position)
+    });
+    Ok((transforms, ground.reader.inherited(&points)))
 }
 
 /// The first candidates that have room, found in rounds that reach ever higher ranks.
@@ -89,7 +104,7 @@ fn choose(ground: &Ground, options: &ScatterOptions, job: &Job) -> Result<Vec<Ca
 
     let mut places: Vec<Candidate> = Vec::with_capacity(count);
     loop {
-        let (mut candidates, tried) = ground.candidates(&lines, ranks, &taken, job);
+        let (mut candidates, tried) = ground.candidates(&lines, ranks, &taken, job)?;
         job.checkpoint(places.len() as f32 / count as f32)?;
         // One line may pierce several layers, none of which should always come first.
         let layer = |own: &Candidate| {
@@ -112,7 +127,9 @@ fn choose(ground: &Ground, options: &ScatterOptions, job: &Job) -> Result<Vec<Ca
 struct Ground<'a> {
     mesh: &'a PolyMesh,
     triangles: Vec<[u32; 3]>,
-    density: Option<SurfaceSampler<'a>>,
+    density: &'a Driven<f32>,
+    density_map: Option<SurfaceSampler<'a>>,
+    reader: SurfaceReader<'a>,
     area: f64,
     /// The sum of each triangle's longest side.
     length: f64,
@@ -120,7 +137,7 @@ struct Ground<'a> {
 
 impl<'a> Ground<'a> {
     /// The selected faces, and those in the selection's falloff. A face that only borders on the selection is neither.
-    fn new(mesh: &'a PolyMesh, density: Option<&'a Texture>, job: &Job) -> Self {
+    fn new(mesh: &'a PolyMesh, options: &'a ScatterOptions, job: &Job) -> Self {
         let (topology, selection): (&Topology, _) = (mesh.topology(), mesh.selection());
         let is_soft = |vertex: usize| selection.weight(vertex) > 0.0 && !selection.has_vertex(vertex);
         let is_ground = |face: usize| selection.has_face(face) || topology.face_vertices(face).any(is_soft);
@@ -134,8 +151,18 @@ impl<'a> Ground<'a> {
             area += (b - a).cross(c - a).length() / 2.0;
             length += a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt();
         }
-        let density = density.map(|texture: &Texture| SurfaceSampler::new(mesh, texture, 0, is_ground, job));
-        Self { mesh, triangles, density, area, length }
+        let density_map =
+            options.density_map.map(|texture: &Texture| SurfaceSampler::new(mesh, texture, 0, is_ground, job));
+        Self { mesh, triangles, density: &options.density, density_map, reader: SurfaceReader::new(mesh), area, length }
+    }
+
+    fn points(&self, candidates: &[Candidate]) -> Vec<SurfacePoint> {
+        let point = |&Candidate { id, triangle, within, .. }: &Candidate| SurfacePoint {
+            corners: self.triangles[triangle as usize],
+            barycentric: Vec3::new(1.0 - within.x - within.y, within.x, within.y),
+            id,
+        };
+        candidates.iter().map(point).collect()
     }
 
     /// About how many cells the triangles' sides cross in a search up to a rank.
@@ -144,23 +171,35 @@ impl<'a> Ground<'a> {
     }
 
     /// The candidates between two ranks that have room so far, and how many there are with the others.
-    fn candidates(&self, lines: &Lines, [from, to]: [f64; 2], taken: &Taken, job: &Job) -> (Vec<Candidate>, usize) {
-        let runs: Vec<(Vec<Candidate>, usize)> = parallel::map(self.triangles.len().div_ceil(RUN), 1, |run: usize| {
-            let (mut found, mut tried): (Vec<Candidate>, usize) = (Vec::new(), 0);
+    fn candidates(&self, lines: &Lines, [from, to]: [f64; 2], taken: &Taken, job: &Job) -> Result<Found, NodeError> {
+        let search = |run: usize| {
+            let (mut found, mut tried): Found = (Vec::new(), 0);
+            let mut judge = |hits: &mut Vec<Candidate>| {
+                let points: Vec<SurfacePoint> = if self.density.varies() { self.points(hits) } else { Vec::new() };
+                let density: Varying<f32> = self.density.on(&self.reader.at(&points))?;
+                for (index, mut own) in hits.drain(..).enumerate() {
+                    own.rank /= f64::from(density.at(index).clamp(0.0, 1.0));
+                    tried += usize::from((from..to).contains(&own.rank));
+                    found.extend(((from..to).contains(&own.rank) && taken.has_room(own.position)).then_some(own));
+                }
+                Ok::<(), NodeError>(())
+            };
+            let (mut hits, mut verdict): (Vec<Candidate>, Result<(), NodeError>) = (Vec::new(), Ok(()));
             for triangle in (run * RUN..self.triangles.len()).take(RUN).take_while(|_| !job.is_cancelled()) {
                 let corners: [DVec3; 3] = points(self.mesh, self.triangles[triangle]);
                 lines.pierce(corners, to, |hit: Hit| {
-                    let candidate: Candidate = self.candidate(triangle, &corners, &hit);
-                    if (from..to).contains(&candidate.rank) {
-                        tried += 1;
-                        found.extend(taken.has_room(candidate.position).then_some(candidate));
+                    hits.extend(verdict.is_ok().then(|| self.candidate(triangle, &corners, &hit)));
+                    if hits.len() == BATCH && verdict.is_ok() {
+                        verdict = judge(&mut hits);
                     }
                 });
             }
-            (found, tried)
-        });
+            verdict.and_then(|()| judge(&mut hits)).map(|()| (found, tried))
+        };
+        let runs = parallel::map(self.triangles.len().div_ceil(RUN), 1, |run: usize| Some(search(run)));
+        let runs: Vec<Found> = runs.into_iter().flatten().collect::<Result<_, NodeError>>()?;
         let tried: usize = runs.iter().map(|&(_, tried)| tried).sum();
-        (runs.into_iter().flat_map(|(found, _)| found).collect(), tried)
+        Ok((runs.into_iter().flat_map(|(found, _)| found).collect(), tried))
     }
 
     fn candidate(&self, triangle: usize, [a, b, c]: &[DVec3; 3], hit: &Hit) -> Candidate {
@@ -171,7 +210,7 @@ impl<'a> Ground<'a> {
             true => 1.0,
             false => Vec3::from(corners.map(|corner: usize| selection.weight(topology.vertex(corner)))).dot(shares),
         };
-        let density: f32 = self.density.as_ref().map_or(1.0, |density: &SurfaceSampler| {
+        let density: f32 = self.density_map.as_ref().map_or(1.0, |density: &SurfaceSampler| {
             density.value((0..3).map(|side: usize| density.uv(corners[side]) * shares[side]).sum(), position)
         });
         // With no chance, or one that is not a number, the rank is in no range.
@@ -184,15 +223,29 @@ fn points(mesh: &PolyMesh, corners: [u32; 3]) -> [DVec3; 3] {
     corners.map(|corner: u32| mesh.corner_position(corner as usize).as_dvec3())
 }
 
-fn transform(place: &Candidate, normal: Vec3, options: &ScatterOptions) -> Affine3A {
-    let mut rng = Rng::seed_from_u64(place.id);
-    let up: Vec3 = Vec3::Y.lerp(normal.normalize_or_zero(), options.align).normalize_or(Vec3::Y);
-    let right: Vec3 = Vec3::X.reject_from_normalized(up).try_normalize().unwrap_or(Vec3::Z);
-    let turn = (Vec3::new(rng.random(), rng.random(), rng.random()) - 0.5)
-        * Vec3::new(2.0 * options.tilt, options.spin, 2.0 * options.tilt);
-    let size: f32 = options.scale.x + (options.scale.y - options.scale.x) * rng.random::<f32>();
-    Affine3A::from_mat3_translation(
-        Mat3::from_cols(right, up, right.cross(up)) * math::euler_rotation(turn) * size,
-        place.position,
-    )
+/// How each copy is turned and sized.
+struct Stance {
+    scale: Varying<Vec2>,
+    spin: Varying<f32>,
+    tilt: Varying<f32>,
+    align: Varying<f32>,
+    rotation: Varying<Vec3>,
+}
+
+impl Stance {
+    fn new(options: &ScatterOptions, copies: &dyn Elements) -> Result<Self, NodeError> {
+        let ScatterOptions { scale, spin, tilt, align, rotation, .. } = options;
+        let (spin, tilt, align) = (spin.on(copies)?, tilt.on(copies)?, align.on(copies)?);
+        Ok(Self { scale: scale.on(copies)?, spin, tilt, align, rotation: rotation.on(copies)? })
+    }
+
+    fn matrix(&self, copy: usize, id: u64, normal: Vec3) -> Mat3 {
+        let (mut rng, scale, tilt) = (Rng::seed_from_u64(id), self.scale.at(copy), self.tilt.at(copy));
+        let up: Vec3 = Vec3::Y.lerp(normal.normalize_or_zero(), self.align.at(copy)).normalize_or(Vec3::Y);
+        let right: Vec3 = Vec3::X.reject_from_normalized(up).try_normalize().unwrap_or(Vec3::Z);
+        let turn = (Vec3::new(rng.random(), rng.random(), rng.random()) - 0.5)
+            * Vec3::new(2.0 * tilt, self.spin.at(copy), 2.0 * tilt);
+        let size: f32 = scale.x + (scale.y - scale.x) * rng.random::<f32>();
+        Mat3::from_cols(right, up, right.cross(up)) * math::euler_rotation(turn + self.rotation.at(copy)) * size
+    }
 }

@@ -1,11 +1,14 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::mesh::Domain;
 use crate::modify::{self, Frame, Projection};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Gives the selected faces UVs by projecting a texture from a shape in a box. Two channels reach the GPU.
+    ///
+    /// An expression gives each face a box of its own.
     #[derive(Component)]
     pub struct ProjectUvs {
         /// The shape.
@@ -15,11 +18,11 @@ parameters! {
         /// Whether the box is fitted around the selection, in place of `center` and `size`.
         fit: bool = true,
         /// The centre of the box.
-        center: Vec3 = Vec3::ZERO,
+        center: Vec3 = Vec3::ZERO => Bounds::VARYING,
         /// The width, height and depth of the box.
-        size: Vec3 = Vec3::ONE => Bounds::NOT_NEGATIVE,
+        size: Vec3 = Vec3::ONE => Bounds::NOT_NEGATIVE.varying(),
         /// The rotation of the box, in degrees about X, then Y, then Z.
-        rotation: Vec3 = Vec3::ZERO,
+        rotation: Vec3 = Vec3::ZERO => Bounds::VARYING,
     }
 }
 
@@ -31,10 +34,15 @@ impl KilnNode for ProjectUvs {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.modify(|mesh| {
-            let frame: Frame = if self.fit {
-                Frame::around_selection(mesh, self.rotation)
-            } else {
-                Frame { center: self.center, size: self.size, rotation: self.rotation }
+            let field = |name: &str, value: Vec3| cx.varying(name, value, mesh, Domain::Face);
+            let (center, size, rotation) =
+                (field("center", self.center)?, field("size", self.size)?, field("rotation", self.rotation)?);
+            if self.fit && [&center, &size, &rotation].iter().any(|own| own.uniform().is_none()) {
+                return Err(NodeError::parameter("fit", "must be false for each face to have a box of its own"));
+            }
+            let fitted: Option<Frame> = self.fit.then(|| Frame::around_selection(mesh, self.rotation));
+            let frame = |face: usize| {
+                fitted.unwrap_or(Frame { center: center.at(face), size: size.at(face), rotation: rotation.at(face) })
             };
             Ok(modify::project_uvs(mesh, self.channel as usize, self.projection, frame))
         })

@@ -2,16 +2,16 @@ use bevy::color::Color;
 use bevy::ecs::component::Component;
 use bevy::math::Vec4;
 
-use crate::texture;
+use crate::mesh::Domain;
 use crate::texture::{SurfaceSampler, Texture, TexturePoint};
-use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters, texture};
 
 parameters! {
     /// Paints the selection. The first channel multiplies the material's colour.
     #[derive(Component)]
     pub struct VertexColor {
-        /// The colour. A texture at the input multiplies it.
-        color: Color = Color::WHITE,
+        /// The colour: of each corner, or with `per_face` of each face. A texture at the input multiplies it.
+        color: Color = Color::WHITE => Bounds::VARYING,
         /// Whether just the selected faces are painted, with a sharp edge, and not each vertex by its weight.
         per_face: bool = false,
         /// The colour channel to write.
@@ -26,11 +26,13 @@ impl KilnNode for VertexColor {
     const INPUTS: &'static [Port] = &[Port::MESH, Port::optional::<Texture>("texture")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let (tint, pattern): (Vec4, Option<&Texture>) = (texture::linear(self.color), cx.optional("texture"));
+        let pattern: Option<&Texture> = cx.optional("texture");
         cx.modify(|mesh| {
+            let domain: Domain = if self.per_face { Domain::Face } else { Domain::Corner };
+            let tint = cx.varying("color", texture::linear(self.color), mesh, domain)?;
             let sampler = pattern.map(|pattern: &Texture| SurfaceSampler::on_selection(mesh, pattern, 0, cx.job()));
-            let color = |at: TexturePoint| sampler.as_ref().map_or(tint, |own| own.sample(at.uv, at.position) * tint);
-            Ok(modify::paint(mesh, self.channel as usize, self.per_face, color))
+            let color = |at: TexturePoint| sampler.as_ref().map_or(Vec4::ONE, |own| own.sample(at.uv, at.position));
+            Ok(modify::paint(mesh, self.channel as usize, self.per_face, &tint, color))
         })
     }
 }

@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::mesh::Domain;
 use crate::nodes::direction;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
@@ -9,11 +10,11 @@ parameters! {
     #[derive(Component)]
     pub struct Bend {
         /// How far the arc turns, in degrees.
-        angle: f32 = 0.0,
+        angle: f32 = 0.0 => Bounds::VARYING,
         /// Where the arc starts.
-        start: Vec3 = Vec3::ZERO,
+        start: Vec3 = Vec3::ZERO => Bounds::VARYING,
         /// The length of the arc.
-        length: f32 = 1.0 => Bounds::POSITIVE,
+        length: f32 = 1.0 => Bounds::POSITIVE.varying(),
         /// The direction in which it starts.
         along: Vec3 = Vec3::Y,
         /// The side to which it turns.
@@ -33,6 +34,10 @@ impl KilnNode for Bend {
         if aside.length() < 1e-4 {
             return Err(NodeError::parameter("toward", "must not be parallel to `along`"));
         }
-        cx.modify(|mesh| Ok(modify::bend(mesh, self.start, [along, aside.normalize()], self.length, self.angle)))
+        cx.modify(|mesh| {
+            let number = |name: &str, value: f32| cx.varying(name, value, mesh, Domain::Vertex);
+            let (start, sides) = (cx.varying("start", self.start, mesh, Domain::Vertex)?, [along, aside.normalize()]);
+            Ok(modify::bend(mesh, &start, sides, &number("length", self.length)?, &number("angle", self.angle)?))
+        })
     }
 }

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::mesh::Domain;
 use crate::texture::{SurfaceSampler, Texture};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
@@ -8,9 +9,9 @@ parameters! {
     #[derive(Component)]
     pub struct Displace {
         /// The distance between where black and where white would put a vertex.
-        strength: f32 = 0.1,
+        strength: f32 = 0.1 => Bounds::VARYING,
         /// The brightness that leaves a vertex where it is.
-        midlevel: f32 = 0.5,
+        midlevel: f32 = 0.5 => Bounds::VARYING,
         /// The UV channel with which a flat texture is read.
         channel: u32 = 0 => Bounds::between(0.0, 15.0),
     }
@@ -27,7 +28,13 @@ impl KilnNode for Displace {
         texture.check_as_heights(cx.job());
         cx.modify(|mesh| {
             let sampler = SurfaceSampler::on_selection(mesh, texture, self.channel as usize, cx.job());
-            Ok(modify::displace(mesh, &sampler, self.midlevel, self.strength))
+            let number = |name: &str, value: f32| cx.varying(name, value, mesh, Domain::Vertex);
+            Ok(modify::displace(
+                mesh,
+                &sampler,
+                &number("midlevel", self.midlevel)?,
+                &number("strength", self.strength)?,
+            ))
         })
     }
 }

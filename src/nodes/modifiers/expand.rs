@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 
-use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::mesh::Domain;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
     /// Moves the selection along its normals, which fattens or thins it. It does not keep the surface from crossing
@@ -8,7 +9,7 @@ parameters! {
     #[derive(Component)]
     pub struct Expand {
         /// How far a vertex of weight 1 moves. A negative distance contracts.
-        distance: f32 = 0.1,
+        distance: f32 = 0.1 => Bounds::VARYING,
     }
 }
 
@@ -19,6 +20,6 @@ impl KilnNode for Expand {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| Ok(modify::expand(mesh, self.distance)))
+        cx.modify(|mesh| Ok(modify::expand(mesh, &cx.varying("distance", self.distance, mesh, Domain::Vertex)?)))
     }
 }

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::mesh::Domain;
 use crate::modify::{self, ExtrudeOptions};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -13,7 +14,7 @@ parameters! {
         /// The rows of quads in the walls.
         steps: u32 = 1 => Bounds::resolution(1),
         /// How far the faces move along their normals. At an edge sharper than 11 degrees they fall short, to avoid a spike.
-        distance: f32 = 0.0,
+        distance: f32 = 0.0 => Bounds::VARYING,
         /// Whether shading runs smoothly from the faces into the walls.
         smooth: bool = false,
     }
@@ -26,7 +27,13 @@ impl KilnNode for Extrude {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let options = ExtrudeOptions { steps: self.steps, distance: self.distance, smooth: self.smooth, inset: None };
-        cx.modify(|mesh| modify::extrude(mesh, &options, cx.job().limits()))
+        cx.modify(|mesh| {
+            let distance = cx.varying("distance", self.distance, mesh, Domain::Vertex)?;
+            modify::extrude(
+                mesh,
+                &ExtrudeOptions { steps: self.steps, distance, smooth: self.smooth, inset: None },
+                cx.job().limits(),
+            )
+        })
     }
 }

@@ -16,6 +16,7 @@ mod plug_holes;
 mod rotate;
 mod scale;
 mod scatter;
+mod smooth;
 mod smooth_by_angle;
 mod smooth_group;
 mod stretch;
@@ -41,6 +42,7 @@ built_in! {
     rotate::Rotate,
     scale::Scale,
     scatter::Scatter,
+    smooth::Smooth,
     smooth_by_angle::SmoothByAngle,
     smooth_group::SmoothGroup,
     stretch::Stretch,

@@ -1,19 +1,20 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::mesh::Domain;
 use crate::nodes::{direction, pivot};
-use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, Varying, modify, parameters};
 
 parameters! {
     /// Turns the selection about an axis. Over a fall-off or a weight ramp, this is a twist.
     #[derive(Component)]
     pub struct Rotate {
         /// How far a vertex of weight 1 turns, in degrees. It may pass 360.
-        angle: f32 = 0.0,
+        angle: f32 = 0.0 => Bounds::VARYING,
         /// The direction of the axis. A positive angle is anticlockwise, seen from its tip.
-        axis: Vec3 = Vec3::Y,
+        axis: Vec3 = Vec3::Y => Bounds::VARYING,
         /// A point on the axis.
-        center: Vec3 = Vec3::ZERO,
+        center: Vec3 = Vec3::ZERO => Bounds::VARYING,
         /// Whether `center` is measured from the middle of the selection.
         relative: bool = false,
     }
@@ -26,7 +27,14 @@ impl KilnNode for Rotate {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let axis: Vec3 = direction("axis", self.axis)?;
-        cx.modify(|mesh| Ok(modify::rotate(mesh, pivot(mesh, self.center, self.relative), axis, self.angle)))
+        cx.modify(|mesh| {
+            let axis: Varying<Vec3> = match cx.varying("axis", self.axis, mesh, Domain::Vertex)? {
+                axis if axis.uniform().is_some() => direction("axis", self.axis)?.into(),
+                each => each.map(|own: Vec3| direction("axis", own).unwrap_or(Vec3::ZERO)),
+            };
+            let center: Varying<Vec3> =
+                pivot(mesh, cx.varying("center", self.center, mesh, Domain::Vertex)?, self.relative);
+            Ok(modify::rotate(mesh, &center, &axis, &cx.varying("angle", self.angle, mesh, Domain::Vertex)?))
+        })
     }
 }

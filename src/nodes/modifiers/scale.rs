@@ -1,17 +1,18 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::mesh::Domain;
 use crate::nodes::pivot;
-use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, Varying, modify, parameters};
 
 parameters! {
     /// Scales the selection. Over a fall-off or a weight ramp, this is a taper.
     #[derive(Component)]
     pub struct Scale {
         /// The factor along each axis. A part that is mirrored keeps facing outwards.
-        factor: Vec3 = Vec3::ONE,
+        factor: Vec3 = Vec3::ONE => Bounds::VARYING,
         /// The point that stays in place.
-        center: Vec3 = Vec3::ZERO,
+        center: Vec3 = Vec3::ZERO => Bounds::VARYING,
         /// Whether `center` is measured from the middle of the selection.
         relative: bool = false,
     }
@@ -25,7 +26,10 @@ impl KilnNode for Scale {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.modify(|mesh| {
-            Ok(modify::transform(mesh, pivot(mesh, self.center, self.relative), self.factor, Vec3::ZERO, Vec3::ZERO))
+            let center: Varying<Vec3> =
+                pivot(mesh, cx.varying("center", self.center, mesh, Domain::Vertex)?, self.relative);
+            let factor: Varying<Vec3> = cx.varying("factor", self.factor, mesh, Domain::Vertex)?;
+            Ok(modify::transform(mesh, [center, factor, Vec3::ZERO.into(), Vec3::ZERO.into()]))
         })
     }
 }

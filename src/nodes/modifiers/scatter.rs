@@ -1,5 +1,5 @@
 use bevy::ecs::component::Component;
-use bevy::math::{Affine3A, Vec2};
+use bevy::math::{Vec2, Vec3};
 
 use crate::mesh::PolyMesh;
 use crate::modify::{self, ScatterOptions};
@@ -9,9 +9,9 @@ use crate::{Bounds, Context, Geometry, Instances, KilnNode, NodeError, Port, par
 parameters! {
     /// Strews copies of another mesh over the selection, as instances that share one `Mesh`.
     ///
-    /// They go on the selected faces and in the selection's falloff, more densely where its weight and the `density`
-    /// texture are high. Their places are drawn in space, so they stay when the count, the surface's size or its
-    /// resolution changes.
+    /// They go on the selected faces and in the selection's falloff, more densely where its weight, `density` and the
+    /// texture of that name are high. Their places are drawn in space, so they stay when the count, the surface's size or its
+    /// resolution changes. Each has an `@id`, and the surface's attributes at its place.
     #[derive(Component)]
     pub struct Scatter {
         /// The number of copies. With too little room there are fewer, and a warning.
@@ -19,13 +19,17 @@ parameters! {
         /// The least distance between two of them.
         spacing: f32 = 0.0 => Bounds::NOT_NEGATIVE,
         /// The least and greatest factor on their size.
-        scale: Vec2 = Vec2::ONE => Bounds::POSITIVE,
+        scale: Vec2 = Vec2::ONE => Bounds::POSITIVE.varying(),
         /// How far they turn about their own Y at random, in degrees.
-        spin: f32 = 360.0 => Bounds::between(0.0, 360.0),
+        spin: f32 = 360.0 => Bounds::between(0.0, 360.0).varying(),
         /// How far they lean at random, in degrees.
-        tilt: f32 = 0.0 => Bounds::between(0.0, 180.0),
+        tilt: f32 = 0.0 => Bounds::between(0.0, 180.0).varying(),
         /// Where their Y points, from 0, straight up, to 1, along the surface's normal.
-        align: f32 = 1.0 => Bounds::UNIT,
+        align: f32 = 1.0 => Bounds::UNIT.varying(),
+        /// Degrees about their own X, then Y, then Z, which are added to those random turns.
+        rotation: Vec3 = Vec3::ZERO => Bounds::VARYING,
+        /// How likely a place is to get one, against the others. The count stays the same.
+        density: f32 = 1.0 => Bounds::UNIT.varying(),
         /// Whether the surface itself is still drawn.
         keep_surface: bool = true,
         /// Picks the places.
@@ -41,13 +45,26 @@ impl KilnNode for Scatter {
         &[Port::MESH, Port::required::<Geometry>("instance"), Port::optional::<Texture>("density")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let Self { count, spacing, scale, spin, tilt, align, keep_surface, seed } = *self;
-        let options =
-            ScatterOptions { count, spacing, scale, spin, tilt, align, seed, density: cx.optional("density") };
+        let Self { count, spacing, keep_surface, seed, .. } = *self;
+        let options = ScatterOptions {
+            count,
+            spacing,
+            seed,
+            scale: cx.driven("scale", self.scale),
+            spin: cx.driven("spin", self.spin),
+            tilt: cx.driven("tilt", self.tilt),
+            align: cx.driven("align", self.align),
+            rotation: cx.driven("rotation", self.rotation),
+            density: cx.driven("density", self.density).unbounded(),
+            density_map: cx.optional("density"),
+        };
         let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
-        let transforms: Vec<Affine3A> = modify::scatter(&geometry.mesh, &options, cx.job())?;
+        let (transforms, attributes) = modify::scatter(&geometry.mesh, &options, cx.job())?;
         if !transforms.is_empty() {
-            geometry.instances.push(Instances::new(cx.input("instance")?, transforms, cx.job().limits())?);
+            geometry.instances.push(Instances {
+                attributes,
+                ..Instances::new(cx.input("instance")?, transforms, cx.job().limits())?
+            });
         }
         Ok(if keep_surface { geometry } else { geometry.with_mesh(PolyMesh::default()) })
     }

@@ -1,18 +1,19 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
-use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::mesh::Domain;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
     /// Scales, rotates and then moves the selection.
     #[derive(Component)]
     pub struct Transform {
         /// How far it moves.
-        translation: Vec3 = Vec3::ZERO,
+        translation: Vec3 = Vec3::ZERO => Bounds::VARYING,
         /// The angles in degrees about X, then Y, then Z.
-        rotation: Vec3 = Vec3::ZERO,
+        rotation: Vec3 = Vec3::ZERO => Bounds::VARYING,
         /// The factor along each axis. A part that is mirrored keeps facing outwards.
-        scale: Vec3 = Vec3::ONE,
+        scale: Vec3 = Vec3::ONE => Bounds::VARYING,
     }
 }
 
@@ -23,6 +24,10 @@ impl KilnNode for Transform {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| Ok(modify::transform(mesh, Vec3::ZERO, self.scale, self.rotation, self.translation)))
+        cx.modify(|mesh| {
+            let field = |name: &str, value: Vec3| cx.varying(name, value, mesh, Domain::Vertex);
+            let (scale, rotation) = (field("scale", self.scale)?, field("rotation", self.rotation)?);
+            Ok(modify::transform(mesh, [Vec3::ZERO.into(), scale, rotation, field("translation", self.translation)?]))
+        })
     }
 }

@@ -1,14 +1,15 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
-use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::mesh::Domain;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
     /// Moves the selection.
     #[derive(Component)]
     pub struct Translate {
         /// How far a vertex of weight 1 moves.
-        offset: Vec3 = Vec3::ZERO,
+        offset: Vec3 = Vec3::ZERO => Bounds::VARYING,
     }
 }
 
@@ -19,6 +20,6 @@ impl KilnNode for Translate {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| Ok(modify::translate(mesh, self.offset)))
+        cx.modify(|mesh| Ok(modify::translate(mesh, cx.varying("offset", self.offset, mesh, Domain::Vertex)?)))
     }
 }

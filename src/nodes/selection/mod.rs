@@ -8,6 +8,7 @@ mod select_by_material;
 mod select_by_normal;
 mod select_by_texture;
 mod select_none;
+mod select_where;
 mod shrink_selection;
 
 built_in! {
@@ -19,5 +20,6 @@ built_in! {
     select_by_normal::SelectByNormal,
     select_by_texture::SelectByTexture,
     select_none::SelectNone,
+    select_where::SelectWhere,
     shrink_selection::ShrinkSelection,
 }

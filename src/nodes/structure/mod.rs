@@ -1,19 +1,25 @@
 //! Nodes that join graphs together and hand on their results.
 
+mod for_each;
 mod input;
+mod item;
 mod join;
 mod output;
 mod output_image;
 mod output_lines;
 mod realize;
+mod repeat;
 mod subgraph;
 
 built_in! {
+    for_each::ForEach,
     input::Input,
+    item::Item,
     join::Join,
     output::Output,
     output_image::OutputImage,
     output_lines::OutputLines,
     realize::Realize,
+    repeat::Repeat,
     subgraph::Subgraph,
 }

@@ -6,7 +6,8 @@ use crate::{Arguments, Context, Geometry, KilnNode, NodeError, Port, Source, par
 parameters! {
     /// The result of another graph file. Its `Input` nodes stand for the `meshes`, in order.
     ///
-    /// Drive one of its parameters with `bind: { "params.teeth": "size * 4" }`.
+    /// An expression may stand for a number or a vector, as in `params: { "teeth": "size * 4" }`. One component is
+    /// `"offset.y"`, and `bind: { "params.source": "file" }` drives a path.
     #[derive(Component)]
     pub struct Subgraph {
         /// The `.kiln.ron` or `.kiln` file.

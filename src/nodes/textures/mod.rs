@@ -1,19 +1,29 @@
 //! Nodes that make and combine textures.
 
 mod blend;
+mod bricks;
 mod checker;
 mod colorize;
+mod formula;
 mod gradient;
 mod image;
 mod noise;
 mod normal_map;
+mod planks;
+mod transform_texture;
+mod warp_texture;
 
 built_in! {
     blend::Blend,
+    bricks::Bricks,
     checker::Checker,
     colorize::Colorize,
+    formula::Formula,
     gradient::Gradient,
     image::Image,
     noise::Noise,
     normal_map::NormalMap,
+    planks::Planks,
+    transform_texture::TransformTexture,
+    warp_texture::WarpTexture,
 }

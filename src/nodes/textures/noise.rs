@@ -37,6 +37,12 @@ impl KilnNode for Noise {
 
     fn evaluate(&self, _: &Context) -> Result<Texture, NodeError> {
         let Self { kind, seed, space, frequency, octaves, lacunarity, gain, tileable, offset } = *self;
+        if tileable && kind == NoiseKind::Simplex {
+            return Err(NodeError::parameter(
+                "tileable",
+                "cannot be set for `Simplex` noise, which has no square grid; use `Fbm`",
+            ));
+        }
         let options = NoiseOptions { kind, seed, space, frequency, octaves, lacunarity, gain, tileable, offset };
         Ok(Texture::in_space(space, texture::Noise::new(options)))
     }

@@ -6,7 +6,7 @@ use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, Port
 parameters! {
     /// Replaces the selected faces by triangles that are nearly equilateral and all of one size.
     ///
-    /// Parts, handles and borders are kept. Normals, colours and materials carry over. Faces that are not selected
+    /// Parts, handles and borders are kept. Normals, attributes and materials carry over. Faces that are not selected
     /// keep their place and their UVs, as triangles. The result stays within about one edge length of the surface,
     /// with more vertices and a warning if thin parts need them.
     #[derive(Component)]

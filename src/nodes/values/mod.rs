@@ -10,6 +10,7 @@ mod placement;
 mod random;
 mod sample_curve;
 mod sample_palette;
+mod statistics;
 mod switch;
 mod switch_material;
 mod time;
@@ -27,6 +28,7 @@ built_in! {
     random::Random,
     sample_curve::SampleCurve,
     sample_palette::SamplePalette,
+    statistics::Statistics,
     switch::Switch,
     switch_material::SwitchMaterial,
     time::Time,

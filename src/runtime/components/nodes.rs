@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::{Generated, InlineGraph};
-use crate::graph::{Plan, Report};
-use crate::{Graph, GraphError, NodeError, Param, Place};
+use crate::graph::{Places, Plan, Report};
+use crate::{Graph, GraphError, NodeError, Param};
 
 /// On a [`Procedural`](crate::Procedural) entity: the entity of its graph, which has the
 /// [`GraphNodes`]. The plugin inserts it.
@@ -74,6 +75,7 @@ impl NodeWiring {
 pub struct NodeStatus {
     runs: u64,
     last_run: Duration,
+    ended: Option<Instant>,
     /// The error of each instance that fails at this node.
     errors: Vec<(Entity, NodeError)>,
     warnings: Vec<String>,
@@ -88,6 +90,11 @@ impl NodeStatus {
     /// How long its last run took.
     pub fn last_run(&self) -> Duration {
         self.last_run
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn ended(&self) -> Option<Instant> {
+        self.ended
     }
 
     /// Why it fails, if it does for any instance.
@@ -108,7 +115,7 @@ impl NodeStatus {
         describe: impl Fn(NodeError) -> String,
     ) {
         if let Some(duration) = report.ran {
-            (self.runs, self.last_run) = (self.runs + 1, duration);
+            (self.runs, self.last_run, self.ended) = (self.runs + 1, duration, report.ended);
             for warning in report.warnings.iter().filter(|warning| !self.warnings.contains(warning)) {
                 warn!("{}", describe(NodeError::input(warning)));
             }
@@ -132,7 +139,7 @@ impl NodeStatus {
 pub(in crate::runtime) struct NodeOrigin {
     pub index: usize,
     pub ends_chain: Option<String>,
-    pub place: Option<Place>,
+    pub places: Places,
 }
 
 /// A plan, with the entity of each of its nodes.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use bevy::mesh::MeshVertexAttribute;
 use bevy::prelude::*;
 
 #[cfg(feature = "render")]
@@ -42,6 +43,9 @@ pub struct Procedural {
     pub(in crate::runtime) in_2d: bool,
     /// The graph itself, if it has no file. It counts only while `graph` is the default handle.
     pub(in crate::runtime) inline: Option<InlineGraph>,
+    /// The attributes that its meshes get as vertex attributes.
+    #[reflect(ignore)]
+    pub(in crate::runtime) attributes: Vec<(String, MeshVertexAttribute)>,
     /// The game's own materials, by label.
     #[cfg(feature = "render")]
     #[reflect(ignore)]
@@ -66,6 +70,7 @@ impl Procedural {
             levels: Vec::new(),
             in_2d: false,
             inline: None,
+            attributes: Vec::new(),
             #[cfg(feature = "render")]
             materials: Vec::new(),
         }
@@ -145,6 +150,22 @@ impl Procedural {
         self.levels = levels.into_iter().collect();
     }
 
+    /// Asks for an [attribute](Self::set_attribute).
+    #[must_use]
+    pub fn with_attribute(mut self, name: &str, attribute: MeshVertexAttribute) -> Self {
+        self.set_attribute(name, attribute);
+        self
+    }
+
+    /// Gives every `Mesh` of the result the graph's attribute of this name, as a vertex attribute for a shader.
+    ///
+    /// Its format must be one of `Float32` to `Float32x4`. A mesh that lacks the attribute gets zeros, and if all do,
+    /// the evaluation fails.
+    pub fn set_attribute(&mut self, name: &str, attribute: MeshVertexAttribute) {
+        self.attributes.retain(|(_, known)| known.id != attribute.id);
+        self.attributes.push((name.to_owned(), attribute));
+    }
+
     /// Shows the result with `Mesh2d` and `ColorMaterial`, for a `Camera2d`.
     #[must_use]
     pub fn in_2d(mut self) -> Self {
@@ -203,7 +224,7 @@ impl Procedural {
     /// The same parameters, seed and detail on another graph, at one level.
     #[cfg(feature = "editor")]
     pub(crate) fn on(&self, graph: Handle<Graph>) -> Self {
-        Self { graph, inline: None, levels: Vec::new(), ..self.clone() }
+        Self { graph, inline: None, levels: Vec::new(), attributes: Vec::new(), ..self.clone() }
     }
 
     /// The graph's asset. One that was built in code has none until the end of its first frame.
@@ -232,8 +253,8 @@ impl Procedural {
         if self.materials != other.materials {
             return false;
         }
-        (&self.params, self.detail, self.seed, &self.levels, self.in_2d)
-            == (&other.params, other.detail, other.seed, &other.levels, other.in_2d)
+        (&self.params, self.detail, self.seed, &self.levels, self.in_2d, &self.attributes)
+            == (&other.params, other.detail, other.seed, &other.levels, other.in_2d, &other.attributes)
     }
 }
 

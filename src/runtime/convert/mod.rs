@@ -1,5 +1,6 @@
 //! Conversions to and from Bevy's asset types.
 
+mod extras;
 mod image;
 mod layout;
 #[cfg(feature = "render")]
@@ -12,6 +13,7 @@ mod shared;
 mod store;
 
 use bevy::prelude::*;
+pub(super) use extras::Extras;
 pub(super) use store::{BakedOutput, Part, Stores};
 
 pub(super) fn plugin(app: &mut App) {

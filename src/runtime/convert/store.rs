@@ -10,6 +10,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::Extras;
 use super::layout::Layout;
 #[cfg(feature = "render")]
 use super::material::SharedMaterial;
@@ -79,6 +80,8 @@ struct Converted {
 pub(in crate::runtime) struct BakedOutput {
     pub output: Output,
     pub level: usize,
+    /// The key of the attributes that were asked for.
+    extras: u128,
     converted: Arc<OnceLock<Result<Converted, NodeError>>>,
 }
 
@@ -94,7 +97,8 @@ impl BakedOutput {
 
 impl PartialEq for BakedOutput {
     fn eq(&self, other: &Self) -> bool {
-        (self.output.key, &self.output.name, self.level) == (other.output.key, &other.output.name, other.level)
+        (self.output.key, &self.output.name, self.level, self.extras)
+            == (other.output.key, &other.output.name, other.level, other.extras)
     }
 }
 
@@ -104,15 +108,22 @@ impl Stores {
     }
 
     /// Converts an output, as far as no instance has done so.
-    pub fn bake(&self, output: &Output, level: usize, in_2d: bool, limits: &Limits) -> Result<BakedOutput, NodeError> {
-        let converted = self.0.outputs.claim(output.key ^ u128::from(in_2d));
+    pub fn bake(
+        &self,
+        output: &Output,
+        level: usize,
+        in_2d: bool,
+        extras: Extras,
+        limits: &Limits,
+    ) -> Result<BakedOutput, NodeError> {
+        let converted = self.0.outputs.claim(output.key ^ u128::from(in_2d) ^ extras.key());
         let made: &Result<Converted, NodeError> = converted.get_or_init(|| match &output.product {
-            Product::Geometry(geometry, place) => self.convert_all(geometry, place, in_2d, limits),
+            Product::Geometry(geometry, place) => self.convert_all(geometry, place, in_2d, extras, limits),
             Product::Lines(_) => Ok(Converted::default()),
             Product::Image(bitmap) => Ok(Converted { image: Some(self.image(bitmap)), ..Converted::default() }),
         });
         made.as_ref().map_err(NodeError::clone)?;
-        Ok(BakedOutput { output: output.clone(), level, converted })
+        Ok(BakedOutput { output: output.clone(), level, extras: extras.key(), converted })
     }
 
     fn convert_all(
@@ -120,6 +131,7 @@ impl Stores {
         geometry: &Geometry,
         pose: &Affine3A,
         in_2d: bool,
+        extras: Extras,
         limits: &Limits,
     ) -> Result<Converted, NodeError> {
         let mut converted = Converted::default();
@@ -128,7 +140,7 @@ impl Stores {
             // An outline for 2D is drawn around the mesh as it is seen along Z.
             let is_traced: bool = in_2d && own.materials.iter().flatten().any(|material| material.outline.is_some());
             for placed in place(own, matrices.iter().map(|matrix: &Affine3A| *pose * *matrix), is_traced, limits)? {
-                self.convert(&placed, is_copy, is_traced, &mut converted);
+                self.convert(&placed, is_copy, is_traced, extras, &mut converted);
             }
         }
         Ok(converted)
@@ -145,10 +157,11 @@ impl Stores {
         Placed { geometry, transforms }: &Placed,
         is_copy: bool,
         is_traced: bool,
+        extras: Extras,
         converted: &mut Converted,
     ) {
         let surface_of = |slot: u32| geometry.material(slot).cloned().unwrap_or_default();
-        let meshes: Arc<OnceLock<Meshes>> = self.meshes(geometry, is_traced);
+        let meshes: Arc<OnceLock<Meshes>> = self.meshes(geometry, is_traced, extras);
         let part = |&SlotMesh { slot, is_outline, ref mesh, bounds }: &SlotMesh| {
             let surface: Arc<Surface> = match surface_of(slot).outline.filter(|_| is_outline) {
                 Some(outline) => Arc::new(Surface { color: outline.color, unlit: true, ..Surface::default() }),
@@ -174,12 +187,12 @@ impl Stores {
     }
 
     /// The meshes of a geometry. They depend on its materials only for tangents, moved UVs and outlines.
-    fn meshes(&self, geometry: &Geometry, is_traced: bool) -> Arc<OnceLock<Meshes>> {
+    fn meshes(&self, geometry: &Geometry, is_traced: bool, extras: Extras) -> Arc<OnceLock<Meshes>> {
         let layout_of = |slot: u32| geometry.material(slot).map(|own| Layout::of(own)).unwrap_or_default();
         let needs_tangents = |slot: u32| layout_of(slot).tangents.is_some();
         let outline_width = |slot: u32| Some(geometry.material(slot)?.outline?.width);
         let mut key = Xxh3Default::new();
-        (geometry.mesh.fingerprint(), is_traced).hash(&mut key);
+        (geometry.mesh.fingerprint(), is_traced, extras.key()).hash(&mut key);
         for slot in 0..geometry.materials.len() as u32 {
             let needs: (Layout, Option<f32>) = (layout_of(slot), outline_width(slot));
             if needs != default() {
@@ -187,19 +200,24 @@ impl Stores {
             }
         }
 
-        let convert = |buffers: VertexBuffers, is_outline: bool| {
+        let convert = |mut buffers: VertexBuffers, is_outline: bool| {
             let (slot, bounds) =
                 (buffers.material_slot, math::bounds(buffers.positions.iter().copied()).unwrap_or_default());
-            let mesh: Mesh = super::mesh::from_buffers(buffers, &if is_outline { default() } else { layout_of(slot) });
+            let more = extras.filled(std::mem::take(&mut buffers.extras));
+            let mut mesh: Mesh =
+                super::mesh::from_buffers(buffers, &if is_outline { default() } else { layout_of(slot) });
+            more.for_each(|(attribute, values)| mesh.insert_attribute(attribute, values));
             SlotMesh { slot, is_outline, bounds, mesh: Arc::new(Deferred::new(mesh)) }
         };
         let meshes: Arc<OnceLock<Meshes>> = self.0.meshes.claim(key.digest128());
         meshes.get_or_init(|| {
             let (mesh, slots) = (&geometry.mesh, 0..geometry.materials.len() as u32);
             let (triangles, for_tangents) = (mesh.triangles(), slots.clone().any(needs_tangents));
-            let layout: Arc<OnceLock<BufferLayout>> = self.0.layouts.claim(mesh.layout_key(&triangles, for_tangents));
-            let faces: Vec<VertexBuffers> =
-                layout.get_or_init(|| mesh.buffer_layout(&triangles, for_tangents)).fill(mesh);
+            let layout: Arc<OnceLock<BufferLayout>> =
+                self.0.layouts.claim(mesh.layout_key(&triangles, for_tangents) ^ extras.key());
+            let faces: Vec<VertexBuffers> = layout
+                .get_or_init(|| mesh.buffer_layout(&triangles, for_tangents, &extras.on_corners(mesh)))
+                .fill(mesh);
             let has_outline: bool = slots.filter_map(&outline_width).next().is_some();
             let outline = if is_traced { modify::outline_band } else { modify::outline_shell };
             let outlines = has_outline.then(|| outline(mesh, &outline_width).vertex_buffers()).into_iter().flatten();

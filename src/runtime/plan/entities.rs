@@ -88,7 +88,7 @@ fn apply(
         if before.is_none_or(|(.., before)| before != wiring) {
             entity.insert(wiring.clone());
         }
-        let origin = NodeOrigin { index, ends_chain: node.ends_chain.clone(), place: node.place };
+        let origin = NodeOrigin { index, ends_chain: node.ends_chain.clone(), places: node.places.clone() };
         if entity.get::<NodeOrigin>() != Some(&origin) {
             entity.insert(origin);
         }

@@ -60,7 +60,7 @@ fn plan_of(world: &World, graph: Entity, components: &NodeComponents) -> Option<
             inputs: inputs.into_iter().filter_map(|(port, from)| Some((port, *indices.get(&from)?))).collect(),
             bindings,
             bypass,
-            place: origin.and_then(|origin| origin.place),
+            places: origin.map(|origin| origin.places.clone()).unwrap_or_default(),
         }
     };
     let plan = Plan::new(live.file.clone(), live.params.clone(), nodes.into_iter().map(wire).collect());

@@ -8,7 +8,7 @@ use bevy::platform::time::Instant;
 
 use crate::graph::{self, Evaluation, Output, Request};
 use crate::runtime::components::{LivePlan, Procedural};
-use crate::runtime::convert::{BakedOutput, Stores};
+use crate::runtime::convert::{BakedOutput, Extras, Stores};
 use crate::runtime::load::Snapshot;
 use crate::{Arguments, Job, NodeError};
 
@@ -68,7 +68,13 @@ impl Work {
         loop {
             while let Some((output, level)) = self.unbaked.pop_if(|_| may_run()) {
                 job.checkpoint(1.0)?;
-                self.outputs.push(stores.bake(&output, level, procedural.in_2d, job.limits())?);
+                self.outputs.push(stores.bake(
+                    &output,
+                    level,
+                    procedural.in_2d,
+                    Extras(&procedural.attributes),
+                    job.limits(),
+                )?);
             }
             if !self.unbaked.is_empty() || self.levels_done == levels.len().max(1) {
                 return Ok(self.unbaked.is_empty());
@@ -85,9 +91,11 @@ impl Work {
                 may_run,
             };
             let mut own: Evaluation = request.evaluate();
+            let verdict: Result<(), NodeError> = Extras(&procedural.attributes).check(&own.outputs);
             self.unbaked.extend(own.outputs.drain(..).rev().map(|output: Output| (output, self.levels_done)));
             let is_paused: bool = own.is_paused;
             self.evaluation.absorb(own);
+            verdict?;
             if self.evaluation.error.is_some() || self.evaluation.awaits_files {
                 return Ok(true);
             }

@@ -96,7 +96,7 @@ impl Glb {
         };
         let (mesh, for_tangents) =
             (&geometry.mesh, geometry.materials.iter().flatten().any(|own| own.needs_tangents()));
-        let buffers: Vec<VertexBuffers> = mesh.buffer_layout(&mesh.triangles(), for_tangents).fill(mesh);
+        let buffers: Vec<VertexBuffers> = mesh.buffer_layout(&mesh.triangles(), for_tangents, &[]).fill(mesh);
         let primitives: Vec<Value> = buffers.into_iter().map(primitive).collect::<Result<_, String>>()?;
         Ok((!primitives.is_empty()).then(|| self.add("meshes", json!({ "name": name, "primitives": primitives }))))
     }

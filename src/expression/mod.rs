@@ -1,0 +1,23 @@
+//! The expression language, which `docs/expressions.md` describes.
+//!
+//! A text is parsed once, into an [`Expression`]. With a value for each of its names it is a
+//! [`Formula`]. Checking its types turns every vector into its numbers, and works out in `f64` whatever
+//! is the same for all elements. The rest becomes a [`Program`] of operations on `f32`s.
+
+mod builder;
+mod check;
+mod functions;
+mod kernels;
+mod lexer;
+mod operand;
+mod operations;
+mod parser;
+mod program;
+
+pub(crate) use check::Formula;
+pub(crate) use lexer::is_name;
+#[cfg(feature = "editor")]
+pub(crate) use lexer::rename_variables;
+pub(crate) use operand::{Operand, Sampler};
+pub(crate) use parser::Expression;
+pub(crate) use program::Program;

@@ -1,0 +1,13 @@
+//! Measures of a surface, in world units so that they hold at any resolution.
+
+mod curvature;
+mod diffusion;
+mod distance;
+mod rays;
+mod statistics;
+
+pub(crate) use curvature::{curvature, slope};
+pub(crate) use diffusion::{smooth_attribute, smooth_positions};
+pub(crate) use distance::{to_border, to_surface};
+pub(crate) use rays::{occlusion, thickness};
+pub use statistics::Measures;

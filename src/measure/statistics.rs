@@ -1,0 +1,74 @@
+//! The size of a selection, as numbers for expressions.
+
+use bevy::math::Vec3;
+use bevy::reflect::Reflect;
+
+use crate::geometry::Geometry;
+use crate::mesh::{PolyMesh, Topology};
+use crate::modify::Frame;
+use crate::varying::Varying;
+
+/// What the [`Statistics`](crate::nodes::Statistics) node gives. Everything is 0 where nothing is selected.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The least corner of the box around the selection.
+    pub min: Vec3,
+    /// Its greatest corner.
+    pub max: Vec3,
+    /// Its centre.
+    pub center: Vec3,
+    /// Its width, height and depth.
+    pub size: Vec3,
+    /// The area of the selected faces.
+    pub area: f64,
+    /// The volume of the whole mesh, which must be closed for that.
+    pub volume: f64,
+    /// The number of selected vertices.
+    pub vertices: u64,
+    /// The number of selected faces.
+    pub faces: u64,
+    /// The number of connected parts in the whole mesh.
+    pub parts: u64,
+    /// The number of copies.
+    pub copies: u64,
+    /// The least `value` at a selected vertex.
+    pub least: f64,
+    /// The greatest.
+    pub greatest: f64,
+    /// The mean of `value` over the area of the selected faces.
+    pub mean: f64,
+}
+
+impl Measures {
+    pub(crate) fn of(geometry: &Geometry, values: &Varying<f32>) -> Self {
+        let (mesh, topology): (&PolyMesh, &Topology) = (&geometry.mesh, geometry.mesh.topology());
+        let Frame { center, size, .. } = Frame::around_selection(mesh, Vec3::ZERO);
+        let selected = || (0..topology.vertex_count()).filter(|&vertex| mesh.selection().has_vertex(vertex));
+        let value = |vertex: usize| f64::from(values.at(vertex));
+        let (mut area, mut sum): (f64, f64) = (0.0, 0.0);
+        for corners in
+            mesh.triangles().into_iter().filter(|own| mesh.selection().has_face(topology.face(own[0] as usize)))
+        {
+            let vertices: [usize; 3] = corners.map(|corner: u32| topology.vertex(corner as usize));
+            let [a, b, c] = vertices.map(|vertex: usize| mesh.positions()[vertex].as_dvec3());
+            let own: f64 = (b - a).cross(c - a).length() / 2.0;
+            (area, sum) = (area + own, sum + own * vertices.map(value).iter().sum::<f64>() / 3.0);
+        }
+        Self {
+            min: center - size / 2.0,
+            max: center + size / 2.0,
+            center,
+            size,
+            area,
+            volume: mesh.volume(),
+            vertices: selected().count() as u64,
+            faces: mesh.selected_faces().count() as u64,
+            parts: topology.component_count() as u64,
+            copies: geometry.instances.iter().map(|each| each.transforms.len() as u64).sum(),
+            least: selected().map(value).reduce(f64::min).unwrap_or(0.0),
+            greatest: selected().map(value).reduce(f64::max).unwrap_or(0.0),
+            mean: if area > 0.0 { sum / area } else { 0.0 },
+        }
+    }
+}

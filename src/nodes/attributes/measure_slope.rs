@@ -1,0 +1,30 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::mesh::Domain;
+use crate::nodes::attributes::measured;
+use crate::nodes::direction;
+use crate::{Context, Geometry, KilnNode, NodeError, Port, measure, parameters};
+
+parameters! {
+    /// Stores how steep the surface is at each corner, in degrees: 0 on a floor, 90 on a wall and 180 on a ceiling.
+    #[derive(Component)]
+    pub struct MeasureSlope {
+        /// The name under which it is stored.
+        attribute: String = "slope".to_owned(),
+        /// The direction that counts as up.
+        up: Vec3 = Vec3::Y,
+    }
+}
+
+impl KilnNode for MeasureSlope {
+    type Output = Geometry;
+    const NAME: &'static str = "MeasureSlope";
+    const CATEGORY: &'static str = "Attributes";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let up: Vec3 = direction("up", self.up)?;
+        measured(cx, &self.attribute, Domain::Corner, |mesh| Ok(measure::slope(mesh, up)))
+    }
+}

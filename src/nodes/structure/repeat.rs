@@ -1,0 +1,26 @@
+use bevy::ecs::component::Component;
+
+use crate::graph::Nested;
+use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Runs the chain at `body` on the mesh, then on its own result, and so on. That chain starts with an `Item`.
+    ///
+    /// Each round has its own seed.
+    #[derive(Component)]
+    pub struct Repeat {
+        /// The number of rounds.
+        count: u32 = 2,
+    }
+}
+
+impl KilnNode for Repeat {
+    type Output = Nested;
+    const NAME: &'static str = "Repeat";
+    const CATEGORY: &'static str = "Structure";
+    const INPUTS: &'static [Port] = &[Port::MESH, Port::BODY];
+
+    fn evaluate(&self, cx: &Context) -> Result<Nested, NodeError> {
+        Ok(Nested::repeat(cx.input::<Geometry>("mesh")?.clone(), self.count))
+    }
+}

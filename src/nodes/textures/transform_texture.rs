@@ -1,0 +1,37 @@
+use bevy::ecs::component::Component;
+use bevy::math::{Mat3, Vec3};
+
+use crate::base::math;
+use crate::texture::{Texture, TexturePoint};
+use crate::{Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Scales, rotates and then moves a texture. Noise that is scaled along one axis becomes grain.
+    #[derive(Component)]
+    pub struct TransformTexture {
+        /// The factor on the size of its features along each axis. U is X, and V is Y.
+        scale: Vec3 = Vec3::ONE,
+        /// The angles in degrees about X, then Y, then Z. A flat texture turns about Z.
+        rotation: Vec3 = Vec3::ZERO,
+        /// How far it moves.
+        offset: Vec3 = Vec3::ZERO,
+    }
+}
+
+impl KilnNode for TransformTexture {
+    type Output = Texture;
+    const NAME: &'static str = "TransformTexture";
+    const CATEGORY: &'static str = "Textures";
+    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
+        let source: &Texture = cx.input("texture")?;
+        let back: Mat3 = Mat3::from_diagonal(self.scale.recip()) * math::euler_rotation(self.rotation).transpose();
+        if !back.is_finite() {
+            return Err(NodeError::parameter("scale", "must not be 0 along any axis"));
+        }
+        let (texture, offset): (Texture, Vec3) = (source.clone(), self.offset);
+        Ok(Texture::new(move |at: TexturePoint| texture.sample(at.moved(|point: Vec3| back * (point - offset))))
+            .made_of([source]))
+    }
+}

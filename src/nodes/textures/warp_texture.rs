@@ -1,0 +1,32 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::texture::{Texture, TexturePoint};
+use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Reads a texture a little to the side of each point, which makes straight lines waver.
+    #[derive(Component)]
+    pub struct WarpTexture {
+        /// How far to the side. With a texture at `by`, that is the distance between where black and white lead.
+        offset: Vec3 = Vec3::splat(0.1) => Bounds::VARYING,
+    }
+}
+
+impl KilnNode for WarpTexture {
+    type Output = Texture;
+    const NAME: &'static str = "WarpTexture";
+    const CATEGORY: &'static str = "Textures";
+    const INPUTS: &'static [Port] = &[Port::required::<Texture>("texture"), Port::optional::<Texture>("by")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
+        let (source, by): (&Texture, Option<&Texture>) = (cx.input("texture")?, cx.optional("by"));
+        let (offset, reads) = cx.driven("offset", self.offset).on_texture()?;
+        let (texture, guide): (Texture, Option<Texture>) = (source.clone(), by.cloned());
+        let warped = Texture::new(move |at: TexturePoint| {
+            let step: Vec3 = guide.as_ref().map_or(Vec3::ONE, |guide| guide.sample(at).truncate() - 0.5) * offset(at);
+            texture.sample(at.moved(|point: Vec3| if step.is_finite() { point + step } else { point }))
+        });
+        Ok(warped.reading(reads).made_of(by.into_iter().chain([source])))
+    }
+}
