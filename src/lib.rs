@@ -49,6 +49,7 @@ pub mod mesh;
 pub mod modify;
 pub mod nodes;
 pub mod patches;
+pub mod path;
 pub mod retile;
 mod runtime;
 pub mod select;

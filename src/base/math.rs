@@ -36,6 +36,11 @@ pub(crate) fn euler_rotation(degrees: Vec3) -> Mat3 {
     about_z * about_y * about_x
 }
 
+/// The radians between two directions.
+pub(crate) fn angle_between(a: Vec3, b: Vec3) -> f32 {
+    libm::atan2f(a.cross(b).length(), a.dot(b) + 0.0)
+}
+
 /// Rises smoothly from 0 to 1 as `t` does, and is flat outside that range.
 pub(crate) fn smoothstep(t: f32) -> f32 {
     let t: f32 = t.clamp(0.0, 1.0);

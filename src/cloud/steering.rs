@@ -98,7 +98,7 @@ impl Barriers {
     const FAR: f32 = 1e4;
 
     pub fn new(steering: &Steering, spacing: f32, job: &Job) -> Result<Self, NodeError> {
-        let solid = |shape: &Shape| shape.solid(&VolumeContext { job, meshes: &[] });
+        let solid = |shape: &Shape| shape.solid(&VolumeContext { job, meshes: &[], paths: &[] });
         Ok(Self {
             floor: steering.floor.map_or(f32::NEG_INFINITY, |floor: f32| floor / spacing),
             bounds: steering.bounds.as_ref().map(solid).transpose()?,

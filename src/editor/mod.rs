@@ -14,6 +14,7 @@ mod scene;
 mod session;
 #[cfg(test)]
 mod tests;
+mod tracing;
 mod ui;
 mod window;
 

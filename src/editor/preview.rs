@@ -75,7 +75,8 @@ fn cut_short(graph: &mut Graph, mut id: StepId) -> Option<StepId> {
 /// A graph that shows what a step gives, if that can be shown. A mesh is coloured by any `attribute`.
 pub(super) fn at_step(original: &Graph, id: StepId, attribute: Option<&str>) -> Option<Graph> {
     let (mut graph, kind): (Graph, NodeKind) = (muted(original), original.step(id)?.node.kind());
-    if !kind.gives::<Geometry>() && loop_around(original, id).is_some() {
+    // A path is drawn over the result, which is also what its points are put on.
+    if original.traced(id).is_some() || (!kind.gives::<Geometry>() && loop_around(original, id).is_some()) {
         return None;
     }
     let id: StepId = cut_short(&mut graph, id)?;

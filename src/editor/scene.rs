@@ -103,11 +103,19 @@ fn frame(world: &World, session: &mut Session, selection: bool) -> Option<()> {
     }
     let (output, place) = (shown.get::<ProceduralOutput>()?, shown.get::<GlobalTransform>()?);
     let corners = output.geometries().filter_map(|(name, geometry)| {
-        let part = (selection && !geometry.mesh.selection().is_empty())
+        let part = (selection && !geometry.mesh.is_empty() && !geometry.mesh.selection().is_empty())
             .then(|| Frame::around_selection(&geometry.mesh, Vec3::ZERO));
-        let (low, high) = part
-            .map(|part| (part.center - part.size / 2.0, part.center + part.size / 2.0))
-            .or(geometry.mesh.bounds())?;
+        let (low, high) =
+            part.map(|part| (part.center - part.size / 2.0, part.center + part.size / 2.0)).or_else(|| {
+                let copies =
+                    geometry.instances.iter().flat_map(|each| &*each.transforms).chain(&*geometry.points.transforms);
+                let others = geometry
+                    .paths
+                    .iter()
+                    .flat_map(|path| path.points())
+                    .chain(copies.map(|own| own.translation.into()));
+                crate::base::math::bounds(geometry.mesh.positions().iter().copied().chain(others))
+            })?;
         let place: GlobalTransform = *place * output.transform(name)?;
         Some([low, high].map(|corner: Vec3| place.transform_point(corner)))
     });

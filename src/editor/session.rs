@@ -29,6 +29,7 @@ pub(super) enum Tool {
     Pick,
     Draw(Figure),
     Sketch,
+    Path,
 }
 
 /// Where the camera looks from.

@@ -8,6 +8,7 @@ use super::{gltf, image, obj, picture, svg};
 use crate::base::{FileError, Limits, NodeError};
 use crate::geometry::Geometry;
 use crate::graph::Product;
+use crate::mesh::Topology;
 
 /// The pixels along the longer side of a picture of meshes.
 const PICTURE_SIDE: u32 = 1024;
@@ -41,7 +42,16 @@ pub(crate) fn losses(path: &str, outputs: &[(String, Product)]) -> BTreeSet<Stri
     });
     let parts = meshes.flat_map(|whole: &Geometry| whole.instances.iter().map(|each| &*each.geometry).chain([whole]));
     let lost = parts.flat_map(|part: &Geometry| part.materials.iter().flatten()).flat_map(|own| obj::losses(own));
-    lost.map(|name: &str| format!("{path}: OBJ cannot hold a material's {name}; GLB can")).collect()
+    // Beside a model, an output of nothing but paths is meant for the game.
+    let is_drawn = |own: &Product| matches!(own, Product::Geometry(own, _) if own.total(Topology::face_count) > 0);
+    let has_model: bool = outputs.iter().any(|(_, product)| is_drawn(product));
+    let is_undrawn = |(_, product): &&(String, Product)| {
+        matches!(product, Product::Geometry(own, _) if own.has_guides()) && (is_drawn(product) || !has_model)
+    };
+    let undrawn = outputs.iter().filter(is_undrawn).map(|(name, _)| {
+        format!("{path}: the paths and points of `{name}` are not written; add `Sweep`, `Fill` or `PlaceCopies`")
+    });
+    lost.map(|name: &str| format!("{path}: OBJ cannot hold a material's {name}; GLB can")).chain(undrawn).collect()
 }
 
 /// The file at `path`, then any that go beside it.

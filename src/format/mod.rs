@@ -12,4 +12,6 @@ pub(crate) mod paths;
 pub(crate) mod picture;
 mod source;
 mod svg;
+#[cfg(feature = "codecs")]
+mod svg_paths;
 pub(crate) mod text;

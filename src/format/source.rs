@@ -20,7 +20,11 @@ pub(crate) fn decode(path: &str, bytes: &[u8], sidecars: &Sidecars, limits: &Lim
             let bitmap: Bitmap = image::read_upright(bytes, limits).map_err(|cause: String| import.error(cause))?;
             Ok(import.finish(Decoded::Image(bitmap)))
         }
-        _ => Err(import.error("the format is not supported; use .obj, .gltf, .glb, .png, .jpg, .webp or .tga")),
+        #[cfg(feature = "codecs")]
+        "svg" => super::svg_paths::read(bytes, import, limits),
+        #[cfg(not(feature = "codecs"))]
+        "svg" => Err(import.error("an SVG drawing needs the `codecs` feature of bevy_kiln")),
+        _ => Err(import.error("the format is not supported; use .obj, .gltf, .glb, .svg, .png, .jpg, .webp or .tga")),
     }
 }
 

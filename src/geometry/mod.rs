@@ -1,6 +1,7 @@
 //! The value that flows along a modelling chain.
 
 mod pieces;
+mod place;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -12,9 +13,10 @@ pub(crate) use self::pieces::{Pieces, facts_of};
 use crate::base::{Limits, NodeError};
 use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, Selection, Topology};
 use crate::modify;
+use crate::path::{Path, Points};
 use crate::texture::{Bitmap, Surface};
 
-/// A mesh and the materials that its slots refer to. Cloning is cheap.
+/// A mesh and the materials that its slots refer to, with any copies, paths and points. Cloning is cheap.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Geometry {
@@ -24,6 +26,10 @@ pub struct Geometry {
     pub materials: Vec<Option<Arc<Surface>>>,
     /// Copies of other meshes that are drawn along with this one. Modifiers leave them alone.
     pub instances: Vec<Instances>,
+    /// Curves, which are not drawn.
+    pub paths: Vec<Path>,
+    /// Places for copies, which are not drawn.
+    pub points: Points,
 }
 
 /// Many copies of one geometry, which share their `Mesh` when drawn.
@@ -43,7 +49,7 @@ impl Instances {
     pub fn new(geometry: &Geometry, transforms: Vec<Affine3A>, limits: &Limits) -> Result<Self, NodeError> {
         Limits::check("instances", transforms.len() as u64, limits.instances)?;
         Ok(Self {
-            geometry: Arc::new(geometry.realized(limits)?),
+            geometry: Arc::new(geometry.realized(limits)?.without_guides()),
             transforms: transforms.into(),
             attributes: Attributes::default(),
         })
@@ -100,10 +106,11 @@ impl Geometry {
 
     /// Several geometries as one. Each face keeps its material, and a shared one gets one slot.
     pub fn join<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let parts: Vec<&Self> = parts.into_iter().collect();
         let mut instances: Vec<Instances> = Vec::new();
         let mut materials: Vec<Option<Arc<Surface>>> = Vec::new();
         let mut slots: HashMap<Option<*const Surface>, u32> = HashMap::new();
-        let renumbered = |part: &Self| {
+        let renumbered = |part: &&Self| {
             instances.extend(part.instances.iter().cloned());
             let mut mesh: PolyMesh = part.mesh.clone();
             for run in mesh.material_slots_mut().chunk_by_mut(|a, b| a == b) {
@@ -116,9 +123,11 @@ impl Geometry {
             mesh
         };
         Self {
-            mesh: PolyMesh::join(&parts.into_iter().map(renumbered).collect::<Vec<PolyMesh>>()),
+            mesh: PolyMesh::join(&parts.iter().map(renumbered).collect::<Vec<PolyMesh>>()),
             materials,
             instances,
+            paths: parts.iter().flat_map(|part| part.paths.iter().cloned()).collect(),
+            points: Points::join(parts.iter().map(|part| &part.points)),
         }
     }
 
@@ -129,6 +138,11 @@ impl Geometry {
         limits.check_mesh(total(Topology::vertex_count), total(Topology::corner_count))?;
         let instances = parts.iter().flat_map(|part| &part.instances).map(|each| each.transforms.len() as u64 + 1);
         Limits::check("instances", instances.sum(), limits.instances)?;
+        Limits::check("points", parts.iter().map(|part| part.points.len() as u64).sum(), limits.instances)?;
+        limits.check_mesh(
+            parts.iter().flat_map(|part| &part.paths).map(|path| 4 + path.points().len() as u64).sum(),
+            0,
+        )?;
         Ok(Self::join(parts))
     }
 
@@ -145,6 +159,8 @@ impl Geometry {
         for each in &mut moved.instances {
             each.transforms = each.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
         }
+        moved.paths.iter_mut().for_each(|path: &mut Path| *path = path.transformed(transform));
+        moved.points.transforms = moved.points.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
         Ok(moved)
     }
 
@@ -210,6 +226,25 @@ impl Geometry {
         used.max(self.materials.len())
     }
 
+    /// Whether it has paths or points, which guide other nodes and are not drawn.
+    pub(crate) fn has_guides(&self) -> bool {
+        !self.paths.is_empty() || self.points.len() > 0
+    }
+
+    fn without_guides(self) -> Self {
+        Self { paths: Vec::new(), points: Points::default(), ..self }
+    }
+
+    /// The geometry with a new mesh beside its own, in place of its paths.
+    pub(crate) fn with_paths_made(&self, mesh: PolyMesh, limits: &Limits) -> Result<Self, NodeError> {
+        let rest = Self { paths: Vec::new(), ..self.clone() };
+        if self.mesh.is_empty() {
+            Ok(Self { mesh, materials: Vec::new(), ..rest })
+        } else {
+            Self::join_within([rest, mesh.into()].iter(), limits)
+        }
+    }
+
     /// What each set of copies is made of.
     pub(crate) fn copied(&self) -> impl Iterator<Item = &Self> + Clone {
         self.instances.iter().map(|each: &Instances| &*each.geometry)
@@ -218,7 +253,11 @@ impl Geometry {
     /// The names of the attributes of the mesh, of the copied meshes and of the copies.
     pub(crate) fn attribute_names(&self) -> Vec<&str> {
         let of_copies = self.instances.iter().flat_map(|each| [&each.attributes, each.geometry.mesh.attributes()]);
-        Attributes::names_in(of_copies.chain([self.mesh.attributes()]))
+        Attributes::names_in(
+            of_copies
+                .chain([self.mesh.attributes(), &self.points.attributes])
+                .chain(self.paths.iter().map(Path::attributes)),
+        )
     }
 
     /// The material of a slot, if one was applied.
@@ -230,5 +269,17 @@ impl Geometry {
 impl From<PolyMesh> for Geometry {
     fn from(mesh: PolyMesh) -> Self {
         Self { mesh, ..Self::default() }
+    }
+}
+
+impl From<Path> for Geometry {
+    fn from(path: Path) -> Self {
+        Self { paths: vec![path], ..Self::default() }
+    }
+}
+
+impl From<Points> for Geometry {
+    fn from(points: Points) -> Self {
+        Self { points, ..Self::default() }
     }
 }

@@ -3,8 +3,10 @@
 use bevy::math::{Affine3A, Vec3};
 use bevy::reflect::Reflect;
 
-use super::Geometry;
-use crate::mesh::{Attribute, Attributes, Domain, PolyMesh, Selection};
+use super::{Geometry, Instances};
+use crate::base::{Limits, NodeError};
+use crate::mesh::{Attribute, Domain, PolyMesh, Selection};
+use crate::path::Points;
 
 /// What a loop goes over.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -15,40 +17,38 @@ pub enum Piece {
     Part,
     /// Each selected face, cut loose.
     Face,
-    /// Each point or copy, or on a mesh that has neither, each selected vertex. The body builds around the origin, and
-    /// its result is put in the point's place.
+    /// Each point; or else each copy; or else each selected vertex. The body builds around the origin, and its result is
+    /// put in the point's place.
     Point,
+    /// Each path.
+    Path,
 }
 
 /// The pieces of a geometry.
 pub(crate) struct Pieces<'a> {
     whole: &'a Geometry,
+    piece: Piece,
     /// The faces of each piece, if pieces have any.
     faces: Vec<Vec<u32>>,
-    /// Otherwise, where each stands, and the set of copies that it is one of.
-    places: Vec<(Affine3A, Option<usize>)>,
-    attributes: Attributes,
+    /// Otherwise, where each stands, and the set of copies that it is one of, if any.
+    points: Points,
+    sets: Vec<usize>,
+    /// The points of each variant, if points share their results.
+    variants: Option<Vec<Points>>,
     /// All that is in no piece.
     pub rest: Geometry,
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(whole: &'a Geometry, piece: Piece) -> Self {
-        let mesh: &PolyMesh = &whole.mesh;
-        let mut pieces = Self {
-            whole,
-            faces: Vec::new(),
-            places: Vec::new(),
-            attributes: Attributes::default(),
-            rest: whole.clone(),
-        };
+    /// With some `variants`, points are dealt out among that many pieces.
+    pub fn new(whole: &'a Geometry, piece: Piece, variants: u32) -> Self {
+        let (mesh, rest, points): (&PolyMesh, Geometry, Points) = (&whole.mesh, whole.clone(), Points::default());
+        let mut pieces = Self { whole, piece, faces: Vec::new(), points, sets: Vec::new(), variants: None, rest };
         match piece {
             Piece::Part => pieces.take_faces(mesh.faces_by_part()),
-            Piece::Face => {
-                pieces.take_faces((0..mesh.topology().face_count() as u32).map(|face: u32| vec![face]).collect())
-            }
-            Piece::Point if whole.instances.is_empty() => pieces.take_vertices(),
-            Piece::Point => pieces.take_copies(),
+            Piece::Face => pieces.take_faces((0..mesh.topology().face_count() as u32).map(|face| vec![face]).collect()),
+            Piece::Path => pieces.points = Points::of_starts(&std::mem::take(&mut pieces.rest.paths)),
+            Piece::Point => pieces.take_points(variants as usize),
         }
         pieces
     }
@@ -63,54 +63,74 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    fn take_vertices(&mut self) {
-        let mesh: &PolyMesh = &self.whole.mesh;
-        let vertices: Vec<usize> =
-            (0..mesh.positions().len()).filter(|&own| mesh.selection().has_vertex(own)).collect();
-        let pick = |all: &Attribute| all.picked(Domain::Point, vertices.len(), |index: usize| Some(vertices[index]));
-        self.places =
-            vertices.iter().map(|&own: &usize| (Affine3A::from_translation(mesh.positions()[own]), None)).collect();
-        self.attributes = mesh.attributes().map(|own: &Attribute| pick(&mesh.convert(own, Domain::Vertex)));
-        self.attributes.set("normal", pick(&Attribute::new(Domain::Vertex, mesh.vertex_normals())));
-        self.rest.mesh = PolyMesh::default();
-    }
-
-    fn take_copies(&mut self) {
-        let sets = self.whole.instances.iter();
-        self.places = sets
-            .clone()
-            .enumerate()
-            .flat_map(|(set, each)| each.transforms.iter().map(move |&own| (own, Some(set))))
-            .collect();
-        self.attributes =
-            Attributes::of_joined_points(&Vec::from_iter(sets.map(|each| (&each.attributes, each.transforms.len()))));
-        self.rest.instances.clear();
+    fn take_points(&mut self, variants: usize) {
+        if self.whole.points.len() > 0 {
+            self.points = std::mem::take(&mut self.rest.points);
+        } else if self.whole.instances.is_empty() {
+            self.points = Points::of_vertices(&std::mem::take(&mut self.rest.mesh), false);
+        } else {
+            let as_points = |Instances { transforms, attributes, .. }| Points { transforms, attributes };
+            let sets: Vec<Points> = self.rest.instances.drain(..).map(as_points).collect();
+            self.sets = sets.iter().enumerate().flat_map(|(set, own)| std::iter::repeat_n(set, own.len())).collect();
+            self.points = Points::join(sets.iter());
+        }
+        if variants > 0 {
+            let kinds: Vec<usize> = self.points.kinds(&(-1.0).into(), variants, 0);
+            let mut order: Vec<usize> = (0..kinds.len()).collect();
+            let variant = |&point: &usize| (self.sets.get(point).copied(), kinds[point]);
+            order.sort_by_key(variant);
+            let groups: Vec<&[usize]> = order.chunk_by(|a, b| variant(a) == variant(b)).collect();
+            self.variants = Some(groups.iter().map(|group| self.points.picked(group)).collect());
+            // A variant stands at the origin, and is known by its number alone.
+            let ids: Vec<f32> = groups.iter().map(|group| kinds[group[0]] as f32).collect();
+            self.sets = groups.iter().filter_map(|group| variant(&group[0]).0).collect();
+            self.points = Points::new(vec![Affine3A::IDENTITY; ids.len()]);
+            self.points.set_attribute("id", Attribute::new(Domain::Point, ids));
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.faces.len() + self.places.len()
+        self.faces.len() + self.points.len()
     }
 
-    /// A piece, and where the result for it goes.
-    pub fn get(&self, index: usize) -> (Geometry, Affine3A) {
-        if let Some(&(place, set)) = self.places.get(index) {
-            return (set.map(|set: usize| (*self.whole.instances[set].geometry).clone()).unwrap_or_default(), place);
+    pub fn get(&self, index: usize) -> Geometry {
+        match self.piece {
+            Piece::Path => self.whole.paths[index].clone().into(),
+            Piece::Point => {
+                self.sets.get(index).map(|&set| (*self.whole.instances[set].geometry).clone()).unwrap_or_default()
+            }
+            Piece::Part | Piece::Face => {
+                let mut mesh: PolyMesh = self.whole.mesh.extract(&self.faces[index]);
+                mesh.set_selection(Selection::ALL);
+                Geometry { mesh, materials: self.whole.materials.clone(), ..Geometry::default() }
+            }
         }
-        let mut mesh: PolyMesh = self.whole.mesh.extract(&self.faces[index]);
-        mesh.set_selection(Selection::ALL);
-        (Geometry { mesh, materials: self.whole.materials.clone(), ..Geometry::default() }, Affine3A::IDENTITY)
+    }
+
+    /// What was made of a piece, in that piece's place. A path that is made at a point takes the point's attributes.
+    pub fn put_back(&self, index: usize, result: Geometry, limits: &Limits) -> Result<Geometry, NodeError> {
+        if let Some(points) = self.variants.as_ref().map(|variants: &Vec<Points>| &variants[index]) {
+            let mut copies = Geometry::default();
+            return copies.place(points, &[&result], &vec![0; points.len()], limits).map(|()| copies);
+        } else if self.piece != Piece::Point {
+            return Ok(result);
+        }
+        let mut placed: Geometry = result.transformed(&self.points.transforms[index], limits)?;
+        placed.paths.iter_mut().for_each(|path| path.inherit(&self.points.attributes, index));
+        Ok(placed)
     }
 
     /// A number that stays with a piece while others come and go, if it has one.
     pub fn id(&self, index: usize) -> Option<f32> {
-        self.attributes.values("id").map(|ids: &[f32]| ids[index])
+        self.points.attributes.values("id").map(|ids: &[f32]| ids[index])
     }
 
-    /// What is known of a point, by name. It is `None` for a piece that has faces.
+    /// What is known of a point, or of the start of a path, by name. It is `None` for a piece that has faces.
     pub fn facts(&self, index: usize) -> Option<Vec<(String, Vec<f32>)>> {
-        let (place, _) = self.places.get(index)?;
+        let place: &Affine3A = self.points.transforms.get(index)?;
         let (center, normal) = (Vec3::from(place.translation), Vec3::from(place.y_axis).normalize_or_zero());
-        let stored = self.attributes.iter().map(|(name, own)| (name, own.at(index).as_ref()[..own.width()].to_vec()));
+        let stored =
+            self.points.attributes.iter().map(|(name, own)| (name, own.at(index).as_ref()[..own.width()].to_vec()));
         let own = [("center", center), ("normal", normal)].map(|(name, value)| (name, value.to_array().to_vec()));
         Some(stored.chain(own).map(|(name, value)| (name.to_owned(), value)).collect())
     }

@@ -76,8 +76,11 @@ pub(super) fn bindings(
     let parse = |(field, text): &(String, String)| {
         let known = fields::at_path(node.clone().fields_mut(), field).map(|own| own.represents::<Color>());
         let parsed = known.and_then(|is_color: bool| {
-            let advice: &str =
-                if is_color && crate::expression::is_name(text) { "; a colour is written as \"#b5a642\"" } else { "" };
+            let advice: &str = if is_color && crate::expression::is_name(text) {
+                "; a word is not a colour, so write one as \"#b5a642\""
+            } else {
+                ""
+            };
             Binding::new(field, text, Role::Written, resolve).map_err(|reason: String| reason + advice)
         });
         parsed.map_err(|reason: String| refusal(field, &reason))
@@ -164,13 +167,18 @@ impl Binding {
 
     fn write(&self, target: &mut dyn PartialReflect, given: &[Given], seed: u32) -> Result<(), String> {
         let written_in: Option<&Arc<str>> = given.first().and_then(|own: &Given| own.written_in);
-        // A lone name copies a value of any type. An option or a short list may yet count as numbers.
+        // A lone name copies a value of any type. An option, a short list or another kind of vector may yet count as numbers.
         if let Some(value) =
             self.expression.as_path().and_then(|path| path.into_iter().try_fold(given[0].field?, part_of))
         {
             let copied: Result<(), String> = assign(target, value, written_in);
             let is_option: bool = matches!(&given[0].operand, Operand::Text(_, options) if !options.is_empty());
-            if copied.is_ok() || width_of(target).is_none() || !(is_option || value.represents::<Vec<ParamValue>>()) {
+            let is_alike: bool =
+                width_of(value).is_some_and(|width: usize| width > 1 && Some(width) == width_of(target));
+            if copied.is_ok()
+                || width_of(target).is_none()
+                || !(is_option || is_alike || value.represents::<Vec<ParamValue>>())
+            {
                 return copied;
             }
         }

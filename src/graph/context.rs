@@ -6,6 +6,7 @@ use crate::base::{Job, NodeError};
 use crate::declare::Bounds;
 use crate::geometry::Geometry;
 use crate::mesh::{AttributeValue, Domain, PolyMesh, Selection};
+use crate::path;
 use crate::varying::{Driven, MeshElements, Varying};
 
 /// A node's inputs, the files that its fields name, and its [`Job`].
@@ -87,6 +88,25 @@ impl<'a> Context<'a> {
     /// The geometry at [`Port::MESH`], with its mesh replaced by what `change` makes of it.
     pub fn modify(&self, change: impl FnOnce(&PolyMesh) -> Result<PolyMesh, NodeError>) -> Result<Geometry, NodeError> {
         let geometry: &Geometry = self.input(Port::MESH.name)?;
+        if geometry.mesh.is_empty() && geometry.has_guides() {
+            self.job.warn(
+                "it acts on faces, and there are only paths or points; add `Sweep`, `Fill` or `PlaceCopies` first",
+            );
+        }
         Ok(geometry.with_mesh(change(&geometry.mesh)?))
+    }
+
+    /// Like [`modify`](Self::modify), for a `change` that only moves vertices, and so can move paths and points too.
+    pub(crate) fn deform(
+        &self,
+        change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
+    ) -> Result<Geometry, NodeError> {
+        let geometry: &Geometry = self.input(Port::MESH.name)?;
+        let mut moved: Geometry = geometry.with_mesh(change(&geometry.mesh)?);
+        if geometry.has_guides() {
+            (moved.paths, moved.points) =
+                path::deform(&geometry.paths, &geometry.points, !self.formulas.is_empty(), change)?;
+        }
+        Ok(moved)
     }
 }

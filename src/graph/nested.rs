@@ -99,7 +99,7 @@ pub(super) enum Link {
     Call { plan: Arc<Plan>, arguments: Arguments, output: String },
     /// From the graph that uses this one.
     Input { index: u32, fallback: Option<Geometry> },
-    /// From a loop: `count` rounds on `start`, or one for each `piece` of it.
+    /// From a loop: `count` rounds on `start`, or one for each `piece` of it in that many variants.
     Loop { start: Geometry, count: u32, piece: Option<Piece> },
     /// From the loop that this node is in.
     Item,
@@ -115,8 +115,8 @@ impl Nested {
         Self(Link::Loop { start, count, piece: None })
     }
 
-    pub(crate) fn for_each(start: Geometry, piece: Piece) -> Self {
-        Self(Link::Loop { start, count: 0, piece: Some(piece) })
+    pub(crate) fn for_each(start: Geometry, piece: Piece, variants: u32) -> Self {
+        Self(Link::Loop { start, count: variants, piece: Some(piece) })
     }
 
     pub(crate) fn item() -> Self {

@@ -2,6 +2,7 @@
 
 use bevy::asset::{Asset, Handle};
 use bevy::color::{Color, LinearRgba, Srgba};
+use bevy::math::curve::{Curve, CurveExt};
 use bevy::math::{Vec2, Vec3};
 use bevy::reflect::{PartialReflect, Reflect};
 
@@ -81,6 +82,11 @@ impl<A: Asset> From<Handle<A>> for ParamValue {
 }
 
 impl ParamValue {
+    /// A list of `count` points along one of Bevy's curves, from its start to its end. It is empty if the curve has none.
+    pub fn from_curve(curve: &impl Curve<Vec3>, count: usize) -> Self {
+        curve.samples(count.max(2)).into_iter().flatten().collect()
+    }
+
     /// The value as a number, if it is one.
     pub fn as_f64(&self) -> Option<f64> {
         match *self {

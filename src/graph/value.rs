@@ -13,6 +13,7 @@ use crate::cloud::FlatCloud;
 use crate::geometry::Geometry;
 use crate::measure::Measures;
 use crate::patches::PatchSet;
+use crate::path::Path;
 use crate::retile::Attachment;
 use crate::texture::{Bitmap, Surface, Texture};
 
@@ -68,18 +69,24 @@ impl PortValue for Geometry {
         let copies = self.instances.iter().map(|each| {
             size_of_val(&*each.transforms) + each.attributes.heap_bytes() + PortValue::heap_bytes(&*each.geometry)
         });
-        self.mesh.heap_bytes() + copies.sum::<usize>()
+        let guides: usize = size_of_val(&*self.points.transforms) + self.points.attributes.heap_bytes();
+        self.mesh.heap_bytes() + copies.sum::<usize>() + guides + self.paths.iter().map(Path::heap_bytes).sum::<usize>()
     }
 
     fn check(&self) -> Result<(), NodeError> {
         if !self.instances.iter().flat_map(|each| &*each.transforms).all(|transform| transform.is_finite()) {
             return Err(NodeError::input("the transform of an instance is not finite"));
         }
-        for (each, (name, attribute)) in
-            self.instances.iter().flat_map(|each| each.attributes.iter().map(move |own| (each, own)))
-        {
-            if attribute.len() != each.transforms.len() || !attribute.is_finite() {
-                return Err(NodeError::input(format!("attribute `{name}` needs one finite value for each copy")));
+        if !self.paths.iter().all(Path::is_finite) || !self.points.transforms.iter().all(|own| own.is_finite()) {
+            return Err(NodeError::input("a position on a path or of a point is not a finite number"));
+        }
+        let copies = self.instances.iter().map(|each| (&each.attributes, each.transforms.len()));
+        let knots = self.paths.iter().map(|path: &Path| (path.attributes(), path.points().len()));
+        for (attributes, count) in copies.chain(knots).chain([(&self.points.attributes, self.points.len())]) {
+            if let Some((name, _)) = attributes.iter().find(|(_, own)| own.len() != count || !own.is_finite()) {
+                return Err(NodeError::input(format!(
+                    "attribute `{name}` needs one finite value for each point or copy"
+                )));
             }
         }
         Ok(self.mesh.validate_values()?)

@@ -3,12 +3,12 @@
 use bevy::math::{DVec3, Vec3};
 
 use super::diffusion::Diffusion;
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, math};
 use crate::mesh::{PolyMesh, Topology};
 
 /// The degrees between each corner's normal and a unit vector.
 pub(crate) fn slope(mesh: &PolyMesh, up: Vec3) -> Vec<f32> {
-    let angle = |normal: Vec3| libm::atan2f(normal.cross(up).length(), normal.dot(up)).to_degrees();
+    let angle = |normal: Vec3| math::angle_between(normal, up).to_degrees();
     mesh.corner_normals().into_iter().map(angle).collect()
 }
 

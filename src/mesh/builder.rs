@@ -89,6 +89,15 @@ impl MeshBuilder {
         self.uvs[0] = uvs;
     }
 
+    /// Adds the first faces all at once, each with its smooth group.
+    pub(crate) fn start_with_quads(&mut self, quads: Vec<[u32; 4]>, groups: Vec<u32>) {
+        self.face_starts.reserve(quads.len() + 2);
+        self.face_starts.extend((1..=quads.len() as u32).map(|face: u32| 4 * face));
+        self.material_slots = vec![self.material_slot; quads.len() + 2];
+        self.material_slots.truncate(quads.len());
+        (self.corner_vertices, self.smooth_groups) = (quads.into_flattened(), groups);
+    }
+
     /// The number of corners added so far.
     pub fn corner_count(&self) -> usize {
         self.corner_vertices.len()

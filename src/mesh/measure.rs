@@ -29,7 +29,7 @@ impl PolyMesh {
         let Some(twin) = self.topology.twin(edge) else { return 0.0 };
         let [here, there] = [edge, twin].map(|side: usize| self.face_normal(self.topology.face(side)));
         let (turn, along) = (here.cross(there), self.corner_position(twin) - self.corner_position(edge));
-        libm::atan2f(turn.length(), here.dot(there) + 0.0).copysign(turn.dot(along))
+        math::angle_between(here, there).copysign(turn.dot(along))
     }
 
     /// The surface area.

@@ -31,8 +31,8 @@ mod triangles;
 mod validate;
 mod weld;
 
-pub(crate) use attributes::Kind as ChannelKind;
 pub use attributes::{Attribute, AttributeValue, Attributes, Domain};
+pub(crate) use attributes::{Kind as ChannelKind, blend};
 pub(crate) use buffers::{BufferLayout, VertexBuffers};
 pub use builder::MeshBuilder;
 pub(crate) use channel::are_finite;

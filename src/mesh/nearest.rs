@@ -58,6 +58,11 @@ impl SurfaceSearch {
 
     /// How far a ray goes along a unit `direction` before it meets either side of a face, if that is within `reach`.
     pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<f32> {
+        self.hit(origin, direction, reach).map(|(_, length)| length)
+    }
+
+    /// The same, with the corners of the triangle that it meets.
+    pub fn hit(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<([u32; 3], f32)> {
         // Möller and Trumbore (1997), with each triangle a little wider, so that no ray slips between two.
         const OVERLAP: f32 = 1e-4;
         let to_triangle = |triangle: u32, _| {
@@ -67,7 +72,10 @@ impl SurfaceSearch {
                 [(origin - a).dot(across), direction.dot(back), (c - a).dot(back)].map(|own| own / (b - a).dot(across));
             (u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP && length >= 0.0).then_some(length)
         };
-        self.tree.bvh().cast_ray(&Ray::new(origin, direction), reach, to_triangle).map(|(_, length)| length)
+        self.tree
+            .bvh()
+            .cast_ray(&Ray::new(origin, direction), reach, to_triangle)
+            .map(|(triangle, length)| (self.triangles[triangle as usize], length))
     }
 
     /// The triangles whose boxes touch the box from `low` to `high`.
@@ -102,7 +110,7 @@ impl BoxTree {
 /// A tree of line segments.
 pub(crate) struct SegmentSearch {
     tree: BoxTree,
-    pub segments: Vec<[Vec3; 2]>,
+    segments: Vec<[Vec3; 2]>,
 }
 
 impl SegmentSearch {

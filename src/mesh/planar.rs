@@ -37,6 +37,14 @@ pub(crate) fn signed_area(outline: &[DVec2]) -> f64 {
     outline.windows(2).map(|side| (side[0] - outline[0]).perp_dot(side[1] - outline[0])).sum::<f64>() / 2.0
 }
 
+/// Whether a point is inside an outline, by the number of sides that lie to its right.
+pub(crate) fn contains(outline: &[DVec2], point: DVec2) -> bool {
+    let is_right = |(a, b): &(&DVec2, &DVec2)| {
+        (a.y > point.y) != (b.y > point.y) && point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y)
+    };
+    outline.iter().zip(outline.iter().cycle().skip(1)).filter(is_right).count() % 2 == 1
+}
+
 fn spade_point(point: &DVec2) -> Point2<f64> {
     spade::mitigate_underflow(Point2::new(point.x, point.y))
 }

@@ -49,7 +49,7 @@ pub(crate) fn selection_center(mesh: &PolyMesh) -> Vec3 {
 }
 
 /// Moves each affected vertex to `place(vertex, position, weight)`.
-pub(super) fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
+pub(crate) fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
     let mut moved: PolyMesh = mesh.clone();
     if mesh.selection().is_empty() {
         return moved;

@@ -15,7 +15,7 @@ mod subdivide;
 mod uv;
 mod warp;
 
-pub(crate) use deform::{Frame, apply_affine, rotate, selection_center, stretch, transform, translate};
+pub(crate) use deform::{Frame, apply_affine, deform, rotate, selection_center, stretch, transform, translate};
 pub(crate) use displace::{displace, expand};
 pub(crate) use duplicate::{copy, mirror};
 pub(crate) use extrude::{ExtrudeOptions, extrude};

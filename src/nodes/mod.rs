@@ -19,6 +19,7 @@ mod generators;
 mod mapping;
 mod materials;
 mod modifiers;
+mod paths;
 mod selection;
 mod structure;
 mod textures;
@@ -33,6 +34,7 @@ pub use generators::*;
 pub use mapping::*;
 pub use materials::*;
 pub use modifiers::*;
+pub use paths::*;
 pub use selection::*;
 pub use structure::*;
 pub use textures::*;
@@ -40,7 +42,8 @@ pub use tiling::*;
 pub use values::*;
 
 use crate::mesh::PolyMesh;
-use crate::{KilnNode, NodeError, Varying, modify};
+use crate::select::{Brush, Falloff, Region, VolumeContext};
+use crate::{Context, Geometry, KilnNode, NodeError, Varying, modify};
 
 /// Something that wants to hear of every built-in node.
 pub(crate) trait NodeVisitor {
@@ -51,6 +54,7 @@ pub(crate) fn visit_built_in(visitor: &mut impl NodeVisitor) {
     generators::visit(visitor);
     selection::visit(visitor);
     modifiers::visit(visitor);
+    paths::visit(visitor);
     attributes::visit(visitor);
     mapping::visit(visitor);
     textures::visit(visitor);
@@ -71,6 +75,18 @@ fn direction(field: &str, vector: Vec3) -> Result<Vec3, NodeError> {
 fn pivot(mesh: &PolyMesh, center: Varying<Vec3>, relative: bool) -> Varying<Vec3> {
     let middle: Option<Vec3> = relative.then(|| modify::selection_center(mesh));
     center.map(|own: Vec3| middle.map_or(own, |middle: Vec3| own + middle))
+}
+
+/// Some volumes as one, with what is linked to the `solids` input.
+fn brush<'a>(cx: &Context, volumes: &[Region], curve: &'a Falloff, reach: f32) -> Result<Brush<'a>, NodeError> {
+    let (meshes, paths): (Vec<&PolyMesh>, Vec<&[_]>) =
+        cx.many::<Geometry>("solids").map(|own| (&own.mesh, &own.paths[..])).unzip();
+    Brush::new(volumes, curve, reach, &VolumeContext { job: cx.job(), meshes: &meshes, paths: &paths })
+}
+
+/// What is linked to `instance`, and then to `others`.
+fn models<'a>(cx: &Context<'a>) -> Result<Vec<&'a Geometry>, NodeError> {
+    Ok([cx.input("instance")?].into_iter().chain(cx.many("others")).collect())
 }
 
 fn check_hole(hole: f32, radius: f32) -> Result<(), NodeError> {

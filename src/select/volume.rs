@@ -8,6 +8,7 @@ use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, Reflect, T
 use crate::base::{Job, NodeError};
 use crate::declare::IntoField;
 use crate::mesh::PolyMesh;
+use crate::path::Path;
 
 /// A closed region of space that can select part of a mesh.
 ///
@@ -48,6 +49,8 @@ pub struct VolumeContext<'a> {
     pub job: &'a Job,
     /// The meshes linked to the `solids` input of the `Select` node.
     pub meshes: &'a [&'a PolyMesh],
+    /// The paths of each of those links.
+    pub paths: &'a [&'a [Path]],
 }
 
 /// A [`Volume`] of any type, as a field holds it.

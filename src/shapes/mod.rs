@@ -5,9 +5,11 @@ mod gridded;
 mod lathe;
 mod platonic;
 mod round;
+mod terrain;
 
 pub(crate) use flat::polygon;
 pub(crate) use gridded::{cuboid, grid};
 pub use platonic::PlatonicSolid;
 pub(crate) use platonic::platonic;
 pub(crate) use round::{Barrel, barrel, disc, superellipsoid, torus};
+pub(crate) use terrain::{Chunk, terrain};

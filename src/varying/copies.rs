@@ -1,6 +1,6 @@
 //! What `@` names stand for on points and copies.
 
-use bevy::math::{Affine3A, Vec3};
+use bevy::math::{Affine3A, Vec3, Vec3Swizzles};
 
 use super::{Elements, indices, unknown};
 use crate::mesh::{Attribute, Attributes, Domain};
@@ -27,5 +27,22 @@ impl Elements for Copies<'_> {
             ("index" | "id", _) => indices(Domain::Point, self.count()),
             _ => return Err(unknown(name, self.attributes, &["position", "normal", "index", "id"])),
         })
+    }
+}
+
+/// Places in space, and nothing more. Their UVs are their X and Z.
+pub(crate) struct Places<'a>(pub &'a [Vec3]);
+
+impl Elements for Places<'_> {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn attribute(&self, name: &str) -> Result<Attribute, String> {
+        match name {
+            "position" => Ok(Attribute::new(Domain::Point, self.0.to_vec())),
+            "uv" => Ok(Attribute::new(Domain::Point, Vec::from_iter(self.0.iter().map(|own: &Vec3| own.xz())))),
+            _ => Err(format!("there is no `@{name}` here, only `@position` and `@uv`")),
+        }
     }
 }

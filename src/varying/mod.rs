@@ -6,7 +6,7 @@ mod surface;
 
 use bevy::math::{Vec3, Vec4};
 
-pub(crate) use self::copies::Copies;
+pub(crate) use self::copies::{Copies, Places};
 pub(crate) use self::mesh::MeshElements;
 pub(crate) use self::surface::{SurfacePoint, SurfaceReader};
 use crate::base::{NodeError, words};
@@ -94,6 +94,11 @@ pub(crate) struct Driven<T> {
 
 impl<T: AttributeValue> Driven<T> {
     const WIDTH: usize = size_of::<T>() / size_of::<f32>();
+
+    /// A value that no field drives.
+    pub fn fixed(value: T) -> Self {
+        Self { field: String::new(), value, bounds: Bounds::ANY, formulas: Vec::new() }
+    }
 
     pub fn varies(&self) -> bool {
         !self.formulas.is_empty()

@@ -26,12 +26,15 @@ fn every_node_that_changes_a_mesh_carries_attributes_on_every_element() {
         "Retile(vertices: 200, field_aligned: true)",
         "Spike(height: 0.1)",
     ];
-    // A loop gives whatever its body does.
-    let listed = nodes().iter().filter(|node| node.changes_a_mesh() && !["Repeat", "ForEach"].contains(&node.name));
+    // A loop gives whatever its body does, and `BorderPaths` gives no mesh.
+    let listed = nodes()
+        .iter()
+        .filter(|node| node.changes_a_mesh() && !["Repeat", "ForEach", "BorderPaths"].contains(&node.name));
     for step in listed.map(|node| node.step("")).chain(more.map(str::to_owned)) {
         for selection in ["SelectAll()", part] {
             let steps = format!("Sphere(radial: 6, lateral: 4), {STORED}, {selection}, {step}");
             let mesh = game.grown_with(&source_chains(), &steps);
+            assert!(mesh.attributes().get("v").is_some(), "{step}");
             assert!(values::<Vec3>(&mesh, "v").iter().all(|&own| own == Vec3::new(1.0, 2.0, 3.0)), "{step}");
             assert!(values::<Vec2>(&mesh, "c").iter().all(|&own| own == Vec2::new(5.0, 6.0)), "{step}");
             assert!(values::<Vec4>(&mesh, "f").iter().all(|&own| own == Vec4::new(7.0, 8.0, 9.0, 1.0)), "{step}");

@@ -338,10 +338,16 @@ impl Game {
     /// Like `written`, after further chains that each end in a comma.
     #[track_caller]
     pub fn written_with(&mut self, chains: &str, steps: &str) -> PolyMesh {
+        self.made(chains, steps).mesh
+    }
+
+    /// Like `written_with`, with the copies, paths and points.
+    #[track_caller]
+    pub fn made(&mut self, chains: &str, steps: &str) -> Geometry {
         let entity = self.spawn_chains(&format!("{chains} \"main\": [{steps}, Output()]"));
-        let mesh = self.mesh(entity);
+        let geometry = self.geometry(entity);
         self.world().despawn(entity);
-        mesh
+        geometry
     }
 }
 
@@ -425,7 +431,7 @@ pub fn shipped_graphs() -> Vec<String> {
             .filter(|path| path.ends_with(".kiln.ron"))
             .collect::<Vec<_>>()
     };
-    let mut paths = ["graphs", "graphs/clouds", "graphs/world"].map(within).concat();
+    let mut paths = ["graphs", "graphs/clouds", "graphs/tools", "graphs/world", "kit"].map(within).concat();
     paths.sort();
     paths
 }

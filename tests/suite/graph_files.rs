@@ -51,7 +51,7 @@ fn a_broken_step_gives_file_line_column_and_cause() {
         ("Cube(name: \"c\"), Displace(inputs: { \"textur\": \"c\" })", 18, "did you mean `texture`?"),
         ("Cube(bind: { \"sise\": \"1\" })", 1, "did you mean `size`?"),
         ("Cube(name: \"a\"), Rotate(name: \"a\")", 18, "the name `a` is used twice"),
-        ("Material(color: \"red\")", 18, "is not a colour"),
+        ("Material(color: \"red\")", 17, "is not a colour"),
         ("Rotate(name: \"a\", inputs: { \"mesh\": \"b\" }), Translate(name: \"b\")", 1, "cycle: b -> a -> b"),
     ]
     .into_iter()

@@ -69,7 +69,7 @@ fn thickness_and_distances_are_in_world_units() {
         "",
         r#"Cylinder(hole: 0.75, height: 3, lateral: 4), MeasureThickness(attribute: "value")"#,
         0.003,
-        |_| Some(0.25),
+        |at| (at.y.abs() < 1.5).then_some(0.25),
     );
     let distance = r#"Grid(size: (4, 4)), MeasureDistance(attribute: "value", "#;
     assert_measure("", &format!("{distance} reach: 1.5)"), 1e-5, |at| Some((2.0 - at.abs().max_element()).min(1.5)));

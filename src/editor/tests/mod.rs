@@ -1,4 +1,5 @@
 mod in_a_game;
+mod tracing;
 
 use bevy::math::{Affine3A, Mat4, Rect};
 use rand::RngExt;

@@ -11,13 +11,19 @@ use crate::graph::{AnyNode, NodeKind};
 use crate::select::Element;
 use crate::{Playback, ProceduralOutput, ProceduralStatus, modify, nodes};
 
-const TOOLS: [(Tool, &str, Key, &str); 6] = [
+const TOOLS: [(Tool, &str, Key, &str); 7] = [
     (Tool::Pick, "Pick", Key::Q, "Click a vertex, an edge or a face."),
     (Tool::Draw(Figure::Rectangle), "Rectangle", Key::B, "Drag from corner to corner."),
     (Tool::Draw(Figure::Ellipse), "Ellipse", Key::C, "Drag from corner to corner."),
     (Tool::Draw(Figure::Lasso), "Lasso", Key::L, "Draw around a part of the model."),
     (Tool::Draw(Figure::Polyline), "Polyline", Key::P, "Click each corner, then the first one again."),
     (Tool::Sketch, "Sketch", Key::K, "Draw a stroke for the graph's cloud to fill."),
+    (
+        Tool::Path,
+        "Path",
+        Key::D,
+        "Click to add a point to the selected path, or to start one. Drag a point to move it, and Ctrl-click to remove it.",
+    ),
 ];
 const VIEWPOINTS: [(Viewpoint, &str, Key); 4] = [
     (Viewpoint::Perspective, "Perspective", Key::Num0),

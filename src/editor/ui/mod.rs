@@ -6,6 +6,7 @@ mod graph_view;
 mod input;
 mod menu;
 mod panel;
+mod pen;
 mod thumbnails;
 mod tree;
 mod viewport;

@@ -3,7 +3,7 @@
 use bevy::prelude::{Camera, Entity, GlobalTransform, Vec2, Vec3, With};
 use bevy_egui::egui::{self, Color32, Event, PointerButton, Pos2};
 
-use super::{ACCENT, Frame};
+use super::{ACCENT, Frame, pen};
 use crate::editor::handles::{Drag, Effect, Gizmo, Handle};
 use crate::editor::picking::{Figure, Lens};
 use crate::editor::session::Tool;
@@ -22,6 +22,7 @@ pub(super) struct Viewport {
     path: Vec<Vec2>,
     is_drawing: bool,
     drag: Option<Drag>,
+    held: Option<pen::Held>,
     /// The middle of the selection when the drag began.
     middle: Vec3,
 }
@@ -30,7 +31,7 @@ fn to_bevy(at: Pos2) -> Vec2 {
     Vec2::new(at.x, at.y)
 }
 
-fn to_egui(at: Vec2) -> Pos2 {
+pub(super) fn to_egui(at: Vec2) -> Pos2 {
     Pos2::new(at.x, at.y)
 }
 
@@ -55,7 +56,8 @@ impl Viewport {
             area.contains(at) && context.layer_id_at(at).is_none_or(|layer| layer.order == egui::Order::Background)
         };
         let (pointer, origin) = ui.input(|input| (input.pointer.latest_pos(), input.pointer.press_origin()));
-        frame.session.camera_has_mouse = origin.or(pointer).is_some_and(is_free) && self.drag.is_none();
+        frame.session.camera_has_mouse =
+            origin.or(pointer).is_some_and(is_free) && self.drag.is_none() && self.held.is_none();
 
         let shown: Entity = frame.session.shown?;
         let lens: Lens = lens_of(frame, shown, context.zoom_factor())?;
@@ -73,7 +75,14 @@ impl Viewport {
 
         for event in std::mem::take(&mut frame.events) {
             match event {
-                Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, .. } if is_free(pos) => {
+                Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, modifiers }
+                    if is_free(pos) =>
+                {
+                    let is_used: bool;
+                    (is_used, self.held) = pen::press(to_bevy(pos), modifiers, &lens, frame);
+                    if is_used {
+                        continue;
+                    }
                     let taken = gizmo.under(to_bevy(pos), &lens).zip(step.as_ref()).filter(|_| self.path.is_empty());
                     self.drag = taken
                         .map(|(handle, step)| Drag::new(handle.clone(), step.node.clone(), lens.ray(to_bevy(pos))));
@@ -82,7 +91,7 @@ impl Viewport {
                 }
                 Event::PointerMoved(pos) => self.follow(to_bevy(pos), &lens, frame),
                 Event::PointerButton { pos, button: PointerButton::Primary, pressed: false, modifiers } => {
-                    self.drag = None;
+                    (self.drag, self.held) = (None, None);
                     if std::mem::take(&mut self.is_drawing) {
                         self.release(to_bevy(pos), modifiers, &lens, &mesh, frame);
                     }
@@ -99,6 +108,7 @@ impl Viewport {
             pointer.filter(|&at| is_free(at) && self.path.is_empty()).and_then(|at| gizmo.under(to_bevy(at), &lens));
         let active: Option<&Handle> = self.drag.as_ref().map(|drag| &drag.handle).or(hovered);
         frame.session.camera_has_mouse &= active.is_none() || origin.is_some();
+        pen::draw(&painter, pointer.map(to_bevy), &lens, frame);
         draw_gizmo(&painter, &gizmo, active, &lens);
         let strokes = step.iter().filter_map(|step| {
             step.node
@@ -115,6 +125,7 @@ impl Viewport {
         if let Some((node, id)) = self.drag.as_mut().and_then(|drag| drag.to(at, lens)).zip(frame.selected) {
             frame.session.set_node(id, node, frame.registry);
         }
+        self.held.iter_mut().for_each(|held: &mut pen::Held| held.follow(at, lens, frame));
         let is_freehand: bool = matches!(frame.session.tool, Tool::Sketch | Tool::Draw(Figure::Lasso));
         if self.is_drawing && is_freehand && self.path.last().is_some_and(|last| last.distance(at) > STRIDE) {
             self.path.push(at);
@@ -148,7 +159,7 @@ impl Viewport {
             Tool::Draw(figure) if path.len() > 1 => {
                 lens.volume(figure, &path, mesh.bounds().map_or(Vec3::ZERO, |(low, high)| low.midpoint(high)))?
             }
-            Tool::Draw(_) => return None,
+            Tool::Draw(_) | Tool::Path => return None,
             Tool::Sketch => {
                 frame.edit("Sketch", |graph| {
                     let (cloud, is_flat) =
@@ -179,12 +190,12 @@ impl Viewport {
             Tool::Draw(Figure::Ellipse) => egui::Shape::ellipse_stroke(area.center(), area.size() / 2.0, stroke),
             Tool::Draw(Figure::Lasso) => egui::Shape::closed_line(line, stroke),
             Tool::Draw(Figure::Polyline) | Tool::Sketch => egui::Shape::line(line, stroke),
-            Tool::Pick => egui::Shape::Noop,
+            Tool::Pick | Tool::Path => egui::Shape::Noop,
         });
     }
 }
 
-fn on_screen(line: &[Vec3], lens: &Lens) -> Vec<Pos2> {
+pub(super) fn on_screen(line: &[Vec3], lens: &Lens) -> Vec<Pos2> {
     line.iter().filter_map(|&point| lens.project(point)).map(to_egui).collect()
 }
 

@@ -10,7 +10,6 @@ use std::collections::HashSet;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use bevy::math::Affine3A;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::{Evaluator, Stopped};
@@ -82,7 +81,8 @@ struct Loop<'g> {
 }
 
 impl Evaluator<'_> {
-    /// Gives a node the result of its loop: `count` rounds on `start`, or one for each `piece` of it.
+    /// Gives a node the result of its loop: `count` rounds on `start`, or one for each `piece` of it in
+    /// that many variants.
     pub(super) fn run_loop(
         &mut self,
         node: usize,
@@ -107,7 +107,7 @@ impl Evaluator<'_> {
             return Err(Stopped);
         }
 
-        let pieces: Option<Pieces> = piece.map(|piece: Piece| Pieces::new(start, piece));
+        let pieces: Option<Pieces> = piece.map(|piece: Piece| Pieces::new(start, piece, count));
         let count: usize = pieces.as_ref().map_or(count as usize, Pieces::len);
         let owned: Vec<usize> = self.request.plan.needs([body], false, |own: usize| self.is_owned[own]);
         let work = Loop { node, body, owned, key, start, pieces, count };
@@ -191,8 +191,7 @@ impl Evaluator<'_> {
         let (mut tally, nodes_before) = (Tally::default(), self.caller.totals.nodes.get());
         let mut held: Vec<Arc<Slot>> = Vec::new();
         for index in 0..work.count {
-            let (item, place) =
-                work.pieces.as_ref().map_or_else(|| (parts[0].clone(), Affine3A::IDENTITY), |own| own.get(index));
+            let item: Geometry = work.pieces.as_ref().map_or_else(|| parts[0].clone(), |own: &Pieces| own.get(index));
             let bytes_before: u64 = self.caller.totals.bytes.get();
             self.caller.totals.nodes.set(nodes_before);
             self.evaluation.leases.clear();
@@ -206,7 +205,11 @@ impl Evaluator<'_> {
             self.evaluation.sources.retain(|source: &Source| seen.insert(source.clone()));
 
             let limits: &Limits = self.request.job.limits();
-            let kept = result.transformed(&place, limits).and_then(|placed: Geometry| {
+            let placed = match &work.pieces {
+                Some(pieces) => pieces.put_back(index, result, limits),
+                None => Ok(result),
+            };
+            let kept = placed.and_then(|placed: Geometry| {
                 tally.add(work, index, self.caller.totals.bytes.get() - bytes_before, &placed, limits)?;
                 self.request.job.checkpoint((index + 1) as f32 / work.count as f32).map(|()| placed)
             });

@@ -1,13 +1,16 @@
 use bevy::ecs::component::Component;
 
 use crate::base::parallel;
-use crate::mesh::{Domain, PolyMesh};
+use crate::mesh::Domain;
 use crate::nodes::attributes::measured;
-use crate::select::{Brush, Falloff, Region, VolumeContext};
+use crate::nodes::brush;
+use crate::path::Nearby;
+use crate::select::{Brush, Falloff, Region};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, measure, parameters};
 
 parameters! {
-    /// Stores how far each vertex is, in a straight line, from the nearest of the `volumes` and of the meshes at `to`.
+    /// Stores how far each vertex is, in a straight line, from the nearest of the `volumes` and of the meshes, paths
+    /// and points at `to`.
     ///
     /// With neither, it is the distance to the mesh's own border. Inside a volume it is below 0.
     #[derive(Component)]
@@ -18,6 +21,8 @@ parameters! {
         volumes: Vec<Region> = Vec::new(),
         /// The greatest value. A short reach is quicker.
         reach: f32 = 100.0 => Bounds::POSITIVE,
+        /// Whether the distance to a path or a point is that on a map, whatever its height.
+        flat: bool = false,
     }
 }
 
@@ -29,16 +34,20 @@ impl KilnNode for MeasureDistance {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (job, reach) = (cx.job(), self.reach);
-        let solids: Vec<&PolyMesh> = cx.many::<Geometry>("solids").map(|solid| &solid.mesh).collect();
-        let brush = Brush::new(&self.volumes, &Falloff::Linear, 0.0, &VolumeContext { job, meshes: &solids })?;
+        let brush: Brush = brush(cx, &self.volumes, &Falloff::Linear, 0.0)?;
         let others: Geometry = Geometry::join_within(cx.many("to"), job.limits())?.realized(job.limits())?;
+        let points = others.points.transforms.iter().map(|own| own.translation.into());
+        let guides = Nearby::new(&others.paths, points, self.flat, job.limits())?;
         measured(cx, &self.attribute, Domain::Vertex, |mesh| {
             if self.volumes.is_empty() && cx.optional::<Geometry>("to").is_none() {
                 return measure::to_border(mesh, reach, job);
             }
             let to_meshes: Vec<f32> = measure::to_surface(mesh, &others.mesh, reach, job)?;
             parallel::map_for(job, to_meshes.len(), 512, |vertex: usize| {
-                to_meshes[vertex].min(brush.distance_up_to(mesh.positions()[vertex], reach, false)).max(-reach)
+                to_meshes[vertex]
+                    .min(guides.distance(mesh.positions()[vertex], reach))
+                    .min(brush.distance_up_to(mesh.positions()[vertex], reach, false))
+                    .max(-reach)
             })
         })
     }

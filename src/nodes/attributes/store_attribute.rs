@@ -2,6 +2,7 @@ use bevy::ecs::component::Component;
 
 use crate::mesh::{Attribute, Domain};
 use crate::nodes::attributes::check_name;
+use crate::path::Points;
 use crate::varying::{Copies, MeshElements};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -15,7 +16,7 @@ parameters! {
         attribute: String = "value".to_owned(),
         /// A number, or an expression of any type.
         value: f32 = 0.0 => Bounds::UNTYPED,
-        /// The elements that get one each.
+        /// The elements that get one each. Points, and those of paths, count as vertices too.
         on: Domain = Domain::Vertex,
     }
 }
@@ -29,8 +30,17 @@ impl KilnNode for StoreAttribute {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         check_name(&self.attribute)?;
         let (mut geometry, value) = (cx.input::<Geometry>("mesh")?.clone(), cx.driven("value", self.value));
+        if matches!(self.on, Domain::Point | Domain::Vertex) && geometry.has_guides() {
+            let knots: Vec<Points> =
+                geometry.paths.iter().map(Points::of_knots).chain([geometry.points.clone()]).collect();
+            let mut values = knots.iter().map(|own: &Points| value.as_attribute(Domain::Point, &own.elements()));
+            for (path, own) in geometry.paths.iter_mut().zip(&mut values) {
+                path.set_attribute(&self.attribute, own?);
+            }
+            values.try_for_each(|own| own.map(|own: Attribute| geometry.points.set_attribute(&self.attribute, own)))?;
+        }
         if self.on == Domain::Point {
-            if geometry.instances.is_empty() && !geometry.mesh.is_empty() {
+            if geometry.instances.is_empty() && !geometry.has_guides() && !geometry.mesh.is_empty() {
                 cx.job().warn("there are no points or copies to store it on");
             }
             for each in &mut geometry.instances {

@@ -4,7 +4,7 @@ use bevy::math::{Affine3A, Vec3};
 use crate::{Context, Geometry, KilnNode, NodeError, Source, parameters};
 
 parameters! {
-    /// A mesh from an OBJ, glTF or GLB file, or from a `Handle<Mesh>`.
+    /// A mesh from an OBJ, glTF or GLB file, or from a `Handle<Mesh>`; or the paths of an SVG drawing.
     ///
     /// Vertices that were split along seams are welded, while UVs and hard edges are kept. Parts that meet in a
     /// non-manifold way are split apart.

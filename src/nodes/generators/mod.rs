@@ -11,6 +11,7 @@ mod platonic;
 mod polygon;
 mod sphere;
 mod superellipsoid;
+mod terrain;
 mod torus;
 
 built_in! {
@@ -25,5 +26,6 @@ built_in! {
     polygon::Polygon,
     sphere::Sphere,
     superellipsoid::Superellipsoid,
+    terrain::Terrain,
     torus::Torus,
 }

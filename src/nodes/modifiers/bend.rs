@@ -34,7 +34,7 @@ impl KilnNode for Bend {
         if aside.length() < 1e-4 {
             return Err(NodeError::parameter("toward", "must not be parallel to `along`"));
         }
-        cx.modify(|mesh| {
+        cx.deform(|mesh| {
             let number = |name: &str, value: f32| cx.varying(name, value, mesh, Domain::Vertex);
             let (start, sides) = (cx.varying("start", self.start, mesh, Domain::Vertex)?, [along, aside.normalize()]);
             Ok(modify::bend(mesh, &start, sides, &number("length", self.length)?, &number("angle", self.angle)?))

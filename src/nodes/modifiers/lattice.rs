@@ -30,7 +30,7 @@ impl KilnNode for Lattice {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| {
+        cx.deform(|mesh| {
             let frame: Frame = if self.fit {
                 Frame::around_selection(mesh, self.rotation)
             } else {

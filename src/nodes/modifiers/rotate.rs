@@ -27,7 +27,7 @@ impl KilnNode for Rotate {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| {
+        cx.deform(|mesh| {
             let axis: Varying<Vec3> = match cx.varying("axis", self.axis, mesh, Domain::Vertex)? {
                 axis if axis.uniform().is_some() => direction("axis", self.axis)?.into(),
                 each => each.map(|own: Vec3| direction("axis", own).unwrap_or(Vec3::ZERO)),

@@ -25,7 +25,7 @@ impl KilnNode for Scale {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| {
+        cx.deform(|mesh| {
             let center: Varying<Vec3> =
                 pivot(mesh, cx.varying("center", self.center, mesh, Domain::Vertex)?, self.relative);
             let factor: Varying<Vec3> = cx.varying("factor", self.factor, mesh, Domain::Vertex)?;

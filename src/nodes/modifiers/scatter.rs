@@ -3,8 +3,10 @@ use bevy::math::{Vec2, Vec3};
 
 use crate::mesh::PolyMesh;
 use crate::modify::{self, ScatterOptions};
+use crate::nodes::models;
+use crate::path::Points;
 use crate::texture::Texture;
-use crate::{Bounds, Context, Geometry, Instances, KilnNode, NodeError, Port, parameters};
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Strews copies of another mesh over the selection, as instances that share one `Mesh`.
@@ -32,6 +34,8 @@ parameters! {
         density: f32 = 1.0 => Bounds::UNIT.varying(),
         /// Whether the surface itself is still drawn.
         keep_surface: bool = true,
+        /// Which mesh each is a copy of: 0 for `instance`, and from 1 for the `others`. Below 0, it is one at random.
+        pick: f32 = -1.0 => Bounds::VARYING,
         /// Picks the places.
         seed: u32 = 0,
     }
@@ -41,8 +45,12 @@ impl KilnNode for Scatter {
     type Output = Geometry;
     const NAME: &'static str = "Scatter";
     const CATEGORY: &'static str = "Modifiers";
-    const INPUTS: &'static [Port] =
-        &[Port::MESH, Port::required::<Geometry>("instance"), Port::optional::<Texture>("density")];
+    const INPUTS: &'static [Port] = &[
+        Port::MESH,
+        Port::required::<Geometry>("instance"),
+        Port::optional::<Texture>("density"),
+        Port::many::<Geometry>("others"),
+    ];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let Self { count, spacing, keep_surface, seed, .. } = *self;
@@ -60,12 +68,9 @@ impl KilnNode for Scatter {
         };
         let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
         let (transforms, attributes) = modify::scatter(&geometry.mesh, &options, cx.job())?;
-        if !transforms.is_empty() {
-            geometry.instances.push(Instances {
-                attributes,
-                ..Instances::new(cx.input("instance")?, transforms, cx.job().limits())?
-            });
-        }
+        let (points, models) = (Points { transforms: transforms.into(), attributes }, models(cx)?);
+        let kinds: Vec<usize> = points.kinds(&cx.driven("pick", self.pick).on(&points.elements())?, models.len(), seed);
+        geometry.place(&points, &models, &kinds, cx.job().limits())?;
         Ok(if keep_surface { geometry } else { geometry.with_mesh(PolyMesh::default()) })
     }
 }

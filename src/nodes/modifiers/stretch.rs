@@ -24,7 +24,7 @@ impl KilnNode for Stretch {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| {
+        cx.deform(|mesh| {
             Ok(modify::stretch(mesh, Frame { center: self.center, size: self.size, rotation: self.rotation }))
         })
     }

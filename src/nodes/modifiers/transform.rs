@@ -24,7 +24,7 @@ impl KilnNode for Transform {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| {
+        cx.deform(|mesh| {
             let field = |name: &str, value: Vec3| cx.varying(name, value, mesh, Domain::Vertex);
             let (scale, rotation) = (field("scale", self.scale)?, field("rotation", self.rotation)?);
             Ok(modify::transform(mesh, [Vec3::ZERO.into(), scale, rotation, field("translation", self.translation)?]))

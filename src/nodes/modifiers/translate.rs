@@ -20,6 +20,6 @@ impl KilnNode for Translate {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.modify(|mesh| Ok(modify::translate(mesh, cx.varying("offset", self.offset, mesh, Domain::Vertex)?)))
+        cx.deform(|mesh| Ok(modify::translate(mesh, cx.varying("offset", self.offset, mesh, Domain::Vertex)?)))
     }
 }

@@ -1,7 +1,7 @@
 use bevy::ecs::component::Component;
 
-use crate::mesh::PolyMesh;
-use crate::select::{self, Brush, Element, Falloff, Region, VolumeContext};
+use crate::nodes::brush;
+use crate::select::{self, Brush, Element, Falloff, Region};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -35,9 +35,7 @@ impl KilnNode for Select {
     const INPUTS: &'static [Port] = &[Port::MESH, Port::many::<Geometry>("solids")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let meshes: Vec<&PolyMesh> = cx.many::<Geometry>("solids").map(|solid| &solid.mesh).collect();
-        let brush =
-            Brush::new(&self.volumes, &self.curve, self.falloff, &VolumeContext { job: cx.job(), meshes: &meshes })?;
+        let brush: Brush = brush(cx, &self.volumes, &self.curve, self.falloff)?;
         if self.ideal {
             cx.modify(|mesh| select::cut_and_select(mesh, &brush, self.tolerance, self.extend, cx.job()))
         } else {

@@ -11,6 +11,8 @@ parameters! {
     pub struct ForEach {
         /// What counts as a piece.
         piece: Piece = Piece::Part,
+        /// For points, how many different results there are, which they share as copies. With 0, each has its own.
+        variants: u32 = 0,
     }
 }
 
@@ -21,6 +23,9 @@ impl KilnNode for ForEach {
     const INPUTS: &'static [Port] = &[Port::MESH, Port::BODY];
 
     fn evaluate(&self, cx: &Context) -> Result<Nested, NodeError> {
-        Ok(Nested::for_each(cx.input::<Geometry>("mesh")?.clone(), self.piece))
+        if self.variants > 0 && self.piece != Piece::Point {
+            return Err(NodeError::parameter("variants", "must be 0 unless `piece` is `Point`"));
+        }
+        Ok(Nested::for_each(cx.input::<Geometry>("mesh")?.clone(), self.piece, self.variants))
     }
 }

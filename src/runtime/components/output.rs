@@ -6,6 +6,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::format::export;
+use crate::path::Path;
 use crate::texture::Surface;
 use crate::{FileError, Geometry, Limits, Product};
 
@@ -40,6 +41,11 @@ impl ProceduralOutput {
             Product::Geometry(_, transform) if known == name => Some(to_transform(transform)),
             _ => None,
         })
+    }
+
+    /// The first path of the output of this name, in that output's own space. Its geometry has any others.
+    pub fn path(&self, name: &str) -> Option<&Path> {
+        self.geometries().find(|&(known, _)| known == name)?.1.paths.first()
     }
 
     /// The image output of this name.

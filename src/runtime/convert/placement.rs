@@ -40,7 +40,8 @@ pub(super) fn place(
         }
     }
 
-    let geometry = Geometry { instances: Vec::new(), ..geometry.clone() };
+    let geometry =
+        Geometry { mesh: geometry.mesh.clone(), materials: geometry.materials.clone(), ..Geometry::default() };
     let mut placed: Vec<Placed> = Vec::new();
     if !mirrored.is_empty() {
         placed.push(Placed { geometry: geometry.transformed(&mirror, limits)?, transforms: mirrored.into() });

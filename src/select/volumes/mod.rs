@@ -7,11 +7,13 @@ mod outline;
 mod overlap;
 mod primitives;
 mod projected;
+mod tube;
 
 use bevy::math::{Mat3, Vec3};
 pub use faceted::{Hull, Mesh, Pyramid, Superellipsoid};
 pub use primitives::{Box, Cone, Cylinder, Sphere, Torus};
 pub use projected::{Ellipse, Lasso, Polyline, Rectangle, View};
+pub use tube::Tube;
 
 use super::{Solid, Volume};
 use crate::base::math;
@@ -38,7 +40,8 @@ pub(crate) fn visit_built_in(visitor: &mut impl VolumeVisitor) {
         Torus,
         Superellipsoid,
         Hull,
-        Mesh
+        Mesh,
+        Tube
     );
 }
 

@@ -1,0 +1,88 @@
+//! Putting copies at points.
+
+use bevy::math::{Affine3A, Mat3, Mat3A, Vec3, Vec3A};
+
+use super::{Geometry, Instances};
+use crate::base::{Limits, NodeError, math};
+use crate::path::Points;
+use crate::varying::Varying;
+
+impl Points {
+    /// Each point scaled, turned and then moved, all along its own axes. A stretch that it has stays along its X.
+    pub(crate) fn posed(&self, scale: &Varying<Vec3>, rotation: &Varying<Vec3>, offset: &Varying<Vec3>) -> Self {
+        let pose = |(index, own): (usize, &Affine3A)| {
+            let axes: [Vec3A; 3] = [own.x_axis, own.y_axis, own.z_axis].map(Vec3A::normalize_or_zero);
+            let linear: Mat3 = math::euler_rotation(rotation.at(index)) * Mat3::from_diagonal(scale.at(index));
+            let step: Vec3A = Mat3A::from_cols(axes[0], axes[1], axes[2]) * Vec3A::from(offset.at(index));
+            Affine3A { matrix3: own.matrix3 * Mat3A::from(linear), translation: own.translation + step }
+        };
+        Self { transforms: self.transforms.iter().enumerate().map(pose).collect(), ..self.clone() }
+    }
+
+    /// Which of `count` kinds each point gets: the one that `pick` says, or below 0 one that its `id` draws.
+    pub(crate) fn kinds(&self, pick: &Varying<f32>, count: usize, seed: u32) -> Vec<usize> {
+        let ids: Option<&[f32]> = self.attributes.values("id");
+        let draw = |index: usize| {
+            xxhash_rust::xxh3::xxh3_64_with_seed(&ids.map_or(index as f32, |own| own[index]).to_le_bytes(), seed.into())
+        };
+        let kind = |index: usize| if pick.at(index) < 0.0 { draw(index) } else { pick.at(index) as u64 } % count as u64;
+        (0..self.len()).map(|index: usize| kind(index) as usize).collect()
+    }
+}
+
+impl Geometry {
+    /// The places that this geometry offers for copies: its points, or else those of its paths, or else its selected vertices.
+    pub(crate) fn sites(&self) -> Points {
+        match (self.points.len(), &self.paths[..]) {
+            (0, []) => Points::of_vertices(&self.mesh, true),
+            (0, paths) => Points::join(Vec::from_iter(paths.iter().map(Points::of_knots)).iter()),
+            _ => self.points.clone(),
+        }
+    }
+
+    /// Adds a copy of one of `models` at each point. Copies that would be sheared become part of the mesh, and a model's
+    /// paths are copied as paths.
+    pub(crate) fn place(
+        &mut self,
+        points: &Points,
+        models: &[&Self],
+        kinds: &[usize],
+        limits: &Limits,
+    ) -> Result<(), NodeError> {
+        let mut added: Vec<Self> = Vec::new();
+        for (kind, model) in models.iter().enumerate() {
+            let (square, sheared): (Vec<usize>, Vec<usize>) = (0..points.len())
+                .filter(|&own| kinds[own] == kind)
+                .partition(|&own| is_square(&points.transforms[own]));
+            let knots: usize = model.paths.iter().map(|path| path.points().len()).sum();
+            limits.check_mesh(knots as u64 * (square.len() + sheared.len()) as u64, 0)?;
+            for (&index, path) in
+                square.iter().chain(&sheared).flat_map(|own| model.paths.iter().map(move |path| (own, path)))
+            {
+                self.paths.push(path.transformed(&points.transforms[index]));
+                self.paths.last_mut().into_iter().for_each(|own| own.inherit(&points.attributes, index));
+            }
+            let has_faces: bool = !model.mesh.is_empty() || !model.instances.is_empty();
+            for (chosen, is_sheared) in
+                [(square, false), (sheared, true)].into_iter().filter(|(own, _)| has_faces && !own.is_empty())
+            {
+                let Points { transforms, attributes } = points.picked(&chosen);
+                let copies = Instances { attributes, ..Instances::new(model, transforms.to_vec(), limits)? };
+                match is_sheared {
+                    true => added.push(Self { instances: vec![copies], ..Self::default() }.realized(limits)?),
+                    false => self.instances.push(copies),
+                }
+            }
+        }
+        if !added.is_empty() {
+            *self = Self::join_within([&*self].into_iter().chain(&added), limits)?;
+        }
+        Ok(())
+    }
+}
+
+/// Whether a matrix is a rotation of a scale, which a `Transform` can hold.
+fn is_square(matrix: &Affine3A) -> bool {
+    let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(Vec3A::normalize_or_zero);
+    x.dot(y).abs().max(y.dot(z).abs()).max(z.dot(x).abs()) < 5e-5
+}

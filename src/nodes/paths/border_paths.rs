@@ -1,0 +1,20 @@
+use bevy::ecs::component::Component;
+
+use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters, path};
+
+parameters! {
+    /// The outlines of the selected faces as closed paths, in place of the mesh. After `FillCloud`, that is a cloud's outline.
+    #[derive(Component)]
+    pub struct BorderPaths {}
+}
+
+impl KilnNode for BorderPaths {
+    type Output = Geometry;
+    const NAME: &'static str = "BorderPaths";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        Ok(Geometry { paths: path::borders(&cx.input::<Geometry>("mesh")?.mesh), ..Geometry::default() })
+    }
+}

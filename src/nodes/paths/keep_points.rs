@@ -1,0 +1,39 @@
+use bevy::ecs::component::Component;
+
+use crate::nodes::paths::for_each_path;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Keeps only the points and paths for which an expression holds. For a path, it is worked out at its start.
+    #[derive(Component)]
+    pub struct KeepPoints {
+        /// They are kept from 0.5 up.
+        keep: f32 = 1.0 => Bounds::VARYING,
+    }
+}
+
+impl KilnNode for KeepPoints {
+    type Output = Geometry;
+    const NAME: &'static str = "KeepPoints";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let geometry: &Geometry = cx.input("mesh")?;
+        let (points, paths) =
+            (cx.driven("keep", self.keep).on(&geometry.points.elements())?, for_each_path(cx, "keep", self.keep)?);
+        Ok(Geometry {
+            points: geometry
+                .points
+                .picked(&Vec::from_iter((0..geometry.points.len()).filter(|&index| points.at(index) >= 0.5))),
+            paths: geometry
+                .paths
+                .iter()
+                .enumerate()
+                .filter(|&(index, _)| paths.at(index) >= 0.5)
+                .map(|(_, own)| own.clone())
+                .collect(),
+            ..geometry.clone()
+        })
+    }
+}

@@ -1,0 +1,41 @@
+use bevy::ecs::component::Component;
+
+use crate::nodes::paths::with_paths;
+use crate::path::Tolerance;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, path};
+
+parameters! {
+    /// Replaces paths by one surface through all of them, in order. They are all closed or all open.
+    ///
+    /// It leaves the same selection and weights as `Sweep`.
+    #[derive(Component)]
+    pub struct Loft {
+        /// The rows of quads from each path to the next.
+        steps: u32 = 4 => Bounds::resolution(1),
+        /// Whether it curves through the paths, in place of running straight from each to the next.
+        smooth: bool = true,
+        /// Whether the first and last of closed paths are filled.
+        caps: bool = true,
+        /// The segments in one whole turn of a curve.
+        segments: u32 = 32 => Bounds::resolution(4),
+    }
+}
+
+impl KilnNode for Loft {
+    type Output = Geometry;
+    const NAME: &'static str = "Loft";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let (geometry, limits) = (with_paths(cx)?, cx.job().limits());
+        if geometry.paths.is_empty() {
+            return Ok(geometry.clone());
+        }
+        let tolerance = Tolerance::turning(self.segments);
+        geometry.with_paths_made(
+            path::loft(&geometry.paths, tolerance, self.steps, self.smooth, self.caps, limits)?,
+            limits,
+        )
+    }
+}

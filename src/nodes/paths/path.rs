@@ -1,0 +1,32 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::{Context, Geometry, KilnNode, NodeError, parameters, path};
+
+parameters! {
+    /// A path through some points. Like any path, it is not drawn until it is swept, filled or given copies.
+    #[derive(Component)]
+    pub struct Path {
+        /// The points. Bind them to a list parameter for a game to set.
+        points: Vec<Vec3> = vec![Vec3::NEG_X, Vec3::X],
+        /// Whether it curves through them, in place of running straight from each to the next.
+        smooth: bool = false,
+        /// Whether it runs on from the last to the first.
+        closed: bool = false,
+    }
+}
+
+impl KilnNode for Path {
+    type Output = Geometry;
+    const NAME: &'static str = "Path";
+    const CATEGORY: &'static str = "Paths";
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let build = if self.smooth { path::Path::smooth } else { path::Path::polyline };
+        let path: path::Path = build(&self.points, self.closed);
+        if self.points.len() > 1 && path.length() == 0.0 {
+            cx.job().warn("all the points are at one place, so the path has no length");
+        }
+        Ok(if self.points.is_empty() { Geometry::default() } else { path.into() })
+    }
+}

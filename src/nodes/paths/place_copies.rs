@@ -1,0 +1,50 @@
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::nodes::models;
+use crate::path::Points;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Replaces points by copies of another mesh, as instances that share one `Mesh` and have the points' attributes.
+    ///
+    /// With no points, it uses those that paths run through, or else the selected vertices, with Y along their normals.
+    #[derive(Component)]
+    pub struct PlaceCopies {
+        /// A factor on each one's size.
+        scale: Vec3 = Vec3::ONE => Bounds::VARYING,
+        /// Degrees about its own X, then Y, then Z.
+        rotation: Vec3 = Vec3::ZERO => Bounds::VARYING,
+        /// How far it then moves along the point's axes.
+        offset: Vec3 = Vec3::ZERO => Bounds::VARYING,
+        /// Which mesh it is a copy of: 0 for `instance`, and from 1 for the `others`. Below 0, it is one at random.
+        pick: f32 = -1.0 => Bounds::VARYING,
+        /// Picks those that are random.
+        seed: u32 = 0,
+    }
+}
+
+impl KilnNode for PlaceCopies {
+    type Output = Geometry;
+    const NAME: &'static str = "PlaceCopies";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] =
+        &[Port::MESH, Port::required::<Geometry>("instance"), Port::many::<Geometry>("others")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let (mut geometry, models) = (cx.input::<Geometry>("mesh")?.clone(), models(cx)?);
+        let sites: Points = geometry.sites();
+        if std::mem::take(&mut geometry.points).len() == 0 {
+            geometry.paths.clear();
+        }
+        let field = |name: &str, value: Vec3| cx.driven(name, value).on(&sites.elements());
+        let posed: Points = sites.posed(
+            &field("scale", self.scale)?,
+            &field("rotation", self.rotation)?,
+            &field("offset", self.offset)?,
+        );
+        let kinds: Vec<usize> =
+            sites.kinds(&cx.driven("pick", self.pick).on(&sites.elements())?, models.len(), self.seed);
+        geometry.place(&posed, &models, &kinds, cx.job().limits()).map(|()| geometry)
+    }
+}

@@ -1,0 +1,48 @@
+use bevy::ecs::component::Component;
+
+use crate::nodes::paths::{for_each_path, with_paths};
+use crate::path::{Facing, Points, Spacing};
+use crate::{Bounds, Context, Geometry, KilnNode, Limits, NodeError, Port, parameters, path};
+
+parameters! {
+    /// Replaces each path by points along it, each with its X forward and its Y up.
+    ///
+    /// They have the path's attributes, `@along`, `@tangent` and an `@id`. `@end` is 1 at both ends, and `@corner` at corners.
+    #[derive(Component)]
+    pub struct PointsAlong {
+        /// How far apart they are. An expression is worked out for each path.
+        spacing: f32 = 1.0 => Bounds::POSITIVE.varying(),
+        /// Whether that is changed a little, so that the last is at the end.
+        fit: bool = true,
+        /// Whether each corner gets one.
+        corners: bool = true,
+        /// Their number on each path, in place of all that, unless it is 0.
+        count: u32 = 0,
+        /// How they are turned.
+        facing: Facing = Facing::Upright,
+        /// Whether there is one from each of those places to the next, stretched so that a mesh of length 1 along X spans the gap.
+        between: bool = false,
+    }
+}
+
+impl KilnNode for PointsAlong {
+    type Output = Geometry;
+    const NAME: &'static str = "PointsAlong";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let (geometry, distances, limits) =
+            (with_paths(cx)?, for_each_path(cx, "spacing", self.spacing)?, cx.job().limits());
+        let (mut sets, mut count): (Vec<Points>, u64) = (vec![geometry.points.clone()], 0);
+        for (index, own) in geometry.paths.iter().enumerate() {
+            let spacing =
+                Spacing { distance: distances.at(index), count: self.count, fits: self.fit, has_corners: self.corners };
+            sets.push(path::points_along(own, index, spacing, self.facing, self.between, limits)?);
+            count += sets[index + 1].len() as u64;
+            Limits::check("points", count, limits.instances)?;
+            cx.job().checkpoint(index as f32 / geometry.paths.len() as f32)?;
+        }
+        Ok(Geometry { paths: Vec::new(), points: Points::join(sets.iter()), ..geometry.clone() })
+    }
+}

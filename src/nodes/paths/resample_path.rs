@@ -1,0 +1,35 @@
+use bevy::ecs::component::Component;
+
+use crate::nodes::paths::change_paths;
+use crate::path::Spacing;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Replaces each path by one through points that are equally far apart along it.
+    #[derive(Component)]
+    pub struct ResamplePath {
+        /// About how far apart. It is changed a little, so that a whole number of steps fit.
+        spacing: f32 = 0.5 => Bounds::POSITIVE,
+        /// Whether corners are kept.
+        corners: bool = true,
+        /// Whether the new path curves through its points.
+        smooth: bool = false,
+    }
+}
+
+impl KilnNode for ResamplePath {
+    type Output = Geometry;
+    const NAME: &'static str = "ResamplePath";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let spacing = Spacing { distance: self.spacing, count: 0, fits: true, has_corners: self.corners };
+        change_paths(cx, |_, path| {
+            let distances: Vec<f64> =
+                spacing.on(path, false, cx.job().limits())?.into_iter().map(|(distance, _)| distance).collect();
+            let resampled = path.resampled(&distances);
+            Ok([if self.smooth { resampled.smoothed() } else { resampled }])
+        })
+    }
+}

@@ -1,0 +1,30 @@
+use bevy::ecs::component::Component;
+
+use crate::nodes::paths::with_paths;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, path};
+
+parameters! {
+    /// Cuts paths where they cross each other, as seen from above. With paths at `by`, only those cut.
+    #[derive(Component)]
+    pub struct SplitPaths {
+        /// The length that is taken out at each crossing, such as the width of a road.
+        gap: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+        /// A path that passes higher than this above another does not cross it.
+        height: f32 = 1.0 => Bounds::NOT_NEGATIVE,
+    }
+}
+
+impl KilnNode for SplitPaths {
+    type Output = Geometry;
+    const NAME: &'static str = "SplitPaths";
+    const CATEGORY: &'static str = "Paths";
+    const INPUTS: &'static [Port] = &[Port::MESH, Port::optional::<Geometry>("by")];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let (geometry, cutters) = (with_paths(cx)?, cx.optional::<Geometry>("by").map(|own| &own.paths[..]));
+        Ok(Geometry {
+            paths: path::split_at_crossings(&geometry.paths, cutters, self.height, self.gap, cx.job())?,
+            ..geometry.clone()
+        })
+    }
+}

@@ -1,0 +1,134 @@
+//! A surface through several paths.
+
+use bevy::math::Vec3;
+
+use super::Path;
+use super::skin::{Run, Skin, filled_by_row};
+use super::stations::{Station, Tolerance};
+use crate::base::{Limits, NodeError};
+use crate::mesh::{PolyMesh, Selection, area_vector};
+
+/// Shares of a length that are closer than this get one column.
+const SAME_SHARE: f64 = 1e-5;
+
+/// The surface through `sections` in order, with `steps` rows of quads from each to the next.
+///
+/// Points at the same share of their sections' lengths are joined. Every section's corners are kept.
+pub(crate) fn loft(
+    sections: &[Path],
+    tolerance: Tolerance,
+    steps: u32,
+    is_smooth: bool,
+    has_caps: bool,
+    limits: &Limits,
+) -> Result<PolyMesh, NodeError> {
+    let is_closed: bool = sections.iter().any(Path::is_closed);
+    if sections.len() < 2 || sections.iter().any(|own: &Path| own.is_closed != is_closed || own.span_count() == 0) {
+        return Err(NodeError::input(
+            "a loft needs two or more paths that have a length, either all closed or all open",
+        ));
+    }
+    let sections: Vec<Path> = aligned(sections, limits)?;
+    let mut columns: Vec<(f64, bool)> = Vec::new();
+    for section in &sections {
+        let column = |own: Station| (own.distance / section.exact_length(), Run::is_crease(own.before, own.after));
+        columns.extend(section.stations(tolerance, limits)?.into_iter().map(column));
+        limits.check_mesh(columns.len() as u64, 0)?;
+    }
+    columns.sort_by(|a, b| a.0.total_cmp(&b.0));
+    columns.dedup_by(|later, kept| (later.0 - kept.0 < SAME_SHARE).then(|| kept.1 |= later.1).is_some());
+    columns.retain(|&(share, _)| !is_closed || share < 1.0 - SAME_SHARE);
+    let (steps, rings) = (steps as usize, (sections.len() - 1).saturating_mul(steps as usize).saturating_add(1));
+    let vertices: u64 = (rings as u64).saturating_mul(columns.len() as u64);
+    limits.check_mesh(vertices, vertices.saturating_mul(4))?;
+
+    let at = |section: usize, column: usize| {
+        sections[section].station_at(columns[column].0 * sections[section].exact_length()).position
+    };
+    let given: Vec<Vec3> = filled_by_row(sections.len(), columns.len(), at);
+    let positions: Vec<Vec3> = filled_by_row(rings, columns.len(), |ring: usize, column: usize| {
+        let (span, last) = ((ring / steps).min(sections.len() - 2), sections.len() - 1);
+        let (t, point) =
+            ((ring - span * steps) as f32 / steps as f32, |section: usize| given[section * columns.len() + column]);
+        let chord: Vec3 = point(span + 1) - point(span);
+        let slope = |own: usize| {
+            (point((own + 1).min(last)) - point(own.saturating_sub(1)))
+                / if own.is_multiple_of(last) { 1.0 } else { 2.0 }
+        };
+        let bow: Vec3 = (slope(span) - chord) * (1.0 - t) - (slope(span + 1) - chord) * t;
+        point(span).lerp(point(span + 1), t) + if is_smooth { bow * (t * (1.0 - t)) } else { Vec3::ZERO }
+    });
+
+    let girth: f32 = sections.iter().map(Path::length).sum::<f32>() / sections.len() as f32;
+    let coordinates = columns.iter().map(|&(share, _)| share as f32 * girth).chain(is_closed.then_some(girth));
+    let around =
+        Run { coordinates: coordinates.collect(), creases: columns.iter().map(|&(_, is_crease)| is_crease).collect() };
+    let along: Run = run_down(&positions, columns.len());
+    let length: f32 = along.coordinates[rings - 1].max(f32::MIN_POSITIVE);
+    let weights: Vec<f32> =
+        filled_by_row(rings, columns.len(), |ring: usize, _| (along.coordinates[ring] / length).min(1.0));
+    let mut mesh: PolyMesh = Skin { positions, around, along }.into_mesh(has_caps);
+    mesh.set_selection(Selection::new(weights, vec![true; mesh.topology().face_count()]));
+    Ok(mesh)
+}
+
+/// The mean distance of each ring from the first, and the rings at which the surface has a crease.
+fn run_down(positions: &[Vec3], columns: usize) -> Run {
+    let rings: usize = positions.len() / columns;
+    let step =
+        |ring: usize, column: usize| positions[(ring + 1) * columns + column] - positions[ring * columns + column];
+    let mut run = Run { coordinates: vec![0.0], creases: vec![false; rings] };
+    for ring in 0..rings - 1 {
+        run.coordinates.push(
+            run.coordinates[ring] + (0..columns).map(|own| step(ring, own).length()).sum::<f32>() / columns as f32,
+        );
+        let bends =
+            |own: usize| Run::is_crease(step(ring - 1, own).normalize_or_zero(), step(ring, own).normalize_or_zero());
+        run.creases[ring] = ring > 0 && (0..columns).any(bends);
+    }
+    run
+}
+
+/// The sections, all running one way. Closed ones run anticlockwise about the loft, and start where they twist least.
+fn aligned(sections: &[Path], limits: &Limits) -> Result<Vec<Path>, NodeError> {
+    const SAMPLES: u32 = 24;
+    let outline = |path: &Path, start: f64| -> Vec<Vec3> {
+        (0..SAMPLES)
+            .map(|at| path.station_at(start + path.exact_length() * f64::from(at) / f64::from(SAMPLES)).position)
+            .collect()
+    };
+    let center = |path: &Path| outline(path, 0.0).iter().sum::<Vec3>() / SAMPLES as f32;
+    let normal = |path: &Path| {
+        let points: Vec<Vec3> = outline(path, 0.0);
+        area_vector(0..points.len(), |at: usize| points[at])
+    };
+    let chord = |path: &Path| path.knots[path.knots.len() - 1].point - path.knots[0].point;
+    limits.check_mesh(sections.len() as u64 * u64::from(SAMPLES * SAMPLES), 0)?;
+
+    let mut done: Vec<Path> = Vec::new();
+    for section in sections {
+        let agreement: f32 = match (done.last(), section.is_closed) {
+            (None, true) => normal(section)
+                .dot(center(&sections[sections.len() - 1]).midpoint(center(&sections[1])) - center(section)),
+            (Some(last), true) => normal(section).dot(normal(last)),
+            (None, false) => chord(section).cross(center(&sections[1]) - center(section)).y,
+            (Some(last), false) => chord(section).dot(chord(last)),
+        };
+        let mut own: Path = if agreement < 0.0 { section.reversed() } else { section.clone() };
+        if let Some(last) = done.last().filter(|_| own.is_closed) {
+            let model: Vec<Vec3> = outline(last, 0.0);
+            let misfit = |&start: &f64| {
+                outline(&own, start).iter().zip(&model).map(|(a, b)| a.distance_squared(*b)).sum::<f32>()
+            };
+            let starts = own.distances[..own.span_count()].iter().copied().step_by(own.span_count().div_ceil(64));
+            let best: f64 = starts
+                .map(|start| (start, misfit(&start)))
+                .reduce(|a, b| if b.1 < 0.9999 * a.1 { b } else { a })
+                .map_or(0.0, |own| own.0);
+            let opened: Path = own.section(best, best + own.exact_length());
+            own = Path::new(opened.knots.to_vec(), true, &opened.attributes);
+        }
+        done.push(own);
+    }
+    Ok(done)
+}

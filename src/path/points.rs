@@ -1,0 +1,187 @@
+//! Points, and spacing them along a path.
+
+use std::sync::Arc;
+
+use bevy::math::{Affine3A, Vec3};
+
+use super::Path;
+use super::frames::{self, Facing, Rail};
+use super::stations::Station;
+use crate::base::{Limits, NodeError};
+use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
+use crate::varying::Copies;
+
+/// A path has a corner where it turns by more than the angle of this cosine, 15 degrees.
+const CORNER: f32 = 0.966;
+
+/// Places for copies, each with a direction. They are not drawn. Cloning is cheap.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Points {
+    /// Where each is, and how it is turned. On a path, X goes along it.
+    pub transforms: Arc<[Affine3A]>,
+    /// Named values for each.
+    pub attributes: Attributes,
+}
+
+impl Points {
+    /// Points with no attributes.
+    pub fn new(transforms: Vec<Affine3A>) -> Self {
+        Self { transforms: transforms.into(), attributes: Attributes::default() }
+    }
+
+    /// Stores an attribute on [`Domain::Point`], with a value for each point.
+    pub fn set_attribute(&mut self, name: &str, attribute: Attribute) {
+        self.attributes.set(name, attribute);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.transforms.len()
+    }
+
+    pub(crate) fn elements(&self) -> Copies<'_> {
+        Copies { transforms: &self.transforms, attributes: &self.attributes }
+    }
+
+    pub(crate) fn join<'a>(sets: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let runs = Vec::from_iter(sets.clone().filter(|own| own.len() > 0).map(|own| (&own.attributes, own.len())));
+        Self {
+            transforms: sets.flat_map(|own| own.transforms.iter().copied()).collect(),
+            attributes: Attributes::of_joined_points(&runs),
+        }
+    }
+
+    /// Some of the points.
+    pub(crate) fn picked(&self, indices: &[usize]) -> Self {
+        Self {
+            transforms: indices.iter().map(|&index: &usize| self.transforms[index]).collect(),
+            attributes: self
+                .attributes
+                .map(|own| own.picked(Domain::Point, indices.len(), |at: usize| Some(indices[at]))),
+        }
+    }
+
+    /// The selected vertices of a mesh, with its attributes. If they are `aligned`, each has its Y along the normal.
+    pub(crate) fn of_vertices(mesh: &PolyMesh, is_aligned: bool) -> Self {
+        let normals: Vec<Vec3> = if is_aligned { mesh.vertex_normals() } else { vec![Vec3::Y; mesh.positions().len()] };
+        let place = |(&position, normal): (&Vec3, Vec3)| {
+            Affine3A::from_rotation_translation(frames::standing_on(normal), position)
+        };
+        let mut attributes: Attributes = mesh.attributes().map(|own: &Attribute| mesh.convert(own, Domain::Vertex));
+        attributes.retain(|name: &str| crate::mesh::ChannelKind::of(name).is_none());
+        let all = Self { transforms: mesh.positions().iter().zip(normals).map(place).collect(), attributes };
+        all.picked(&Vec::from_iter((0..all.len()).filter(|&vertex| mesh.selection().has_vertex(vertex))))
+    }
+
+    /// The points that a path runs through, with `along`, `length`, `tangent` and its attributes.
+    pub(crate) fn of_knots(path: &Path) -> Self {
+        Self::at_stations(path, &Vec::from_iter((0..path.knots.len()).map(|knot: usize| path.knot_station(knot))))
+    }
+
+    /// The start of each path, which stands for it where an expression has one value for a whole path.
+    pub(crate) fn of_starts(paths: &[Path]) -> Self {
+        Self::join(
+            Vec::from_iter(paths.iter().map(|path: &Path| Self::at_stations(path, &[path.knot_station(0)]))).iter(),
+        )
+    }
+
+    fn at_stations(path: &Path, stations: &[Station]) -> Self {
+        let transforms = stations.iter().map(|own: &Station| Affine3A::from_translation(own.position));
+        Self { transforms: transforms.collect(), attributes: path.attributes_at(stations) }
+    }
+}
+
+/// How far apart points on a path are.
+#[derive(Clone, Copy)]
+pub(crate) struct Spacing {
+    pub distance: f32,
+    /// Their number, which overrules the rest unless it is 0.
+    pub count: u32,
+    /// Whether the distance is changed a little, so that a point lies at the end.
+    pub fits: bool,
+    /// Whether each corner gets one, with the spacing begun afresh.
+    pub has_corners: bool,
+}
+
+impl Spacing {
+    /// The distance of each point, and whether it is at a corner. With `is_flat`, only turns as seen from above count.
+    pub fn on(self, path: &Path, is_flat: bool, limits: &Limits) -> Result<Vec<(f64, bool)>, NodeError> {
+        let (length, step) = (path.exact_length(), f64::from(self.distance));
+        Limits::check(
+            "points",
+            if self.count > 0 { self.count.into() } else { (length / step) as u64 },
+            limits.instances,
+        )?;
+        if path.span_count() == 0 {
+            return Ok(vec![(0.0, false)]);
+        } else if self.count > 0 {
+            let gaps: f64 = f64::from(self.count - u32::from(!path.is_closed)).max(1.0);
+            return Ok((0..self.count).map(|index: u32| (length * f64::from(index) / gaps, false)).collect());
+        }
+        let is_corner = |&knot: &usize| {
+            let [before, after] =
+                path.directions_at(knot).map(|own| if is_flat { own.with_y(0.0).normalize_or(own) } else { own });
+            self.has_corners && before.dot(after) < CORNER
+        };
+        let mut stops: Vec<(f64, bool)> =
+            (0..path.span_count()).filter(is_corner).map(|knot| (path.distances[knot], true)).collect();
+        if !path.is_closed || stops.is_empty() {
+            stops.insert(0, (0.0, false));
+        }
+        stops.push((if path.is_closed { stops[0].0 + length } else { length }, false));
+
+        let mut points: Vec<(f64, bool)> = Vec::new();
+        for leg in stops.windows(2) {
+            let ((from, is_corner), room) = (leg[0], leg[1].0 - leg[0].0);
+            let count: f64 = if self.fits { (room / step).round() } else { (room / step - 1e-4).ceil() }.max(1.0);
+            let step: f64 = if self.fits { room / count } else { step };
+            points.extend(
+                (0..count as u64).map(|index: u64| ((from + step * index as f64) % length, is_corner && index == 0)),
+            );
+        }
+        let reaches_end: bool = self.fits || points.last().is_some_and(|last| last.0 + step <= length + 1e-4 * step);
+        points.extend((!path.is_closed && reaches_end).then_some((length, false)));
+        Ok(points)
+    }
+}
+
+/// Points on a path, or if they go `between`, one from each of those to the next that is stretched along X to fit.
+///
+/// `number` tells the path from others, unless it has an `id`.
+pub(crate) fn points_along(
+    path: &Path,
+    number: usize,
+    spacing: Spacing,
+    facing: Facing,
+    between: bool,
+    limits: &Limits,
+) -> Result<Points, NodeError> {
+    let (stops, rail) = (spacing.on(path, facing != Facing::Free, limits)?, Rail::new(path, facing, limits)?);
+    let count: usize = stops.len() - usize::from(between && !path.is_closed);
+    let place = |index: usize| {
+        let (station, frame) = rail.at(stops[index].0);
+        if !between {
+            return (station, frame.placed(station.position));
+        }
+        let next: f64 = stops[(index + 1) % stops.len()].0;
+        let gap: f64 = if next > station.distance { next } else { next + path.exact_length() } - station.distance;
+        let ((middle, frame), end) =
+            (rail.at((station.distance + gap / 2.0) % path.exact_length()), path.station_at(next).position);
+        let chord: Vec3 =
+            Some(end - station.position).filter(|own| own.length() > 1e-9).unwrap_or(frame.forward * 1e-9);
+        let right: Vec3 = chord.cross(frame.up).normalize_or(frame.right());
+        let up: Vec3 = if facing == Facing::Upright { frame.up } else { right.cross(chord).normalize_or(frame.up) };
+        (middle, Affine3A::from_cols(chord.into(), up.into(), right.into(), station.position.midpoint(end).into()))
+    };
+    let (stations, transforms): (Vec<Station>, Vec<Affine3A>) = (0..count).map(place).unzip();
+
+    let mut points = Points { transforms: transforms.into(), attributes: path.attributes_at(&stations) };
+    let parent: u64 = path.attributes.values::<f32>("id").map_or(number as u64, |own| own[0].to_bits().into());
+    let id = |index: usize| (xxhash_rust::xxh3::xxh3_64_with_seed(&(index as u64).to_le_bytes(), parent) >> 40) as f32;
+    let numbers = |value: &dyn Fn(usize) -> f32| Attribute::new(Domain::Point, Vec::from_iter((0..count).map(value)));
+    points.set_attribute("id", numbers(&id));
+    points.set_attribute("corner", numbers(&|index: usize| (!between && stops[index].1).into()));
+    points
+        .set_attribute("end", numbers(&|index: usize| (!path.is_closed && (index == 0 || index + 1 == count)).into()));
+    Ok(points)
+}

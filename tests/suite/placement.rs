@@ -1,0 +1,117 @@
+//! Points, and copies at them.
+
+use std::collections::BTreeSet;
+
+use bevy::math::Affine3A;
+use bevy::prelude::*;
+
+use crate::game::*;
+use crate::paths::{ELBOW, WINDING, path};
+
+const BOX: &str = r#""box": [Cube()], "ball": [Sphere()],"#;
+
+fn places(game: &mut Game, steps: &str) -> Vec<Affine3A> {
+    game.made("", steps).points.transforms.to_vec()
+}
+
+#[test]
+fn points_are_equally_far_apart_along_a_curve() {
+    let mut game = Game::new();
+    let curve = path(&mut game, WINDING);
+    let fitted = curve.length() / (curve.length() / 2.0).round();
+    for (fields, step) in [("spacing: 2, fit: false", 2.0), ("spacing: 2", fitted), ("count: 5", curve.length() / 4.0)]
+    {
+        let [upright, following] = ["Upright", "Level"]
+            .map(|facing| places(&mut game, &format!("{WINDING}, PointsAlong({fields}, facing: {facing})")));
+        assert_eq!(upright.len(), (curve.length() / step + 1.001) as usize);
+        for (index, (upright, following)) in upright.iter().zip(following).enumerate() {
+            let wanted = curve.at(step * index as f32);
+            assert!(
+                upright.translation.abs_diff_eq(wanted.position.into(), 1e-3)
+                    && upright.y_axis.abs_diff_eq(Vec3A::Y, 1e-6)
+            );
+            assert!(following.x_axis.abs_diff_eq(wanted.tangent.into(), 1e-3) && following.z_axis.y.abs() < 1e-5);
+        }
+    }
+}
+
+#[test]
+fn ends_and_corners_are_told_apart() {
+    let steps = format!(
+        r#"{ELBOW}, PointsAlong(spacing: 0.9), PlaceCopies(pick: "@end || @corner", inputs: {{ "instance": "box", "others": "ball" }})"#
+    );
+    let copies = Game::new().made(BOX, &steps).instances;
+    let balls: Vec<Vec3> = copies[1].transforms.iter().map(|own| own.translation.into()).collect();
+    assert_eq!((copies[0].transforms.len(), balls), (5, vec![Vec3::ZERO, Vec3::X * 4.0, Vec3::new(4.0, 0.0, 3.0)]));
+    assert_eq!(copies[1].attributes.values::<f32>("corner").unwrap(), [0.0, 1.0, 0.0]);
+}
+
+#[test]
+fn rails_reach_from_each_post_to_the_next() {
+    let mut game = Game::new();
+    for line in [WINDING, "StarPath(radius: 9, inner_radius: 5)"] {
+        let [posts, rails] = [false, true]
+            .map(|between| places(&mut game, &format!("{line}, PointsAlong(spacing: 3, between: {between})")));
+        assert_eq!(rails.len(), posts.len() - usize::from(line == WINDING));
+        for (index, rail) in rails.iter().enumerate() {
+            let reaches = |x: f32, post: usize| {
+                rail.transform_point3a(Vec3A::X * x).abs_diff_eq(posts[post % posts.len()].translation, 1e-4)
+            };
+            assert!(reaches(-0.5, index) && reaches(0.5, index + 1));
+        }
+    }
+    // A sheared copy cannot be an entity's `Transform`, so it becomes faces.
+    let slope = r#"Path(points: [(0, 0, 0), (4, 3, 0)]), PointsAlong(between: true), PlaceCopies(inputs: { "instance": "box" })"#;
+    assert_near(game.written_with(BOX, slope).volume(), 4.0, 1e-4);
+}
+
+#[test]
+fn scatter_and_placement_choose_among_meshes_and_keep_their_choice() {
+    let mut game = Game::new();
+    let inputs = r#"inputs: { "instance": "box", "others": "ball" }"#;
+    for steps in [
+        format!("PointGrid(counts: (#, 1, 20)), PlaceCopies({inputs})"),
+        format!(r#"Grid(), Scatter(count: "2 * #0", {inputs})"#),
+    ] {
+        let [few, more] = ["20", "22"].map(|count| game.made(BOX, &steps.replace('#', count)).instances);
+        for (few, more) in few.iter().zip(&more) {
+            let [few, more] = [few, more].map(|own| own.attributes.values::<f32>("id").unwrap());
+            assert!((160..240).contains(&few.len()) && few.iter().all(|id| more.contains(id)), "{steps}");
+        }
+    }
+}
+
+#[test]
+fn copies_share_some_variants_of_a_subgraph_or_each_have_their_own() {
+    let mut game = Game::new();
+    game.write("stone.kiln.ron", file(r#"Cube(size: "1 + random()")"#));
+    let side = r#""body": [Subgraph(source: "stone.kiln.ron")],"#;
+    let steps = |variants: u32| {
+        format!(
+            r#"PointGrid(counts: (8, 1, 8)), ForEach(piece: Point, variants: {variants}, inputs: {{ "body": "body" }})"#
+        )
+    };
+    let shared = game.made(side, &steps(3)).instances;
+    assert_eq!(BTreeSet::from_iter(shared.iter().map(|own| own.geometry.mesh.volume().to_bits())).len(), 3);
+    assert_eq!(shared.iter().map(|own| own.transforms.len()).sum::<usize>(), 64);
+    let own = game.written_with(side, &steps(0));
+    assert_eq!(BTreeSet::from_iter(own.positions().iter().map(|point| point.y.abs().to_bits())).len(), 64);
+}
+
+#[test]
+fn paths_points_and_a_selection_are_projected_onto_a_mesh() {
+    let mut game = Game::new();
+    let side = r#""slope": [Grid(size: (20, 20)), Translate(offset: (0, "@position.x / 2", 0))],"#;
+    let project = r#"Project(offset: 0.1, align: 1, inputs: { "onto": "slope" })"#;
+    let has_landed = |point: Vec3| (point.y - point.x / 2.0 - 0.1).abs() < 0.015;
+    assert!(game.made(side, &format!("ArcPath(radius: 5), {project}")).paths[0].points().all(has_landed));
+    assert!(game.written_with(side, &format!("Grid(), {project}")).positions().iter().copied().all(has_landed));
+    let points = game.made(side, &format!("PointGrid(), {project}")).points.transforms;
+    let normal = Vec3A::new(-1.0, 2.0, 0.0).normalize();
+    assert!(
+        points.len() == 9
+            && points.iter().all(|own| has_landed(own.translation.into()) && own.y_axis.abs_diff_eq(normal, 1e-5))
+    );
+    let warnings = game.warnings(&format!(r#"{side} "main": [PointGrid(spacing: (99, 1, 1)), {project}, Output()]"#));
+    assert_contains(warnings.concat(), "6 points miss");
+}

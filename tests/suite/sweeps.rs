@@ -1,0 +1,137 @@
+//! Meshes along paths: `Sweep`, `Revolve`, `Loft` and `BendAlong`.
+
+use std::f64::consts::{PI, TAU};
+
+use bevy::prelude::*;
+
+use crate::game::*;
+use crate::paths::{ELBOW, WINDING, map_distance, path, samples};
+
+/// The area of a regular polygon of radius 1.
+fn polygon_area(sides: f64) -> f64 {
+    sides / 2.0 * (TAU / sides).sin()
+}
+
+#[test]
+fn a_mitred_tube_has_the_volume_of_a_straight_one() {
+    let mut game = Game::shipped();
+    let points = vec![Vec3::ZERO, Vec3::ZERO, Vec3::Y * 3.0, Vec3::new(4.0, 3.0, 0.0), Vec3::new(1.0, 3.0, 4.0)];
+    let procedural = game.load("graphs/tools/tube.kiln.ron").with("path", points).with("radius", 0.3);
+    for (is_closed, length) in [(false, 12.0), (true, 12.0 + 26_f64.sqrt())] {
+        let entity = game.spawn(procedural.clone().with("closed", is_closed));
+        let mesh = game.mesh(entity);
+        assert_solid(&mesh, is_closed.into());
+        assert_near(mesh.volume() / (polygon_area(32.0) * 0.09 * length), 1.0, 2e-3);
+    }
+}
+
+#[test]
+fn a_swept_or_revolved_circle_is_a_torus() {
+    let mut game = Game::new();
+    let section = "ArcPath(radius: 0.5), Translate(offset: (2, 0, 0))";
+    for (steps, genus, share) in [
+        ("ArcPath(radius: 2), Sweep(radius: 0.5, sides: 128, segments: 128)", 1, 1.0),
+        (&format!("{section}, Revolve(segments: 128)"), 1, 1.0),
+        (&format!("{section}, ReversePath(), Revolve(segments: 128, angle: 90)"), 0, 0.25),
+    ] {
+        let mesh = game.written(steps);
+        assert_solid(&mesh, genus);
+        assert_near(mesh.volume() / (PI * PI * share), 1.0, 2e-3);
+    }
+    let cone = game.written("Path(points: [(0, 3, 0), (1, 0, 0), (0, 0, 0)]), Revolve(segments: 12)");
+    assert_solid(&cone, 0);
+    assert_near(cone.volume(), polygon_area(12.0), 1e-5);
+}
+
+#[test]
+fn a_closed_path_in_space_joins_with_no_twist_and_no_seam() {
+    let knot = "Path(points: [(0, 0, 0), (4, 3, 0), (5, 0, 4), (1, 4, 5), (-3, -2, 3)], smooth: true, closed: true)";
+    let mut game = Game::new();
+    let (mesh, length) = (
+        game.written(&format!("{knot}, Sweep(radius: 0.2, sides: 12, segments: 128)")),
+        path(&mut game, knot).length(),
+    );
+    assert_solid(&mesh, 1);
+    assert_near(mesh.volume() / (polygon_area(12.0) * 0.04 * f64::from(length)), 1.0, 2e-3);
+    assert_eq!(hard_edges(&mesh), 0);
+    let rings: Vec<&[Vec3]> = mesh.positions().chunks(12).collect();
+    let spoke = |ring: usize| rings[ring % rings.len()][0] - rings[ring % rings.len()][6];
+    assert!((0..rings.len()).all(|ring| spoke(ring).angle_between(spoke(ring + 1)) < 0.1));
+}
+
+#[test]
+fn a_road_is_level_and_equally_wide_along_its_whole_length_with_uvs_in_metres() {
+    let mut game = Game::new();
+    let centre = path(&mut game, WINDING);
+    let steps = format!(r#"{WINDING}, Sweep(facing: Level, segments: 128, inputs: {{ "profile": "strip" }})"#);
+    let mesh = game.written_with(r#""strip": [Path(points: [(-1.5, 0, 0), (1.5, 0, 0)])],"#, &steps);
+    let line = samples(&centre, 2000);
+    for ring in mesh.positions().chunks(2) {
+        assert_near(ring[0].y, ring[1].y, 1e-5);
+        ring.iter().for_each(|&point| assert_near(map_distance(&line, point), 1.5, 2e-3));
+    }
+    assert_eq!(folded_area(&mesh, Vec3::Y, false), 0.0);
+    let uvs = values::<Vec2>(&mesh, "uv").into_iter().fold(Rect::EMPTY, |all, uv| all.union_point(uv));
+    assert!(uvs.size().abs_diff_eq(Vec2::new(3.0, centre.length()), 1e-3));
+}
+
+#[test]
+fn a_sweep_tapers_by_its_weight_ramp_its_radius_or_an_expression() {
+    let mut game = Game::new();
+    let up = "Path(points: [(0, 0, 0), (0, 3, 0)])";
+    for steps in [
+        "Sweep(radius: 1), Scale(factor: (0.5, 1, 0.5))",
+        r#"Sweep(radius: "1 - @along / 2")"#,
+        r#"StoreAttribute(attribute: "radius", value: "1 - @position.y / 6"), RoundCorners(), Sweep(radius: 1)"#,
+    ] {
+        assert_near(game.written(&format!("{up}, {steps}")).volume(), polygon_area(16.0) * 1.75, 1e-4);
+    }
+}
+
+#[test]
+fn a_profile_with_a_hole_makes_a_pipe() {
+    let side =
+        r#""bore": [RectanglePath(size: (0.5, 0.5))], "wall": [RectanglePath(), Join(inputs: { "meshes": "bore" })],"#;
+    let mesh = Game::new().written_with(side, &format!(r#"{ELBOW}, Sweep(inputs: {{ "profile": "wall" }})"#));
+    assert_solid(&mesh, 1);
+    assert_near(mesh.volume(), 7.0 * 0.75, 1e-4);
+}
+
+#[test]
+fn a_bend_that_is_too_tight_is_pinched_with_a_warning() {
+    let mut game = Game::new();
+    let side = r#""strip": [Path(points: [(-1, 0, 0), (1, 0, 0)])],"#;
+    let steps =
+        format!(r#"{ELBOW}, RoundCorners(radius: 0.3), Sweep(facing: Level, inputs: {{ "profile": "strip" }})"#);
+    assert!(folded_area(&game.written_with(side, &steps), Vec3::Y, false) < 1e-3);
+    assert_contains(
+        game.warnings(&format!(r#"{side} "main": [{steps}, Output()]"#)).concat(),
+        "tighter than the profile",
+    );
+}
+
+#[test]
+fn a_loft_joins_outlines_whatever_their_direction_and_number_of_points() {
+    let mut game = Game::new();
+    let loft = r#"RectanglePath(size: (2, 2)), Join(inputs: { "meshes": "top" }), Loft(segments: 256)"#;
+    for top in [
+        "RectanglePath()",
+        "RectanglePath(), ReversePath()",
+        "RectanglePath(), Rotate(angle: 90), ResamplePath(spacing: 0.2)",
+    ] {
+        let mesh = game.written_with(&format!(r#""top": [{top}, Translate(offset: (0, 3, 0))],"#), loft);
+        assert_solid(&mesh, 0);
+        assert_near(mesh.volume(), 7.0, 1e-3);
+    }
+    let mesh = game.written_with(r#""top": [ArcPath(), Translate(offset: (0, -1, 0))],"#, loft);
+    assert_solid(&mesh, 0);
+    assert!((PI..4.0).contains(&mesh.volume()));
+}
+
+#[test]
+fn a_bar_that_is_bent_along_an_arc_is_a_piece_of_a_ring() {
+    let steps = r#"Cube(segments: (200, 1, 1)), BendAlong(inputs: { "path": "arc" })"#;
+    let mesh = Game::new().written_with(r#""arc": [ArcPath(radius: 3, angle: 180)],"#, steps);
+    assert_near(mesh.volume(), 3.0 * PI, 2e-3);
+    mesh.positions().iter().for_each(|point| assert_near((point.xz().length() - 3.0).abs(), 0.5, 1e-3));
+}
