@@ -30,6 +30,7 @@
 //! | write a node or a selection volume | [`KilnNode`], [`select::Volume`], [`mesh`] |
 //! | evaluate within the frame, or change limits | [`KilnSettings`] |
 
+mod atlas;
 mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -54,6 +55,7 @@ pub mod retile;
 mod runtime;
 pub mod select;
 pub mod shapes;
+mod solid;
 pub mod texture;
 mod varying;
 
@@ -68,6 +70,7 @@ pub use graph::{
 };
 pub use measure::Measures;
 pub use runtime::*;
+pub use solid::BooleanOp;
 pub use varying::Varying;
 
 /// What a game needs to show and build graphs. None of it clashes with Bevy's prelude.

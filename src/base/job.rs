@@ -12,6 +12,17 @@ pub struct Job {
     cancelled: AtomicBool,
     progress: AtomicU32,
     warnings: Mutex<Vec<String>>,
+    relay: Relay,
+}
+
+/// What passes a cancellation on to a library that has a flag of its own.
+#[derive(Default)]
+struct Relay(Mutex<Option<Box<dyn Fn() + Send>>>);
+
+impl std::fmt::Debug for Relay {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Relay")
+    }
 }
 
 impl Job {
@@ -28,6 +39,16 @@ impl Job {
     /// Asks the work to stop at its next [`checkpoint`](Self::checkpoint).
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
+        self.relay.0.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(|relay| relay());
+    }
+
+    /// Has `relay` called if the job is cancelled, in place of any earlier one.
+    #[cfg(feature = "solids")]
+    pub(crate) fn on_cancel(&self, relay: impl Fn() + Send + 'static) {
+        *self.relay.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(relay));
+        if self.is_cancelled() {
+            self.cancel();
+        }
     }
 
     /// Whether the result is no longer wanted.

@@ -336,7 +336,7 @@ fn mentions(expression: &str, name: &str) -> bool {
 /// A chain that gives something for a port to start with.
 fn default_source(port: &Port) -> Option<Vec<Step>> {
     Some(match port.carries.name {
-        _ if port.is_body => vec![nodes::Item::default().into_step()],
+        _ if *port == Port::BODY => vec![nodes::Item::default().into_step()],
         Geometry::NAME => vec![nodes::Cube::default().into_step()],
         Texture::NAME => vec![nodes::Noise::default().into_step()],
         <std::sync::Arc<Surface>>::NAME => vec![nodes::Material::default().into_step()],

@@ -49,6 +49,7 @@ fn loop_around(graph: &Graph, id: StepId) -> Option<StepId> {
         .nodes
         .iter()
         .enumerate()
+        .filter(|(_, node)| node.kind.inputs.contains(&crate::Port::BODY))
         .filter_map(|(index, node)| Some((index, plan.needs([node.body?], false, |_| false))));
     // A step that two bodies use belongs to the outer loop, which is the one that has the other within it.
     let around: Vec<(usize, Vec<usize>)> = bodies.filter(|(_, body)| body.contains(&step)).collect();
@@ -113,7 +114,7 @@ pub(super) fn thumbnail_name(id: StepId) -> String {
 /// A graph with a small image for each texture, and a ball for each material.
 fn thumbnails(original: &Graph) -> Option<Graph> {
     let mut graph: Graph = muted(original);
-    let has_loops: bool = original.steps().any(|(_, step)| step.node.kind().inputs.iter().any(|port| port.is_body));
+    let has_loops: bool = original.steps().any(|(_, step)| step.node.kind().inputs.contains(&crate::Port::BODY));
     let has_inputs = |id: StepId, step: &crate::Step| {
         id.index > 0 || !step.inputs.is_empty() || step.node.kind().inputs.iter().all(|port| !port.required)
     };

@@ -67,6 +67,7 @@ pub(crate) fn files(
             Product::Geometry(geometry, transform) => meshes.push((name.as_str(), geometry, *transform)),
             Product::Image(bitmap) => images.push(bitmap),
             Product::Lines(all) => lines.push((name, all)),
+            Product::Collider(_) => {}
         }
     }
     let alone = |bytes: Result<Vec<u8>, String>| Ok(vec![(path.to_owned(), bytes.map_err(refuse)?)]);

@@ -39,6 +39,12 @@ pub(super) fn read(bytes: &[u8], mut import: Import, limits: &Limits) -> Result<
     let mut reader = Reader { named, limits, paths: Vec::new(), work: 0, has_text: false };
     let verdict: Result<(), (usize, String)> = reader.visit(document.root_element(), Affine2::IDENTITY, 0);
     verdict.map_err(|(offset, cause)| import.error(cause).at(place(document.text_pos_at(offset))))?;
+    if document
+        .descendants()
+        .any(|own| own.has_tag_name("style") && own.text().is_some_and(|rules| rules.contains("display")))
+    {
+        import.warn("its style sheet is not read, so shapes that it hides are imported");
+    }
     if reader.has_text || reader.paths.is_empty() {
         import.warn(if reader.has_text {
             "its text is left out; convert that to paths first"
@@ -91,8 +97,9 @@ impl<'a> Reader<'a> {
             _ => {
                 let [x, y, origin] = map.to_cols_array_2d().map(|[x, y]| Vec3::new(x, 0.0, y));
                 let in_space = Affine3A::from_cols(x.into(), Vec3::Y.into(), y.into(), origin.into());
-                for path in shape(node, self.limits).map_err(blame)?.iter().map(|own: &Path| own.transformed(&in_space))
-                {
+                let paths =
+                    shape(node, self.limits).map_err(blame)?.into_iter().map(|own: Path| own.transformed(&in_space));
+                for path in anticlockwise(paths.collect()) {
                     if !path.is_finite() {
                         return Err(blame("a coordinate is not a finite number".to_owned()));
                     }
@@ -103,6 +110,18 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+/// The outlines of one shape, all turned round if they are closed and run clockwise on the whole. Shapes that overlap
+/// can then be merged.
+fn anticlockwise(paths: Vec<Path>) -> Vec<Path> {
+    let area = |path: &Path| {
+        let at = |step: u8| path.at(path.length() * f32::from(step) / 64.0).position - path.at(0.0).position;
+        (1..63).map(|step: u8| at(step).cross(at(step + 1)).y).sum::<f32>()
+    };
+    let is_turned: bool =
+        paths.iter().all(|own| own.is_closed() && own.is_finite()) && paths.iter().map(area).sum::<f32>() < 0.0;
+    if is_turned { paths.iter().map(Path::reversed).collect() } else { paths }
 }
 
 /// Two lengths of an element, in user units. One that is missing is 0.

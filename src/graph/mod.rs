@@ -16,6 +16,7 @@ mod document;
 mod error;
 mod evaluate;
 pub(crate) mod fields;
+mod levels;
 mod nested;
 mod node;
 mod operands;

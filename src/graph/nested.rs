@@ -101,6 +101,8 @@ pub(super) enum Link {
     Input { index: u32, fallback: Option<Geometry> },
     /// From a loop: `count` rounds on `start`, or one for each `piece` of it in that many variants.
     Loop { start: Geometry, count: u32, piece: Option<Piece> },
+    /// From its body, evaluated at this factor on the detail.
+    Detail(f32),
     /// From the loop that this node is in.
     Item,
 }
@@ -117,6 +119,10 @@ impl Nested {
 
     pub(crate) fn for_each(start: Geometry, piece: Piece, variants: u32) -> Self {
         Self(Link::Loop { start, count: variants, piece: Some(piece) })
+    }
+
+    pub(crate) fn at_detail(factor: f32) -> Self {
+        Self(Link::Detail(factor))
     }
 
     pub(crate) fn item() -> Self {

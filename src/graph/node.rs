@@ -85,6 +85,9 @@ impl Port {
 
     pub(crate) const BODY: Self = Self { is_body: true, ..Self::required::<Geometry>("body") };
 
+    /// The step before, which the node has evaluated in a way of its own.
+    pub(crate) const MESH_AS_BODY: Self = Self { is_body: true, ..Self::MESH };
+
     /// An input that takes exactly one link.
     pub const fn required<T: PortValue>(name: &'static str) -> Self {
         Self { name, carries: ValueType::of::<T>(), required: true, many: false, is_body: false }

@@ -50,7 +50,7 @@ pub(crate) struct Planned {
     pub wired: Wired,
     pub kind: NodeKind,
     pub(super) inputs: Vec<(&'static str, usize)>,
-    /// The last node of its body, if it is a loop.
+    /// The last node of its body, if it is a loop or an `AtDetail`.
     pub body: Option<usize>,
     pub(super) bindings: Vec<Binding>,
     /// Whether it is a texture that a material is made of. The rounds of a loop share those, so they keep their seeds.
@@ -90,9 +90,10 @@ impl Plan {
         for (wired, connection) in wired.into_iter().zip(connections) {
             let fault: Option<NodeError> = connection.as_ref().err().cloned();
             let (links, bindings) = connection.unwrap_or_default();
-            let body: Option<usize> = links.iter().find(|(port, _)| port.is_body).map(|&(_, from)| from);
+            let is_body = |port: &Port| port.is_body && !wired.bypass;
+            let body: Option<usize> = links.iter().find(|(port, _)| is_body(port)).map(|&(_, from)| from);
             let inputs =
-                links.iter().filter(|(port, _)| !port.is_body).map(|&(port, from)| (port.name, from)).collect();
+                links.iter().filter(|(port, _)| !is_body(port)).map(|&(port, from)| (port.name, from)).collect();
             nodes.push(Planned {
                 kind: wired.node.kind(),
                 wired,
@@ -211,6 +212,7 @@ impl<'a> Names<'a> {
             "position" | "normal" | "uv" | "color" | "weight" => {
                 format!("unknown parameter or node `{name}`; did you mean `@{name}`?")
             }
+            "PI" | "TAU" => format!("unknown parameter or node `{name}`; did you mean `{}`?", name.to_lowercase()),
             "time" => "unknown parameter or node `time`; add the chain `\"time\": [Time()]`".to_owned(),
             _ => words::unknown("parameter or node", name, known.filter(|name| is_name(name)).chain(["detail"])),
         };

@@ -12,6 +12,7 @@ use crate::base::NodeError;
 use crate::cloud::FlatCloud;
 use crate::geometry::Geometry;
 use crate::measure::Measures;
+use crate::mesh::PolyMesh;
 use crate::patches::PatchSet;
 use crate::path::Path;
 use crate::retile::Attachment;
@@ -48,6 +49,8 @@ pub enum Product {
     Image(Bitmap),
     /// Closed polylines.
     Lines(Arc<[Vec<Vec3>]>),
+    /// A shape for physics, which is not drawn.
+    Collider(PolyMesh),
 }
 
 impl PortValue for Product {
@@ -57,6 +60,7 @@ impl PortValue for Product {
         match self {
             Self::Geometry(geometry, _) => PortValue::heap_bytes(geometry),
             Self::Image(bitmap) => bitmap.heap_bytes(),
+            Self::Collider(mesh) => mesh.heap_bytes(),
             Self::Lines(lines) => lines.iter().map(|line| size_of_val(line.as_slice())).sum(),
         }
     }

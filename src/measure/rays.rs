@@ -6,7 +6,7 @@ use crate::base::{Job, Limits, NodeError, math, parallel};
 use crate::mesh::{PolyMesh, SurfaceSearch};
 
 /// The most rays that one node may cast.
-const MOST_RAYS: u64 = 300_000_000;
+pub(crate) const MOST_RAYS: u64 = 300_000_000;
 
 /// The share of the sky that is hidden from each vertex by what lies within `distance`, as a matt surface sees it.
 pub(crate) fn occlusion(
@@ -29,7 +29,7 @@ pub(crate) fn occlusion(
 }
 
 /// Directions around Z, as dense as the cosine to it: a Fibonacci spiral on a disc, lifted (Malley's method).
-fn hemisphere(count: u32) -> Vec<Vec3> {
+pub(crate) fn hemisphere(count: u32) -> Vec<Vec3> {
     let direction = |index: u32| {
         let square: f32 = (index as f32 + 0.5) / count as f32;
         let flat: Vec2 = math::circle_point(f64::from(index) * 0.618_033_988_749_895) * square.sqrt();
@@ -53,7 +53,19 @@ pub(crate) fn thickness(mesh: &PolyMesh, reach: f32, job: &Job) -> Result<Vec<f3
             (toward(topology.next(corner)), toward(topology.previous(corner)), mesh.face_normal(face));
         let inward: Vec3 = normal.cross(ahead - behind).normalize_or_zero();
         let origin: Vec3 = at + (4.0 * inward - normal) * gap;
-        search.cast(origin, -normals[corner], reach).map_or(reach, |length: f32| (length + gap).min(reach))
+        // In a face that is not flat, that may be above the surface, so the ray goes on until it leaves the solid.
+        let mut length: f32 = 0.0;
+        for _ in 0..4 {
+            let Some((met, step)) = search.hit(origin - normals[corner] * length, -normals[corner], reach) else {
+                break;
+            };
+            let [a, b, c] = met.map(|own: u32| mesh.corner_position(own as usize));
+            length += step + gap;
+            if (b - a).cross(c - a).dot(normals[corner]) < 0.0 {
+                return length.min(reach);
+            }
+        }
+        reach
     };
     parallel::map_for(job, topology.vertex_count(), 256, |vertex: usize| {
         topology.corners_at(vertex).map(depth).fold(reach, f32::min)
@@ -61,7 +73,7 @@ pub(crate) fn thickness(mesh: &PolyMesh, reach: f32, job: &Job) -> Result<Vec<f3
 }
 
 /// How far from the surface a ray starts, so that rounding does not let it hit its own face.
-fn clearance(mesh: &PolyMesh) -> f32 {
+pub(crate) fn clearance(mesh: &PolyMesh) -> f32 {
     let (low, high) = mesh.bounds().unwrap_or_default();
     (2e-5 * low.distance(high)).max(4.0 * f32::EPSILON * low.abs().max(high.abs()).max_element())
 }

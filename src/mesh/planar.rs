@@ -49,6 +49,21 @@ fn spade_point(point: &DVec2) -> Point2<f64> {
     spade::mitigate_underflow(Point2::new(point.x, point.y))
 }
 
+/// Whether any two of some sides meet, other than at an end that they share.
+pub(crate) fn crosses(points: &[DVec2], sides: &[[usize; 2]]) -> bool {
+    let mut sorted: Vec<[usize; 2]> =
+        sides.iter().map(|&[a, b]| if points[a].x <= points[b].x { [a, b] } else { [b, a] }).collect();
+    sorted.sort_by(|a, b| points[a[0]].x.total_cmp(&points[b[0]].x));
+    let parts = |[a, b]: [usize; 2], ends: [usize; 2]| {
+        ends.map(|end: usize| (points[b] - points[a]).perp_dot(points[end] - points[a])).into_iter().product::<f64>()
+            < 0.0
+    };
+    sorted.iter().enumerate().any(|(index, &own)| {
+        let mut near = sorted[index + 1..].iter().take_while(|other| points[other[0]].x <= points[own[1]].x);
+        near.any(|&other| parts(own, other) && parts(other, own))
+    })
+}
+
 /// The constrained Delaunay triangles of an anticlockwise polygon; `None` if it touches or crosses itself.
 pub(crate) fn divide_simple(outline: &[DVec2]) -> Option<Vec<[usize; 3]>> {
     let count: usize = outline.len();

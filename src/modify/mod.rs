@@ -18,7 +18,7 @@ mod warp;
 pub(crate) use deform::{Frame, apply_affine, deform, rotate, selection_center, stretch, transform, translate};
 pub(crate) use displace::{displace, expand};
 pub(crate) use duplicate::{copy, mirror};
-pub(crate) use extrude::{ExtrudeOptions, extrude};
+pub(crate) use extrude::{ExtrudeOptions, extrude, lifts};
 pub(crate) use faces::{delete, detach, flip, triangulate};
 pub(crate) use merge::merge_vertices;
 pub(crate) use outline::{outline_band, outline_shell};

@@ -21,6 +21,7 @@ mod materials;
 mod modifiers;
 mod paths;
 mod selection;
+mod solids;
 mod structure;
 mod textures;
 mod tiling;
@@ -36,6 +37,7 @@ pub use materials::*;
 pub use modifiers::*;
 pub use paths::*;
 pub use selection::*;
+pub use solids::*;
 pub use structure::*;
 pub use textures::*;
 pub use tiling::*;
@@ -54,6 +56,7 @@ pub(crate) fn visit_built_in(visitor: &mut impl NodeVisitor) {
     generators::visit(visitor);
     selection::visit(visitor);
     modifiers::visit(visitor);
+    solids::visit(visitor);
     paths::visit(visitor);
     attributes::visit(visitor);
     mapping::visit(visitor);
@@ -79,9 +82,14 @@ fn pivot(mesh: &PolyMesh, center: Varying<Vec3>, relative: bool) -> Varying<Vec3
 
 /// Some volumes as one, with what is linked to the `solids` input.
 fn brush<'a>(cx: &Context, volumes: &[Region], curve: &'a Falloff, reach: f32) -> Result<Brush<'a>, NodeError> {
+    with_solids(cx, |own: &VolumeContext| Brush::new(volumes, curve, reach, own))
+}
+
+/// Calls `work` with what is linked to the `solids` input, for volumes to refer to.
+fn with_solids<T>(cx: &Context, work: impl FnOnce(&VolumeContext) -> T) -> T {
     let (meshes, paths): (Vec<&PolyMesh>, Vec<&[_]>) =
         cx.many::<Geometry>("solids").map(|own| (&own.mesh, &own.paths[..])).unzip();
-    Brush::new(volumes, curve, reach, &VolumeContext { job: cx.job(), meshes: &meshes, paths: &paths })
+    work(&VolumeContext { job: cx.job(), meshes: &meshes, paths: &paths })
 }
 
 /// What is linked to `instance`, and then to `others`.

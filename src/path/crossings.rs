@@ -65,12 +65,13 @@ fn meeting(a: DVec2, along_a: DVec2, b: DVec2, along_b: DVec2) -> Option<[f64; 2
 }
 
 /// The pieces of `paths` between where they cross each other, or if there are `cutters`, those. Each piece stops
-/// `gap / 2` short of a crossing.
+/// `gap / 2` short of a crossing. With `keeps_gaps`, it is what lies between those pieces.
 pub(crate) fn split_at_crossings(
     paths: &[Path],
     cutters: Option<&[Path]>,
     height: f32,
     gap: f32,
+    keeps_gaps: bool,
     job: &Job,
 ) -> Result<Vec<Path>, NodeError> {
     let all: Vec<&Path> = paths.iter().chain(cutters.unwrap_or_default()).collect();
@@ -105,7 +106,8 @@ pub(crate) fn split_at_crossings(
             cuts[b].push(at_b);
         }
     }
-    Ok(paths.iter().zip(cuts).flat_map(|(path, cuts)| pieces(path, cuts, gap.into())).collect())
+    let kept = if keeps_gaps { gaps } else { pieces };
+    Ok(paths.iter().zip(cuts).flat_map(|(path, cuts)| kept(path, cuts, gap.into())).collect())
 }
 
 /// The distances at which the true curves cross, by Newton's method from those at which their segments do.
@@ -118,6 +120,16 @@ fn refined(paths: [&Path; 2], start: [f64; 2]) -> [f64; 2] {
             .unwrap_or_default();
         [0, 1].map(|own: usize| (at[own] + steps[own]).clamp(0.0, paths[own].exact_length()))
     })
+}
+
+fn gaps(path: &Path, mut cuts: Vec<f64>, gap: f64) -> Vec<Path> {
+    let length: f64 = path.exact_length();
+    cuts.iter_mut().filter(|cut| path.is_closed && **cut < gap / 2.0).for_each(|cut: &mut f64| *cut += length);
+    cuts.sort_by(f64::total_cmp);
+    // A crossing right at a joint is found once for each segment there.
+    cuts.dedup_by(|later, first| *later - *first < 1e-5 * length);
+    let (gap, end) = (gap.min(length), if path.is_closed { f64::INFINITY } else { length });
+    cuts.iter().map(|cut: &f64| path.section((cut - gap / 2.0).max(0.0), (cut + gap / 2.0).min(end))).collect()
 }
 
 fn pieces(path: &Path, mut cuts: Vec<f64>, gap: f64) -> Vec<Path> {

@@ -36,7 +36,7 @@ pub(crate) fn fill(paths: &[Path], merge: bool, tolerance: Tolerance, job: &Job)
             return build(rings.concat(), normal, std::iter::once(0..outlines[0].len()));
         }
     }
-    if let Some(triangles) = planar::fill(&outlines).filter(|_| !merge) {
+    if let Some(triangles) = planar::fill(&outlines).filter(|own| !merge && !own.is_empty()) {
         return build(rings.concat(), normal, triangles.into_iter());
     }
 
@@ -48,6 +48,9 @@ pub(crate) fn fill(paths: &[Path], merge: bool, tolerance: Tolerance, job: &Job)
     let shapes = contours.simplify_shape(if merge { FillRule::NonZero } else { FillRule::EvenOdd });
     let outlines: Vec<Vec<DVec2>> =
         shapes.into_iter().flatten().map(|own| own.into_iter().map(DVec2::from).collect()).collect();
+    if outlines.is_empty() {
+        job.warn("the outlines cancel each other, so nothing is filled; `merge` keeps what two of them share");
+    }
     let triangles: Vec<[usize; 3]> =
         planar::fill(&outlines).ok_or_else(|| NodeError::input("the paths cross too closely to be filled"))?;
     build(

@@ -23,10 +23,15 @@ pub(crate) fn loft(
     limits: &Limits,
 ) -> Result<PolyMesh, NodeError> {
     let is_closed: bool = sections.iter().any(Path::is_closed);
-    if sections.len() < 2 || sections.iter().any(|own: &Path| own.is_closed != is_closed || own.span_count() == 0) {
-        return Err(NodeError::input(
-            "a loft needs two or more paths that have a length, either all closed or all open",
-        ));
+    if let Some(odd) = sections.iter().position(|own: &Path| own.is_closed != is_closed || own.span_count() == 0) {
+        let fault: &str = if sections[odd].span_count() == 0 {
+            "has no length; make it small instead"
+        } else {
+            "is open, and others are closed"
+        };
+        return Err(NodeError::input(format!("path {odd} of the loft {fault}")));
+    } else if sections.len() < 2 {
+        return Err(NodeError::input("a loft needs two or more paths; `Join` them first"));
     }
     let sections: Vec<Path> = aligned(sections, limits)?;
     let mut columns: Vec<(f64, bool)> = Vec::new();
@@ -105,14 +110,18 @@ fn aligned(sections: &[Path], limits: &Limits) -> Result<Vec<Path>, NodeError> {
     let chord = |path: &Path| path.knots[path.knots.len() - 1].point - path.knots[0].point;
     limits.check_mesh(sections.len() as u64 * u64::from(SAMPLES * SAMPLES), 0)?;
 
-    let mut done: Vec<Path> = Vec::new();
+    // Open ones face up. The widest decides, and one whose ends meet turns with it.
+    let widest: Vec3 = sections.iter().map(chord).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+    let lean: f32 = widest.cross(center(&sections[sections.len() - 1]) - center(&sections[0])).y;
+    let (sign, mut done): (f32, Vec<Path>) = (if lean < 0.0 { -1.0 } else { 1.0 }, Vec::new());
     for section in sections {
         let agreement: f32 = match (done.last(), section.is_closed) {
             (None, true) => normal(section)
                 .dot(center(&sections[sections.len() - 1]).midpoint(center(&sections[1])) - center(section)),
             (Some(last), true) => normal(section).dot(normal(last)),
-            (None, false) => chord(section).cross(center(&sections[1]) - center(section)).y,
-            (Some(last), false) => chord(section).dot(chord(last)),
+            (_, false) if chord(section).length() <= 1e-4 * widest.length() => sign,
+            (Some(last), false) if chord(last).length() > 1e-4 * widest.length() => chord(section).dot(chord(last)),
+            (_, false) => chord(section).dot(widest) * sign,
         };
         let mut own: Path = if agreement < 0.0 { section.reversed() } else { section.clone() };
         if let Some(last) = done.last().filter(|_| own.is_closed) {

@@ -1,12 +1,12 @@
 //! The three edits, and the checks that keep the mesh a manifold that follows the source.
 
 use bevy::math::Vec3;
-use smallvec::SmallVec;
 
 use super::NONE;
 use super::source::Freedom;
-use super::tiling::{HalfEdge, Tiling, Vertex, next, previous};
+use super::tiling::{HalfEdge, Tiling, Vertex};
 use crate::base::parallel;
+use crate::mesh::editor::{TriangleEditor, next, previous};
 
 /// An edit may leave a triangle at this cosine to the source, 60 degrees, or else no worse off.
 const AGREEMENT: f32 = 0.5;
@@ -34,32 +34,8 @@ pub(super) enum Care {
 }
 
 impl Tiling<'_> {
-    /// Makes two half-edges each other's twins. The second may be missing.
-    fn link(&mut self, edge: u32, twin: u32, feature: u32) {
-        for (edge, twin) in [(edge, twin), (twin, edge)] {
-            if edge != NONE {
-                self.edges[edge as usize] = HalfEdge { twin, feature, ..self.edges[edge as usize] };
-            }
-        }
-    }
-
-    /// Puts `edge` in the place that `old` had, from the same vertex.
-    fn take_place(&mut self, edge: u32, old: HalfEdge) {
-        self.edges[edge as usize].from = old.from;
-        self.link(edge, old.twin, old.feature);
-    }
-
-    /// Points a vertex at one of its half-edges, turning to the border if it is on one.
-    fn point_at(&mut self, mut edge: u32) {
-        let vertex: u32 = self.from(edge);
-        while self.vertex(vertex).on_border && self.twin(edge) != NONE {
-            edge = next(self.twin(edge));
-        }
-        self.vertices[vertex as usize].edge = edge;
-    }
-
     fn add_triangle(&mut self, corners: [u32; 3]) -> u32 {
-        self.edges.extend(corners.map(|from: u32| HalfEdge { from, twin: NONE, feature: NONE, is_fixed: false }));
+        self.edges.extend(corners.map(|from: u32| HalfEdge { from, twin: NONE, feature: NONE, tag: false }));
         self.edges.len() as u32 - 3
     }
 
@@ -83,20 +59,6 @@ impl Tiling<'_> {
         let after: f32 = self.agreement([c, a, d]).min(self.agreement([d, b, c]));
         (after >= AGREEMENT || after > self.agreement([a, b, c]).min(self.agreement([b, a, d])))
             && self.edge_between(self.apex(edge), self.apex(twin)).is_none()
-    }
-
-    /// Replaces an edge by the other diagonal of its two triangles.
-    pub fn flip(&mut self, edge: u32) {
-        let twin: u32 = self.twin(edge);
-        let sides: [u32; 4] = [next(edge), previous(edge), next(twin), previous(twin)];
-        let old: [HalfEdge; 4] = sides.map(|side: u32| self.edges[side as usize]);
-        (0..4).for_each(|side: usize| self.take_place(sides[side], old[(side + 1) % 4]));
-        (self.edges[edge as usize].from, self.edges[twin as usize].from) = (old[3].from, old[1].from);
-        for (side, old) in old.into_iter().enumerate() {
-            let valence: &mut u32 = &mut self.vertices[old.from as usize].valence;
-            *valence = if side % 2 == 0 { *valence - 1 } else { *valence + 1 };
-        }
-        sides.into_iter().for_each(|side: u32| self.point_at(side));
     }
 
     /// Whether the two angles across from an inner edge add up to more than 180 degrees.
@@ -200,9 +162,8 @@ impl Tiling<'_> {
 
     /// Whether `gone`, an end of `edge`, can be merged into the other end.
     pub fn can_collapse(&self, edge: u32, gone: u32, care: Care) -> bool {
-        let (twin, kept) = (self.twin(edge), self.from(edge) ^ self.to(edge) ^ gone);
+        let kept: u32 = self.from(edge) ^ self.to(edge) ^ gone;
         let (old, new) = (self.vertex(gone), self.vertex(kept));
-        let halves = || [edge, twin].into_iter().filter(|&half| half != NONE);
         let keeps_features: bool = match old.freedom {
             Freedom::Surface => true,
             Freedom::Fixed(_) => return false,
@@ -213,24 +174,15 @@ impl Tiling<'_> {
                 self.is_feature(edge) && new.freedom >= Freedom::Corner && self.length_squared(edge) < CORNERS_MERGE
             }
         };
-        if (old.on_border && twin != NONE) || !(keeps_features || care >= Care::Folds) {
+        if !(keeps_features || care >= Care::Folds) || !self.can_contract(edge, gone) {
             return false;
         }
 
-        // The link condition (Dey et al. 1999), and no part smaller than a tetrahedron or a triangle.
-        let too_few = |apex: &Vertex| apex.valence <= if apex.on_border { 2 } else { 3 };
-        let around: SmallVec<[u32; 16]> = self.spokes(gone).map(|(neighbour, _)| neighbour).collect();
-        if halves().any(|half| too_few(self.vertex(self.apex(half))))
-            || self.spokes(kept).filter(|(neighbour, _)| around.contains(neighbour)).count() != halves().count()
-        {
-            return false;
-        }
-
-        let stretches = |&neighbour: &u32| {
+        let stretches = |(neighbour, _): (u32, u32)| {
             let reach = |from: &Vertex| from.position.distance_squared(self.position(neighbour));
             reach(new) > LONGEST.max(reach(old))
         };
-        if self.source.is_careful() && around.iter().any(stretches) {
+        if self.source.is_careful() && self.spokes(gone).any(stretches) {
             return false;
         }
 
@@ -248,29 +200,13 @@ impl Tiling<'_> {
 
     /// Merges `gone`, an end of `edge`, into the other end, and returns that.
     pub fn collapse(&mut self, edge: u32, gone: u32) -> u32 {
-        let (twin, kept) = (self.twin(edge), self.from(edge) ^ self.to(edge) ^ gone);
         let (old, on_feature) = (*self.vertex(gone), self.is_feature(edge));
-        for spoke in self.fan(gone).collect::<SmallVec<[u32; 16]>>() {
-            self.edges[spoke as usize].from = kept;
-        }
-        let mut survivors: SmallVec<[u32; 8]> = SmallVec::new();
-        for half in [edge, twin].into_iter().filter(|&half| half != NONE) {
-            let (a, b) = (self.edges[next(half) as usize], self.edges[previous(half) as usize]);
-            self.link(a.twin, b.twin, a.feature.min(b.feature));
-            self.vertices[b.from as usize].valence -= 1;
-            survivors.extend(
-                [a.twin, b.twin].into_iter().filter(|&outer| outer != NONE).flat_map(|outer: u32| [outer, next(outer)]),
-            );
-            self.edges[(half - half % 3) as usize..][..3].iter_mut().for_each(|removed| removed.from = NONE);
-        }
+        let kept: u32 = self.contract(edge, gone);
         let new: &mut Vertex = &mut self.vertices[kept as usize];
-        new.valence = new.valence + old.valence - if twin == NONE { 3 } else { 4 };
         if old.freedom == Freedom::Corner || (old.freedom == Freedom::Line && !on_feature) {
             new.freedom = new.freedom.max(Freedom::Corner);
         }
-        self.vertices[gone as usize].edge = NONE;
         self.vertex_count -= 1;
-        survivors.into_iter().for_each(|survivor: u32| self.point_at(survivor));
         kept
     }
 

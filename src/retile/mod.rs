@@ -29,9 +29,7 @@ use self::source::Source;
 use self::tiling::{Snapshot, Tiling};
 use crate::base::{Job, NodeError};
 use crate::mesh::PolyMesh;
-
-/// The missing element, in the index arrays of this module.
-const NONE: u32 = u32::MAX;
+use crate::mesh::editor::NONE;
 
 /// A tiling is made again if it is further than this from the source, or the source from it, or its area larger.
 const MOST_STRAY: f32 = 1.0;

@@ -4,8 +4,9 @@ use bevy::math::Vec3;
 
 use super::NONE;
 use super::edits::Care;
-use super::tiling::{Tiling, Vertex, next, previous};
+use super::tiling::{Tiling, Vertex};
 use crate::base::{Job, NodeError, math};
+use crate::mesh::editor::{TriangleEditor, next, previous};
 
 /// A triangle is mended if its [`quality`](Tiling::quality) is under this, the sine of 36 degrees.
 const GOOD: f32 = 0.588;
@@ -31,7 +32,7 @@ impl Tiling<'_> {
             job.checkpoint(1.0)?;
             suspects.retain(|&triangle| {
                 self.from(3 * triangle) != NONE
-                    && !self.edges[3 * triangle as usize].is_fixed
+                    && !self.is_fixed(3 * triangle)
                     && self.quality(self.corners(3 * triangle)) < GOOD
             });
             let count: usize = self.vertex_count;

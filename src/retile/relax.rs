@@ -6,6 +6,7 @@ use super::NONE;
 use super::source::Freedom;
 use super::tiling::{Tiling, Vertex};
 use crate::base::{Job, NodeError, parallel};
+use crate::mesh::editor::TriangleEditor;
 
 /// Neighbours push each other away up to this distance.
 ///

@@ -8,6 +8,7 @@ use bevy::math::Vec3;
 use super::edits::Care;
 use super::tiling::Tiling;
 use crate::base::{Job, NodeError};
+use crate::mesh::editor::TriangleEditor;
 
 /// An edge by the bits of its squared length, which sort as the length does, and its ends.
 type Ranked = (u32, u32, u32);
@@ -120,7 +121,7 @@ impl Tiling<'_> {
             }
             if queue.is_empty() {
                 // Only lone triangles between fixed ones are left.
-                let Some(edge) = self.edges.iter().position(|edge| edge.from != super::NONE && !edge.is_fixed) else {
+                let Some(edge) = self.edges.iter().position(|edge| edge.from != super::NONE && !edge.tag) else {
                     return;
                 };
                 self.split_at_center(edge as u32);

@@ -5,9 +5,10 @@ use rand::RngExt;
 
 use super::NONE;
 use super::source::Freedom;
-use super::tiling::{Tiling, Vertex, next, previous};
+use super::tiling::{Tiling, Vertex};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError};
+use crate::mesh::editor::{TriangleEditor, next, previous};
 
 /// Edges are first split to below this length, so that a triangle gets a point or two at most.
 const LONGEST: f32 = 2.0;
@@ -32,7 +33,7 @@ impl Tiling<'_> {
         let mut rng: Rng = random::seeded(seed.into(), "retile");
         let area = |triangle: u32| {
             let [a, b, c] = self.corners(3 * triangle).map(|vertex| vertex.position);
-            if self.edges[3 * triangle as usize].is_fixed { 0.0 } else { f64::from((b - a).cross(c - a).length()) }
+            if self.is_fixed(3 * triangle) { 0.0 } else { f64::from((b - a).cross(c - a).length()) }
         };
         let areas: Vec<f64> = (0..self.edges.len() as u32 / 3).map(area).collect();
         let density: f64 = count as f64 / areas.iter().sum::<f64>().max(1e-9);

@@ -3,9 +3,9 @@
 use bevy::math::{DVec3, Vec3};
 use smallvec::{SmallVec, smallvec};
 
-use super::tiling::next;
 use super::{NONE, RetileOptions, Size};
 use crate::base::{Limits, NodeError, math};
+use crate::mesh::editor::next;
 use crate::mesh::{BoxTree, DisjointSets, PolyMesh, Topology};
 
 /// A walk gives up after this many steps that bring it no nearer.

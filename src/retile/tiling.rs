@@ -5,18 +5,7 @@ use bevy::math::Vec3;
 use super::NONE;
 use super::source::{Anchor, Freedom, Source};
 use crate::mesh::Topology;
-
-/// The following half-edge of the same triangle.
-#[inline]
-pub(super) fn next(edge: u32) -> u32 {
-    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
-}
-
-/// The preceding half-edge of the same triangle.
-#[inline]
-pub(super) fn previous(edge: u32) -> u32 {
-    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
-}
+use crate::mesh::editor::{self, Hub, TriangleEditor};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Vertex {
@@ -35,18 +24,10 @@ pub(super) struct Vertex {
     pub is_seed: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct HalfEdge {
-    /// The vertex that it leaves; none if its triangle was removed.
-    pub from: u32,
-    pub twin: u32,
-    /// If it follows a feature line, a half-edge of the source near it on that line.
-    pub feature: u32,
-    /// Whether its triangle is one of the source's that is not being retiled.
-    pub is_fixed: bool,
-}
+/// Its feature is a half-edge of the source near it on the same line. Its tag says whether its triangle is *fixed*: one of
+/// the source's that is not being retiled.
+pub(super) type HalfEdge = editor::HalfEdge<bool>;
 
-/// An oriented manifold of triangles. Half-edge `3 * t + i` leaves corner `i` of triangle `t`.
 pub(super) struct Tiling<'a> {
     pub source: &'a Source,
     pub vertices: Vec<Vertex>,
@@ -73,6 +54,32 @@ impl Snapshot {
     }
 }
 
+impl TriangleEditor for Tiling<'_> {
+    type Tag = bool;
+
+    #[inline]
+    fn halves(&self) -> &[HalfEdge] {
+        &self.edges
+    }
+
+    #[inline]
+    fn halves_mut(&mut self) -> &mut [HalfEdge] {
+        &mut self.edges
+    }
+
+    #[inline]
+    fn hub(&self, vertex: u32) -> Hub {
+        let Vertex { edge, valence, on_border, .. } = *self.vertex(vertex);
+        Hub { edge, valence, on_border }
+    }
+
+    #[inline]
+    fn set_hub(&mut self, vertex: u32, hub: Hub) {
+        let own: &mut Vertex = &mut self.vertices[vertex as usize];
+        (own.edge, own.valence) = (hub.edge, hub.valence);
+    }
+}
+
 impl<'a> Tiling<'a> {
     /// The source's own mesh.
     pub fn of(source: &'a Source) -> Self {
@@ -81,7 +88,7 @@ impl<'a> Tiling<'a> {
             from: topology.vertex(edge) as u32,
             twin: source.twins[edge],
             feature: if source.is_feature[edge] { edge as u32 } else { NONE },
-            is_fixed: !source.mesh.selection().has_face(edge / 3),
+            tag: !source.mesh.selection().has_face(edge / 3),
         };
         let vertex = |(vertex, normal): (usize, Vec3)| {
             let corners = topology.corners_at(vertex);
@@ -109,35 +116,14 @@ impl<'a> Tiling<'a> {
         }
     }
 
-    #[inline]
-    pub fn from(&self, edge: u32) -> u32 {
-        self.edges[edge as usize].from
-    }
-
-    #[inline]
-    pub fn to(&self, edge: u32) -> u32 {
-        self.from(next(edge))
-    }
-
-    /// The third vertex of a half-edge's triangle.
-    #[inline]
-    pub fn apex(&self, edge: u32) -> u32 {
-        self.from(previous(edge))
-    }
-
-    #[inline]
-    pub fn twin(&self, edge: u32) -> u32 {
-        self.edges[edge as usize].twin
-    }
-
-    #[inline]
-    pub fn is_feature(&self, edge: u32) -> bool {
-        self.edges[edge as usize].feature != NONE
+    /// Whether a half-edge's triangle is not being retiled.
+    pub fn is_fixed(&self, edge: u32) -> bool {
+        self.edges.get(edge as usize).is_some_and(|half: &HalfEdge| half.tag)
     }
 
     /// Whether an edge belongs to a triangle that is not being retiled.
     pub fn is_locked(&self, edge: u32) -> bool {
-        [edge, self.twin(edge)].iter().any(|&half| self.edges.get(half as usize).is_some_and(|half| half.is_fixed))
+        self.is_fixed(edge) || self.is_fixed(self.twin(edge))
     }
 
     #[inline]
@@ -153,42 +139,6 @@ impl<'a> Tiling<'a> {
     #[inline]
     pub fn length_squared(&self, edge: u32) -> f32 {
         self.position(self.from(edge)).distance_squared(self.position(self.to(edge)))
-    }
-
-    /// Whether a half-edge exists and is the one that stands for its edge.
-    #[inline]
-    pub fn is_edge(&self, edge: u32) -> bool {
-        self.from(edge) != NONE && edge < self.twin(edge)
-    }
-
-    /// One half-edge of each edge.
-    pub fn all_edges(&self) -> impl Iterator<Item = u32> + '_ {
-        (0..self.edges.len() as u32).filter(|&edge| self.is_edge(edge))
-    }
-
-    /// The half-edges that leave a vertex, anticlockwise. There is one for each of its triangles.
-    #[inline]
-    pub fn fan(&self, vertex: u32) -> impl Iterator<Item = u32> + '_ {
-        let first: u32 = self.vertex(vertex).edge;
-        let mut coming: u32 = first;
-        std::iter::from_fn(move || {
-            let edge: u32 = Some(coming).filter(|&edge| edge != NONE)?;
-            coming = Some(self.twin(previous(edge))).filter(|&turned| turned != first).unwrap_or(NONE);
-            Some(edge)
-        })
-    }
-
-    /// Each neighbour of a vertex, with a half-edge that joins the two in either direction.
-    #[inline]
-    pub fn spokes(&self, vertex: u32) -> impl Iterator<Item = (u32, u32)> + '_ {
-        let last: Option<u32> = self.vertex(vertex).on_border.then(|| self.fan(vertex).last()).flatten().map(previous);
-        self.fan(vertex).map(|edge| (self.to(edge), edge)).chain(last.map(|edge| (self.from(edge), edge)))
-    }
-
-    /// A half-edge between two vertices, in either direction.
-    pub fn edge_between(&self, a: u32, b: u32) -> Option<u32> {
-        let (a, b) = if self.vertex(a).valence <= self.vertex(b).valence { (a, b) } else { (b, a) };
-        self.spokes(a).find(|&(neighbour, _)| neighbour == b).map(|(_, edge)| edge)
     }
 
     /// The cosine of the angle between a triangle and the source at its corners. Below 0 it is folded.
@@ -283,7 +233,7 @@ impl<'a> Tiling<'a> {
     /// The tiling as it is now. Removed vertices stay in the list, and fixed triangles are left out.
     pub fn snapshot(&self) -> Snapshot {
         let vertex = |&Vertex { position, triangle, freedom, .. }: &Vertex| (Anchor { position, triangle }, freedom);
-        let triangles = self.edges.chunks_exact(3).filter(|edges| edges[0].from != NONE && !edges[0].is_fixed);
+        let triangles = self.edges.chunks_exact(3).filter(|edges| edges[0].from != NONE && !edges[0].tag);
         Snapshot {
             vertices: self.vertices.iter().map(vertex).collect(),
             normals: self.vertices.iter().map(|vertex| vertex.normal).collect(),

@@ -41,6 +41,19 @@ impl<T: Volume> From<T> for Region {
     }
 }
 
+impl Region {
+    /// What `make` gives for each region of a node's `volumes`. An error about a field says which volume has it.
+    pub(crate) fn each<T>(regions: &[Self], make: impl Fn(&Self) -> Result<T, NodeError>) -> Result<Vec<T>, NodeError> {
+        let one = |(index, region): (usize, &Self)| match make(region) {
+            Err(NodeError::Parameter { field, reason }) => {
+                Err(NodeError::parameter(format!("volumes[{index}].shape.{field}"), reason))
+            }
+            other => other,
+        };
+        regions.iter().enumerate().map(one).collect()
+    }
+}
+
 /// A point this close to a volume, as a share of its coordinates, is on it whatever the rounding.
 const ON_SURFACE: f32 = 1e-6;
 
@@ -55,14 +68,8 @@ impl<'a> Brush<'a> {
     /// `reach` is how far outside the volumes the weight extends.
     pub fn new(regions: &[Region], falloff: &'a Falloff, reach: f32, cx: &VolumeContext) -> Result<Self, NodeError> {
         falloff.check("curve")?;
-        let prepare = |(index, region): (usize, &Region)| match region.shape.solid(cx) {
-            Ok(solid) => Ok((region.op, solid)),
-            Err(NodeError::Parameter { field, reason }) => {
-                Err(NodeError::parameter(format!("volumes[{index}].shape.{field}"), reason))
-            }
-            Err(other) => Err(other),
-        };
-        Ok(Self { parts: regions.iter().enumerate().map(prepare).collect::<Result<_, NodeError>>()?, falloff, reach })
+        let parts = Region::each(regions, |region: &Region| Ok((region.op, region.shape.solid(cx)?)))?;
+        Ok(Self { parts, falloff, reach })
     }
 
     /// The signed distance to the combined volume, for a point that was or was not selected before.

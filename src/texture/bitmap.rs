@@ -70,7 +70,7 @@ impl Bitmap {
         Self::from_fn(size, encoding, |x: u32, y: u32| pixel((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()))
     }
 
-    fn of(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Self {
+    pub(crate) fn of(size: UVec2, encoding: Encoding, pixels: Vec<[u8; 4]>) -> Self {
         let fingerprint: u128 = xxhash_rust::xxh3::xxh3_128_with_seed(pixels.as_flattened(), size.x.into());
         Self {
             size,
@@ -205,7 +205,7 @@ static BYTE_OF_LINEAR: LazyLock<Vec<u8>> = LazyLock::new(|| {
 });
 
 impl Encoding {
-    fn encode(self, value: Vec4) -> [u8; 4] {
+    pub(crate) fn encode(self, value: Vec4) -> [u8; 4] {
         let linear = |part: f32| (part * 255.0 + 0.5) as u8;
         let curved = |part: f32| BYTE_OF_LINEAR[usize::from((part * f32::from(u16::MAX) + 0.5) as u16)];
         match self {

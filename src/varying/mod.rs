@@ -196,6 +196,9 @@ impl<T: AttributeValue> Driven<T> {
         }
         let fixed: &[f32] = bytemuck::cast_slice(std::slice::from_ref(&self.value));
         for (index, number) in numbers.iter_mut().enumerate() {
+            // What only rounding has taken out of bounds, such as the sine of pi, is brought back.
+            let within: f32 = number.clamp(self.bounds.min as f32, self.bounds.max as f32);
+            *number = if (within - *number).abs() <= 1e-6 { within } else { *number };
             let Err(reason) = self.bounds.check((*number).into()) else { continue };
             if elements.matters(index / width) {
                 let place = elements.attribute("position").map_or(Vec3::ZERO, |own| own.at(index / width).truncate());

@@ -218,7 +218,8 @@ fn every_node_that_changes_a_mesh_keeps_any_selected_mesh_valid() {
             let entity = game.spawn_chains(&format!("{side} \"main\": [{steps}, Output()]"));
             if game.failed(entity) {
                 let cause = game.error(entity).cause;
-                assert!(matches!(cause, NodeError::Parameter { .. }) || node.folder == "tiling", "{steps}: {cause}");
+                let is_choosy = node.folder == "tiling" || ["Boolean", "ConvexHull", "Bake"].contains(&node.name);
+                assert!(matches!(cause, NodeError::Parameter { .. }) || is_choosy, "{steps}: {cause}");
                 assert!(!matches!(cause, NodeError::Panicked(_)), "{steps}: {cause}");
             } else {
                 let after = game.mesh(entity);

@@ -31,6 +31,15 @@ fn each_kind_of_shape_has_its_area() {
 }
 
 #[test]
+fn shapes_merge_whichever_way_they_were_drawn() {
+    let mut game = Game::new();
+    for points in ["5,5 5,15 15,15 15,5", "5,5 15,5 15,15 5,15"] {
+        let drawing = import(&game, &format!(r#"<rect width="10" height="10"/><polygon points="{points}"/>"#));
+        assert_near(game.written(&format!("{drawing}, Fill(merge: true)")).area(), 175.0, 1e-3);
+    }
+}
+
+#[test]
 fn a_faulty_drawing_is_refused_at_its_place() {
     let mut game = Game::new();
     for (shapes, cause) in [

@@ -447,6 +447,13 @@ pub fn corpus() -> Option<PathBuf> {
     folder
 }
 
+/// The file names of the public models.
+pub fn public_models() -> Vec<String> {
+    let names =
+        std::fs::read_dir(corpus().unwrap()).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    names.filter(|name| name.ends_with(".obj") || name.ends_with(".glb")).collect()
+}
+
 pub fn chain(first: impl IntoStep) -> Chain {
     Chain::new("main").then(first)
 }

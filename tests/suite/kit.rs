@@ -17,6 +17,7 @@ fn every_parameter_changes_its_asset_with_no_warning_over_its_range() {
         let usual = game.geometry(entity);
         for param in game.assets::<Graph>().get(procedural.graph().unwrap()).unwrap().params().to_vec() {
             let values: Vec<ParamValue> = match (param.range, &param.default) {
+                (Some((min, max)), ParamValue::Vec3(_)) => [min, max].map(|own| Vec3::splat(own as f32).into()).into(),
                 (Some((min, max)), _) => vec![min.into(), max.into()],
                 (_, &ParamValue::Bool(flag)) => vec![(!flag).into()],
                 _ => param.options.iter().map(|option| option.as_str().into()).collect(),

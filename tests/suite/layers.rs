@@ -8,7 +8,10 @@ use crate::game::project;
 const LAYERS: [&[&str]; 8] = [
     &["base", "declare"],
     &["mesh", "expression"],
-    &["texture", "geometry", "varying", "measure", "path", "shapes", "select", "modify", "retile", "patches", "cloud"],
+    &[
+        "texture", "geometry", "varying", "measure", "path", "shapes", "select", "modify", "solid", "atlas", "retile",
+        "patches", "cloud",
+    ],
     &["graph"],
     &["nodes"],
     &["format"],

@@ -2,14 +2,18 @@
 
 mod any_node;
 mod api_v1;
+mod atlases;
 mod attributes;
 mod background;
+mod bevels;
 mod bindings;
+mod booleans;
 mod cache;
 #[cfg(feature = "cli")]
 mod cli;
 mod cloud_shapes;
 mod clouds;
+mod decimation;
 mod dirty;
 mod drawings;
 mod exports;
@@ -55,6 +59,7 @@ mod scatter;
 #[cfg(feature = "window")]
 mod scenes;
 mod selection;
+mod shells;
 mod subgraphs;
 mod sweeps;
 mod terrain;

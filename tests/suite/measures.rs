@@ -71,6 +71,8 @@ fn thickness_and_distances_are_in_world_units() {
         0.003,
         |at| (at.y.abs() < 1.5).then_some(0.25),
     );
+    let lumpy = r#"Sphere(), Expand(distance: "0.4 * noise(2 * @position, 3)"), MeasureThickness(attribute: "value")"#;
+    assert!(values::<f32>(&Game::new().written(lumpy), "value").iter().all(|&own| own > 1.5));
     let distance = r#"Grid(size: (4, 4)), MeasureDistance(attribute: "value", "#;
     assert_measure("", &format!("{distance} reach: 1.5)"), 1e-5, |at| Some((2.0 - at.abs().max_element()).min(1.5)));
     assert_measure("", &format!("{distance} volumes: [(shape: Sphere(radius: 1))])"), 1e-4, |at| {

@@ -50,6 +50,8 @@ fn figures_have_their_lengths() {
         (&format!("{ELBOW}, RoundCorners(radius: 1)"), 5.0 + PI / 2.0, false),
         (&format!("{ELBOW}, Scale(factor: (2, 1, 1))"), 11.0, false),
         ("ArcPath(), TrimPath(start: 0.9, end: 1.4)", PI, false),
+        ("ArcPath(), TrimPath(start: 0.75, end: 0.25)", PI, false),
+        ("Path(points: [(0, 0, 0), (3, 0, 0), (3, 0, 4), (0, 0, 0)])", 12.0, true),
     ] {
         let path = path(&mut game, steps);
         assert!((f64::from(path.length()) / length - 1.0).abs() < 2e-4, "{steps}: {}", path.length());

@@ -83,12 +83,7 @@ fn reach_their_quality(mut game: Game, names: &[&str]) {
 #[test]
 fn every_public_model_keeps_its_topology_at_any_count() {
     let Some(mut game) = Game::corpus() else { return };
-    let mut names: Vec<String> = std::fs::read_dir(corpus().unwrap())
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-        .collect();
-    names.retain(|name| name.ends_with(".obj") || name.ends_with(".glb"));
-    for name in names {
+    for name in public_models() {
         let import = || chain(nodes::Import::default().source(name.as_str()));
         let source = game.model(import());
         for (vertices, field_aligned) in [(250, false), (1000, true), (5000, false)] {

@@ -89,6 +89,16 @@ fn a_sweep_tapers_by_its_weight_ramp_its_radius_or_an_expression() {
 }
 
 #[test]
+fn an_expression_can_swell_a_straight_path_and_a_profile_can_stand_across_it() {
+    let mut game = Game::new();
+    let spindle = game.written(r#"Path(), Sweep(radius: "sin(pi * @along)", sides: 64, segments: 128)"#);
+    assert_near(spindle.volume(), PI, 0.01);
+    let side = r#""across": [RectanglePath(size: (1, 3)), Rotate(axis: (0, 0, 1), angle: 90)],"#;
+    let beam = game.written_with(side, r#"Path(), Sweep(inputs: { "profile": "across" })"#);
+    assert!(size(&beam).abs_diff_eq(Vec3::new(2.0, 1.0, 3.0), 1e-5));
+}
+
+#[test]
 fn a_profile_with_a_hole_makes_a_pipe() {
     let side =
         r#""bore": [RectanglePath(size: (0.5, 0.5))], "wall": [RectanglePath(), Join(inputs: { "meshes": "bore" })],"#;

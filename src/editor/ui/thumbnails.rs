@@ -6,13 +6,12 @@ use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-use crate::ProceduralOutput;
-use crate::Product;
 use crate::editor::edits::StepId;
 use crate::editor::preview::thumbnail_name;
 use crate::editor::session::Session;
 use crate::format::picture;
 use crate::texture::Bitmap;
+use crate::{ProceduralOutput, Product};
 
 #[derive(Default)]
 pub(super) struct Thumbnails {
@@ -42,7 +41,7 @@ impl Thumbnails {
                 Product::Geometry(ball, _) => {
                     (ball.material(0).map_or(0, |own| own.fingerprint()), Box::new(move || picture::draw(&[ball], 64)))
                 }
-                Product::Lines(_) => continue,
+                Product::Lines(_) | Product::Collider(_) => continue,
             };
             let upload = || {
                 let bitmap: Bitmap = draw();

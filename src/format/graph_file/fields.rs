@@ -11,6 +11,7 @@ use bevy::reflect::tuple::DynamicTuple;
 use bevy::reflect::tuple_struct::DynamicTupleStruct;
 use bevy::reflect::{NamedField, PartialReflect, TypeInfo, UnnamedField};
 use serde::Deserialize;
+use serde::de::value::SeqDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
 use super::inline::{ItemSeed, is_expression};
@@ -232,11 +233,23 @@ impl<'a> FieldsReader<'a> {
         reader.within(format_args!(".{name}"), || {
             match info.is_some_and(|info| is_expression(self.value, info)) {
                 true => reader.bind(&entries.next_value::<String>()?, self.value),
-                false => self.given.insert_boxed(name, entries.next_value_seed(ValueSeed(reader, info))?),
+                false => match info.filter(|&info| fields::is_vector(info) && is_number(self.value)) {
+                    // One number stands for all the parts of a vector.
+                    Some(vector) => {
+                        let parts = std::iter::repeat_n(entries.next_value::<f64>()?, fields::declared(vector).len());
+                        self.given
+                            .insert_boxed(name, ValueSeed(reader, info).deserialize(SeqDeserializer::new(parts))?);
+                    }
+                    None => self.given.insert_boxed(name, entries.next_value_seed(ValueSeed(reader, info))?),
+                },
             }
             Ok(())
         })
     }
+}
+
+fn is_number(value: &str) -> bool {
+    value.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first))
 }
 
 /// Adds the fields that were left out, from `defaults`. One that is an expression needs none.

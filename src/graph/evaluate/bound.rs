@@ -27,8 +27,8 @@ impl<'a> Evaluator<'a> {
         if planned.wired.bypass {
             return Ok(bound);
         }
-        if self.request.detail != 1.0 {
-            fields::scale_resolutions(bound.node.to_mut().fields_mut(), self.request.detail);
+        if self.detail != 1.0 {
+            fields::scale_resolutions(bound.node.to_mut().fields_mut(), self.detail);
         }
         let drivers: Vec<(usize, Value)> =
             planned.drivers().map(|driver| Ok((driver, self.value(driver)?))).collect::<Result<_, Stopped>>()?;
@@ -66,7 +66,7 @@ impl<'a> Evaluator<'a> {
                 .ok_or("it has a value only in the `body` of a loop, and in no step that is also used outside")
         };
         match variable {
-            Variable::Detail => Ok(plain(Operand::Numbers(vec![self.request.detail.into()]))),
+            Variable::Detail => Ok(plain(Operand::Numbers(vec![self.detail.into()]))),
             Variable::Index => Ok(plain(Operand::Numbers(vec![round()?.index as f64]))),
             Variable::Item => Ok(plain(round()?.facts())),
             Variable::Param(param) => {
@@ -95,7 +95,7 @@ impl<'a> Evaluator<'a> {
         (&binding.field, &binding.expression.text).hash(hasher);
         for &variable in &binding.variables {
             match variable {
-                Variable::Detail => self.request.detail.to_bits().hash(hasher),
+                Variable::Detail => self.detail.to_bits().hash(hasher),
                 Variable::Index => self.rounds.last().map(|round| round.index).hash(hasher),
                 Variable::Item => self.rounds.last().map(|round| round.key).hash(hasher),
                 Variable::Node(driver) => (driver_place(self, driver), self.key(driver).ok()).hash(hasher),

@@ -143,8 +143,7 @@ impl Evaluator<'_> {
         let used = inside.iter().flat_map(|&own: &usize| plan.nodes[own].dependencies()).chain([body]);
         let outside: Vec<usize> = used.filter(|&own: &usize| self.is_owned[own]).collect();
         let mut hasher = Xxh3Default::new();
-        ("loop", self.key(node)?, body, self.seed(), self.caller.entity_seed, self.request.detail.to_bits())
-            .hash(&mut hasher);
+        ("loop", self.key(node)?, body, self.seed(), self.caller.entity_seed, self.detail.to_bits()).hash(&mut hasher);
         self.caller.inputs.iter().for_each(|(key, _)| key.hash(&mut hasher));
         for own in outside {
             self.prepare_all(own);

@@ -6,6 +6,7 @@
 //! run during the first.
 
 mod bound;
+mod detail;
 mod loops;
 mod subgraph;
 
@@ -156,6 +157,9 @@ struct Evaluator<'a> {
     is_owned: Vec<bool>,
     /// The loops that are running, from the outermost.
     rounds: Vec<Round>,
+    /// The detail at which nodes are being prepared, and the number of `AtDetail` nodes that have changed it.
+    detail: f32,
+    detours: u64,
     evaluation: Evaluation,
 }
 
@@ -178,6 +182,8 @@ impl Request<'_> {
         let mut evaluator = Evaluator {
             is_owned,
             rounds: Vec::new(),
+            detail: self.detail,
+            detours: 0,
             request: self,
             caller,
             params,

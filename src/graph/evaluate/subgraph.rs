@@ -53,6 +53,7 @@ impl Evaluator<'_> {
         match link {
             Link::Call { plan, arguments, output } => self.call(index, &plan, arguments, &output),
             Link::Loop { start, count, piece } => self.run_loop(index, &start, count, piece),
+            Link::Detail(factor) => self.at_detail(index, factor),
             Link::Item => self.take_item(index),
             Link::Input { index: input, fallback } => match (self.caller.inputs.get(input as usize), fallback) {
                 (Some((key, value)), _) => self.replace(index, *key, |_| Ok(value.clone())),
@@ -77,7 +78,8 @@ impl Evaluator<'_> {
             (self.depth() + 1, self.rounds_around(), self.caller.is_in_loop || !self.rounds.is_empty());
         let caller = Caller { inputs: &inputs, files, depth, rounds, is_in_loop, ..*self.caller };
         let Evaluation { outputs, error, reports, sources, awaits_files, is_paused, duration, leases } =
-            Request { plan, overrides: &arguments, seed: self.seed(), ..*self.request }.evaluate_for(&caller);
+            Request { plan, overrides: &arguments, seed: self.seed(), detail: self.detail, ..*self.request }
+                .evaluate_for(&caller);
         let own: &mut Evaluation = &mut self.evaluation;
         own.sources.extend(sources);
         own.leases.extend(leases);
@@ -118,7 +120,7 @@ impl Evaluator<'_> {
 
     /// The graphs and loops around the node that is being prepared.
     pub(super) fn depth(&self) -> u64 {
-        self.caller.depth + self.rounds.len() as u64
+        self.caller.depth + self.rounds.len() as u64 + self.detours
     }
 
     /// Reads an argument as its parameter wants it: a text as an expression, and a number as a flag or a vector.

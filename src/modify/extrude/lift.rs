@@ -18,7 +18,7 @@ const DAMPING: f32 = 0.01;
 const ITERATIONS: u32 = 12;
 
 /// The lift of each fan of cap corners, at its first corner. `fans` has that corner for every corner.
-pub(super) fn lifts(mesh: &PolyMesh, fans: &[usize], has_corners: bool) -> Vec<Vec3> {
+pub(crate) fn lifts(mesh: &PolyMesh, fans: &[usize], has_corners: bool) -> Vec<Vec3> {
     let mut lifts: Vec<Vec3> = summed_normals(mesh, |corner: usize| fans[corner]);
     if !has_corners {
         return lifts;

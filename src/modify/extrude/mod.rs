@@ -9,6 +9,7 @@ mod lift;
 use bevy::math::{Vec2, Vec3};
 use smallvec::SmallVec;
 
+pub(crate) use self::lift::lifts;
 use crate::base::{Limits, NodeError};
 use crate::mesh::{DisjointSets, MeshEdit, PolyMesh, Topology};
 use crate::varying::Varying;
@@ -102,8 +103,7 @@ fn raise_cap(mesh: &PolyMesh, rim: &Rim, options: &ExtrudeOptions, edit: &mut Me
         tops[rim.fans[edge]] = edit.copy_vertex(topology.vertex(edge));
     }
 
-    let lifts: Vec<Vec3> =
-        lift::lifts(mesh, &rim.fans, options.inset.is_none() && options.distance.uniform() != Some(0.0));
+    let lifts: Vec<Vec3> = lifts(mesh, &rim.fans, options.inset.is_none() && options.distance.uniform() != Some(0.0));
     for face in mesh.selected_faces() {
         let share: f32 = options.inset.as_ref().map_or(0.0, |inset| inset.at(face));
         let (center, steps) = (mesh.face_center(face), inset::concave_inset(mesh, face, share));

@@ -81,7 +81,7 @@ impl KilnNode for Material {
             if cx.optional::<Texture>(name).is_some_and(|texture| texture.reads().position) {
                 cx.job().warn(format!(
                     "input `{name}` has `space: Solid`, but a material's maps are read by UV and show only a slice of it; \
-                     use `space: Flat` or `Globe`, or paint it with `VertexColor`"
+                     use `space: Flat` or `Globe`, paint it with `VertexColor`, or put `BakeTexture` between"
                 ));
             }
         }

@@ -1,6 +1,7 @@
 //! Nodes that make and apply materials.
 
 mod apply_material;
+mod bake;
 mod cloud_material;
 mod material;
 mod outline;
@@ -9,6 +10,7 @@ mod toon;
 
 built_in! {
     apply_material::ApplyMaterial,
+    bake::Bake,
     cloud_material::CloudMaterial,
     material::Material,
     outline::Outline,

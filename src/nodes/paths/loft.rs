@@ -5,7 +5,7 @@ use crate::path::Tolerance;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, path};
 
 parameters! {
-    /// Replaces paths by one surface through all of them, in order. They are all closed or all open.
+    /// Replaces paths by one surface through all of them, in order. They are all closed, or all open, when it faces up.
     ///
     /// It leaves the same selection and weights as `Sweep`.
     #[derive(Component)]

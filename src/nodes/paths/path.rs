@@ -11,7 +11,7 @@ parameters! {
         points: Vec<Vec3> = vec![Vec3::NEG_X, Vec3::X],
         /// Whether it curves through them, in place of running straight from each to the next.
         smooth: bool = false,
-        /// Whether it runs on from the last to the first.
+        /// Whether it runs on from the last to the first. One that ends on its first point does anyway.
         closed: bool = false,
     }
 }
@@ -23,7 +23,8 @@ impl KilnNode for Path {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let build = if self.smooth { path::Path::smooth } else { path::Path::polyline };
-        let path: path::Path = build(&self.points, self.closed);
+        let path: path::Path =
+            build(&self.points, self.closed || matches!(self.points[..], [first, _, _, .., last] if first == last));
         if self.points.len() > 1 && path.length() == 0.0 {
             cx.job().warn("all the points are at one place, so the path has no length");
         }

@@ -9,6 +9,8 @@ parameters! {
     pub struct SplitPaths {
         /// The length that is taken out at each crossing, such as the width of a road.
         gap: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+        /// Whether only those gaps are kept, as the places for gates or bridges.
+        keep_gaps: bool = false,
         /// A path that passes higher than this above another does not cross it.
         height: f32 = 1.0 => Bounds::NOT_NEGATIVE,
     }
@@ -23,7 +25,7 @@ impl KilnNode for SplitPaths {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, cutters) = (with_paths(cx)?, cx.optional::<Geometry>("by").map(|own| &own.paths[..]));
         Ok(Geometry {
-            paths: path::split_at_crossings(&geometry.paths, cutters, self.height, self.gap, cx.job())?,
+            paths: path::split_at_crossings(&geometry.paths, cutters, self.height, self.gap, self.keep_gaps, cx.job())?,
             ..geometry.clone()
         })
     }

@@ -9,7 +9,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, pa
 parameters! {
     /// Replaces each path by a tube, or by the surface that a `profile` leaves along it. UVs are in world units.
     ///
-    /// The profile is a path or a flat mesh, in the XY plane or in the XZ plane with -Z up. Its X is to the left of the path.
+    /// The profile is a path or a flat mesh, in the XY or the YZ plane, or in the XZ plane with -Z up. Its X is to the left of the path.
     /// A path's `@radius` multiplies its size, and `@tilt` adds to its tilt.
     ///
     /// All faces are then selected, and the weight rises from 0 to 1 along an open path, so that `Scale` tapers and `Rotate`
@@ -31,6 +31,7 @@ parameters! {
         /// The segments in one whole turn of a curve.
         segments: u32 = 32 => Bounds::resolution(4),
         /// The least number of segments along a path, which a straight one needs in order to twist or bulge.
+        /// If an expression varies along it, that is at least half of `segments`.
         steps: u32 = 1 => Bounds::resolution(1),
         /// The greatest length of a segment, unless it is 0.
         spacing: f32 = 0.0 => Bounds::NOT_NEGATIVE,
@@ -61,6 +62,7 @@ impl KilnNode for Sweep {
             return Err(NodeError::input("input `profile` has no outline; give it a path or a flat mesh"));
         }
         let (scale, tilt) = (cx.driven("scale", self.scale), cx.driven("tilt", self.tilt));
+        let varies: bool = radius.varies() || scale.varies() || tilt.varies();
         let options = SweepOptions {
             profiles,
             radius,
@@ -69,7 +71,7 @@ impl KilnNode for Sweep {
             facing: self.facing,
             has_caps: self.caps,
             tolerance,
-            steps: self.steps,
+            steps: if varies { self.steps.max(self.segments / 2) } else { self.steps },
         };
         geometry.with_paths_made(path::sweep(&geometry.paths, &options, cx.job())?, limits)
     }

@@ -11,7 +11,7 @@ parameters! {
     pub struct TrimPath {
         /// Where the part starts, as a share of the length.
         start: f32 = 0.0 => Bounds::VARYING,
-        /// Where it ends. On a closed path, it may go on past 1.
+        /// Where it ends. On a closed path, it may go on past 1, or round to before `start`.
         end: f32 = 1.0 => Bounds::VARYING,
     }
 }
@@ -26,7 +26,8 @@ impl KilnNode for TrimPath {
         let (start, end) = (for_each_path(cx, "start", self.start)?, for_each_path(cx, "end", self.end)?);
         change_paths(cx, |index: usize, path| {
             let (start, end) = (start.at(index), end.at(index));
-            let (start, end) = if path.is_closed() { (start, end) } else { (start.max(0.0), end.min(1.0)) };
+            let (start, end) =
+                if path.is_closed() { (start, end + f32::from(end < start)) } else { (start.max(0.0), end.min(1.0)) };
             Ok((end > start).then(|| if end - start >= 1.0 { path.clone() } else { path.part(start, end) }))
         })
     }

@@ -26,6 +26,18 @@ impl KilnNode for ForEach {
         if self.variants > 0 && self.piece != Piece::Point {
             return Err(NodeError::parameter("variants", "must be 0 unless `piece` is `Point`"));
         }
-        Ok(Nested::for_each(cx.input::<Geometry>("mesh")?.clone(), self.piece, self.variants))
+        let whole: &Geometry = cx.input("mesh")?;
+        let has_none: bool = match self.piece {
+            Piece::Part | Piece::Face => whole.mesh.is_empty(),
+            Piece::Path => whole.paths.is_empty(),
+            Piece::Point => whole.mesh.is_empty() && whole.instances.is_empty() && whole.points.len() == 0,
+        };
+        if has_none && (whole.has_guides() || !whole.instances.is_empty() || !whole.mesh.is_empty()) {
+            cx.job().warn(format!(
+                "there is no piece of the kind `{:?}`; copies and points need `Point`, and paths `Path`",
+                self.piece
+            ));
+        }
+        Ok(Nested::for_each(whole.clone(), self.piece, self.variants))
     }
 }

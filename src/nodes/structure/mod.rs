@@ -1,10 +1,12 @@
 //! Nodes that join graphs together and hand on their results.
 
+mod at_detail;
 mod for_each;
 mod input;
 mod item;
 mod join;
 mod output;
+mod output_collider;
 mod output_image;
 mod output_lines;
 mod realize;
@@ -12,11 +14,13 @@ mod repeat;
 mod subgraph;
 
 built_in! {
+    at_detail::AtDetail,
     for_each::ForEach,
     input::Input,
     item::Item,
     join::Join,
     output::Output,
+    output_collider::OutputCollider,
     output_image::OutputImage,
     output_lines::OutputLines,
     realize::Realize,

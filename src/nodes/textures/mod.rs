@@ -1,5 +1,6 @@
 //! Nodes that make and combine textures.
 
+mod bake_texture;
 mod blend;
 mod bricks;
 mod checker;
@@ -14,6 +15,7 @@ mod transform_texture;
 mod warp_texture;
 
 built_in! {
+    bake_texture::BakeTexture,
     blend::Blend,
     bricks::Bricks,
     checker::Checker,

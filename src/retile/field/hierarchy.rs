@@ -2,9 +2,10 @@
 
 use bevy::math::Vec3;
 
+use crate::mesh::editor::{TriangleEditor, next};
 use crate::retile::NONE;
 use crate::retile::source::Freedom;
-use crate::retile::tiling::{Tiling, next};
+use crate::retile::tiling::Tiling;
 
 /// A place where the fields have a value.
 #[derive(Clone, Copy)]

@@ -20,6 +20,7 @@ use super::edits::Care;
 use super::tiling::{Tiling, Vertex};
 use crate::base::{Job, NodeError};
 use crate::mesh::DisjointSets;
+use crate::mesh::editor::TriangleEditor;
 
 /// The carrier's vertices for each of the result's. With 2, every lattice point has one near it.
 const CARRIER_DENSITY: f32 = 2.0;

@@ -6,6 +6,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::format::export;
+use crate::mesh::PolyMesh;
 use crate::path::Path;
 use crate::texture::Surface;
 use crate::{FileError, Geometry, Limits, Product};
@@ -46,6 +47,14 @@ impl ProceduralOutput {
     /// The first path of the output of this name, in that output's own space. Its geometry has any others.
     pub fn path(&self, name: &str) -> Option<&Path> {
         self.geometries().find(|&(known, _)| known == name)?.1.paths.first()
+    }
+
+    /// The shape of the `OutputCollider` of this name. `Mesh::from` converts it for a physics engine.
+    pub fn collider(&self, name: &str) -> Option<&PolyMesh> {
+        self.products.iter().find_map(|(known, product)| match product {
+            Product::Collider(mesh) if known == name => Some(mesh),
+            _ => None,
+        })
     }
 
     /// The image output of this name.

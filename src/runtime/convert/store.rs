@@ -119,7 +119,7 @@ impl Stores {
         let converted = self.0.outputs.claim(output.key ^ u128::from(in_2d) ^ extras.key());
         let made: &Result<Converted, NodeError> = converted.get_or_init(|| match &output.product {
             Product::Geometry(geometry, place) => self.convert_all(geometry, place, in_2d, extras, limits),
-            Product::Lines(_) => Ok(Converted::default()),
+            Product::Lines(_) | Product::Collider(_) => Ok(Converted::default()),
             Product::Image(bitmap) => Ok(Converted { image: Some(self.image(bitmap)), ..Converted::default() }),
         });
         made.as_ref().map_err(NodeError::clone)?;

@@ -31,6 +31,8 @@ pub(super) struct Work {
     /// The levels of detail that have been evaluated, and what they came to.
     levels_done: usize,
     pub evaluation: Evaluation,
+    /// The outputs of the first level.
+    nearest: Vec<Output>,
     /// The outputs that are still to be converted, last first, each with its level.
     unbaked: Vec<(Output, usize)>,
     pub outputs: Vec<BakedOutput>,
@@ -44,6 +46,7 @@ impl Work {
             inputs,
             levels_done: 0,
             evaluation: Evaluation::default(),
+            nearest: Vec::new(),
             unbaked: Vec::new(),
             outputs: Vec::new(),
             busy: Duration::ZERO,
@@ -92,6 +95,14 @@ impl Work {
             };
             let mut own: Evaluation = request.evaluate();
             let verdict: Result<(), NodeError> = Extras(&procedural.attributes).check(&own.outputs);
+            if self.levels_done == 0 {
+                self.nearest.clone_from(&own.outputs);
+            } else if own.duration == 0.0 {
+                let share: f32 = levels[self.levels_done].0 / levels[0].0;
+                for (output, nearest) in own.outputs.iter_mut().zip(&self.nearest) {
+                    own.leases.extend(output.coarsen(nearest, share, stores.cache(), job)?);
+                }
+            }
             self.unbaked.extend(own.outputs.drain(..).rev().map(|output: Output| (output, self.levels_done)));
             let is_paused: bool = own.is_paused;
             self.evaluation.absorb(own);

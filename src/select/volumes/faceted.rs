@@ -51,14 +51,20 @@ parameters! {
     }
 }
 
+impl Pyramid {
+    /// The apex and then the base, before it is moved and turned.
+    pub(crate) fn corners(&self) -> [Vec3; 5] {
+        let corners = [(0.0, 1.0, 0.0), (-1.0, -1.0, -1.0), (-1.0, -1.0, 1.0), (1.0, -1.0, 1.0), (1.0, -1.0, -1.0)];
+        corners.map(|corner| Vec3::from(corner) * self.size / 2.0)
+    }
+}
+
 impl Volume for Pyramid {
     const NAME: &'static str = "Pyramid";
 
     fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
-        let corners = [(0.0, 1.0, 0.0), (-1.0, -1.0, -1.0), (-1.0, -1.0, 1.0), (1.0, -1.0, 1.0), (1.0, -1.0, -1.0)];
-        let corners: Vec<Vec3> = corners.into_iter().map(|corner| Vec3::from(corner) * self.size / 2.0).collect();
         let faces: Vec<[u32; 3]> = vec![[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1], [1, 3, 2], [1, 4, 3]];
-        Ok(placed(self.center, self.rotation, Facets::new(corners, faces, true)?))
+        Ok(placed(self.center, self.rotation, Facets::new(self.corners().into(), faces, true)?))
     }
 }
 

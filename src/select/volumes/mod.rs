@@ -12,6 +12,8 @@ mod tube;
 use bevy::math::{Mat3, Vec3};
 pub use faceted::{Hull, Mesh, Pyramid, Superellipsoid};
 pub use primitives::{Box, Cone, Cylinder, Sphere, Torus};
+#[cfg(feature = "solids")]
+pub(crate) use projected::picture_of;
 pub use projected::{Ellipse, Lasso, Polyline, Rectangle, View};
 pub use tube::Tube;
 

@@ -64,11 +64,7 @@ impl Run {
 
 impl Outline {
     pub fn new(corners: &[Vec2], view: &View) -> Result<Self, NodeError> {
-        let away: Vec3 = (view.target - view.eye)
-            .try_normalize()
-            .ok_or_else(|| NodeError::parameter("view.eye", "must differ from the target"))?;
-        let right: Vec3 =
-            [view.up, Vec3::NEG_Z, Vec3::Y].iter().find_map(|up| away.cross(*up).try_normalize()).unwrap_or(Vec3::X);
+        let [right, up, away] = view.axes()?;
         let depth: Option<f32> = view.perspective.then(|| view.eye.distance(view.target));
         let picture: Vec<Vec2> = corners.iter().chain(&corners[..1]).copied().collect();
         let screen: Vec<Vec3> = picture
@@ -77,7 +73,7 @@ impl Outline {
             .collect();
         Ok(Self {
             origin: if view.perspective { view.eye } else { view.target },
-            to_view: Mat3::from_cols(right, right.cross(away), away).transpose(),
+            to_view: Mat3::from_cols(right, up, away).transpose(),
             sides: Run::new(0..corners.len(), &picture, &screen),
             depth,
             picture,

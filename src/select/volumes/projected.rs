@@ -71,13 +71,65 @@ fn diamond() -> Vec<Vec2> {
     [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|direction: Vec2| direction / 2.0).into()
 }
 
+impl View {
+    /// The unit directions to the right, up and away.
+    pub(crate) fn axes(&self) -> Result<[Vec3; 3], NodeError> {
+        let away: Vec3 = (self.target - self.eye)
+            .try_normalize()
+            .ok_or_else(|| NodeError::parameter("view.eye", "must differ from the target"))?;
+        let right: Vec3 =
+            [self.up, Vec3::NEG_Z, Vec3::Y].iter().find_map(|up| away.cross(*up).try_normalize()).unwrap_or(Vec3::X);
+        Ok([right, right.cross(away), away])
+    }
+}
+
+impl Rectangle {
+    fn corners(&self) -> Vec<Vec2> {
+        [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]
+            .map(|corner| self.center + Vec2::from(corner) * self.size)
+            .into()
+    }
+}
+
+impl Ellipse {
+    fn corners(&self, sides: u32) -> Vec<Vec2> {
+        let point =
+            |index: u32| self.center + math::circle_point(f64::from(index) / f64::from(sides)) * self.size / 2.0;
+        (0..sides).map(point).collect()
+    }
+}
+
+impl Lasso {
+    /// A Catmull-Rom spline, with this many sides from each point to the next.
+    fn corners(&self, sides: u32) -> Vec<Vec2> {
+        let points: &[Vec2] = &self.points;
+        let span = |start: usize| {
+            let [a, b, c, d] = [points.len() - 1, 0, 1, 2].map(|step: usize| points[(start + step) % points.len()]);
+            (0..sides).map(move |step: u32| {
+                let t: f32 = step as f32 / sides as f32;
+                b + (c - a + (2.0 * a - 5.0 * b + 4.0 * c - d + (3.0 * (b - c) + d - a) * t) * t) * t / 2.0
+            })
+        };
+        (0..points.len()).flat_map(span).collect()
+    }
+}
+
+/// The outline of a volume that is drawn in a view, with about `segments` in a whole turn, and that view.
+#[cfg(feature = "solids")]
+pub(crate) fn picture_of(shape: &crate::select::Shape, segments: u32) -> Option<(Vec<Vec2>, &View)> {
+    (shape.get().map(|own: &Rectangle| (own.corners(), &own.view)))
+        .or_else(|| shape.get().map(|own: &Ellipse| (own.corners(segments), &own.view)))
+        .or_else(|| {
+            shape.get().map(|own: &Lasso| (own.corners(segments.div_ceil(own.points.len().max(1) as u32)), &own.view))
+        })
+        .or_else(|| shape.get().map(|own: &Polyline| (own.points.clone(), &own.view)))
+}
+
 impl Volume for Rectangle {
     const NAME: &'static str = "Rectangle";
 
     fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
-        let corners = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]
-            .map(|corner| self.center + Vec2::from(corner) * self.size);
-        Ok(Box::new(Outline::new(&corners, &self.view)?))
+        Ok(Box::new(Outline::new(&self.corners(), &self.view)?))
     }
 }
 
@@ -85,10 +137,7 @@ impl Volume for Ellipse {
     const NAME: &'static str = "Ellipse";
 
     fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
-        let point = |index: u32| {
-            self.center + math::circle_point(f64::from(index) / f64::from(ELLIPSE_SIDES)) * self.size / 2.0
-        };
-        Ok(Box::new(Outline::new(&(0..ELLIPSE_SIDES).map(point).collect::<Vec<Vec2>>(), &self.view)?))
+        Ok(Box::new(Outline::new(&self.corners(ELLIPSE_SIDES), &self.view)?))
     }
 }
 
@@ -96,15 +145,8 @@ impl Volume for Lasso {
     const NAME: &'static str = "Lasso";
 
     fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
-        let points: &[Vec2] = enough(&self.points)?;
-        let span = |start: usize| {
-            let [a, b, c, d] = [points.len() - 1, 0, 1, 2].map(|step: usize| points[(start + step) % points.len()]);
-            (0..SPAN_SIDES).map(move |step: u32| {
-                let t: f32 = step as f32 / SPAN_SIDES as f32;
-                b + (c - a + (2.0 * a - 5.0 * b + 4.0 * c - d + (3.0 * (b - c) + d - a) * t) * t) * t / 2.0
-            })
-        };
-        Ok(Box::new(Outline::new(&(0..points.len()).flat_map(span).collect::<Vec<Vec2>>(), &self.view)?))
+        enough(&self.points)?;
+        Ok(Box::new(Outline::new(&self.corners(SPAN_SIDES), &self.view)?))
     }
 }
 

@@ -1,0 +1,12 @@
+//! Laying a mesh flat in the unit square, and baking images for it.
+
+mod bake;
+mod baker;
+mod charts;
+mod flatten;
+mod pack;
+mod texels;
+mod unwrap;
+
+pub(crate) use bake::{BakeOptions, bake_material, bake_texture};
+pub(crate) use unwrap::unwrap;

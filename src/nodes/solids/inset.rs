@@ -1,0 +1,30 @@
+use bevy::ecs::component::Component;
+
+use crate::mesh::Domain;
+use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, solid};
+
+parameters! {
+    /// Draws the selected faces in from their rim by a distance, and fills the gap with a ring of faces. They stay selected.
+    ///
+    /// Where there is no room for the distance, it is less, with a warning.
+    #[derive(Component)]
+    pub struct Inset {
+        /// How far. An expression is worked out for each face.
+        distance: f32 = 0.1 => Bounds::NOT_NEGATIVE.varying(),
+        /// Whether each face gets a ring of its own.
+        each_face: bool = false,
+    }
+}
+
+impl KilnNode for Inset {
+    type Output = Geometry;
+    const NAME: &'static str = "Inset";
+    const CATEGORY: &'static str = "Solids";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        cx.modify(|mesh| {
+            solid::inset(mesh, &cx.varying("distance", self.distance, mesh, Domain::Face)?, self.each_face, cx.job())
+        })
+    }
+}

@@ -1,0 +1,24 @@
+use bevy::ecs::component::Component;
+
+use crate::graph::Nested;
+use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// The steps before it, evaluated at another detail. Whatever else uses them gets them as they are.
+    #[derive(Component)]
+    pub struct AtDetail {
+        /// The factor on the detail.
+        factor: f32 = 2.0 => Bounds::POSITIVE,
+    }
+}
+
+impl KilnNode for AtDetail {
+    type Output = Nested;
+    const NAME: &'static str = "AtDetail";
+    const CATEGORY: &'static str = "Structure";
+    const INPUTS: &'static [Port] = &[Port::MESH_AS_BODY];
+
+    fn evaluate(&self, _: &Context) -> Result<Nested, NodeError> {
+        Ok(Nested::at_detail(self.factor))
+    }
+}

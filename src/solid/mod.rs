@@ -1,0 +1,43 @@
+//! Solids, and what makes a mesh ready for a game: booleans, bevels, shells, fusing and decimation.
+
+mod bevel;
+#[cfg(feature = "solids")]
+mod boolean;
+mod decimate;
+mod fuse;
+#[cfg(feature = "solids")]
+mod hull;
+mod inset;
+mod margin;
+#[cfg(feature = "solids")]
+mod reassemble;
+mod thicken;
+#[cfg(feature = "solids")]
+mod volumes;
+
+use bevy::reflect::Reflect;
+
+pub(crate) use self::bevel::{BevelOptions, bevel};
+#[cfg(feature = "solids")]
+pub(crate) use self::boolean::{boolean, check_closed};
+pub(crate) use self::decimate::{Goal, decimate};
+pub(crate) use self::fuse::{FuseOptions, fuse};
+#[cfg(feature = "solids")]
+pub(crate) use self::hull::{convex_hull, hull_of};
+pub(crate) use self::inset::inset;
+pub(crate) use self::thicken::thicken;
+#[cfg(feature = "solids")]
+pub(crate) use self::volumes::mesh_of;
+
+/// How solids are combined.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum BooleanOp {
+    /// What is inside any of them.
+    Union,
+    /// What is inside the first and in none of the others.
+    #[default]
+    Difference,
+    /// What is inside all of them.
+    Intersection,
+}
