@@ -1,4 +1,5 @@
-//! Twelve models made of generators, selections and modifiers, each from a file in `assets/graphs`.
+//! Twelve models made of generators, selections and modifiers, each from a file in `assets/graphs`. With `--kit`, it
+//! shows those of `assets/kit`.
 //!
 //! Pick one to see it close up and to change its parameters. `--model NAME` starts with that one,
 //! and `--screenshot FILE` saves a picture and exits.
@@ -12,7 +13,24 @@ use bevy_kiln::prelude::*;
 use common::controls;
 
 /// Each model, and the degrees by which it is tilted towards the camera and turned.
-const MODELS: [(&str, f32, f32); 12] = [
+type Shelf = [(&'static str, f32, f32); 12];
+
+const KIT: Shelf = [
+    ("house", 14.0, -30.0),
+    ("tree", 5.0, 0.0),
+    ("cliff", 16.0, -15.0),
+    ("wall", 12.0, -40.0),
+    ("fence", 18.0, 35.0),
+    ("bridge", 20.0, 40.0),
+    ("road", 50.0, 0.0),
+    ("terrain", 35.0, 20.0),
+    ("stairs", 15.0, -20.0),
+    ("crate", 22.0, 30.0),
+    ("vase", 12.0, 10.0),
+    ("rope", 5.0, 0.0),
+];
+
+const MODELS: Shelf = [
     ("cog", 50.0, 0.0),
     ("cookie", 55.0, 20.0),
     ("turbine", 8.0, -28.0),
@@ -31,11 +49,16 @@ const MODELS: [(&str, f32, f32); 12] = [
 #[derive(Resource, PartialEq)]
 struct Chosen(Option<usize>);
 
+/// The folder of the models that are shown, and those models.
+fn shelf() -> (&'static str, Shelf) {
+    if std::env::args().any(|argument: String| argument == "--kit") { ("kit", KIT) } else { ("graphs", MODELS) }
+}
+
 fn main() -> AppExit {
     let wanted: Option<String> = common::argument("--model");
-    let chosen: Option<usize> = MODELS.iter().position(|&(name, ..)| wanted.as_deref() == Some(name));
+    let chosen: Option<usize> = shelf().1.iter().position(|&(name, ..)| wanted.as_deref() == Some(name));
     if let (Some(name), None) = (wanted, chosen) {
-        eprintln!("There is no model `{name}`. Try one of: {}", MODELS.map(|(name, ..)| name).join(", "));
+        eprintln!("There is no model `{name}`. Try one of: {}", shelf().1.map(|(name, ..)| name).join(", "));
         return AppExit::error();
     }
     common::app("gallery")
@@ -57,19 +80,19 @@ fn lay_out(
 ) {
     shown.iter().for_each(|model| commands.entity(model).despawn());
     for (index, (name, tilt, turn)) in
-        MODELS.into_iter().enumerate().filter(|&(index, _)| chosen.0.is_none_or(|only| only == index))
+        shelf().1.into_iter().enumerate().filter(|&(index, _)| chosen.0.is_none_or(|only| only == index))
     {
         let cell = Vec3::new((index % 4) as f32 - 1.5, 1.0 - (index / 4) as f32, 0.0);
         let (place, size) =
             if chosen.0.is_some() { (Vec3::ZERO, 6.2) } else { (cell * Vec3::new(2.5, 2.3, 0.0), 2.05) };
         let rotation: Quat = Quat::from_euler(EulerRot::XYZ, tilt.to_radians(), turn.to_radians(), 0.0);
-        commands.spawn((Name::new(name), Procedural::new(assets.load(format!("graphs/{name}.kiln.ron"))))).observe(
-            move |ready: On<ProceduralReady>, mut models: Query<(&ProceduralOutput, &mut Transform)>| {
+        commands
+            .spawn((Name::new(name), Procedural::new(assets.load(format!("{}/{name}.kiln.ron", shelf().0)))))
+            .observe(move |ready: On<ProceduralReady>, mut models: Query<(&ProceduralOutput, &mut Transform)>| {
                 if let Ok((output, mut transform)) = models.get_mut(ready.entity) {
                     *transform = common::fitted(output, rotation, place, size);
                 }
-            },
-        );
+            });
     }
 }
 
@@ -82,7 +105,7 @@ fn panel(
     egui::Window::new("Gallery").resizable(false).default_width(200.0).show(contexts.ctx_mut()?, |ui| {
         let mut choice: Option<usize> = chosen.0;
         ui.selectable_value(&mut choice, None, "all");
-        for (index, (name, ..)) in MODELS.into_iter().enumerate() {
+        for (index, (name, ..)) in shelf().1.into_iter().enumerate() {
             ui.selectable_value(&mut choice, Some(index), name.replace('_', " "));
         }
         chosen.set_if_neq(Chosen(choice));
