@@ -121,7 +121,7 @@ impl<'a> Baker<'a> {
         let batches = parallel::map_for(self.job, count.div_ceil(BATCH), 1, |index: usize| Some(batch(index)))?;
         let batches: Vec<Vec<[[u8; 4]; N]>> = batches.into_iter().flatten().collect::<Result<_, NodeError>>()?;
         if texels.lost > TOLERATED {
-            self.job.warn("the UVs overlap or leave the unit square, so faces share pixels; put `Unwrap` before this");
+            self.job.warn("the UVs overlap or leave the unit square, so faces share pixels; put `SelectAll` and `Unwrap` before this");
         }
         if missed.into_inner() as f32 > TOLERATED * count as f32 {
             self.job.warn("the detailed mesh is further away than `reach` in places, where its nearest point is used");

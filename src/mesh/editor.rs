@@ -175,8 +175,11 @@ pub(crate) trait TriangleEditor {
             return false;
         }
         let around: SmallVec<[u32; 16]> = self.spokes(gone).map(|(neighbour, _)| neighbour).collect();
-        let shared = self.spokes(self.from(edge) ^ self.to(edge) ^ gone).filter(|(other, _)| around.contains(other));
-        shared.count() == self.sides(edge).count()
+        let kept: u32 = self.from(edge) ^ self.to(edge) ^ gone;
+        // Two polygons can have the same diagonal, which then joins its ends twice.
+        let is_doubled: bool = around.iter().filter(|&&own| own == kept).count() > 1
+            || (self.twin(edge) != NONE && self.apex(edge) == self.apex(self.twin(edge)));
+        !is_doubled && self.spokes(kept).filter(|(other, _)| around.contains(other)).count() == self.sides(edge).count()
     }
 
     /// Merges `gone`, an end of `edge`, into the other end, and returns that.

@@ -24,8 +24,9 @@ impl Foot {
     /// The point of a triangle that is nearest to `point`, and the shares of `point` itself, which may be below 0.
     #[inline]
     pub fn on(mesh: &PolyMesh, corners: [u32; 3], point: Vec3) -> (Self, Vec3) {
-        let ends: [Vec3; 3] = corners.map(|corner: u32| mesh.corner_position(corner as usize));
-        let [a, b, c] = ends.map(|own: Vec3| own - point);
+        let position = |at: usize| mesh.corner_position(corners[at] as usize);
+        let ends: [Vec3; 3] = [position(0), position(1), position(2)];
+        let (a, b, c) = (ends[0] - point, ends[1] - point, ends[2] - point);
         let normal: Vec3 = (b - a).cross(c - a);
         let areas = Vec3::new(b.cross(c).dot(normal), c.cross(a).dot(normal), a.cross(b).dot(normal));
         let free: Vec3 = Some(areas / areas.element_sum()).filter(|own| own.is_finite()).unwrap_or(Vec3::NEG_ONE);
@@ -39,7 +40,14 @@ impl Foot {
         let is_below: bool = free.min_element() >= -1e-5;
         let shares: Vec3 = match is_below {
             true => free.max(Vec3::ZERO),
-            false => (0..3).map(on_side).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1,
+            false => {
+                (0..3)
+                    .filter(|&side| free[(side + 2) % 3] < 0.0)
+                    .map(on_side)
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+                    .unwrap_or_default()
+                    .1
+            }
         };
         (Self { corners, shares, position: at(shares), is_below }, free)
     }
@@ -74,7 +82,8 @@ impl<'a> Walker<'a> {
         let (mut first, mut entry, mut patience): (u32, u32, u32) = (self.starts[corner], NONE, PATIENCE);
         let mut best: Option<(f32, Foot)> = None;
         loop {
-            let corners: [u32; 3] = [0, 1, 2].map(|at: u32| self.triangles.edges[(first + at) as usize].tag);
+            let halves = &self.triangles.edges[first as usize..][..3];
+            let corners: [u32; 3] = [halves[0].tag, halves[1].tag, halves[2].tag];
             let (foot, shares) = Foot::on(self.mesh, corners, point);
             let gap: f32 = foot.position.distance_squared(point);
             let (least, nearest): (f32, Foot) = match best {

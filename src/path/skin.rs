@@ -68,14 +68,14 @@ impl Skin {
             filled_by_row(along.gaps(), width, |ring: usize, column: usize| {
                 let (next_ring, next) =
                     (if ring + 1 == rings { 0 } else { ring + 1 }, if column + 1 == columns { 0 } else { column + 1 });
-                [(ring, column), (ring, next), (next_ring, next), (next_ring, column)]
-                    .map(|(ring, at)| (ring * columns + at) as u32)
+                let vertex = |ring: usize, at: usize| (ring * columns + at) as u32;
+                [vertex(ring, column), vertex(ring, next), vertex(next_ring, next), vertex(next_ring, column)]
             })
         };
         let uvs = || {
             filled_by_row(along.gaps(), width, |ring: usize, column: usize| {
-                [(0, 0), (1, 0), (1, 1), (0, 1)]
-                    .map(|(u, v)| Vec2::new(around.coordinates[column + u], -along.coordinates[ring + v]))
+                let uv = |u: usize, v: usize| Vec2::new(around.coordinates[column + u], -along.coordinates[ring + v]);
+                [uv(0, 0), uv(1, 0), uv(1, 1), uv(0, 1)]
             })
         };
         let group = |ring: usize, column: usize| down[ring].wrapping_mul(stride).wrapping_add(across[column] + 1);

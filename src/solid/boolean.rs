@@ -10,6 +10,7 @@ use manifold_rust::manifold::Manifold;
 use manifold_rust::types::{self, BooleanEngine, MeshGLP, OpType, WindingRule};
 
 use super::BooleanOp;
+use super::crossing::is_plainly_untangled;
 use super::reassemble::reassemble;
 use crate::base::{Job, Limits, NodeError, math, parallel};
 use crate::mesh::{BoxTree, PolyMesh, Topology};
@@ -96,7 +97,8 @@ impl Kernel<'_> {
         let import = |own: &[usize], is_tangled: bool| {
             let solid: Manifold = self.import(own.iter().flat_map(|&part: &usize| parts[part]));
             self.check_work(&solid, &solid)?;
-            self.checked(match is_tangled || solid.has_self_intersections() {
+            let crosses_itself = || !is_plainly_untangled(solid.as_impl(), self.job) && solid.has_self_intersections();
+            self.checked(match is_tangled || crosses_itself() {
                 true => solid.rebuild_solid_with_token(WindingRule::Positive, Some(&self.token)),
                 false => solid,
             })

@@ -7,7 +7,7 @@ use manifold_rust::linalg;
 use manifold_rust::manifold::Manifold;
 
 use crate::base::NodeError;
-use crate::mesh::{MeshBuilder, MeshEdit, PolyMesh};
+use crate::mesh::{MeshBuilder, MeshEdit, PolyMesh, Selection};
 
 /// The hull of some points, as flat triangles.
 pub(crate) fn hull_of(points: &[Vec3]) -> Result<PolyMesh, NodeError> {
@@ -30,13 +30,12 @@ pub(crate) fn hull_of(points: &[Vec3]) -> Result<PolyMesh, NodeError> {
     Ok(builder.build()?)
 }
 
-/// The hull of the selected vertices, which keep their attributes. It has no UVs.
+/// The hull of the vertices, which keep their attributes. It has no UVs.
 pub(crate) fn convex_hull(mesh: &PolyMesh) -> Result<PolyMesh, NodeError> {
-    let selected = || (0..mesh.positions().len()).filter(|&vertex| mesh.selection().has_vertex(vertex));
-    let hull: PolyMesh = hull_of(&Vec::from_iter(selected().map(|vertex: usize| mesh.positions()[vertex])))?;
+    let hull: PolyMesh = hull_of(mesh.positions())?;
     let bits = |point: Vec3| (point + 0.0).to_array().map(f32::to_bits);
     let mut olds: HashMap<[u32; 3], usize> = hull.positions().iter().map(|&own: &Vec3| (bits(own), 0)).collect();
-    selected().for_each(|vertex: usize| _ = olds.get_mut(&bits(mesh.positions()[vertex])).map(|own| *own = vertex));
+    mesh.positions().iter().enumerate().for_each(|(vertex, &at)| _ = olds.get_mut(&bits(at)).map(|own| *own = vertex));
 
     let (mut edit, corners): (MeshEdit, Vec<u32>) = (MeshEdit::new(mesh), mesh.topology().first_corners());
     for face in 0..hull.topology().face_count() {
@@ -45,10 +44,10 @@ pub(crate) fn convex_hull(mesh: &PolyMesh) -> Result<PolyMesh, NodeError> {
         let like: usize = mesh.topology().face(corners[old(3 * face)] as usize);
         let face: usize = edit.face(like, own);
         edit.set_smooth_group(face, PolyMesh::FLAT);
-        edit.select_face(face, true);
     }
     let mut result: PolyMesh = edit.finish_repaired();
     result.clear_normals();
     result.clear_uvs();
+    result.set_selection(Selection::ALL);
     Ok(result)
 }

@@ -3,6 +3,8 @@
 mod bevel;
 #[cfg(feature = "solids")]
 mod boolean;
+#[cfg(feature = "solids")]
+mod crossing;
 mod decimate;
 mod fuse;
 #[cfg(feature = "solids")]

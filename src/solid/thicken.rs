@@ -2,25 +2,23 @@
 
 use bevy::math::{Vec2, Vec3};
 
-use crate::base::{Limits, NodeError};
+use crate::base::{Job, NodeError};
 use crate::mesh::{MeshEdit, PolyMesh, Selection, Topology};
 use crate::modify;
 use crate::varying::Varying;
 
 /// Replaces the selected faces by a closed shell. `distance` has a value for each vertex, and the share `behind` of it
 /// lies against the normals.
-pub(crate) fn thicken(
-    mesh: &PolyMesh,
-    distance: &Varying<f32>,
-    behind: f32,
-    limits: &Limits,
-) -> Result<PolyMesh, NodeError> {
+pub(crate) fn thicken(mesh: &PolyMesh, distance: &Varying<f32>, behind: f32, job: &Job) -> Result<PolyMesh, NodeError> {
     let (topology, selection): (&Topology, &Selection) = (mesh.topology(), mesh.selection());
     if mesh.selected_faces().next().is_none() {
+        if !mesh.is_empty() {
+            job.warn("no face is selected, so it does nothing; put `SelectAll` before this");
+        }
         return Ok(mesh.clone());
     }
     let rim: Vec<usize> = (0..topology.corner_count()).filter(|&edge| selection.is_rim(topology, edge)).collect();
-    limits.check_mesh(
+    job.limits().check_mesh(
         2 * (topology.vertex_count() + rim.len()) as u64,
         (2 * topology.corner_count() + 4 * rim.len()) as u64,
     )?;
@@ -40,6 +38,18 @@ pub(crate) fn thicken(
         edit.vertex(front, 1.0);
     }
     let at = |corner: usize, side: usize| (backs[fans[corner]] + side, corner);
+    let moved: &[Vec3] = edit.positions_mut();
+    let is_reversed = |edge: usize| {
+        let (end, along) =
+            (topology.next(edge), mesh.corner_position(topology.next(edge)) - mesh.corner_position(edge));
+        (0..2).any(|side: usize| (moved[at(end, side).0] - moved[at(edge, side).0]).dot(along) < 0.0)
+    };
+    if let Some(edge) = (0..fans.len()).find(|&edge| is_selected(edge) && is_reversed(edge)) {
+        job.warn(format!(
+            "there is no room for that thickness in a hollow, so the shell folds at {}",
+            mesh.corner_position(edge)
+        ));
+    }
     for face in 0..topology.face_count() {
         match selection.has_face(face) {
             true => edit.face(face, topology.corners(face).map(|corner: usize| at(corner, 1))),

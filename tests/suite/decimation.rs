@@ -19,9 +19,11 @@ fn a_sphere_and_a_torus_keep_their_shape_and_topology() {
         game.warnings(r#""main": [Torus(), Decimate(triangles: 1), Output()]"#).concat(),
         "fewer cannot keep",
     );
-    let cube = game.written("Cube(segments: 12), Decimate(triangles: 12)");
-    assert_eq!(cube.topology().triangle_count(), 12);
-    assert_near(cube.volume(), 1.0, 1e-6);
+    for segments in [3, 8, 12] {
+        let cube = game.written(&format!("Cube(segments: {segments}), Decimate(triangles: 12)"));
+        assert_eq!(cube.topology().triangle_count(), 12);
+        assert_near(cube.volume(), 1.0, 1e-6);
+    }
 }
 
 #[test]

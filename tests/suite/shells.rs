@@ -37,7 +37,7 @@ fn a_hull_wraps_a_mesh_its_copies_or_points_and_can_be_a_collider() {
     for (steps, volume) in [
         (row, 4.0),
         ("PointGrid(counts: (3, 4, 2))", 6.0),
-        ("Cube(segments: 5), Boolean(volumes: [(shape: Cylinder(radius: 0.2, height: 2))]), SelectAll()", 1.0),
+        ("Cube(segments: 5), Boolean(volumes: [(shape: Cylinder(radius: 0.2, height: 2))])", 1.0),
     ] {
         let mesh = game.written_with(r#""box": [Cube()],"#, &format!("{steps}, ConvexHull()"));
         assert_solid(&mesh, 0);
@@ -112,6 +112,11 @@ fn every_public_model_goes_through_each_node_for_solids() {
         let coarse = || import().then(nodes::Decimate::default().triangles(2000_u32));
         let decimated = game.model(coarse());
         assert!(decimated.topology().triangle_count() <= 2000 && shape(&decimated) == shape(&source), "{name}");
+        assert_eq!(
+            shape(&game.model(import().then(nodes::Decimate::default().triangles(200_u32)))),
+            shape(&source),
+            "{name}"
+        );
         assert_eq!(shape(&game.model(coarse().then(nodes::Bevel::default().width(reach)))), shape(&source), "{name}");
         let (used, stretch) =
             crate::atlases::measure_atlas(&game.model(coarse().then(nodes::Unwrap::default())), &name);
@@ -125,5 +130,17 @@ fn every_public_model_goes_through_each_node_for_solids() {
             let mesh = game.model(solid);
             assert!(mesh.topology().is_closed() && mesh.volume() > 0.0, "{name}");
         }
+    }
+}
+
+#[test]
+fn a_step_that_does_nothing_or_folds_says_so() {
+    let mut game = Game::new();
+    for (steps, warning) in [
+        ("Cube(), SelectByNormal(), Delete(), Thicken()", "put `SelectAll`"),
+        ("Sphere(), Boolean(volumes: [(shape: Box(center: (1, 0, 0)))]), Decimate(triangles: 100)", "put `SelectAll`"),
+        ("Cube(), Thicken(distance: -0.7)", "the shell folds"),
+    ] {
+        assert_contains(game.warnings(&format!(r#""main": [{steps}, Output()]"#)).concat(), warning);
     }
 }

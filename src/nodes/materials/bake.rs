@@ -37,6 +37,13 @@ impl KilnNode for Bake {
         if coarse.mesh.is_empty() {
             return Ok(coarse);
         }
+        if cx.optional::<Geometry>("detailed").is_none()
+            && coarse.materials.iter().flatten().any(|own| own.maps().next().is_some())
+        {
+            cx.job().warn(
+                "its own maps are read by its present UVs; link the mesh as it was before `Unwrap` to `detailed`",
+            );
+        }
         let detailed: Geometry = cx.optional("detailed").unwrap_or(&coarse).realized(cx.job().limits())?;
         let options = BakeOptions {
             resolution: self.resolution,

@@ -12,7 +12,7 @@ parameters! {
     pub struct Bevel {
         /// How far it reaches along each of an edge's two faces. An expression is worked out for each edge, and 0 leaves that alone.
         width: f32 = 0.05 => Bounds::NOT_NEGATIVE.varying(),
-        /// The faces across it. With 1, it is a chamfer.
+        /// The faces across it. With 1, it is a chamfer, which looks flat unless it is `smooth`.
         segments: u32 = 3 => Bounds::resolution(1),
         /// The degrees by which an edge must bend.
         angle: f32 = 30.0 => Bounds::between(0.0, 180.0),

@@ -3,7 +3,7 @@ use bevy::ecs::component::Component;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Replaces the mesh by the convex hull of its selected vertices and its copies, or if it has no faces, of its points.
+    /// Replaces the mesh by the convex hull of all of it and its copies, or if it has no faces, of its points.
     ///
     /// The hull is shaded flat, and has no UVs.
     #[derive(Component)]

@@ -12,6 +12,7 @@ parameters! {
         /// The most triangles that may be left.
         triangles: u32 = 1000 => Bounds::resolution(0),
         /// Roughly how far the surface may move, unless it is 0. It then stops there, even with more triangles left.
+        /// Set `triangles` to 0 to go by this alone.
         error: f32 = 0.0 => Bounds::NOT_NEGATIVE,
     }
 }

@@ -6,7 +6,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, so
 parameters! {
     /// Replaces the selected faces by a closed shell of even thickness, which is then selected.
     ///
-    /// It does not keep the shell from crossing itself. A `Boolean` after it merges what overlaps.
+    /// It warns where the shell folds, but not where distant parts of it cross. A `Boolean` after it merges those.
     #[derive(Component)]
     pub struct Thicken {
         /// The thickness, on the side of the normals. Below 0, it is on the other.
@@ -25,12 +25,7 @@ impl KilnNode for Thicken {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let behind: f32 = if self.centered { 0.5 } else { 0.0 };
         cx.modify(|mesh| {
-            solid::thicken(
-                mesh,
-                &cx.varying("distance", self.distance, mesh, Domain::Vertex)?,
-                behind,
-                cx.job().limits(),
-            )
+            solid::thicken(mesh, &cx.varying("distance", self.distance, mesh, Domain::Vertex)?, behind, cx.job())
         })
     }
 }

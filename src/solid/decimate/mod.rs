@@ -50,6 +50,18 @@ enum Care {
     Topology,
 }
 
+/// The care, and the error as a share of the size, with which it goes on while there are too many triangles. Seams give
+/// way before whole parts do.
+const STAGES: [(Care, f32); 7] = [
+    (Care::Junctions, 0.04),
+    (Care::Seams, 0.04),
+    (Care::Folds, 0.02),
+    (Care::Seams, 0.1),
+    (Care::Folds, 0.1),
+    (Care::Folds, f32::INFINITY),
+    (Care::Topology, f32::INFINITY),
+];
+
 /// One way to collapse an edge.
 struct Collapse {
     gone: u32,
@@ -75,43 +87,64 @@ const LOCKED: u8 = u8::MAX;
 
 /// Decimates the selected faces. They become triangles.
 pub(crate) fn decimate(mesh: &PolyMesh, goal: Goal, job: &Job) -> Result<PolyMesh, NodeError> {
-    let topology: &Topology = mesh.topology();
-    let count: usize = mesh.selected_faces().map(|face: usize| topology.corners(face).len() - 2).sum();
-    let (low, high) = mesh.bounds().unwrap_or_default();
-    let (middle, size) = (low.midpoint(high), (high - low).max_element().max(f32::MIN_POSITIVE));
-    if count <= goal.triangles {
+    let selected =
+        |mesh: &PolyMesh| mesh.selected_faces().map(|face| mesh.topology().corners(face).len() - 2).sum::<usize>();
+    if selected(mesh) <= goal.triangles {
+        if mesh.topology().triangle_count() > goal.triangles {
+            job.warn("so few faces are selected that it does nothing; put `SelectAll` before this");
+        }
         return Ok(mesh.clone());
     }
-    // An edge that parts only at one end is no seam, or all those at the pole of a sphere would have to stay.
-    let jumps: Vec<bool> = mesh.jumps();
-    let is_seam = |edge: usize| jumps[edge] && topology.twin(edge).is_some_and(|twin: usize| jumps[twin]);
-    let triangles = Triangles::of(mesh, is_seam);
+    let mesh: &PolyMesh = &mesh.triangulated(|face: usize| mesh.selection().has_face(face));
+    let (low, high) = mesh.bounds().unwrap_or_default();
+    let (middle, size) = (low.midpoint(high), (high - low).max_element().max(f32::MIN_POSITIVE));
+    let (seams, wedges) = seams_and_wedges(mesh);
+    let triangles = Triangles::of(mesh, |edge: usize| seams[edge]);
     let walker = Walker::new(mesh, triangles.clone());
     let positions: Vec<Vec3> = mesh.positions().iter().map(|&own: &Vec3| (own - middle) / size).collect();
-    let mut work = Decimator::new(mesh, triangles, positions, &jumps, count);
-    let levels: &[Care] = &[Care::Junctions, Care::Seams, Care::Folds, Care::Topology];
-    for &care in &levels[..if goal.error.is_finite() { 1 } else { 4 }] {
-        if work.count > goal.triangles {
+    let mut work = Decimator::new(mesh, triangles, positions, &wedges, selected(mesh));
+
+    let (bounded, mut worst): ([(Care, f32); 1], (Care, f32)) = ([(Care::Junctions, goal.error / size)], STAGES[0]);
+    for &(care, error) in if goal.error.is_finite() { &bounded[..] } else { &STAGES[..] } {
+        let before: usize = work.count;
+        if before > goal.triangles {
             work.care = care;
-            work.run(Goal { error: goal.error / size, ..goal }, job)?;
+            work.run(Goal { error, ..goal }, job)?;
         }
+        worst = if work.count < before { (worst.0.max(care), worst.1.max(error)) } else { worst };
     }
     if work.count > goal.triangles && !goal.error.is_finite() {
         job.warn(format!(
             "{} triangles are left; fewer cannot keep the parts, handles, holes and unselected faces",
             work.count
         ));
-    } else if work.care > Care::Junctions && (0..jumps.len()).any(is_seam) {
+    } else if worst.0 > Care::Junctions && seams.contains(&true) {
         job.warn(
-            "so few triangles cannot keep every seam, so textures are distorted; `Unwrap` and `Bake` make new ones",
+            "so few triangles cannot keep every seam and every edge between materials; `Bake` can restore the look",
         );
+    } else if worst.1.is_infinite() {
+        job.warn("so few triangles lose much of the shape");
     }
     let place = |vertex: usize| work.has_moved[vertex].then(|| work.positions[vertex] * size + middle);
     Ok(assemble(mesh, &work.triangles, place, &walker))
 }
 
+/// Whether each half-edge is a seam, and for each corner the first of those at its vertex that look the same.
+fn seams_and_wedges(mesh: &PolyMesh) -> (Vec<bool>, Vec<u32>) {
+    let (topology, jumps): (&Topology, Vec<bool>) = (mesh.topology(), mesh.jumps());
+    let mut counts: Vec<u32> = vec![0; topology.vertex_count()];
+    jumps.iter().enumerate().for_each(|(edge, &own)| counts[topology.vertex(edge)] += u32::from(own));
+    // At a pole every edge parts, but only at that end. As seams, they would all have to stay.
+    let parts = |edge: usize, twin: usize| jumps[edge] && (jumps[twin] || counts[topology.vertex(edge)] <= 4);
+    let is_seam = |edge: usize| topology.twin(edge).is_some_and(|twin: usize| parts(edge, twin) || parts(twin, edge));
+    let seams: Vec<bool> = (0..jumps.len()).map(is_seam).collect();
+    let wedges =
+        topology.fans_by_ends(|edge: usize, twin: usize| [edge, twin].map(|own: usize| !seams[own] && !jumps[own]));
+    (seams, wedges.into_firsts())
+}
+
 impl Decimator {
-    fn new(mesh: &PolyMesh, mut triangles: Triangles, positions: Vec<Vec3>, jumps: &[bool], count: usize) -> Self {
+    fn new(mesh: &PolyMesh, mut triangles: Triangles, positions: Vec<Vec3>, wedges: &[u32], count: usize) -> Self {
         let topology: &Topology = mesh.topology();
         let (mut quadrics, mut lines) = (vec![Quadric::default(); positions.len()], vec![0_u8; positions.len()]);
         for halves in triangles.edges.chunks_exact(3) {
@@ -140,8 +173,6 @@ impl Decimator {
         let others = (0..topology.face_count()).filter(|&face| !mesh.selection().has_face(face));
         others.flat_map(|face: usize| topology.face_vertices(face)).for_each(|vertex: usize| lines[vertex] = LOCKED);
         // The corners between two seams go by one name, so that a collapse can tell which side of a seam each is on.
-        let wedges: Vec<u32> =
-            topology.fans_by_ends(|edge: usize, twin: usize| [!jumps[edge], !jumps[twin]]).into_firsts();
         triangles.edges.iter_mut().for_each(|half| half.tag = wedges[half.tag as usize]);
         Self {
             triangles,
