@@ -280,6 +280,7 @@ pub(super) fn status(ui: &mut egui::Ui, frame: &mut Frame) {
             (Err(reason), _) => ui.colored_label(REFUSAL, reason),
             (Ok(news), _) if !news.is_empty() => ui.label(news),
             (_, Some(failure)) => ui.colored_label(REFUSAL, failure),
+            _ if frame.session.tool == Tool::Path => ui.weak(hint),
             _ => ui.weak(format!("{hint} Shift adds, Ctrl removes, both intersect, Alt inverts. The right button orbits, and the middle one pans.")),
         };
     });

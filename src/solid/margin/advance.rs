@@ -224,7 +224,9 @@ impl<'a> Front<'a> {
     }
 
     fn mend(&mut self, triangle: u32, shrunk: Option<u32>) -> bool {
-        if let Some(edge) = shrunk {
+        if (0..3).any(|at: u32| self.is_vanishing(self.triangles.from(3 * triangle + at))) {
+            return false;
+        } else if let Some(edge) = shrunk {
             return self.merge(edge);
         }
         let mut edges: [u32; 3] = [0, 1, 2].map(|at: u32| 3 * triangle + at);
@@ -239,6 +241,16 @@ impl<'a> Front<'a> {
             || self.flip(edges[2])
             || self.remove(apex)
             || (is_short && self.merge(edges[0]))
+    }
+
+    /// Whether the whole outline that a point is on has shrunk to that point, as a circle does all at once.
+    fn is_vanishing(&self, point: u32) -> bool {
+        let (mesh, own) = (&self.triangles, self.motion(point));
+        let following = |&from: &u32| Some(mesh.to(mesh.hub(from).edge)).filter(|&to| to != point);
+        let is_near = |other: u32| {
+            self.motion(other).at(self.time).distance(own.at(self.time)) < 0.05 * self.time * own.step.length()
+        };
+        mesh.hub(point).on_border && std::iter::successors(Some(point), following).take(2000).all(is_near)
     }
 
     fn flip(&mut self, edge: u32) -> bool {
