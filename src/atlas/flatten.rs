@@ -111,7 +111,7 @@ pub(super) fn flatten(mesh: &PolyMesh, faces: &[usize], job: &Job) -> Option<Cha
     if faces.len() == 1 && !is_fit {
         let on_circle = |at: usize| crate::base::math::circle_point(at as f64 / chart.corners.len() as f64).as_dvec2();
         chart.points = (0..chart.points.len()).map(on_circle).collect();
-    } else if faces.len() > 1 && (!is_fit || planar::crosses(&chart.points, &chart.outline)) {
+    } else if faces.len() > 1 && (!is_fit || planar::crosses(&chart.points, &chart.outline) || covers_itself(&chart)) {
         return None;
     }
     let flat: f64 = chart.outline.iter().map(|&[from, to]| chart.points[from].perp_dot(chart.points[to]) / 2.0).sum();
@@ -167,4 +167,17 @@ fn relax(triangles: &[Triangle], points: &mut [DVec2]) {
         }
         before = now;
     }
+}
+
+/// Whether what lies just outside the outline is inside it too. That happens with no crossing where a lobe hangs on by
+/// one point. Of a long outline, some sides are tried.
+fn covers_itself(Chart { points, outline, area, .. }: &Chart) -> bool {
+    let sides = || outline.iter().map(|ends: &[usize; 2]| (points[ends[0]], points[ends[1]]));
+    let winding = |at: DVec2| {
+        let passing = sides().filter(|(from, to)| (from.y > at.y) != (to.y > at.y));
+        let on_right = passing.filter(|&(from, to)| ((to - from).perp_dot(at - from) > 0.0) == (to.y > from.y));
+        on_right.map(|(from, to)| if to.y > from.y { 1 } else { -1 }).sum::<i32>()
+    };
+    let tried = sides().filter(|(from, to)| from.distance_squared(*to) > 1e-8 * area).step_by(outline.len() / 512 + 1);
+    tried.map(|(from, to)| from.midpoint(to) - (to - from).perp() * 1e-4).any(|beside: DVec2| winding(beside) != 0)
 }
