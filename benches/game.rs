@@ -1,6 +1,7 @@
 //! What the plugin costs a running game, in a headless `App` at 60 frames a second.
 //!
-//! `cargo bench --no-default-features --features cli --bench game`, and then `frames`, `fairness` or `hidden` for one table.
+//! `cargo bench --no-default-features --features cli --bench game`, and then `frames`, `fairness`, `animation` or `crowds`
+//! for one table. The last two need the `render` feature too.
 
 use std::time::{Duration, Instant};
 
@@ -166,18 +167,15 @@ fn processor_time() -> f64 {
     counts.filter_map(|own: String| own.split(' ').next()?.parse::<f64>().ok()).sum::<f64>() / 1e6
 }
 
-#[cfg(not(feature = "render"))]
-fn hidden_animation() {
-    println!("\nOnly with the `render` feature can an animation be hidden.");
-}
-
 #[cfg(feature = "render")]
-fn hidden_animation() {
+fn animation() {
     println!("\n| `sea` is | processor ms a frame, whole app |\n|---|---|");
-    for (case, visibility) in [("absent", None), ("hidden", Some(Visibility::Hidden)), ("shown", Some(default()))] {
+    for case in ["absent", "hidden", "shown", "shown, on the GPU"] {
         let mut app: App = game(default());
-        let sea: Option<(Procedural, Visibility)> = visibility.map(|own: Visibility| (graph(&app, "world/sea"), own));
-        app.world_mut().spawn_batch(sea);
+        let mut sea: Procedural = graph(&app, "world/sea");
+        sea.set_gpu_animation(case.ends_with("GPU"));
+        let visibility: Visibility = if case == "hidden" { Visibility::Hidden } else { default() };
+        app.world_mut().spawn_batch((case != "absent").then_some((sea, visibility)));
         run(&mut app, 10);
         let before: f64 = processor_time();
         run(&mut app, 199);
@@ -185,9 +183,37 @@ fn hidden_animation() {
     }
 }
 
+#[cfg(feature = "render")]
+fn crowds() {
+    println!("\n| crowd | frames until it appears | entities | worst frame, ms |\n|---|---|---|---|");
+    let cases: [(&str, fn(&App) -> Procedural); 3] = [
+        ("100,000 pebbles", |app| graph(app, "bench_scatter")),
+        ("the same in batches", |app| graph(app, "bench_scatter").with_batches(50.0)),
+        ("500,000 swaying blades", |app| {
+            graph(app, "world/meadow").with("blades", 500_000).with("size", 100).with_gpu_animation().with_batches(50.0)
+        }),
+    ];
+    for (case, crowd) in cases {
+        let mut app: App = game(default());
+        let crowd: Procedural = crowd(&app);
+        let entity: Entity = app.world_mut().spawn(crowd).id();
+        let frames: usize = frames_until(&mut app, |app: &mut App| is_ready(app, entity));
+        let entities: usize = app.world_mut().query::<&Transform>().iter(app.world()).count();
+        let longest: f64 = app.world().resource::<Frames>().times.iter().map(|time| time.working).fold(0.0, f64::max);
+        println!("| {case} | {frames} | {entities} | {longest:.1} |");
+    }
+}
+
 fn main() {
     let chosen: Option<String> = std::env::args().skip(1).find(|word: &String| !word.starts_with('-'));
-    let tables: [(&str, fn()); 3] = [("frames", frame_times), ("fairness", fairness), ("hidden", hidden_animation)];
+    let tables: &[(&str, fn())] = &[
+        ("frames", frame_times),
+        ("fairness", fairness),
+        #[cfg(feature = "render")]
+        ("animation", animation),
+        #[cfg(feature = "render")]
+        ("crowds", crowds),
+    ];
     tables.iter().filter(|(name, _)| chosen.as_ref().is_none_or(|own| own == name)).for_each(|(_, print)| print());
 }
 

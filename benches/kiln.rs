@@ -14,38 +14,12 @@ const KILN: &str = env!("CARGO_BIN_EXE_kiln");
 const RUNS: usize = 7;
 const GALLERY: &str =
     "cog cookie turbine column windowed_torus dome apple furry_torus planet asteroid aeroplane lighthouse";
-const TEXTURE_WORK: [&str; 3] = ["Material", "OutputImage", "Image"];
+const KIT: &str = "bridge cliff crate fence house road rope stairs terrain tree vase wall";
 
-/// Each modifier, after whatever it needs to have work to do. They act on the upper half of a sphere.
-const MODIFIERS: [&str; 27] = [
-    "Bend(angle: 40",
-    "Copy(count: 1",
-    "Delete(bypass: false",
-    "Detach(bypass: false",
-    "Displace(inputs: { \"texture\": \"noise\" }",
-    "Expand(distance: 0.1",
-    "Extrude(distance: 0.1",
-    "ExtrudeFaces(offset: 0.1",
-    "FlipNormals(bypass: false",
-    "Lattice(moves: [(point: (1, 2, 1), offset: (0, 1, 0))]",
-    "Detach(), SelectAll(), MergeVertices(distance: 0.00001",
-    "Mirror(center: (2, 0, 0)",
-    "Delete(), PlugHoles(bypass: false",
-    "ProjectUvs(projection: Spherical",
-    "Rotate(angle: 40",
-    "Scale(factor: (1, 2, 1)",
-    "Scatter(inputs: { \"instance\": \"cube\" }",
-    "SmoothByAngle(angle: 1",
-    "SmoothGroup(group: 2",
-    "Stretch(size: (2, 2, 2)",
-    "Subdivide(scheme: Linear",
-    "Subdivide(scheme: Butterfly",
-    "Subdivide(scheme: CatmullClark",
-    "Transform(rotation: (0, 40, 0)",
-    "Translate(offset: (0, 1, 0)",
-    "Triangulate(bypass: false",
-    "VertexColor(color: \"#ff0000\"",
-];
+const CASES: &str = include_str!("cases.txt");
+const BALL: &str = r#"Sphere(radial: "sqrt(size)", lateral: "sqrt(size) / 2"),
+    Select(volumes: [(shape: Box(center: (0, 1, 0), size: (4, 2, 4)))], element: Face)"#;
+const RING: &str = r#"StarPath(tips: "size / 2", radius: "size / 300", inner_radius: "size / 300 - 0.02")"#;
 
 struct Measured {
     /// The median time of the nodes that count.
@@ -89,18 +63,15 @@ fn measure(graph: &Path, settings: &[&str], counts: fn(&str) -> bool) -> Measure
 
 fn gallery(scratch: &Path) {
     println!("| model | triangles | ms | packed bytes | GLB bytes |\n|---|---|---|---|---|");
-    for name in GALLERY.split(' ') {
-        let is_modelling = |node: &str| {
-            let kind: &str = node.rsplit('.').next().unwrap_or(node).trim_end_matches(char::is_numeric);
-            !TEXTURE_WORK.contains(&kind)
-        };
-        let Measured { milliseconds, triangles, .. } = measure(&shipped(name), &[], is_modelling);
+    let kit = KIT.split(' ').map(|name: &str| format!("../kit/{name}"));
+    for name in GALLERY.split(' ').map(str::to_owned).chain(kit) {
+        let Measured { milliseconds, triangles, .. } = measure(&shipped(&name), &[], |_| true);
         let [packed, glb] = [("pack", "out.kiln"), ("bake", "out.glb")].map(|(verb, file)| {
-            let status = Command::new(KILN).arg(verb).arg(shipped(name)).arg("-o").arg(scratch.join(file)).status();
+            let status = Command::new(KILN).arg(verb).arg(shipped(&name)).arg("-o").arg(scratch.join(file)).status();
             assert!(status.is_ok_and(|status| status.success()));
             scratch.join(file).metadata().expect("kiln wrote the file").len()
         });
-        println!("| `{name}` | {triangles} | {milliseconds:.1} | {packed} | {glb} |");
+        println!("| `{}` | {triangles} | {milliseconds:.1} | {packed} | {glb} |", name.trim_start_matches("../"));
     }
 }
 
@@ -126,18 +97,23 @@ fn scaling(scratch: &Path) {
     }
     compare("`bench_chain`", &shipped("bench_chain"), &[], ["segments=128", "segments=405"], |_| true);
 
-    let graph: PathBuf = scratch.join("modifier.kiln.ron");
-    for steps in MODIFIERS {
+    let graph: PathBuf = scratch.join("case.kiln.ron");
+    for (size, steps) in CASES.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(' ')) {
+        let (before, last): (&str, &str) = steps.rsplit_once(" | ").unwrap_or(("", steps));
         let text: String = format!(
-            r#"(version: 1, params: {{ "segments": (default: 8) }}, chains: {{ "noise": [Noise()], "cube": [Cube()], "ball": [
-                Sphere(bind: {{ "radial": "segments", "lateral": "segments / 2" }}),
-                Select(volumes: [(shape: Box(center: (0, 1, 0), size: (4, 2, 4)))], element: Face),
-                {steps}, name: "timed"), Output()] }})"#
+            r#"(version: 1, params: {{ "size": (default: 8) }}, chains: {{
+                "noise": [Noise()], "cube": [Cube()], "arc": [ArcPath()], "lid": [{RING}, Translate(offset: (0, 1, 0))],
+                "case": [{}{}{}, Output()] }})"#,
+            before.replace("BALL", BALL).replace("RING", RING),
+            if before.is_empty() { "" } else { ", " },
+            last.replacen('(', "(name: \"timed\", ", 1),
         );
         std::fs::write(&graph, text).expect("the scratch folder can be written");
-        let case: String = steps.rsplit("(), ").next().unwrap_or(steps).replace("(scheme: ", ", ");
-        let case: &str = case.split('(').next().unwrap_or(steps);
-        compare(case, &graph, &[], ["segments=512", "segments=1620"], |node| node == "timed");
+        let case: String = last.replace("(scheme: ", ", ");
+        let sizes: [String; 2] = [format!("size={size}"), format!("size={size}0")];
+        // The time of a loop is that of the nodes in its body.
+        let counts: fn(&str) -> bool = if last.contains("body") { |_| true } else { |node| node == "timed" };
+        compare(case.split(['(', ')']).next().unwrap_or(last), &graph, &[], [&sizes[0], &sizes[1]], counts);
     }
 }
 

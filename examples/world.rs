@@ -24,7 +24,7 @@ fn main() -> AppExit {
 fn setup(mut commands: Commands, assets: Res<AssetServer>, mut images: ResMut<Assets<Image>>) {
     let graph = |name: &str| Procedural::new(assets.load(format!("graphs/{name}.kiln.ron")));
     commands.spawn((Name::new("island"), graph("world/island"))).observe(populate);
-    commands.spawn((Name::new("sea"), graph("world/sea")));
+    commands.spawn((Name::new("sea"), graph("world/sea").with_gpu_animation()));
     for (seed, place, size) in [(1, [-28.0, 13.0, -50.0], 7.0), (2, [36.0, 15.0, -60.0], 8.0)] {
         let place: Transform = Transform::from_translation(place.into()).with_scale(Vec3::splat(size));
         commands.spawn((Name::new("cloud"), graph("cumulus_3d").with_seed(seed).with_detail(0.8), place));

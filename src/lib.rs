@@ -48,6 +48,7 @@ mod graph;
 mod measure;
 pub mod mesh;
 pub mod modify;
+mod motion;
 pub mod nodes;
 pub mod patches;
 pub mod path;

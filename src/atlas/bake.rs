@@ -168,7 +168,7 @@ impl Look<'_> {
             let is_hidden = |own: &&Vec3| {
                 let Vec2 { x, y } = turn.rotate(own.truncate());
                 let ray: Vec3 = (right * x + ahead * y + normal * own.z).normalize_or(flat);
-                ray.dot(flat) > 0.05 && baker.search.cast(foot.position + flat * gap, ray, distance).is_some()
+                ray.dot(flat) > 0.05 && baker.search.is_blocked(foot.position + flat * gap, ray, distance)
             };
             let (hidden, own) =
                 (directions.iter().filter(is_hidden).count() as f32 / rays.max(1) as f32, self.material_at(foot));

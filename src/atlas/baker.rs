@@ -45,12 +45,12 @@ impl<'a> Baker<'a> {
         let smooth = Attribute::new(Domain::Vertex, mesh.vertex_normals());
         let extras = [plain.convert(&smooth, Domain::Corner)];
         let coarse: VertexBuffers =
-            plain.buffer_layout(&plain.triangles(), true, &extras).fill(&plain).pop().unwrap_or_default();
+            plain.buffer_layout(plain.division().as_deref(), true, &extras).fill(&plain).pop().unwrap_or_default();
         let search = SurfaceSearch::new(detailed).ok_or_else(|| NodeError::input("input `detailed` has no faces"))?;
         let (low, high) = mesh.bounds().unwrap_or_default();
         Ok(Self {
             rays: coarse.extras.concat().chunks_exact(3).map(Vec3::from_slice).collect(),
-            tangents: coarse.tangents(coarse.uvs.concat()[..coarse.positions.len()].to_vec()),
+            tangents: coarse.tangents(coarse.uvs.first().map_or(&[], Vec::as_slice)),
             uvs: coarse
                 .indices
                 .chunks_exact(3)

@@ -4,22 +4,45 @@
 
 use std::f64::consts::TAU;
 
-use bevy::math::{Mat3, Quat, Vec2, Vec3};
+use bevy::math::{Mat3, Quat, Vec2, Vec3, Vec3A};
 
 use super::NodeError;
 
-/// The point `turns` of the way round the unit circle, exact at every quarter.
-pub(crate) fn circle_point(turns: f64) -> Vec2 {
-    let quarters: f64 = (turns * 4.0).round();
-    let (sin, cos) = libm::sincos((turns - quarters / 4.0) * TAU);
-    let (x, y) = (cos as f32, sin as f32);
-    match quarters.rem_euclid(4.0) as u8 {
-        0 => Vec2::new(x, y),
-        1 => Vec2::new(0.0 - y, x),
-        2 => Vec2::new(-x, 0.0 - y),
-        _ => Vec2::new(y, -x),
-    }
+/// The greatest whole number that is not above `x`. `f32::floor` is a call into the system's library without SSE4.
+#[inline(always)]
+pub(crate) fn floor(x: f32) -> f32 {
+    // From 2^23 up, an `f32` has no fraction. Adding that much therefore rounds.
+    const WHOLE: f32 = 8_388_608.0;
+    let rounded: f32 = (x + WHOLE.copysign(x)) - WHOLE.copysign(x);
+    if x.abs() < WHOLE { rounded - f32::from(rounded > x) } else { x }
 }
+
+/// The point `turns` of the way round the unit circle, exact at every quarter.
+#[inline]
+pub(crate) fn circle_point(turns: f64) -> Vec2 {
+    // Adding this rounds to a whole number, which is then in the last bits.
+    const WHOLE: f64 = 6_755_399_441_055_744.0;
+    let turns: f64 = if turns.abs() < 1e14 { turns } else { turns % 1.0 };
+    let quarters: f64 = turns * 4.0 + WHOLE;
+    let angle: f64 = (turns - (quarters - WHOLE) / 4.0) * TAU;
+    // Taylor's series, which within an eighth of a turn are as exact as an `f64`.
+    let (mut sin, mut cos): (f64, f64) = (0.0, 0.0);
+    for term in (0..9).rev() {
+        sin = INVERSE_FACTORIALS[2 * term + 1] - sin * (angle * angle);
+        cos = INVERSE_FACTORIALS[2 * term] - cos * (angle * angle);
+    }
+    let (x, y) = (cos as f32, (sin * angle) as f32);
+    [Vec2::new(x, y), Vec2::new(0.0 - y, x), Vec2::new(-x, 0.0 - y), Vec2::new(y, -x)][quarters.to_bits() as usize & 3]
+}
+
+const INVERSE_FACTORIALS: [f64; 18] = {
+    let (mut all, mut index) = ([1.0; 18], 2);
+    while index < 18 {
+        all[index] = all[index - 1] / index as f64;
+        index += 1;
+    }
+    all
+};
 
 /// The rotation by `degrees` about a unit `axis`.
 pub(crate) fn axis_rotation(axis: Vec3, degrees: f32) -> Quat {
@@ -29,7 +52,8 @@ pub(crate) fn axis_rotation(axis: Vec3, degrees: f32) -> Quat {
 
 /// The rotation about X, then Y, then Z, by the components of `degrees`.
 pub(crate) fn euler_rotation(degrees: Vec3) -> Mat3 {
-    let [x, y, z] = degrees.to_array().map(|angle: f32| circle_point(f64::from(angle) / 360.0));
+    let turn = |angle: f32| if angle == 0.0 { Vec2::new(1.0, angle) } else { circle_point(f64::from(angle) / 360.0) };
+    let (x, y, z) = (turn(degrees.x), turn(degrees.y), turn(degrees.z));
     let about_x = Mat3::from_cols(Vec3::X, Vec3::new(0.0, x.x, x.y), Vec3::new(0.0, -x.y, x.x));
     let about_y = Mat3::from_cols(Vec3::new(y.x, 0.0, -y.y), Vec3::Y, Vec3::new(y.y, 0.0, y.x));
     let about_z = Mat3::from_cols(Vec3::new(z.x, z.y, 0.0), Vec3::new(-z.y, z.x, 0.0), Vec3::Z);
@@ -42,6 +66,7 @@ pub(crate) fn angle_between(a: Vec3, b: Vec3) -> f32 {
 }
 
 /// Rises smoothly from 0 to 1 as `t` does, and is flat outside that range.
+#[inline]
 pub(crate) fn smoothstep(t: f32) -> f32 {
     let t: f32 = t.clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
@@ -49,9 +74,10 @@ pub(crate) fn smoothstep(t: f32) -> f32 {
 
 /// The least and greatest corner of the box around `points`, if there are any.
 pub(crate) fn bounds(points: impl IntoIterator<Item = Vec3>) -> Option<(Vec3, Vec3)> {
-    let mut points = points.into_iter();
-    let first: Vec3 = points.next()?;
-    Some(points.fold((first, first), |(low, high), point| (low.min(point), high.max(point))))
+    let mut points = points.into_iter().map(Vec3A::from);
+    let first: Vec3A = points.next()?;
+    let (low, high) = points.fold((first, first), |(low, high), point| (low.min(point), high.max(point)));
+    Some((low.into(), high.into()))
 }
 
 /// The distance from `point` to the segment between `from` and `to`.
@@ -87,4 +113,18 @@ pub(crate) fn check_curve(field: &str, points: &[Vec2]) -> Result<(), NodeError>
 /// Points with their vanishing coordinates at 0. The trees of `parry3d` panic on a box whose width has no finite inverse.
 pub(crate) fn without_underflow(points: &[Vec3]) -> Vec<Vec3> {
     points.iter().map(|&point: &Vec3| Vec3::select(point.abs().cmplt(Vec3::splat(1e-25)), Vec3::ZERO, point)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_of_the_circle_has_the_bits_of_its_sine_and_cosine() {
+        for turns in (-20_000..20_000).map(|step| f64::from(step) * 0.000_371_3 + 1e-5) {
+            let (sin, cos) = libm::sincos(turns * TAU);
+            assert_eq!(circle_point(turns), Vec2::new(cos as f32, sin as f32), "{turns}");
+        }
+        assert_eq!([-0.25, 0.5, 1e20].map(circle_point), [Vec2::NEG_Y, Vec2::NEG_X, Vec2::X]);
+    }
 }

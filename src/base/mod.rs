@@ -1,5 +1,6 @@
 //! What every algorithm needs: errors, limits, cancellation, seeds and threads.
 
+mod bytes;
 pub(crate) mod color;
 mod error;
 mod job;
@@ -9,6 +10,7 @@ pub(crate) mod parallel;
 pub(crate) mod random;
 pub(crate) mod words;
 
+pub(crate) use bytes::{Stored, stored, write_slice};
 pub use error::{FileError, NodeError, Place};
 pub use job::Job;
 pub use limits::Limits;

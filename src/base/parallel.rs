@@ -46,30 +46,47 @@ impl Drop for Helper {
 pub(crate) fn for_chunks<T: Send>(items: &mut [T], chunk_size: usize, work: impl Fn(usize, &mut [T]) + Sync) {
     let spare_chunks: usize = items.len().div_ceil(chunk_size).saturating_sub(1);
     let queue = Mutex::new(items.chunks_mut(chunk_size).enumerate());
-    let take = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || {
-        while let Some((index, chunk)) = take() {
-            work(index * chunk_size, chunk);
+    share_out(spare_chunks, &|| {
+        let next: Option<(usize, &mut [T])> = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        next.map(|(index, chunk)| work(index * chunk_size, chunk)).is_some()
+    });
+}
+
+/// Calls `step` until it says that nothing is left, on this thread and on up to `most` others as they come free.
+///
+/// It is not generic, so that the pool's code is compiled once and not for every loop.
+fn share_out(most: usize, step: &(dyn Fn() -> bool + Sync)) {
+    let drain = || while step() {};
+    let Some(pool) = helpers().filter(|_| most > 0) else { return drain() };
+    pool.scope_with_executor(false, None, |scope| {
+        let mut wanted: usize = pool.thread_num().min(most);
+        loop {
+            while let Some(helper) = (wanted > 0).then(|| Helper::hire(pool)).flatten() {
+                wanted -= 1;
+                scope.spawn(async move {
+                    let _helper: Helper = helper;
+                    drain();
+                });
+            }
+            if !step() {
+                break;
+            }
         }
-    };
-    match helpers() {
-        Some(pool) if spare_chunks > 0 => {
-            pool.scope_with_executor(false, None, |scope| {
-                let (mut wanted, drain) = (pool.thread_num().min(spare_chunks), &drain);
-                while let Some((index, chunk)) = take() {
-                    while let Some(helper) = (wanted > 0).then(|| Helper::hire(pool)).flatten() {
-                        wanted -= 1;
-                        scope.spawn(async move {
-                            let _helper: Helper = helper;
-                            drain();
-                        });
-                    }
-                    work(index * chunk_size, chunk);
-                }
-            });
-        }
-        _ => drain(),
+    });
+}
+
+/// Calls `work(run, items)` for runs of unequal length, which end at `ends`, and collects what it returns.
+pub(crate) fn for_runs<T: Send, R: Send>(
+    mut items: &mut [T],
+    ends: impl Iterator<Item = usize>,
+    work: impl Fn(usize, &mut [T]) -> R + Sync,
+) -> Vec<R> {
+    let (mut runs, mut start): (Vec<(&mut [T], Option<R>)>, usize) = (Vec::new(), 0);
+    for end in ends {
+        runs.extend(items.split_off_mut(..end - std::mem::replace(&mut start, end)).map(|own| (own, None)));
     }
+    for_chunks(&mut runs, 1, |run: usize, one: &mut [(&mut [T], Option<R>)]| one[0].1 = Some(work(run, one[0].0)));
+    runs.into_iter().filter_map(|(_, result)| result).collect()
 }
 
 /// Collects `item(0)` to `item(count - 1)`, computed in chunks of `chunk_size`.
@@ -88,6 +105,13 @@ pub(crate) fn map_plain<T: Zeroable + Send>(
     item: impl Fn(usize) -> T + Sync,
 ) -> Vec<T> {
     filled(bytemuck::zeroed_vec(count), chunk_size, item)
+}
+
+/// Zeros that sums are added to. They are written at once, since fresh memory that is read first is mapped twice.
+pub(crate) fn zeros<T: Zeroable + Clone>(count: usize) -> Vec<T> {
+    let mut items: Vec<T> = Vec::with_capacity(count);
+    items.resize(count, std::hint::black_box(T::zeroed()));
+    items
 }
 
 /// Like [`map`], for slow items. It reports its progress, and stops when the job is cancelled.
@@ -116,22 +140,31 @@ fn filled<T: Send>(mut items: Vec<T>, chunk_size: usize, item: impl Fn(usize) ->
 }
 
 /// Runs two pieces of work, side by side if `is_worthwhile`.
-pub(crate) fn join<A, B: Send + 'static>(
+pub(crate) fn join<A, B: Send>(
     is_worthwhile: bool,
     first: impl FnOnce() -> A,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
+    let (mut first, mut second, mut own, mut other) = (Some(first), Some(second), None, None);
+    side_by_side(is_worthwhile, &mut || own = first.take().map(|work| work()), &mut || {
+        other = second.take().map(|work| work());
+    });
+    own.zip(other).expect("both pieces have run")
+}
+
+fn side_by_side(is_worthwhile: bool, first: &mut dyn FnMut(), second: &mut (dyn FnMut() + Send)) {
     let hired = helpers().filter(|_| is_worthwhile).and_then(|pool: &TaskPool| Some((pool, Helper::hire(pool)?)));
-    let Some((pool, helper)) = hired else { return (first(), second()) };
-    let mut own: Option<A> = None;
-    let mut other: Vec<B> = pool.scope_with_executor(false, None, |scope| {
+    let Some((pool, helper)) = hired else {
+        first();
+        return second();
+    };
+    pool.scope_with_executor(false, None, |scope| {
         scope.spawn(async move {
             let _helper: Helper = helper;
-            second()
+            second();
         });
-        own = Some(first());
+        first();
     });
-    own.zip(other.pop()).expect("a scope runs its closure and its tasks")
 }
 
 #[cfg(any(feature = "cli", feature = "window"))]

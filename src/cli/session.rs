@@ -56,6 +56,7 @@ impl Session {
                 detail: detail.unwrap_or(1.0),
                 seed,
                 time,
+                in_shaders: false,
                 files: &self.disk,
                 cache: &cache,
                 job: &job,

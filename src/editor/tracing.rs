@@ -138,7 +138,7 @@ impl Ground {
     /// The place under the pointer. The plane goes through `near`, and faces a view that looks along the ground.
     pub fn under(&self, at: Vec2, near: Vec3, lens: &Lens) -> Option<Vec3> {
         let ray = lens.ray(at);
-        let on_surface = self.0.as_ref().and_then(|own| own.cast(ray.origin, ray.direction, f32::MAX));
+        let on_surface = self.0.as_ref().and_then(|own| own.hit(ray.origin, ray.direction, f32::MAX)).map(|own| own.1);
         let is_sidelong: bool = lens.forward().xz().length() > 0.999;
         let on_plane = || ray.on_plane(near, if is_sidelong { lens.forward() } else { Vec3::Y });
         let point: Vec3 = on_surface.map(|length: f32| ray.origin + ray.direction * length).or_else(on_plane)?;

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use bevy::math::Vec4;
+
 use super::Sampler;
 use super::operations::Operation;
 use super::program::{Instruction, Program};
@@ -14,7 +16,7 @@ pub(super) enum Scalar {
     Register(usize),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Builder {
     instructions: Vec<Instruction>,
     registers: HashMap<Instruction, usize>,
@@ -66,11 +68,15 @@ impl Builder {
     }
 
     pub fn sample(&mut self, sampler: &Sampler, arguments: [Scalar; 5]) -> Vec<Scalar> {
+        if let Sampler::Drifting(program, _) = sampler {
+            return self.include_texture(program, arguments);
+        }
         let known =
             arguments.map(|own: Scalar| if let Scalar::Known(number) = own { Some(number as f32) } else { None });
         if !known.contains(&None) {
-            let value: [f32; 4] = sampler.at(known.map(Option::unwrap_or_default)).to_array();
-            return value[..sampler.width()].iter().map(|&part| Scalar::Known(part.into())).collect();
+            let mut value: [Vec4; 1] = [Vec4::ZERO];
+            sampler.at(&[known.map(Option::unwrap_or_default)], &mut value);
+            return value[0].to_array()[..sampler.width()].iter().map(|&part| Scalar::Known(part.into())).collect();
         }
         let registers: [usize; 5] = arguments.map(|own: Scalar| self.register(own));
         self.samplers.push(sampler.clone());
@@ -79,23 +85,66 @@ impl Builder {
         (first..first + sampler.width()).map(Scalar::Register).collect()
     }
 
+    /// The numbers of the input of this name, which is added if there is none.
+    pub fn input(&mut self, name: &str, width: usize) -> Vec<Scalar> {
+        let input: usize = self.inputs.iter().take_while(|(known, _)| known != name).count();
+        self.inputs.extend((input == self.inputs.len()).then(|| (name.to_owned(), width)));
+        self.load(input)
+    }
+
+    /// Writes another program's instructions, and returns its results.
+    ///
+    /// `given` has the numbers of an input, or else it is an input here too. Where `textures` has a program for one of
+    /// its samplers, that is written in the sampler's place.
+    pub fn include(
+        &mut self,
+        program: &Program,
+        given: &dyn Fn(&str) -> Option<Vec<Scalar>>,
+        textures: &[Option<Program>],
+    ) -> Vec<Scalar> {
+        let (mut values, mut sampled): (Vec<Scalar>, Vec<Scalar>) = (Vec::new(), Vec::new());
+        for instruction in &program.instructions {
+            values.push(match *instruction {
+                Instruction::Constant(bits) => Scalar::Known(f32::from_bits(bits).into()),
+                Instruction::Load { input, part } => {
+                    let (name, width) = &program.inputs[input];
+                    given(name).unwrap_or_else(|| self.input(name, *width))[part]
+                }
+                Instruction::Apply(operation, operands) => self.apply(operation, &operands.map(|own| values[own])),
+                Instruction::Sample(sampler, arguments) => {
+                    sampled = match textures.get(sampler) {
+                        Some(Some(texture)) => self.include_texture(texture, arguments.map(|own| values[own])),
+                        _ => self.sample(&program.samplers[sampler], arguments.map(|own| values[own])),
+                    };
+                    sampled[0]
+                }
+                Instruction::Sampled(_, part) => sampled.get(part).copied().unwrap_or(Scalar::Known(0.0)),
+            });
+        }
+        program.results.iter().map(|&register: &usize| values[register]).collect()
+    }
+
+    fn include_texture(&mut self, texture: &Program, arguments: [Scalar; 5]) -> Vec<Scalar> {
+        let given = |name: &str| match name {
+            "uv" => Some(arguments[..2].to_vec()),
+            "position" => Some(arguments[2..].to_vec()),
+            _ => None,
+        };
+        self.include(texture, &given, &[])
+    }
+
     /// The program that gives `results`.
     pub fn finish(mut self, results: &[Scalar]) -> Program {
         let results: Vec<usize> = results.iter().map(|&own: &Scalar| self.register(own)).collect();
         let mut is_used: Vec<bool> = vec![false; self.instructions.len()];
         results.iter().for_each(|&register: &usize| is_used[register] = true);
         for index in (0..is_used.len()).rev() {
-            let needed: &[usize] = match &self.instructions[index] {
-                _ if !is_used[index] => &[],
-                Instruction::Apply(_, operands) => operands,
-                Instruction::Sampled(first, _) => &[*first],
-                Instruction::Sample(_, arguments) => {
+            if is_used[index] {
+                self.instructions[index].operands().iter().for_each(|&register: &usize| is_used[register] = true);
+                if let Instruction::Sample(..) = self.instructions[index] {
                     is_used[index..index + 4].fill(true);
-                    arguments
                 }
-                Instruction::Constant(_) | Instruction::Load { .. } => &[],
-            };
-            needed.iter().for_each(|&register: &usize| is_used[register] = true);
+            }
         }
 
         let count = |before: &mut usize, &used: &bool| Some(std::mem::replace(before, *before + usize::from(used)));

@@ -26,6 +26,11 @@ pub(crate) struct Formula {
 pub(crate) type Widths<'a> = dyn FnMut(&str) -> Result<usize, String> + 'a;
 
 impl Formula {
+    /// Whether it reads the clock in a shader.
+    pub fn is_clocked(&self) -> bool {
+        self.operands.iter().any(Operand::is_clocked)
+    }
+
     /// The value of an expression that does not [vary](Expression::varies), as `width` numbers if that is given.
     pub fn value(&self, width: Option<usize>) -> Result<Operand, String> {
         let widths: &mut Widths = &mut |_| Err("there are no elements here".to_owned());
@@ -100,7 +105,10 @@ impl<'a, 'b> Checker<'a, 'b> {
                 Term::Number(number) => Content::Numbers(vec![Scalar::Known(*number)]),
                 Term::Color(parts) => Operand::Numbers(parts.map(f64::from).into()).into(),
                 Term::Text(text) => Operand::Text(text.clone(), Vec::new()).into(),
-                Term::Variable(index) => formula.operands[*index].clone().into(),
+                Term::Variable(index) => match &formula.operands[*index] {
+                    Operand::Clocked(program) => Content::Numbers(self.builder.include(program, &|_| None, &[])),
+                    other => other.clone().into(),
+                },
                 Term::Attribute(name) => Content::Numbers(self.attribute(name, span)?),
                 Term::Member(name) => self.member(&operands[0], name, span)?,
                 Term::Index => self.item(&operands[0], &operands[1])?,

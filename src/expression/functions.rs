@@ -231,12 +231,13 @@ impl Checker<'_, '_> {
             (Sampler::Scale(..), None) => {
                 return Err(self.refuse(source, "needs a number to be read at, after a comma"));
             }
-            (Sampler::Texture(..), Some(at)) => match self.numbers(at)?[..] {
+            (_, Some(at)) => match self.numbers(at)?[..] {
                 [u, v] => [u, v, u, v, zero],
                 [x, y, z] => [x, y, x, y, z],
                 _ => return Err(self.refuse(at, "must be a vec2 or a vec3")),
             },
-            (&Sampler::Texture(_, [ignores_uv, ignores_position]), None) => {
+            (_, None) => {
+                let [ignores_uv, ignores_position] = sampler.ignores();
                 let uv: Vec<Scalar> = if ignores_uv { vec![zero; 2] } else { self.attribute("uv", span)? };
                 let position: Vec<Scalar> =
                     if ignores_position { vec![zero; 3] } else { self.attribute("position", span)? };

@@ -2,14 +2,8 @@
 //!
 //! They use only the operations that IEEE 754 defines exactly, and so give the same bits on every machine.
 
-/// The greatest whole number that is not above `x`.
-#[inline(always)]
-pub(super) fn floor(x: f32) -> f32 {
-    // From 2^23 up, an `f32` has no fraction. Adding that much therefore rounds.
-    const WHOLE: f32 = 8_388_608.0;
-    let rounded: f32 = (x + WHOLE.copysign(x)) - WHOLE.copysign(x);
-    if x.abs() < WHOLE { rounded - f32::from(rounded > x) } else { x }
-}
+pub(super) use crate::base::math::floor;
+use crate::base::random::scramble;
 
 /// The sine of `x` plus some half turns, to within 2e-7.
 #[inline(always)]
@@ -32,14 +26,6 @@ pub(super) fn sine(x: f32, half_turns: f64) -> f32 {
 #[inline(always)]
 pub(super) fn onto_unit(x: f32) -> f32 {
     if x.abs() < 1.000_01 { x.clamp(-1.0, 1.0) } else { x }
-}
-
-/// Two rounds of multiplying and shifting, with the constants that Wellons (2018) found.
-#[inline(always)]
-fn scramble(mut bits: u32) -> u32 {
-    bits = (bits ^ bits >> 16).wrapping_mul(0x7feb_352d);
-    bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
-    bits ^ bits >> 16
 }
 
 /// A number from 0 up to 1 that depends on nothing but the two given.

@@ -2,7 +2,8 @@
 //!
 //! A text is parsed once, into an [`Expression`]. With a value for each of its names it is a
 //! [`Formula`]. Checking its types turns every vector into its numbers, and works out in `f64` whatever
-//! is the same for all elements. The rest becomes a [`Program`] of operations on `f32`s.
+//! is the same for all elements. The rest becomes a [`Program`] of operations on `f32`s. The processor runs that, or it is
+//! written as WGSL for a shader.
 
 mod builder;
 mod check;
@@ -13,11 +14,20 @@ mod operand;
 mod operations;
 mod parser;
 mod program;
+mod ranges;
+mod script;
+mod stages;
+#[cfg(feature = "render")]
+mod wgsl;
 
 pub(crate) use check::Formula;
 pub(crate) use lexer::is_name;
 #[cfg(feature = "editor")]
 pub(crate) use lexer::rename_variables;
-pub(crate) use operand::{Operand, Sampler};
+pub(crate) use operand::{Operand, Recipe, Sampler, ShaderFunction};
 pub(crate) use parser::Expression;
-pub(crate) use program::Program;
+pub(crate) use program::{CLOCK, Program};
+#[cfg(feature = "render")]
+pub(crate) use ranges::Range;
+pub(crate) use script::Script;
+pub(crate) use stages::{Rate, Stages};

@@ -1,6 +1,7 @@
 //! Running an expression over many elements, a short run of them at a time.
 
-use smallvec::{SmallVec, smallvec};
+use bevy::math::Vec4;
+use smallvec::SmallVec;
 
 use super::Sampler;
 use super::operations::Operation;
@@ -10,6 +11,9 @@ use crate::base::parallel;
 const LANES: usize = 128;
 /// The elements that a thread takes at a time.
 const CHUNK: usize = 64 * LANES;
+
+/// The input that is the time in seconds, in a program for a shader. No attribute can have this name.
+pub(crate) const CLOCK: &str = "(clock)";
 
 /// A step that writes the register with its own number, and reads only earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +44,12 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// The program that gives the [`CLOCK`].
+    pub fn clock() -> Self {
+        let instructions: Vec<Instruction> = vec![Instruction::Load { input: 0, part: 0 }];
+        Self { instructions, samplers: Vec::new(), inputs: vec![(CLOCK.to_owned(), 1)], results: vec![0] }
+    }
+
     /// The numbers in each result.
     pub fn width(&self) -> usize {
         self.results.len()
@@ -58,26 +68,47 @@ impl Program {
     pub fn run(&self, inputs: &[&[f32]], values: &mut [f32], stride: usize, first: usize) {
         parallel::for_chunks(values, CHUNK * stride, |start: usize, values: &mut [f32]| {
             let mut registers: Vec<[f32; LANES]> = self.blank_registers().collect();
-            for (run, values) in values.chunks_mut(LANES * stride).enumerate() {
-                let (element, count) = (start / stride + run * LANES, values.len() / stride);
-                self.execute(&mut registers, count, |input: usize, part: usize, lanes: &mut [f32; LANES]| {
-                    let width: usize = self.inputs[input].1;
-                    let given = inputs[input][element * width..].chunks_exact(width);
-                    lanes.iter_mut().zip(given).for_each(|(lane, own)| *lane = own[part]);
-                });
-                for (part, &register) in (first..).zip(&self.results) {
-                    values.chunks_exact_mut(stride).zip(&registers[register]).for_each(|(own, lane)| own[part] = *lane);
-                }
-            }
+            self.run_in(&mut registers, values, stride, first, |input: usize, part: usize, element: usize, lanes| {
+                let width: usize = self.inputs[input].1;
+                let given = inputs[input][(start / stride + element) * width..].chunks_exact(width);
+                lanes.iter_mut().zip(given).for_each(|(lane, own)| *lane = own[part]);
+            });
         });
     }
 
-    /// The result for one element, whose inputs' numbers are `load(input, part)`. Unused places are 0.
-    pub fn run_one(&self, load: impl Fn(usize, usize) -> f32) -> [f32; 4] {
-        let mut registers: SmallVec<[[f32; 1]; 128]> = smallvec![];
-        registers.extend(self.blank_registers());
-        self.execute(&mut registers, 1, |input: usize, part: usize, lane: &mut [f32; 1]| *lane = [load(input, part)]);
-        std::array::from_fn(|part: usize| self.results.get(part).map_or(0.0, |&register| registers[register][0]))
+    /// The same on this thread, for a few elements whose inputs' numbers are `load(input, part, element)`.
+    pub fn run_few(&self, load: impl Fn(usize, usize, usize) -> f32, values: &mut [f32], stride: usize, first: usize) {
+        let load = |input: usize, part: usize, element: usize, lanes: &mut [f32]| {
+            (element..).zip(lanes).for_each(|(element, lane)| *lane = load(input, part, element));
+        };
+        if values.len() == stride {
+            return self.run_in(
+                &mut self.blank_registers().collect::<SmallVec<[[f32; 1]; 128]>>(),
+                values,
+                stride,
+                first,
+                load,
+            );
+        }
+        self.run_in(&mut self.blank_registers().collect::<Vec<[f32; LANES / 2]>>(), values, stride, first, load);
+    }
+
+    /// `load(input, part, element, lanes)` gives one number of an input for the elements from that one on.
+    fn run_in<const N: usize>(
+        &self,
+        registers: &mut [[f32; N]],
+        values: &mut [f32],
+        stride: usize,
+        first: usize,
+        load: impl Fn(usize, usize, usize, &mut [f32]),
+    ) {
+        for (run, values) in values.chunks_mut(N * stride).enumerate() {
+            let count: usize = values.len() / stride;
+            self.execute(registers, count, &|input, part, lanes| load(input, part, run * N, &mut lanes[..count]));
+            for (part, &register) in (first..).zip(&self.results) {
+                values.chunks_exact_mut(stride).zip(&registers[register]).for_each(|(own, lane)| own[part] = *lane);
+            }
+        }
     }
 
     fn blank_registers<const N: usize>(&self) -> impl Iterator<Item = [f32; N]> + '_ {
@@ -91,21 +122,39 @@ impl Program {
         &self,
         registers: &mut [[f32; N]],
         count: usize,
-        load: impl Fn(usize, usize, &mut [f32; N]),
+        load: &dyn Fn(usize, usize, &mut [f32; N]),
     ) {
         for (index, instruction) in self.instructions.iter().enumerate() {
             let (earlier, own) = registers.split_at_mut(index);
             match *instruction {
                 Instruction::Constant(_) | Instruction::Sampled(..) => {}
                 Instruction::Load { input, part } => load(input, part, &mut own[0]),
-                Instruction::Apply(operation, operands) => {
-                    operation.run(&mut own[0], operands.map(|from| &earlier[from]))
+                Instruction::Apply(operation, [a, b, c, d]) => {
+                    operation.run(&mut own[0], [&earlier[a], &earlier[b], &earlier[c], &earlier[d]])
                 }
-                Instruction::Sample(sampler, arguments) => (0..count).for_each(|lane: usize| {
-                    let value = self.samplers[sampler].at(arguments.map(|from: usize| earlier[from][lane]));
-                    own.iter_mut().zip(value.to_array()).for_each(|(register, part)| register[lane] = part);
-                }),
+                Instruction::Sample(sampler, from) => {
+                    let (mut arguments, mut values) = ([[0.0; 5]; N], [Vec4::ZERO; N]);
+                    for (place, &register) in from.iter().enumerate() {
+                        arguments.iter_mut().zip(&earlier[register]).for_each(|(own, lane)| own[place] = *lane);
+                    }
+                    self.samplers[sampler].at(&arguments[..count], &mut values[..count]);
+                    for (part, register) in own.iter_mut().enumerate().take(4) {
+                        register.iter_mut().zip(&values).for_each(|(lane, value)| *lane = value.as_ref()[part]);
+                    }
+                }
             }
+        }
+    }
+}
+
+impl Instruction {
+    /// The registers that it reads.
+    pub fn operands(&self) -> &[usize] {
+        match self {
+            Self::Apply(_, operands) => operands,
+            Self::Sample(_, arguments) => arguments,
+            Self::Sampled(first, _) => std::slice::from_ref(first),
+            Self::Constant(_) | Self::Load { .. } => &[],
         }
     }
 }

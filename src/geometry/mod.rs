@@ -10,6 +10,7 @@ use bevy::math::{Affine3A, Vec3};
 
 pub use self::pieces::Piece;
 pub(crate) use self::pieces::{Pieces, facts_of};
+use crate::base::stored;
 use crate::base::{Limits, NodeError};
 use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, Selection, Topology};
 use crate::modify;
@@ -60,20 +61,30 @@ impl Instances {
         self.attributes.set(name, attribute);
     }
 
-    /// Each copy as a mesh in its place. The copied mesh's own attributes win over the copies', but its channels do not.
-    fn meshes(&self) -> impl Iterator<Item = PolyMesh> + '_ {
+    /// The attributes that the copies give to their faces. The copied mesh's own win over those, but its channels do not.
+    pub(crate) fn given_attributes(&self) -> impl Iterator<Item = (&str, &Attribute)> {
+        let own: &Attributes = self.geometry.mesh.attributes();
+        self.attributes.iter().filter(|&(name, _)| ChannelKind::of(name).is_some() || own.get(name).is_none())
+    }
+
+    /// The copies in their places, as one mesh or as one each.
+    fn meshes(&self) -> Vec<PolyMesh> {
         let mut whole: PolyMesh = self.geometry.mesh.clone();
         whole.set_selection(Selection::ALL);
-        let is_given = |&(name, _): &(&str, _)| {
-            ChannelKind::of(name).is_some() || self.geometry.mesh.attributes().get(name).is_none()
-        };
-        self.transforms.iter().enumerate().map(move |(copy, transform)| {
-            let mut mesh: PolyMesh = modify::apply_affine(&whole, transform);
-            for (name, values) in self.attributes.iter().filter(is_given) {
-                mesh.set_attribute(name, values.picked(Domain::Face, whole.topology().face_count(), |_| Some(copy)));
+        let faces: usize = whole.topology().face_count();
+        let marked = |mut mesh: PolyMesh, first: usize| {
+            for (name, values) in self.given_attributes() {
+                let count: usize = mesh.topology().face_count();
+                mesh.set_attribute(name, values.picked(Domain::Face, count, |face: usize| Some(first + face / faces)));
             }
             mesh
-        })
+        };
+        match whole.repeated(&self.transforms).filter(|all: &PolyMesh| !all.is_empty()) {
+            Some(all) => vec![marked(all, 0)],
+            None => (self.transforms.iter().enumerate())
+                .map(|(copy, transform)| marked(modify::apply_affine(&whole, transform), copy))
+                .collect(),
+        }
     }
 }
 
@@ -136,7 +147,7 @@ impl Geometry {
         let parts: Vec<&Self> = parts.collect();
         let total = |count: fn(&Topology) -> usize| parts.iter().map(|part| count(part.mesh.topology()) as u64).sum();
         limits.check_mesh(total(Topology::vertex_count), total(Topology::corner_count))?;
-        let instances = parts.iter().flat_map(|part| &part.instances).map(|each| each.transforms.len() as u64 + 1);
+        let instances = parts.iter().flat_map(|part| &part.instances).map(|each| each.transforms.len().max(1) as u64);
         Limits::check("instances", instances.sum(), limits.instances)?;
         Limits::check("points", parts.iter().map(|part| part.points.len() as u64).sum(), limits.instances)?;
         limits.check_mesh(
@@ -181,7 +192,7 @@ impl Geometry {
         limits.check_mesh(self.total(Topology::vertex_count), self.total(Topology::corner_count))?;
         let mut parts: Vec<Self> = vec![Self { instances: Vec::new(), ..self.clone() }];
         for each in &self.instances {
-            parts.extend(each.meshes().map(|mesh: PolyMesh| each.geometry.with_mesh(mesh)));
+            parts.extend(each.meshes().into_iter().map(|mesh: PolyMesh| each.geometry.with_mesh(mesh)));
         }
         Ok(Self::join(&parts))
     }
@@ -283,3 +294,6 @@ impl From<Points> for Geometry {
         Self { points, ..Self::default() }
     }
 }
+
+stored!(Geometry { mesh, materials, instances, paths, points });
+stored!(Instances { geometry, transforms, attributes });

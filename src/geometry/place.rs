@@ -21,6 +21,9 @@ impl Points {
 
     /// Which of `count` kinds each point gets: the one that `pick` says, or below 0 one that its `id` draws.
     pub(crate) fn kinds(&self, pick: &Varying<f32>, count: usize, seed: u32) -> Vec<usize> {
+        if count == 1 {
+            return vec![0; self.len()];
+        }
         let ids: Option<&[f32]> = self.attributes.values("id");
         let draw = |index: usize| {
             xxhash_rust::xxh3::xxh3_64_with_seed(&ids.map_or(index as f32, |own| own[index]).to_le_bytes(), seed.into())
@@ -66,8 +69,10 @@ impl Geometry {
             for (chosen, is_sheared) in
                 [(square, false), (sheared, true)].into_iter().filter(|(own, _)| has_faces && !own.is_empty())
             {
-                let Points { transforms, attributes } = points.picked(&chosen);
-                let copies = Instances { attributes, ..Instances::new(model, transforms.to_vec(), limits)? };
+                Limits::check("instances", chosen.len() as u64, limits.instances)?;
+                let Points { transforms, attributes } =
+                    if chosen.len() == points.len() { points.clone() } else { points.picked(&chosen) };
+                let copies = Instances { transforms, attributes, ..Instances::new(model, Vec::new(), limits)? };
                 match is_sheared {
                     true => added.push(Self { instances: vec![copies], ..Self::default() }.realized(limits)?),
                     false => self.instances.push(copies),
@@ -83,6 +88,8 @@ impl Geometry {
 
 /// Whether a matrix is a rotation of a scale, which a `Transform` can hold.
 fn is_square(matrix: &Affine3A) -> bool {
-    let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(Vec3A::normalize_or_zero);
-    x.dot(y).abs().max(y.dot(z).abs()).max(z.dot(x).abs()) < 5e-5
+    let is_right = |a: Vec3A, b: Vec3A| a.normalize_or_zero().dot(b.normalize_or_zero()).abs() < 5e-5;
+    is_right(matrix.x_axis, matrix.y_axis)
+        & is_right(matrix.y_axis, matrix.z_axis)
+        & is_right(matrix.z_axis, matrix.x_axis)
 }

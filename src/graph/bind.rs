@@ -90,7 +90,7 @@ pub(super) fn bindings(
     let bounds = |field: &NamedField| field.get_attribute::<Bounds>().copied().filter(|own| own.is_varying);
     for (field, bounds) in declared.iter().filter_map(|field: &NamedField| Some((field, bounds(field)?))) {
         // Later bindings of a field overrule earlier ones, so if one is left to the node, all are.
-        let is_own = |binding: &Binding| binding.field.split('.').next().map(str::trim) == Some(field.name());
+        let is_own = |binding: &Binding| binding.whole_field() == field.name();
         if all.iter().any(|own: &Binding| is_own(own) && (own.expression.varies() || bounds.is_untyped)) {
             for binding in all.iter_mut().filter(|own| is_own(own)) {
                 let part = |(_, part): (&str, &str)| "xyzw".find(part.trim());
@@ -155,6 +155,30 @@ impl Binding {
             Ok(None)
         };
         work().map_err(|reason: String| refusal(&self.field, &reason))
+    }
+
+    /// The name of the field that it drives, or drives a part of.
+    pub fn whole_field(&self) -> &str {
+        self.field.split('.').next().unwrap_or_default().trim()
+    }
+
+    /// The binding as a formula for a shader, whatever its role.
+    pub fn for_shader(
+        &self,
+        node: &AnyNode,
+        given: Result<Vec<Given>, String>,
+        seed: u32,
+    ) -> Result<FieldFormula, NodeError> {
+        let declared: Option<&'static NamedField> =
+            fields::declared(node.kind().info).iter().find(|own| own.name() == self.whole_field());
+        let part: Option<Option<usize>> =
+            self.field.split_once('.').map(|(_, part)| ["x", "y", "z"].iter().position(|&own| own == part.trim()));
+        let (Some(field), None | Some(Some(_))) = (declared, part) else {
+            return Err(NodeError::parameter(&self.field, "follows the clock, and a shader cannot change it"));
+        };
+        let formula: Formula = self.formula(&given.map_err(|reason: String| refusal(&self.field, &reason))?, seed);
+        let bounds: Bounds = field.get_attribute::<Bounds>().copied().unwrap_or(Bounds::ANY);
+        Ok(FieldFormula { field: field.name(), part: part.flatten(), formula, bounds })
     }
 
     fn formula(&self, given: &[Given], seed: u32) -> Formula {

@@ -1,7 +1,12 @@
 //! What a node sees while it runs.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
+use xxhash_rust::xxh3::xxh3_128_with_seed;
+
+use super::animated::Computed;
 use super::bind::FieldFormula;
-use super::{Loaded, Outliner, Port, PortValue, Source, Value};
+use super::{Cache, Loaded, Outliner, Port, PortValue, Slot, Source, Value};
 use crate::base::{Job, NodeError};
 use crate::declare::Bounds;
 use crate::geometry::Geometry;
@@ -15,6 +20,16 @@ pub struct Context<'a> {
     pub(super) files: &'a [(Source, Loaded)],
     pub(super) formulas: &'a [FieldFormula],
     pub(super) job: &'a Job,
+    pub(super) memory: &'a Memory<'a>,
+}
+
+/// Where a node keeps what does not depend on all its fields.
+pub(super) struct Memory<'a> {
+    pub cache: &'a Cache,
+    /// A hash of the node's inputs.
+    pub key: u128,
+    /// The slots that it has used.
+    pub leases: Mutex<Vec<Arc<Slot>>>,
 }
 
 impl<'a> Context<'a> {
@@ -46,6 +61,15 @@ impl<'a> Context<'a> {
         };
         let found: &str = value.value_type().name;
         value.get().ok_or_else(|| NodeError::input(format!("{source} holds a {found}, but a {} is needed", T::NAME)))
+    }
+
+    /// The result of slow `work` that depends only on the inputs and on `fields`. An edit of any other field finds it again.
+    pub(crate) fn remember<T: PortValue>(&self, fields: u64, work: impl FnOnce() -> T) -> Result<Arc<T>, NodeError> {
+        let Memory { cache, key, leases } = self.memory;
+        let slot: Arc<Slot> = cache.claim(key ^ xxh3_128_with_seed(T::NAME.as_bytes(), fields));
+        leases.lock().unwrap_or_else(PoisonError::into_inner).push(slot.clone());
+        let known: Computed = cache.fill(&slot, || Ok(Computed::Still(Value::new(work()))))?;
+        Ok(if let Computed::Still(value) = known { value.shared() } else { None }.expect("the key tells the type"))
     }
 
     /// The names in the model that a [`Source`] holds.

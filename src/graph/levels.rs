@@ -35,7 +35,7 @@ impl Output {
             (own > FEW && own * 10 > near * 9).then(|| FEW.max((near as f32 * share * share) as usize))
         };
         let goals: Vec<Option<usize>> = counts(own).into_iter().zip(counts(near)).map(goal).collect();
-        if share > 0.9 || goals.iter().all(Option::is_none) {
+        if share > 0.9 || self.moving.is_some() || goals.iter().all(Option::is_none) {
             return Ok(None);
         }
         self.key = xxhash_rust::xxh3::xxh3_128_with_seed(

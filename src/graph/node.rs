@@ -9,7 +9,7 @@ use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, TypeInfo, 
 use super::animated::Computed;
 use super::animated::sealed::Erase;
 use super::value::ValueType;
-use super::{Context, Digest, NodeOutput, PortValue, fields};
+use super::{Clocked, Context, Digest, NodeOutput, PortValue, Value, fields};
 use crate::base::NodeError;
 use crate::geometry::Geometry;
 
@@ -65,6 +65,12 @@ pub trait KilnNode: FromReflect + Typed + GetTypeRegistration + Default + Clone 
     /// Whether the node reads its link of this number. A link that it does not read is not evaluated.
     fn reads(&self, _link: usize) -> bool {
         true
+    }
+
+    /// The node's part of a shader, when a field or an input follows the clock there.
+    #[doc(hidden)]
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        Err(Clocked::refusal(cx))
     }
 }
 
@@ -150,6 +156,7 @@ trait ErasedNode: Any + Send + Sync {
     fn duplicate(&self) -> Box<dyn ErasedNode>;
     fn reads(&self, link: usize) -> bool;
     fn run(&self, cx: &Context) -> Result<Computed, NodeError>;
+    fn compile(&self, cx: &Context) -> Result<Clocked, NodeError>;
 }
 
 impl<T: KilnNode> ErasedNode for T {
@@ -175,6 +182,10 @@ impl<T: KilnNode> ErasedNode for T {
 
     fn run(&self, cx: &Context) -> Result<Computed, NodeError> {
         Ok(self.evaluate(cx)?.erase()?.0)
+    }
+
+    fn compile(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        self.for_shader(cx)
     }
 }
 
@@ -221,6 +232,10 @@ impl AnyNode {
 
     pub(super) fn run(&self, cx: &Context) -> Result<Computed, NodeError> {
         self.node.run(cx)
+    }
+
+    pub(super) fn compile(&self, cx: &Context) -> Result<Computed, NodeError> {
+        Ok(Computed::Still(Value::new(self.node.compile(cx)?)))
     }
 }
 

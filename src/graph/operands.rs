@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::color::Color;
-use bevy::math::{Vec2, Vec3, Vec4};
+use bevy::math::{Vec2, Vec4};
 use bevy::reflect::{PartialReflect, ReflectRef};
 
 use super::assign::as_number;
@@ -11,7 +11,7 @@ use super::param::{as_curve, as_palette};
 use super::{ParamValue, fields};
 use crate::base::{color, math};
 use crate::expression::{Operand, Sampler};
-use crate::texture::{Ramp, Reads, Texture, TexturePoint};
+use crate::texture::Ramp;
 
 pub(super) fn of_field(value: &dyn PartialReflect) -> Operand {
     if let Some(number) = as_number(value) {
@@ -48,10 +48,4 @@ fn scale(list: &dyn PartialReflect) -> Option<Sampler> {
     let points: Vec<Vec2> = list.try_downcast_ref().cloned().or_else(|| as_curve(items?))?;
     math::check_curve("", &points).ok()?;
     Some(Sampler::Scale(Arc::new(move |at: f32| Vec4::splat(math::monotone_cubic(&points, at))), 1))
-}
-
-pub(super) fn of_texture(texture: &Texture) -> Operand {
-    let (texture, Reads { position, uv, .. }) = (texture.clone(), texture.reads());
-    let sample = move |uv: Vec2, position: Vec3| texture.sample(TexturePoint::new(uv, position));
-    Operand::Sampled(Sampler::Texture(Arc::new(sample), [position && !uv, uv && !position]))
 }

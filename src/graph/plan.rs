@@ -176,6 +176,11 @@ impl Plan {
 }
 
 impl Planned {
+    /// Whether it is a `Time` node.
+    pub(super) fn is_clock(&self) -> bool {
+        self.kind.name == "Time"
+    }
+
     /// The nodes that drive this one's fields.
     pub(super) fn drivers(&self) -> impl Iterator<Item = usize> + '_ {
         self.bindings.iter().flat_map(|binding| &binding.variables).filter_map(|variable| match *variable {

@@ -13,6 +13,7 @@ use crate::cloud::FlatCloud;
 use crate::geometry::Geometry;
 use crate::measure::Measures;
 use crate::mesh::PolyMesh;
+use crate::modify::Relief;
 use crate::patches::PatchSet;
 use crate::path::Path;
 use crate::retile::Attachment;
@@ -137,6 +138,14 @@ impl PortValue for Attachment {
     }
 }
 
+impl PortValue for Relief {
+    const NAME: &'static str = "relief";
+
+    fn heap_bytes(&self) -> usize {
+        Relief::heap_bytes(self)
+    }
+}
+
 /// Declares the values that can drive a field.
 macro_rules! drivers {
     ($($type:ty: $name:literal,)+) => {$(
@@ -209,6 +218,10 @@ impl Value {
 
     pub fn get<T: PortValue>(&self) -> Option<&T> {
         (&*self.0 as &dyn Any).downcast_ref()
+    }
+
+    pub fn shared<T: PortValue>(self) -> Option<Arc<T>> {
+        (self.0 as Arc<dyn Any + Send + Sync>).downcast().ok()
     }
 
     pub fn heap_bytes(&self) -> usize {

@@ -23,7 +23,7 @@ pub(crate) fn occlusion(
         let normal: Vec3 = normals[vertex].normalize_or(Vec3::Y);
         let (origin, (right, ahead)) = (mesh.positions()[vertex] + normal * gap, normal.any_orthonormal_pair());
         let is_hidden =
-            |own: &&Vec3| search.cast(origin, right * own.x + ahead * own.y + normal * own.z, distance).is_some();
+            |own: &&Vec3| search.is_blocked(origin, right * own.x + ahead * own.y + normal * own.z, distance);
         directions.iter().filter(is_hidden).count() as f32 / rays as f32
     })
 }

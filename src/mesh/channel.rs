@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use crate::base::{Stored, write_slice};
 use bytemuck::Pod;
 
 /// A flat array, shared between meshes until one of them writes to it.
@@ -31,6 +32,12 @@ impl<T: Pod> Channel<T> {
     /// Whether every value is finite, in a channel that consists of `f32`s.
     pub(crate) fn is_finite(&self) -> bool {
         *self.0.is_finite.get_or_init(|| are_finite(self))
+    }
+
+    /// The channel, spared that check if its values are copies of some that passed it.
+    pub(crate) fn known_finite(self, is_known: bool) -> Self {
+        is_known.then(|| self.0.is_finite.set(true));
+        self
     }
 
     pub(crate) fn fingerprint(&self) -> u128 {
@@ -79,5 +86,15 @@ impl<T> Default for Channel<T> {
 impl<T: PartialEq> PartialEq for Channel<T> {
     fn eq(&self, other: &Self) -> bool {
         **self == **other
+    }
+}
+
+impl<T: Stored> Stored for Channel<T> {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        write_slice(self, bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        Vec::read(bytes).map(Self::from)
     }
 }

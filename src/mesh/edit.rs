@@ -7,8 +7,7 @@ use bevy::math::Vec3;
 use super::lineage::{Blends, Lineage};
 use super::normals::polygon_normal;
 use super::shading::Shading;
-use super::{MeshError, PolyMesh, Selection, Topology};
-use crate::base::parallel;
+use super::{Attributes, MeshError, PolyMesh, Selection, Topology};
 
 /// Builds a new mesh out of an old one, carrying every attribute across.
 ///
@@ -205,34 +204,20 @@ impl<'a> MeshEdit<'a> {
         self.finish_unchecked().into_manifold()
     }
 
-    /// Makes a mesh that uses all its vertices, if its faces pass a check. That runs while the channels are carried over.
-    pub(super) fn finish_if(self, check: impl FnOnce(&Topology) -> bool + Send) -> Option<PolyMesh> {
-        let (mesh, passes) = self.assemble_and(check);
-        passes.then_some(mesh)
-    }
-
     /// Makes a mesh that uses all its vertices.
     pub(crate) fn finish_whole(self) -> PolyMesh {
-        self.assemble_and(|_| true).0
-    }
-
-    fn assemble_and(self, check: impl FnOnce(&Topology) -> bool + Send) -> (PolyMesh, bool) {
         let topology = Arc::new(Topology::new(self.positions.len(), self.face_starts, self.corner_vertices));
         let (old, kept): (&PolyMesh, Option<&[u32]>) = (self.old, self.kept.as_deref());
         let (sources, blends, likes) = (&self.corner_sources, &self.blends, &self.likes);
         let lineage = Lineage { old: &old.topology, new: &topology, sources, blends, likes, kept };
-        let carry = || {
-            let shading: Shading =
-                if self.is_in_place { old.shading.carried(&lineage) } else { moved_shading(old, &lineage) };
-            (lineage.carry(&old.attributes), shading)
-        };
-        let ((attributes, shading), passes) =
-            parallel::join(topology.corner_count() > 100_000, carry, || check(&topology));
+        let shading: Shading =
+            if self.is_in_place { old.shading.carried(&lineage) } else { moved_shading(old, &lineage) };
+        let attributes: Attributes = lineage.carry(&old.attributes);
         let mut selection = Selection::new(self.weights, self.selected_faces);
         if let Some(edges) = old.selection.own_edges().filter(|_| !self.is_reselected) {
             selection = selection.with_edges(lineage.carry_edge_flags(edges));
         }
-        let mesh = PolyMesh {
+        PolyMesh {
             positions: self.positions.into(),
             attributes,
             shading,
@@ -241,8 +226,7 @@ impl<'a> MeshEdit<'a> {
             material_slots: likes.iter().map(|&like: &u32| old.material_slots[like as usize]).collect(),
             selection,
             topology,
-        };
-        (mesh, passes)
+        }
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! Half-edge `3 * t + i` leaves corner `i` of triangle `t`. What is removed keeps its place in the arrays.
 
+use std::hint::select_unpredictable;
+
 use smallvec::SmallVec;
 
 use super::{PolyMesh, Topology};
@@ -12,13 +14,13 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// The following half-edge of the same triangle.
 #[inline]
 pub(crate) fn next(edge: u32) -> u32 {
-    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
+    edge.wrapping_add(select_unpredictable(edge % 3 == 2, -2_i32, 1) as u32)
 }
 
 /// The preceding half-edge of the same triangle.
 #[inline]
 pub(crate) fn previous(edge: u32) -> u32 {
-    if edge.is_multiple_of(3) { edge + 2 } else { edge - 1 }
+    edge.wrapping_add(select_unpredictable(edge.is_multiple_of(3), 2_i32, -1) as u32)
 }
 
 #[derive(Clone, Copy, Debug)]

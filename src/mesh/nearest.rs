@@ -1,9 +1,9 @@
 //! Searching a mesh's surface by position, through `parry3d`.
 
-use bevy::math::Vec3;
+use bevy::math::{Vec3, Vec3A};
 use parry3d::bounding_volume::{Aabb, BoundingVolume};
-use parry3d::partitioning::{Bvh, BvhBuildStrategy};
-use parry3d::query::{PointQuery, PointQueryWithLocation, Ray};
+use parry3d::partitioning::{Bvh, BvhBuildStrategy, BvhNode, TraversalAction};
+use parry3d::query::{PointQuery, PointQueryWithLocation};
 use parry3d::shape::{TriMesh, Triangle};
 
 use super::PolyMesh;
@@ -56,31 +56,72 @@ impl SurfaceSearch {
         found.map_or(reach, |(nearest, _)| nearest.point.distance(point).min(reach))
     }
 
-    /// How far a ray goes along a unit `direction` before it meets either side of a face, if that is within `reach`.
-    pub fn cast(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<f32> {
-        self.hit(origin, direction, reach).map(|(_, length)| length)
+    /// Whether a ray along a unit `direction` meets any face within `reach`, which is quicker to find than the first.
+    pub fn is_blocked(&self, origin: Vec3, direction: Vec3, reach: f32) -> bool {
+        let (beam, mut is_met) = (Beam::new(origin, direction), false);
+        self.tree.bvh().traverse(|node: &BvhNode| {
+            if beam.enters(node) >= reach {
+                return TraversalAction::Prune;
+            }
+            is_met = node
+                .leaf_data()
+                .and_then(|own: u32| beam.meets(self.tree.triangle(own)))
+                .is_some_and(|own| own < reach);
+            if is_met { TraversalAction::EarlyExit } else { TraversalAction::Continue }
+        });
+        is_met
     }
 
-    /// The same, with the corners of the triangle that it meets.
+    /// The corners of the first triangle that such a ray meets on either side, and how far it goes.
     pub fn hit(&self, origin: Vec3, direction: Vec3, reach: f32) -> Option<([u32; 3], f32)> {
-        // Möller and Trumbore (1997), with each triangle a little wider, so that no ray slips between two.
-        const OVERLAP: f32 = 1e-4;
-        let to_triangle = |triangle: u32, _| {
-            let Triangle { a, b, c } = self.tree.triangle(triangle);
-            let (across, back) = (direction.cross(c - a), (origin - a).cross(b - a));
-            let [u, v, length] =
-                [(origin - a).dot(across), direction.dot(back), (c - a).dot(back)].map(|own| own / (b - a).dot(across));
-            (u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP && length >= 0.0).then_some(length)
-        };
-        self.tree
-            .bvh()
-            .cast_ray(&Ray::new(origin, direction), reach, to_triangle)
-            .map(|(triangle, length)| (self.triangles[triangle as usize], length))
+        let beam = Beam::new(origin, direction);
+        let found = self.tree.bvh().find_best(
+            reach,
+            |node, _| beam.enters(node),
+            |own: u32, _| beam.meets(self.tree.triangle(own)),
+        );
+        found.map(|(triangle, length): (u32, f32)| (self.triangles[triangle as usize], length))
     }
 
     /// The triangles whose boxes touch the box from `low` to `high`.
     pub fn within(&self, low: Vec3, high: Vec3) -> Vec<usize> {
         self.tree.bvh().intersect_aabb(&Aabb::new(low, high)).map(|triangle: u32| triangle as usize).collect()
+    }
+}
+
+/// A ray that is ready to be tested against many boxes. The tree's own test divides and branches for each.
+struct Beam {
+    origin: Vec3,
+    direction: Vec3,
+    inverse: Vec3A,
+}
+
+impl Beam {
+    fn new(origin: Vec3, direction: Vec3) -> Self {
+        Self { origin, direction, inverse: Vec3A::from(direction).recip() }
+    }
+
+    /// How far it goes to reach a node's box; without end if it passes by.
+    #[inline(always)]
+    fn enters(&self, node: &BvhNode) -> f32 {
+        let along = |corner: Vec3| (Vec3A::from(corner) - Vec3A::from(self.origin)) * self.inverse;
+        let (low, high) = (along(node.mins()), along(node.maxs()));
+        // A ray that runs in one of the box's sides gives no number there, and counts as inside.
+        let is_free = low.is_nan_mask() | high.is_nan_mask();
+        let near: f32 = Vec3A::select(is_free, Vec3A::ZERO, low.min(high)).max(Vec3A::ZERO).max_element();
+        let far: f32 = Vec3A::select(is_free, Vec3A::INFINITY, low.max(high)).min_element();
+        if near <= far * 1.000_001 { near } else { f32::INFINITY }
+    }
+
+    /// By Möller and Trumbore (1997), with each triangle a little wider, so that no ray slips between two.
+    #[inline(always)]
+    fn meets(&self, Triangle { a, b, c }: Triangle) -> Option<f32> {
+        const OVERLAP: f32 = 1e-4;
+        let (from, direction) = (self.origin - a, self.direction);
+        let (across, back) = (direction.cross(c - a), from.cross(b - a));
+        let found: Vec3A = Vec3A::new(from.dot(across), direction.dot(back), (c - a).dot(back)) / (b - a).dot(across);
+        (found.x >= -OVERLAP && found.y >= -OVERLAP && found.x + found.y <= 1.0 + OVERLAP && found.z >= 0.0)
+            .then_some(found.z)
     }
 }
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use bevy::math::{Vec3, Vec4, Vec4Swizzles};
 
-use super::{DisjointSets, PolyMesh, Topology};
+use super::{PolyMesh, Topology};
+use crate::base::parallel;
 
 /// Stored normals closer than this count as the same, which is about half a degree.
 const SAME_NORMAL: f32 = 0.01;
@@ -19,9 +20,10 @@ impl PolyMesh {
 
     /// The unit normal of each vertex, ignoring hard edges; zero where its faces cancel out.
     pub fn vertex_normals(&self) -> Vec<Vec3> {
-        let mut normals: Vec<Vec3> = bytemuck::zeroed_vec(self.positions.len());
+        let (mut normals, vertices): (Vec<Vec3>, &[u32]) =
+            (parallel::zeros(self.positions.len()), self.topology.arrays()[1]);
         for face in 0..self.topology.face_count() {
-            self.shares_of(face, |corner: usize, share: Vec3| normals[self.topology.vertex(corner)] += share);
+            self.shares_of(face, |corner: usize, share: Vec3| normals[vertices[corner] as usize] += share);
         }
         normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
         normals
@@ -32,7 +34,7 @@ impl PolyMesh {
         let mut normals: Vec<Vec3> = match self.stored_normals() {
             Some(stored) => stored.to_vec(),
             None => {
-                let firsts: Vec<u32> = self.shading_fans().into_firsts();
+                let firsts: Vec<u32> = self.shading_fans();
                 spread(&firsts, self.fan_normals(&firsts))
             }
         };
@@ -93,9 +95,10 @@ impl PolyMesh {
     }
 
     /// Calls `take` with each corner of a face and its [share](weighted_normals) of the normal there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn shares_of(&self, face: usize, take: impl FnMut(usize, Vec3)) {
-        weighted_normals(self.topology.corners(face), |corner: usize| self.corner_position(corner), take);
+        let (positions, vertices): (&[Vec3], &[u32]) = (&self.positions, self.topology.arrays()[1]);
+        weighted_normals(self.topology.corners(face), |corner: usize| positions[vertices[corner] as usize], take);
     }
 
     /// Whether shading breaks along the edge that leaves a corner. Borders do not count.
@@ -106,17 +109,6 @@ impl PolyMesh {
             !self.is_in_one_group(corner, twin)
                 || breaks(corner, topology.next(twin))
                 || breaks(twin, topology.next(corner))
-        })
-    }
-
-    /// Groups the corners that are shaded with one normal.
-    pub(crate) fn shading_fans(&self) -> DisjointSets {
-        let topology: &Topology = &self.topology;
-        let is_plain: bool = self.shading.normals.is_none() && self.shading.tips.is_none();
-        let joins = |here: usize, there: usize| !self.is_tip(here) && self.has_one_normal(here, topology.next(there));
-        topology.fans_by_ends(|corner: usize, twin: usize| match self.is_in_one_group(corner, twin) {
-            true if !is_plain => [joins(corner, twin), joins(twin, corner)],
-            is_smooth => [is_smooth; 2],
         })
     }
 
@@ -137,14 +129,14 @@ impl PolyMesh {
     }
 
     #[inline]
-    fn is_in_one_group(&self, corner: usize, twin: usize) -> bool {
-        let [here, there] = [corner, twin].map(|side: usize| self.smooth_groups[self.topology.face(side)]);
-        here == there && here != Self::FLAT
+    pub(super) fn is_in_one_group(&self, corner: usize, twin: usize) -> bool {
+        let group = |side: usize| self.smooth_groups[self.topology.face(side)];
+        group(corner) == group(twin) && group(corner) != Self::FLAT
     }
 
     /// Whether no stored normals tell two corners apart. On the way to a tip, they differ where no edge is hard.
     #[inline]
-    fn has_one_normal(&self, a: usize, b: usize) -> bool {
+    pub(super) fn has_one_normal(&self, a: usize, b: usize) -> bool {
         self.shading.normals.as_ref().is_none_or(|normals| normals[a].abs_diff_eq(normals[b], SAME_NORMAL))
             || self.shading.tips.as_ref().is_some_and(|tips| tips[a] > 0.0 && tips[b] > 0.0)
     }
@@ -152,9 +144,22 @@ impl PolyMesh {
     /// At the first corner of each fan, the sum of its corners' [shares](Self::shares_of).
     fn summed_shares(&self, firsts: &[u32]) -> Vec<Vec3> {
         let mut sums: Vec<Vec3> = bytemuck::zeroed_vec(firsts.len());
-        for face in 0..self.topology.face_count() {
-            self.shares_of(face, |corner: usize, share: Vec3| sums[firsts[corner] as usize] += share);
-        }
+        let (ends, faces) = self.topology.face_runs();
+        // A run of faces adds to the fans that start in it. The rest is added afterwards, so the order is always the same.
+        let add = |run: usize, sums: &mut [Vec3]| {
+            let (start, mut left): (usize, Vec<(u32, Vec3)>) = (self.topology.start(faces(run).start), Vec::new());
+            // See `parallel::zeros`.
+            sums.fill(Vec3::ZERO);
+            for face in faces(run) {
+                self.shares_of(face, |corner: usize, share: Vec3| match (firsts[corner] as usize).checked_sub(start) {
+                    Some(own) => sums[own] += share,
+                    None => left.push((firsts[corner], share)),
+                });
+            }
+            left
+        };
+        let left: Vec<Vec<(u32, Vec3)>> = parallel::for_runs(&mut sums, ends.map(|end| self.topology.start(end)), add);
+        left.iter().flatten().for_each(|&(first, share)| sums[first as usize] += share);
         sums
     }
 }
@@ -176,25 +181,30 @@ pub(crate) fn area_vector(corners: Range<usize>, position: impl Fn(usize) -> Vec
 /// The unit normal of a polygon, or zero if it has no area.
 #[inline]
 pub(crate) fn polygon_normal(corners: Range<usize>, position: impl Fn(usize) -> Vec3) -> Vec3 {
-    let area: Vec3 = area_vector(corners, position);
-    // The squares of very small and very large areas are out of range, unless those are scaled first.
-    area.try_normalize()
-        .filter(|_| area.length_squared() > 1e-30)
-        .unwrap_or_else(|| (area / area.abs().max_element()).normalize_or_zero())
+    direction_of(area_vector(corners, position))
+}
+
+#[inline(always)]
+fn direction_of(area: Vec3) -> Vec3 {
+    match area.length_squared() {
+        square if square > 1e-30 && square < f32::INFINITY => area * square.sqrt().recip(),
+        // The squares of very small and very large areas are out of range, unless those are scaled first.
+        _ => (area / area.abs().max_element()).normalize_or_zero(),
+    }
 }
 
 /// Calls `take` with each corner of a polygon and its share of the normal there: the polygon's normal,
 /// weighted by the corner's angle so that the sum around a vertex does not depend on how the
 /// surface is divided (Thürmer and Wüthrich 1998).
-#[inline]
+#[inline(always)]
 pub(super) fn weighted_normals(
     corners: Range<usize>,
     position: impl Fn(usize) -> Vec3,
     mut take: impl FnMut(usize, Vec3),
 ) {
-    let normal: Vec3 = polygon_normal(corners.clone(), &position);
-    let side = |from: usize, to: usize| position(to) - position(from);
     if corners.len() > 4 {
+        let normal: Vec3 = polygon_normal(corners.clone(), &position);
+        let side = |from: usize, to: usize| position(to) - position(from);
         for corner in corners.clone() {
             let next: usize = if corner + 1 == corners.end { corners.start } else { corner + 1 };
             let (a, b) =
@@ -204,19 +214,27 @@ pub(super) fn weighted_normals(
         return;
     }
     // One corner to a lane. A triangle has its last one twice.
-    let (first, last) = (corners.start, corners.end - 1);
-    let [a, b, c, d] = [position(first), position(first + 1), position(first + 2), position(last)];
+    let (first, is_quad) = (corners.start, corners.len() == 4);
+    let (a, b, c, d) = (position(first), position(first + 1), position(first + 2), position(corners.end - 1));
+    let area: Vec3 = (b - a).cross(c - a);
+    let normal: Vec3 = direction_of(if is_quad { area + (c - a).cross(d - a) } else { area });
     let own: [Vec4; 3] = [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)];
-    let forwards = |own: Vec4| if corners.len() == 3 { own.yzxx() } else { own.yzwx() } - own;
+    let forwards = |own: Vec4| if is_quad { own.yzwx() } else { own.yzxx() } - own;
     let ahead: [Vec4; 3] = [forwards(own[0]), forwards(own[1]), forwards(own[2])];
     let behind: [Vec4; 3] = [own[0].wxyz() - own[0], own[1].wxyz() - own[1], own[2].wxyz() - own[2]];
     let dot = |a: [Vec4; 3], b: [Vec4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    let angles: Vec4 = rough_angles(dot(ahead, behind) / (dot(ahead, ahead).sqrt() * dot(behind, behind).sqrt()));
-    corners.zip(angles.to_array()).for_each(|(corner, angle)| take(corner, normal * angle));
+    let lengths: Vec4 = dot(ahead, ahead).sqrt();
+    let angles: Vec4 = rough_angles(dot(ahead, behind) / (lengths * lengths.wxyz()));
+    take(first, normal * angles.x);
+    take(first + 1, normal * angles.y);
+    take(first + 2, normal * angles.z);
+    if is_quad {
+        take(first + 3, normal * angles.w);
+    }
 }
 
 /// The angles with these cosines to about 0.01 radians, or 0 where one is not a number.
-#[inline]
+#[inline(always)]
 fn rough_angles(cosines: Vec4) -> Vec4 {
     let acute: Vec4 = (FRAC_PI_2 - 0.175 * cosines.abs()) * (1.0 - cosines.abs()).max(Vec4::ZERO).sqrt();
     Vec4::select(cosines.is_finite_mask(), Vec4::select(cosines.cmplt(Vec4::ZERO), PI - acute, acute), Vec4::ZERO)

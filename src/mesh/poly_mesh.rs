@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::channel::Channel;
 use super::shading::Shading;
 use super::{Attributes, Selection, Topology};
+use crate::base::stored;
 
 /// A manifold mesh of polygons, with attribute channels and a selection.
 ///
@@ -131,3 +132,14 @@ impl PolyMesh {
         hasher.digest128()
     }
 }
+
+stored!(PolyMesh {
+    topology,
+    positions,
+    attributes,
+    shading,
+    normals_current,
+    smooth_groups,
+    material_slots,
+    selection
+});

@@ -1,7 +1,9 @@
 //! The selection channel (Lewis 4.3.7).
 
 use super::channel::Channel;
+use super::lineage::Lineage;
 use super::{PolyMesh, Topology};
+use crate::base::stored;
 
 /// The part of a mesh that the next modifier acts on.
 ///
@@ -83,6 +85,17 @@ impl Selection {
         joined.with_edges(edges.collect())
     }
 
+    /// The selection after an edit that only divides faces.
+    pub(super) fn divided(&self, lineage: &Lineage) -> Self {
+        let faces = |old: &[bool]| lineage.likes.iter().map(|&like: &u32| old[like as usize]).collect();
+        let divided =
+            Self { partial: self.partial.as_ref().map(|(weights, old)| (weights.clone(), faces(old))), edges: None };
+        match self.own_edges() {
+            Some(edges) => divided.with_edges(lineage.carry_edge_flags(edges)),
+            None => divided,
+        }
+    }
+
     /// Whether every vertex and face is selected.
     pub fn is_all(&self) -> bool {
         self.partial.is_none()
@@ -142,3 +155,5 @@ impl Selection {
             })
     }
 }
+
+stored!(Selection { partial, edges });

@@ -7,6 +7,7 @@ use super::attributes::blend;
 use super::channel::Channel;
 use super::lineage::Lineage;
 use crate::base::parallel;
+use crate::base::stored;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Shading {
@@ -45,3 +46,5 @@ fn carry<T: AttributeValue>(old: &[T], Lineage { sources, blends, .. }: &Lineage
     };
     parallel::map_plain(sources.len(), 32_768, value).into()
 }
+
+stored!(Shading { normals, rest, tips });

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::DisjointSets;
+use crate::base::Stored;
 use crate::base::parallel;
 
 const NONE: u32 = u32::MAX;
@@ -21,6 +22,7 @@ pub struct Topology {
     incidence: OnceLock<Incidence>,
     twins: OnceLock<Vec<u32>>,
     fingerprint: OnceLock<u128>,
+    has_free_diagonals: OnceLock<bool>,
 }
 
 /// The face of each corner, and the corners at each vertex.
@@ -53,6 +55,7 @@ impl Topology {
             incidence: OnceLock::new(),
             twins: OnceLock::new(),
             fingerprint: OnceLock::new(),
+            has_free_diagonals: OnceLock::new(),
         }
     }
 
@@ -92,6 +95,37 @@ impl Topology {
     pub(crate) fn corners_reversed(&self, face: usize) -> impl Iterator<Item = usize> + use<> {
         let corners: Range<usize> = self.corners(face);
         corners.clone().take(1).chain(corners.skip(1).rev())
+    }
+
+    /// Whether every face is a triangle.
+    pub(crate) fn is_triangles(&self) -> bool {
+        self.corner_count() == 3 * self.face_count()
+    }
+
+    /// The faces in runs for one thread each: where each run ends, and the faces of one by its number.
+    pub(super) fn face_runs(&self) -> (impl Iterator<Item = usize> + use<>, impl Fn(usize) -> Range<usize> + use<>) {
+        const RUN: usize = 8192;
+        let count: usize = self.face_count();
+        let faces = move |run: usize| run * RUN..count.min((run + 1) * RUN);
+        ((0..count.div_ceil(RUN)).map(move |run: usize| faces(run).end), faces)
+    }
+
+    /// The first corner of a face. For the face after the last, it is the number of corners.
+    #[inline]
+    pub(super) fn start(&self, face: usize) -> usize {
+        self.face_starts[face] as usize
+    }
+
+    /// The links that a long loop reads, with no further check that they have been found.
+    pub(super) fn links(&self) -> Links<'_> {
+        let Incidence { corner_faces, vertex_starts, vertex_corners } = self.incidence();
+        Links {
+            face_starts: &self.face_starts,
+            vertices: &self.corner_vertices,
+            corner_faces,
+            vertex_starts,
+            vertex_corners,
+        }
     }
 
     /// The vertices of a face, in order.
@@ -221,17 +255,30 @@ impl Topology {
 
     /// The ends of a half-edge that two faces have, if there is one. This needs no links.
     pub(super) fn repeated_half_edge(&self) -> Option<[usize; 2]> {
+        self.repeated_pair(false)
+    }
+
+    /// Whether all faces are triangles or quads, and no diagonal joins vertices that an edge or another diagonal does.
+    pub(super) fn has_free_diagonals(&self) -> bool {
+        *self.has_free_diagonals.get_or_init(|| {
+            self.face_starts.windows(2).all(|span| span[1] - span[0] <= 4) && self.repeated_pair(true).is_none()
+        })
+    }
+
+    /// Two vertices that are joined twice in one direction, by half-edges or also by the diagonals of quads.
+    fn repeated_pair(&self, with_diagonals: bool) -> Option<[usize; 2]> {
         // A small Bloom filter of each vertex's targets clears nearly all of them. The rest are sorted.
-        let mut filters: Vec<u64> = vec![0; self.vertex_count];
+        let mut filters: Vec<u128> = parallel::zeros(self.vertex_count);
         let mut is_suspect: Vec<bool> = vec![false; self.vertex_count];
-        self.for_half_edges(|from: u32, to: u32| {
-            let hash: u32 = to.wrapping_mul(0x9e37_79b1);
-            let (bits, filter) = (1 << (hash >> 26) | 1 << (hash >> 20 & 63), &mut filters[from as usize]);
-            is_suspect[from as usize] |= *filter & bits == bits;
+        self.for_pairs(with_diagonals, |from: u32, to: u32| {
+            let (bits, filter) = (PATTERNS[(to.wrapping_mul(0x9e37_79b1) >> 22) as usize], &mut filters[from as usize]);
+            if *filter & bits == bits {
+                is_suspect[from as usize] = true;
+            }
             *filter |= bits;
         });
         let mut suspects: Vec<(u32, u32)> = Vec::new();
-        self.for_half_edges(|from: u32, to: u32| {
+        self.for_pairs(with_diagonals, |from: u32, to: u32| {
             if is_suspect[from as usize] {
                 suspects.push((from, to));
             }
@@ -240,11 +287,15 @@ impl Topology {
         suspects.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| [pair[0].0 as usize, pair[0].1 as usize])
     }
 
-    fn for_half_edges(&self, mut visit: impl FnMut(u32, u32)) {
+    #[inline]
+    fn for_pairs(&self, with_diagonals: bool, mut visit: impl FnMut(u32, u32)) {
         for face in 0..self.face_count() {
             let vertices: &[u32] = &self.corner_vertices[self.corners(face)];
             let mut from: u32 = vertices.last().copied().unwrap_or(NONE);
             vertices.iter().for_each(|&to: &u32| visit(std::mem::replace(&mut from, to), to));
+            if with_diagonals && vertices.len() == 4 {
+                (0..4).for_each(|corner: usize| visit(vertices[corner], vertices[corner ^ 2]));
+            }
         }
     }
 
@@ -272,12 +323,60 @@ impl Topology {
 
     #[cold]
     fn find_twins(&self) -> &Vec<u32> {
-        self.incidence();
+        let links: Links = self.links();
         // Not inside `get_or_init`: a thread that waits for the pool may run work that comes here too.
-        let twins: Vec<u32> = parallel::map(self.corner_count(), 4096, |corner: usize| {
-            self.half_edge(self.target(corner), self.vertex(corner)).map_or(NONE, |twin| twin as u32)
+        let twins: Vec<u32> = parallel::map_plain(self.corner_count(), 8192, |corner: usize| {
+            let (from, to) = (links.target(corner), links.vertices[corner]);
+            match links.around(from as usize) {
+                few if few.len() <= SORTED_ABOVE => few.iter().copied().find(|&own| links.target(own as usize) == to),
+                _ => self.half_edge(from as usize, to as usize).map(|twin: usize| twin as u32),
+            }
+            .unwrap_or(NONE)
         });
         self.twins.get_or_init(|| twins)
+    }
+}
+
+/// Sets of three bits for a Bloom filter.
+static PATTERNS: [u128; 1024] = {
+    let (mut all, mut index) = ([0; 1024], 0);
+    while index < 1024 {
+        all[index] = 1 << (index % 64) | 1 << (64 + index / 32) | 1 << (96 + (index * 11 + index / 64 * 5) % 32);
+        index += 1;
+    }
+    all
+};
+
+/// See [`Topology::links`].
+#[derive(Clone, Copy)]
+pub(super) struct Links<'a> {
+    face_starts: &'a [u32],
+    vertices: &'a [u32],
+    pub corner_faces: &'a [u32],
+    vertex_starts: &'a [u32],
+    vertex_corners: &'a [u32],
+}
+
+impl<'a> Links<'a> {
+    /// The corners at a vertex.
+    #[inline(always)]
+    pub fn around(&self, vertex: usize) -> &'a [u32] {
+        &self.vertex_corners[self.vertex_starts[vertex] as usize..self.vertex_starts[vertex + 1] as usize]
+    }
+
+    /// The vertex after a corner.
+    #[inline(always)]
+    pub fn target(&self, corner: usize) -> u32 {
+        self.neighbours(corner)[1]
+    }
+
+    /// The vertices before and after a corner.
+    #[inline(always)]
+    pub fn neighbours(&self, corner: usize) -> [u32; 2] {
+        let face: usize = self.corner_faces[corner] as usize;
+        let (start, end) = (self.face_starts[face] as usize, self.face_starts[face + 1] as usize);
+        let before: usize = std::hint::select_unpredictable(corner == start, end, corner) - 1;
+        [self.vertices[before], self.vertices[std::hint::select_unpredictable(corner + 1 == end, start, corner + 1)]]
     }
 }
 
@@ -288,11 +387,16 @@ const SORTED_ABOVE: usize = 16;
 impl Incidence {
     fn of(topology: &Topology) -> Self {
         let mut corner_faces: Vec<u32> = vec![0; topology.corner_count()];
+        // Each face writes four at least, which needs no loop. The next one writes over what was too much.
         for face in 0..topology.face_count() {
-            corner_faces[topology.corners(face)].fill(face as u32);
+            let corners: Range<usize> = topology.corners(face);
+            match corner_faces[corners.start..].first_chunk_mut::<4>().filter(|_| corners.len() <= 4) {
+                Some(four) => *four = [face as u32; 4],
+                None => corner_faces[corners].fill(face as u32),
+            }
         }
 
-        let mut vertex_starts: Vec<u32> = vec![0; topology.vertex_count + 1];
+        let mut vertex_starts: Vec<u32> = parallel::zeros(topology.vertex_count + 1);
         for &vertex in &topology.corner_vertices {
             vertex_starts[vertex as usize] += 1;
         }
@@ -315,5 +419,22 @@ impl Incidence {
             });
         }
         Self { corner_faces, vertex_starts, vertex_corners }
+    }
+}
+
+impl Stored for Topology {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        (self.vertex_count as u32).write(bytes);
+        self.face_starts.write(bytes);
+        self.corner_vertices.write(bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        let (count, starts, vertices): (u32, Vec<u32>, Vec<u32>) =
+            (u32::read(bytes)?, Vec::read(bytes)?, Vec::read(bytes)?);
+        let has_faces: bool = starts.first() == Some(&0) && starts.is_sorted_by(|a, b| a.saturating_add(3) <= *b);
+        let is_whole: bool =
+            has_faces && starts.last() == Some(&(vertices.len() as u32)) && count as usize <= vertices.len();
+        (is_whole && vertices.iter().all(|&own: &u32| own < count)).then(|| Self::new(count as usize, starts, vertices))
     }
 }

@@ -2,36 +2,27 @@
 
 use std::collections::HashSet;
 use std::ops::Range;
+use std::sync::Arc;
 
-use bevy::math::{DVec2, Vec3};
+use bevy::math::{DVec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::ears::clip_ears;
+use super::lineage::{Blends, Lineage};
 use super::planar::{self, PlaneFrame};
 use super::{MeshEdit, PolyMesh, Topology};
 use crate::base::parallel;
-
-/// The faces that one thread divides at a time.
-const RUN: usize = 4096;
 
 impl PolyMesh {
     /// The corners of every triangle, face by face. A face of `n` corners gives `n - 2`.
     pub fn triangles(&self) -> Vec<[u32; 3]> {
         let topology: &Topology = &self.topology;
-        let before = |face: usize| topology.arrays()[0][face] as usize - 2 * face;
         let mut triangles: Vec<[u32; 3]> = vec![[0; 3]; topology.triangle_count()];
-        let mut rest: &mut [[u32; 3]] = &mut triangles;
-        let mut runs: Vec<(Range<usize>, &mut [[u32; 3]])> = Vec::new();
-        for first in (0..topology.face_count()).step_by(RUN) {
-            let faces: Range<usize> = first..(first + RUN).min(topology.face_count());
-            runs.extend(rest.split_off_mut(..before(faces.end) - before(first)).map(|room| (faces, room)));
-        }
-        parallel::for_chunks(&mut runs, 1, |_, runs: &mut [(Range<usize>, &mut [[u32; 3]])]| {
-            for (faces, room) in runs {
-                let mut found: Vec<[u32; 3]> = Vec::with_capacity(room.len());
-                faces.for_each(|face: usize| self.push_triangles(face, &mut found));
-                room.copy_from_slice(&found);
-            }
-        });
+        let (ends, faces) = topology.face_runs();
+        let divide = |run: usize, room: &mut [[u32; 3]]| {
+            let mut room = Room(room.iter_mut());
+            faces(run).for_each(|face: usize| self.push_triangles(face, &mut room));
+        };
+        parallel::for_runs(&mut triangles, ends.map(|end: usize| topology.start(end) - 2 * end), divide);
         triangles
     }
 
@@ -74,19 +65,41 @@ impl PolyMesh {
 
     /// The mesh of its [`triangles`](Self::triangles), unless a diagonal joins vertices that are already joined.
     fn as_triangles(&self) -> Option<Self> {
-        let (topology, triangles) = (self.topology(), self.triangles());
-        let vertex = |corner: u32| topology.vertex(corner as usize) as u32;
-        let vertices: Vec<[u32; 3]> = parallel::map_plain(triangles.len(), 4 * RUN, |index: usize| {
-            let [a, b, c] = triangles[index];
-            [vertex(a), vertex(b), vertex(c)]
-        });
-        let mut edit = MeshEdit::in_place(self);
-        edit.start_with(
-            (0..topology.face_count()).map(|face| (face, topology.corners(face).len() - 2)),
-            vertices,
-            triangles,
-        );
-        edit.finish_if(|topology: &Topology| topology.repeated_half_edge().is_none())
+        let old: &Topology = &self.topology;
+        let is_large: bool = old.corner_count() > 50_000;
+        let (mesh, is_safe) = parallel::join(is_large, || self.divided(&self.triangles()), || old.has_free_diagonals());
+        (is_safe || mesh.topology.repeated_half_edge().is_none()).then_some(mesh)
+    }
+
+    /// The mesh with these triangles of its corners. Its vertices stay, and so share all that they have.
+    fn divided(&self, triangles: &[[u32; 3]]) -> Self {
+        let (old, sources): (&Topology, &[u32]) = (&self.topology, triangles.as_flattened());
+        let vertices: &[u32] = old.arrays()[1];
+        let vertices: Vec<u32> =
+            parallel::map_plain(sources.len(), 65_536, |own: usize| vertices[sources[own] as usize]);
+        let starts: Vec<u32> = (0..triangles.len() as u32 + 1).map(|face: u32| 3 * face).collect();
+        let topology = Arc::new(Topology::new(old.vertex_count(), starts, vertices));
+        let mut likes: Vec<u32> = vec![0; triangles.len()];
+        for face in 0..old.face_count() {
+            let (first, end) = (old.start(face) - 2 * face, old.start(face + 1) - 2 * (face + 1));
+            (likes[first], likes[end - 1]) = (face as u32, face as u32);
+            if end - first > 2 {
+                likes[first..end].fill(face as u32);
+            }
+        }
+        let lineage = Lineage { old, new: &topology, sources, blends: &Blends::default(), likes: &likes, kept: None };
+        let of_faces =
+            |values: &[u32]| parallel::map_plain(likes.len(), 65_536, |face| values[likes[face] as usize]).into();
+        Self {
+            positions: self.positions.clone(),
+            attributes: lineage.carry(&self.attributes),
+            shading: self.shading.carried(&lineage),
+            normals_current: self.normals_current,
+            smooth_groups: of_faces(&self.smooth_groups),
+            material_slots: of_faces(&self.material_slots),
+            selection: self.selection.divided(&lineage),
+            topology: topology.clone(),
+        }
     }
 
     /// Puts a vertex in the middle of the diagonal between corners `a` and `b`.
@@ -105,6 +118,7 @@ impl PolyMesh {
     }
 
     /// Appends the triangles of one face, which may be concave, not planar, or touch itself.
+    #[inline]
     pub(crate) fn push_triangles(&self, face: usize, triangles: &mut impl Extend<[u32; 3]>) {
         let corners: Range<usize> = self.topology.corners(face);
         let (first, count) = (corners.start as u32, corners.len() as u32);
@@ -116,10 +130,17 @@ impl PolyMesh {
                 let corner = |offset: u32| first + (apex + offset) % 4;
                 triangles.extend([[corner(0), corner(1), corner(2)], [corner(0), corner(2), corner(3)]]);
             }
-            _ => match self.divide_polygon(face) {
-                Some(found) => triangles.extend(found.iter().map(|triangle| triangle.map(|i| first + i as u32))),
-                None => triangles.extend((1..count - 1).map(|i: u32| [first, first + i, first + i + 1])),
-            },
+            _ => triangles.extend(self.polygon_triangles(face)),
+        }
+    }
+
+    #[inline(never)]
+    fn polygon_triangles(&self, face: usize) -> Vec<[u32; 3]> {
+        let corners: Range<usize> = self.topology.corners(face);
+        let (first, count) = (corners.start as u32, corners.len() as u32);
+        match self.divide_polygon(face) {
+            Some(found) => found.iter().map(|triangle| triangle.map(|i| first + i as u32)).collect(),
+            None => (1..count - 1).map(|i: u32| [first, first + i, first + i + 1]).collect(),
         }
     }
 
@@ -133,19 +154,32 @@ impl PolyMesh {
     }
 }
 
+/// Places for triangles, which are filled in order.
+struct Room<'a>(std::slice::IterMut<'a, [u32; 3]>);
+
+impl Extend<[u32; 3]> for Room<'_> {
+    #[inline]
+    fn extend<I: IntoIterator<Item = [u32; 3]>>(&mut self, triangles: I) {
+        triangles.into_iter().for_each(|own: [u32; 3]| self.0.next().into_iter().for_each(|place| *place = own));
+    }
+}
+
 /// The corner, 0 or 1, where a quad's diagonal starts: the inner one if the quad is concave, and
 /// otherwise the shorter.
-#[inline]
+#[inline(always)]
 fn quad_apex([a, b, c, d]: [Vec3; 4]) -> u32 {
-    let unfolded = |from: Vec3, left: Vec3, to: Vec3, right: Vec3| {
-        (left - from).cross(to - from).dot((to - from).cross(right - from)) > 0.0
+    // Each lane is the half of the quad that is cut off at one corner: at `b` and `d`, then at `c` and `a`.
+    let lanes = |a: f32, b: f32, c: f32, d: f32| {
+        let from = Vec4::new(a, a, b, b);
+        (Vec4::new(b, c, c, d) - from, Vec4::new(c, d, d, a) - from)
     };
-    match (unfolded(a, b, c, d), unfolded(b, c, d, a)) {
-        (true, false) => 0,
-        (false, true) => 1,
-        // The margin keeps rounding from choosing between equal diagonals.
-        _ => u32::from(b.distance_squared(d) < 0.999 * a.distance_squared(c)),
-    }
+    let (x, y, z) = (lanes(a.x, b.x, c.x, d.x), lanes(a.y, b.y, c.y, d.y), lanes(a.z, b.z, c.z, d.z));
+    let normals: [Vec4; 3] = [y.0 * z.1 - y.1 * z.0, z.0 * x.1 - z.1 * x.0, x.0 * y.1 - x.1 * y.0];
+    let agreement: Vec4 =
+        normals[0] * normals[0].yxwz() + normals[1] * normals[1].yxwz() + normals[2] * normals[2].yxwz();
+    let (squares, first, second) = (x.1 * x.1 + y.1 * y.1 + z.1 * z.1, agreement.x > 0.0, agreement.z > 0.0);
+    // The margin keeps rounding from choosing between equal diagonals.
+    u32::from(if first == second { squares.z < 0.999 * squares.x } else { second })
 }
 
 /// The pairs of corners that a face's triangles join across its inside, each once.

@@ -54,7 +54,7 @@ pub(crate) fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 +
     if mesh.selection().is_empty() {
         return moved;
     }
-    parallel::for_chunks(moved.positions_mut(), 2048, |first: usize, positions: &mut [Vec3]| {
+    parallel::for_chunks(moved.positions_mut(), 4096, |first: usize, positions: &mut [Vec3]| {
         for (vertex, position) in (first..).zip(positions) {
             let weight: f32 = mesh.selection().weight(vertex);
             if weight > 0.0 {

@@ -5,29 +5,45 @@ use bevy::math::{Vec2, Vec3};
 use super::deform::deform;
 use crate::base::parallel;
 use crate::mesh::PolyMesh;
-use crate::texture::SurfaceSampler;
+use crate::texture::{SurfaceSampler, brightness};
 use crate::varying::Varying;
 
-/// Moves each vertex outwards by `strength` times the height of `texture` above `midlevel`.
-///
-/// A vertex on a UV seam takes the UV of one of its corners, so the seam does not open.
-pub(crate) fn displace(
-    mesh: &PolyMesh,
-    texture: &SurfaceSampler,
-    midlevel: &Varying<f32>,
-    strength: &Varying<f32>,
-) -> PolyMesh {
-    let heights = || {
-        let corners: Vec<u32> = mesh.topology().first_corners();
-        parallel::map_plain(corners.len(), 1024, |vertex: usize| {
-            let uv: Vec2 = texture.uv(corners[vertex] as usize);
-            let is_moved: bool = mesh.selection().weight(vertex) > 0.0;
-            if is_moved { texture.value(uv, mesh.positions()[vertex]) } else { 0.0 }
-        })
-    };
-    let (normals, heights) = parallel::join(mesh.positions().len() > 4096, || mesh.vertex_normals(), heights);
+/// The normal of each vertex, and the height of a texture there. This is the slow part, and no field changes it.
+pub(crate) struct Relief {
+    normals: Vec<Vec3>,
+    pub heights: Vec<f32>,
+}
+
+impl Relief {
+    /// A vertex on a UV seam takes the UV of one of its corners, so the seam does not open.
+    pub fn new(mesh: &PolyMesh, texture: &SurfaceSampler) -> Self {
+        let heights = || {
+            let corners: Vec<u32> = if texture.reads_uvs() { mesh.topology().first_corners() } else { Vec::new() };
+            let uv = |vertex: usize| corners.get(vertex).map_or(Vec2::ZERO, |&own: &u32| texture.uv(own as usize));
+            let mut heights: Vec<f32> = vec![0.0; mesh.positions().len()];
+            parallel::for_chunks(&mut heights, 1024, |first: usize, heights: &mut [f32]| {
+                let moved =
+                    Vec::from_iter((first..first + heights.len()).filter(|&own| mesh.selection().weight(own) > 0.0));
+                let colors =
+                    texture.samples(moved.iter().map(|&vertex: &usize| (uv(vertex), mesh.positions()[vertex])));
+                moved.iter().zip(colors).for_each(|(vertex, color)| heights[vertex - first] = brightness(color));
+            });
+            heights
+        };
+        let (heights, normals) = parallel::join(mesh.positions().len() > 4096, heights, || mesh.vertex_normals());
+        Self { normals, heights }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.normals) + size_of_val(&*self.heights)
+    }
+}
+
+/// Moves each vertex outwards by `strength` times its height above `midlevel`.
+pub(crate) fn displace(mesh: &PolyMesh, relief: &Relief, midlevel: &Varying<f32>, strength: &Varying<f32>) -> PolyMesh {
     deform(mesh, |vertex: usize, position: Vec3, weight: f32| {
-        position + normals[vertex] * ((heights[vertex] - midlevel.at(vertex)) * strength.at(vertex) * weight)
+        position
+            + relief.normals[vertex] * ((relief.heights[vertex] - midlevel.at(vertex)) * strength.at(vertex) * weight)
     })
 }
 

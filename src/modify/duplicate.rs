@@ -99,7 +99,7 @@ fn normals_for_mirror(mesh: &PolyMesh, shared: &[bool], mirror: Vec3) -> Option<
     if !shared.contains(&true) {
         return has_own.then(|| mesh.corner_normals());
     }
-    let (mut normals, firsts) = (mesh.corner_normals(), mesh.shading_fans().into_firsts());
+    let (mut normals, firsts) = (mesh.corner_normals(), mesh.shading_fans());
     let is_shared = |&corner: &usize| shared[topology.vertex(corner)];
     // How far the normals of its faces turn from each fan's.
     let mut curves: Vec<f32> = vec![0.0; firsts.len()];

@@ -16,7 +16,7 @@ mod uv;
 mod warp;
 
 pub(crate) use deform::{Frame, apply_affine, deform, rotate, selection_center, stretch, transform, translate};
-pub(crate) use displace::{displace, expand};
+pub(crate) use displace::{Relief, displace, expand};
 pub(crate) use duplicate::{copy, mirror};
 pub(crate) use extrude::{ExtrudeOptions, extrude, lifts};
 pub(crate) use faces::{delete, detach, flip, triangulate};

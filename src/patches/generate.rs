@@ -4,17 +4,16 @@
 //! corners share one small round piece, so that any number of triangles can meet there. The
 //! inside of each patch is a piece of its own, picked from many for how well it meets its edges.
 
-use bevy::math::{Mat2, Vec2, Vec3, Vec4};
+use bevy::math::{Mat2, Vec2, Vec4, Vec4Swizzles};
 use rand::RngExt;
-use smallvec::SmallVec;
 
 use super::edges::EdgeType;
 use super::histogram::Histogram;
-use super::set::{Atlas, CORNERS, Patch, PatchSet, depths, edge_axes, edge_coordinates, relief_normal};
+use super::set::{Atlas, CORNERS, Patch, PatchSet, depths, edge_axes, edge_coordinates, relief_normals};
 use super::{Sides, complete_set};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError, math};
-use crate::texture::{Encoding, Texture};
+use crate::texture::{Encoding, Run, Texture, TexturePoint, brightness};
 
 /// The samples from which a texture's histogram is made.
 const SAMPLES: usize = 2048;
@@ -93,19 +92,19 @@ pub(crate) fn generate(
         [0, 1, 2, 3].map(|channel: usize| Histogram::new(colors.iter().map(|color| color[channel]).collect()));
     let recipe: Recipe = cutter.recipe(&patches, mean_and_spread(&colors));
 
-    let color = atlas.render(patches.len(), Encoding::Srgb, job, |patch: usize, point: Vec2| {
-        let layers: SmallVec<[(Vec4, f32); 5]> =
-            recipe.layers(patch, patches[patch].sides, point).map(|(uv, share)| (texture.sample(uv), share)).collect();
-        Vec4::from_array([0, 1, 2, 3].map(|channel: usize| {
-            mix(&histograms[channel], layers.iter().map(|&(color, share)| (color[channel], share)))
-        }))
+    let color = atlas.render_runs(patches.len(), Encoding::Srgb, job, |patch: usize, points: &[Vec2], values| {
+        mix(&histograms, &recipe.layers(patch, patches[patch].sides, points), |at| texture.samples(at), values);
     })?;
     let normal = heights.map(|heights: &Texture| {
-        let histogram = Histogram::new(places.iter().map(|&uv| heights.value(uv)).collect());
-        atlas.render(patches.len(), Encoding::Linear, job, |patch: usize, point: Vec2| {
-            let layers =
-                |at: Vec2| recipe.layers(patch, patches[patch].sides, at).map(|(uv, share)| (heights.value(uv), share));
-            relief_normal(point, atlas.resolution, |at: Vec2| options.relief * mix(&histogram, layers(at)))
+        let histogram: [Histogram; 1] = [Histogram::new(places.iter().map(|&uv| heights.value(uv)).collect())];
+        let read =
+            |at: &[TexturePoint]| heights.samples(at).into_iter().map(|own| Vec4::splat(brightness(own))).collect();
+        atlas.render_runs(patches.len(), Encoding::Linear, job, |patch: usize, points: &[Vec2], normals| {
+            relief_normals(points, atlas.resolution, normals, |points: &[Vec2]| {
+                let mut values: Vec<Vec4> = vec![Vec4::ZERO; points.len()];
+                mix(&histogram, &recipe.layers(patch, patches[patch].sides, points), read, &mut values);
+                values.iter().map(|own: &Vec4| options.relief * own.x).collect()
+            });
         })
     });
     Ok(PatchSet { normal: normal.transpose()?, patches, atlas, color })
@@ -117,49 +116,89 @@ fn mean_and_spread(colors: &[Vec4]) -> (Vec4, f32) {
     (mean, (colors.iter().map(|color| color.distance_squared(mean)).sum::<f32>() / colors.len() as f32).sqrt())
 }
 
-/// Blends values by their shares, keeping the contrast.
-fn mix(histogram: &Histogram, layers: impl Iterator<Item = (f32, f32)>) -> f32 {
-    let layers: SmallVec<[(f32, f32); 5]> = layers.collect();
-    if let [(only, _)] = layers[..] {
-        return only;
-    }
-    let (sum, squares) = layers.iter().fold((0.0, 0.0), |(sum, squares), &(value, share)| {
-        (sum + histogram.to_normal(value) * share, squares + share * share)
-    });
-    histogram.to_value(sum / f32::sqrt(squares))
+/// The places in the texture that a run of points blends. Each has the number of its point, and its weight there.
+struct Layers {
+    places: Vec<TexturePoint>,
+    weights: Vec<(u32, f32)>,
 }
 
+/// Blends what `read` gives at the layers, keeping the contrast of each channel that has a histogram.
+fn mix<const N: usize>(
+    histograms: &[Histogram; N],
+    layers: &Layers,
+    read: impl Fn(&[TexturePoint]) -> Run<Vec4>,
+    values: &mut [Vec4],
+) {
+    // The sum of the squared weights, and the number of layers.
+    let mut totals: Vec<(f32, u32)> = vec![(0.0, 0); values.len()];
+    for &(point, weight) in &layers.weights {
+        totals[point as usize] = (totals[point as usize].0 + weight * weight, totals[point as usize].1 + 1);
+    }
+    let mut sums: Vec<[f32; N]> = vec![[0.0; N]; values.len()];
+    let constants: [Option<f32>; N] = histograms.each_ref().map(Histogram::constant);
+    for (&(point, weight), color) in layers.weights.iter().zip(&read(&layers.places)) {
+        let point: usize = point as usize;
+        if totals[point].1 == 1 {
+            values[point] = *color;
+            continue;
+        }
+        for channel in (0..N).filter(|&channel| constants[channel].is_none()) {
+            sums[point][channel] += histograms[channel].to_normal(color.as_ref()[channel]) * weight;
+        }
+    }
+    for ((value, sum), &(squares, _)) in values.iter_mut().zip(&sums).zip(&totals).filter(|(_, total)| total.1 > 1) {
+        let (scale, mut mixed): (f32, [f32; 4]) = (squares.sqrt().recip(), [0.0; 4]);
+        for channel in 0..N {
+            mixed[channel] = constants[channel].unwrap_or_else(|| histograms[channel].to_value(sum[channel] * scale));
+        }
+        *value = mixed.into();
+    }
+}
+
+#[inline]
 fn corner_share(from_corner: f32, blend: f32) -> f32 {
     1.0 - math::smoothstep(from_corner / (CORNER * blend))
 }
 
 impl Recipe {
-    /// Where in the texture each layer at a point of a patch is, and its share.
-    fn layers(&self, patch: usize, sides: Sides, point: Vec2) -> impl Iterator<Item = (Vec2, f32)> {
-        let depths: Vec3 = depths(point);
-        // No share may slope across an edge, or a normal map would show a crease there.
-        let from_corner: f32 = CORNERS.map(|corner: Vec2| corner.distance(point)).into_iter().fold(f32::MAX, f32::min);
+    /// The layers at some points of a patch. Those of one piece come together, as neighbours in the texture.
+    fn layers(&self, patch: usize, sides: Sides, points: &[Vec2]) -> Layers {
+        let weights: Vec<([f32; 5], f32)> = points.iter().map(|&point: &Vec2| self.weights(point)).collect();
+        let mut layers =
+            Layers { places: Vec::with_capacity(3 * points.len()), weights: Vec::with_capacity(3 * points.len()) };
+        let mut add = |layer: usize, uv: &dyn Fn(Vec2, f32) -> Vec2| {
+            for (index, (own, from_corner)) in weights.iter().enumerate().filter(|(_, own)| own.0[layer] > 1e-6) {
+                layers.places.push(uv(points[index], *from_corner).into());
+                layers.weights.push((index as u32, own[layer]));
+            }
+        };
+        add(0, &|point: Vec2, _| self.edge_uv(sides[0], edge_coordinates(point, 0)));
+        add(1, &|point: Vec2, _| self.edge_uv(sides[1], edge_coordinates(point, 1)));
+        add(2, &|point: Vec2, _| self.edge_uv(sides[2], edge_coordinates(point, 2)));
+        add(3, &|point: Vec2, _| self.insides[patch].uv(point - CENTER));
+        add(4, &|_, from_corner: f32| self.corner.uv(Vec2::X * from_corner));
+        layers
+    }
+
+    /// The weights of the three edges, the inside and the corner at a point, and its distance from the nearest corner.
+    #[inline]
+    fn weights(&self, point: Vec2) -> ([f32; 5], f32) {
+        // No weight may slope across an edge, or a normal map would show a crease there.
+        let square = |corner: usize| CORNERS[corner].distance_squared(point);
+        let from_corner: f32 = square(0).min(square(1)).min(square(2)).sqrt();
         // The few edge pieces would otherwise draw the same star around every vertex.
         let blend: f32 = self.blend * (NARROWEST + (1.0 - NARROWEST) * math::smoothstep(from_corner / 0.5));
-        let inner: Vec3 = (depths / blend).map(math::smoothstep);
-        let edge = |edge: usize| {
-            (
-                self.edge_uv(sides[edge], edge_coordinates(point, edge)),
-                (1.0 - inner[edge]) * inner[(edge + 1) % 3] * inner[(edge + 2) % 3],
-            )
-        };
-        let layers: [(Vec2, f32); 4] =
-            [edge(0), edge(1), edge(2), (self.insides[patch].uv(point - CENTER), inner.element_product())];
-        let total: f32 = layers.iter().map(|(_, share)| share).sum();
-        let corner_share: f32 = if total > 1e-9 { corner_share(from_corner, self.blend) } else { 1.0 };
-        layers
-            .map(|(uv, share)| (uv, share / total.max(1e-9) * (1.0 - corner_share)))
-            .into_iter()
-            .chain([(self.corner.uv(Vec2::X * from_corner), corner_share)])
-            .filter(|&(_, share)| share > 1e-6)
+        let t: Vec4 = (depths(point).extend(0.0) / blend).clamp(Vec4::ZERO, Vec4::ONE);
+        let inner: Vec4 = t * t * (3.0 - 2.0 * t);
+        let pieces: Vec4 = (1.0 - inner).with_w(inner.x) * inner.yzxy() * inner.zxyz();
+        let total: f32 = pieces.x + pieces.y + pieces.z + pieces.w;
+        let corner: f32 = if total > 1e-9 { corner_share(from_corner, self.blend) } else { 1.0 };
+        let pieces: Vec4 = pieces / total.max(1e-9) * (1.0 - corner);
+        ([pieces.x, pieces.y, pieces.z, pieces.w, corner], from_corner)
     }
 
     /// The other side of an edge sees it turned by half a turn.
+    #[inline]
     fn edge_uv(&self, edge_type: EdgeType, coordinates: Vec2) -> Vec2 {
         match edge_type.letter() {
             Some((pair, is_capital)) => self.edges[pair].uv(if is_capital { coordinates } else { -coordinates }),

@@ -21,16 +21,19 @@ const GUTTER: Vec2 = Vec2::new(0.125, 0.192);
 pub(super) const CELL: f32 = 1.25;
 
 /// How far a point of patch space is inside each edge. The depths add up to [`HEIGHT`].
+#[inline(always)]
 pub(super) fn depths(point: Vec2) -> Vec3 {
-    Vec3::from_array([0, 1, 2].map(|edge: usize| edge_coordinates(point, edge).y))
+    Vec3::new(edge_coordinates(point, 0).y, edge_coordinates(point, 1).y, edge_coordinates(point, 2).y)
 }
 
 /// How far a point is along an edge from its middle, and how far inside it.
+#[inline(always)]
 pub(super) fn edge_coordinates(point: Vec2, edge: usize) -> Vec2 {
     edge_axes(edge).transpose() * (point - CORNERS[edge].midpoint(CORNERS[(edge + 1) % 3]))
 }
 
 /// The directions along an edge and into the patch.
+#[inline(always)]
 pub(super) fn edge_axes(edge: usize) -> Mat2 {
     let along: Vec2 = CORNERS[(edge + 1) % 3] - CORNERS[edge];
     Mat2::from_cols(along, -along.perp())
@@ -83,15 +86,35 @@ impl Atlas {
         job: &Job,
         paint: impl Fn(usize, Vec2) -> Vec4 + Sync,
     ) -> Result<Bitmap, NodeError> {
-        let image = Bitmap::from_fn(self.cells * self.resolution, encoding, |x: u32, y: u32| {
-            let (cell, pixel) = (UVec2::new(x, y) / self.resolution, UVec2::new(x, y) % self.resolution);
-            let point: Vec2 = (pixel.as_vec2() + 0.5) / self.resolution as f32 * CELL - GUTTER;
-            if job.is_cancelled() {
-                Vec4::ZERO
-            } else {
-                paint((cell.y * self.cells.x + cell.x) as usize % count, point)
-            }
-        });
+        self.render_runs(count, encoding, job, |patch: usize, points: &[Vec2], values: &mut [Vec4]| {
+            values.iter_mut().zip(points).for_each(|(value, &point)| *value = paint(patch, point));
+        })
+    }
+
+    /// The same, where `paint(patch, points, values)` writes a run of one patch's points.
+    pub fn render_runs(
+        &self,
+        count: usize,
+        encoding: Encoding,
+        job: &Job,
+        paint: impl Fn(usize, &[Vec2], &mut [Vec4]) + Sync,
+    ) -> Result<Bitmap, NodeError> {
+        let image =
+            Bitmap::from_rows(self.cells * self.resolution, encoding, |mut at: UVec2, mut values: &mut [Vec4]| {
+                while !values.is_empty() && !job.is_cancelled() {
+                    let (cell, first) = (at / self.resolution, at % self.resolution);
+                    let length: usize = values.len().min((self.resolution - first.x) as usize);
+                    let point =
+                        |x: u32| ((first + UVec2::X * x).as_vec2() + 0.5) / self.resolution as f32 * CELL - GUTTER;
+                    let own: &mut [Vec4] = values.split_off_mut(..length).unwrap_or_default();
+                    paint(
+                        (cell.y * self.cells.x + cell.x) as usize % count,
+                        &Vec::from_iter((0..length as u32).map(point)),
+                        own,
+                    );
+                    at.x += length as u32;
+                }
+            });
         job.checkpoint(1.0).map(|()| image)
     }
 }
@@ -120,7 +143,23 @@ impl PatchSet {
 ///
 /// The slope is taken in the image, and tangents follow the UVs, so it lights rightly in any rotation.
 pub(super) fn relief_normal(point: Vec2, resolution: u32, height: impl Fn(Vec2) -> f32) -> Vec4 {
+    let mut normal: [Vec4; 1] = [Vec4::ZERO];
+    relief_normals(&[point], resolution, &mut normal, |points: &[Vec2]| vec![height(points[0])]);
+    normal[0]
+}
+
+/// The same for a run of points.
+pub(super) fn relief_normals(
+    points: &[Vec2],
+    resolution: u32,
+    normals: &mut [Vec4],
+    heights: impl Fn(&[Vec2]) -> Vec<f32>,
+) {
     let step: f32 = CELL / resolution as f32 / 2.0;
-    let slope = |axis: Vec2| (height(point + axis * step) - height(point - axis * step)) / (2.0 * step);
-    crate::texture::encode_slope(Vec2::new(slope(Vec2::X), slope(Vec2::Y)))
+    let beside = |side: Vec2| heights(&Vec::from_iter(points.iter().map(|&point: &Vec2| point + side * step)));
+    let [right, left, down, up] = [Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y].map(beside);
+    for (index, normal) in normals.iter_mut().enumerate() {
+        *normal =
+            crate::texture::encode_slope(Vec2::new(right[index] - left[index], down[index] - up[index]) / (2.0 * step));
+    }
 }

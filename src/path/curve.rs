@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy::math::curve::{Curve, Interval};
 use bevy::math::{DVec3, Vec3};
 
+use crate::base::stored;
 use crate::mesh::{Attribute, AttributeValue, Attributes, Domain};
 
 /// The nodes and weights of five-point Gauss-Legendre quadrature, from 0 to 1.
@@ -291,3 +292,6 @@ impl Curve<Vec3> for Path {
         self.at(distance).position
     }
 }
+
+stored!(Knot { point, before, after });
+stored!(Path { knots, distances, is_closed, attributes });

@@ -7,6 +7,7 @@ use bevy::math::{Affine3A, Vec3};
 use super::Path;
 use super::frames::{self, Facing, Rail};
 use super::stations::Station;
+use crate::base::stored;
 use crate::base::{Limits, NodeError};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
 use crate::varying::Copies;
@@ -185,3 +186,5 @@ pub(crate) fn points_along(
         .set_attribute("end", numbers(&|index: usize| (!path.is_closed && (index == 0 || index + 1 == count)).into()));
     Ok(points)
 }
+
+stored!(Points { transforms, attributes });

@@ -62,12 +62,12 @@ impl Tiling<'_> {
     }
 
     /// Whether the two angles across from an inner edge add up to more than 180 degrees.
-    #[inline]
+    #[inline(always)]
     pub fn breaks_delaunay(&self, edge: u32) -> bool {
         let (a, b) = (self.position(self.from(edge)), self.position(self.to(edge)));
         let (c, d) = (self.position(self.apex(edge)), self.position(self.apex(self.twin(edge))));
         let (near, far) = ((a - c).dot(b - c), (a - d).dot(b - d));
-        (near < 0.0 || far < 0.0)
+        ((near < 0.0) | (far < 0.0))
             && near * (a - d).cross(b - d).length() + far * (a - c).cross(b - c).length()
                 < -1e-7 * a.distance_squared(b)
     }

@@ -28,7 +28,7 @@ mod show;
 #[cfg(feature = "render")]
 pub use billboard::FaceCamera;
 pub use components::{
-    AnimateWhenHidden, Generated, GraphInstances, GraphNodes, InstanceOf, KilnSettings, KilnSystems, NodeOf,
+    AnimateWhenHidden, DiskCache, Generated, GraphInstances, GraphNodes, InstanceOf, KilnSettings, KilnSystems, NodeOf,
     NodeStatus, NodeWiring, Playback, PlaybackFinished, Procedural, ProceduralFailed, ProceduralOutput, ProceduralPart,
     ProceduralReady, ProceduralStatus, ProceduralTemplate,
 };

@@ -6,7 +6,8 @@ use bevy::math::{BVec2, UVec2, Vec2, Vec4};
 
 use super::{Filter, Sampling, Wrap};
 use crate::base::color::{linear_to_srgb, srgb_to_linear};
-use crate::base::parallel;
+use crate::base::stored;
+use crate::base::{math, parallel};
 
 /// How a [`Bitmap`]'s bytes stand for values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,10 +58,25 @@ impl Bitmap {
 
     /// An image with the linear value `pixel(x, y)` at each pixel, at least 1 by 1.
     pub fn from_fn(size: UVec2, encoding: Encoding, pixel: impl Fn(u32, u32) -> Vec4 + Sync) -> Self {
+        Self::from_rows(size, encoding, |start: UVec2, values: &mut [Vec4]| {
+            (start.x..).zip(values).for_each(|(x, value)| *value = pixel(x, start.y));
+        })
+    }
+
+    /// The same, where `paint(first pixel, values)` writes a piece of a row at a time.
+    pub(crate) fn from_rows(size: UVec2, encoding: Encoding, paint: impl Fn(UVec2, &mut [Vec4]) + Sync) -> Self {
+        const PIECE: usize = 256;
         let size: UVec2 = size.max(UVec2::ONE);
-        let width: usize = size.x as usize;
-        let pixels: Vec<[u8; 4]> = parallel::map(width * size.y as usize, 2048, |index: usize| {
-            encoding.encode(pixel((index % width) as u32, (index / width) as u32))
+        let (width, curve): (usize, &[u8]) = (size.x as usize, encoding.curve());
+        let mut pixels: Vec<[u8; 4]> = bytemuck::zeroed_vec(width * size.y as usize);
+        parallel::for_chunks(&mut pixels, width * 2048_usize.div_ceil(width), |first: usize, rows: &mut [[u8; 4]]| {
+            let mut values: [Vec4; PIECE] = [Vec4::ZERO; PIECE];
+            for (y, row) in (first / width..).zip(rows.chunks_mut(width)) {
+                for (x, piece) in (0..).step_by(PIECE).zip(row.chunks_mut(PIECE)) {
+                    paint(UVec2::new(x, y as u32), &mut values[..piece.len()]);
+                    piece.iter_mut().zip(&values).for_each(|(pixel, &value)| *pixel = encode(curve, value));
+                }
+            }
         });
         Self::of(size, encoding, pixels)
     }
@@ -143,12 +159,14 @@ impl Bitmap {
     }
 
     /// The linear value of a pixel. The image repeats in both directions.
+    #[inline]
     pub fn texel(&self, x: i64, y: i64) -> Vec4 {
-        let (width, height) = (i64::from(self.size.x), i64::from(self.size.y));
-        let index: usize = (y.rem_euclid(height) * width + x.rem_euclid(width)) as usize;
+        // Dividing is slow, and seldom needed.
+        let wrap = |at: i64, side: u32| if (0..side.into()).contains(&at) { at } else { at.rem_euclid(side.into()) };
+        let index: usize = (wrap(y, self.size.y) * i64::from(self.size.x) + wrap(x, self.size.x)) as usize;
         match &self.precise {
             Some(pixels) => self.encoding.decode_precise(pixels[index]),
-            None => self.encoding.decode(self.pixels[index]),
+            None => decode(self.encoding.levels(), self.pixels[index]),
         }
     }
 
@@ -159,22 +177,42 @@ impl Bitmap {
 
     /// The same, but along the `clamped` axes the image ends at its outermost pixels.
     pub(super) fn sample_clamped(&self, uv: Vec2, clamped: BVec2) -> Vec4 {
-        let size: Vec2 = self.size.as_vec2();
-        let along = |axis: usize| {
-            let wrap: Wrap = if clamped.test(axis) { Wrap::Clamp } else { self.sampling.wrap[axis] };
-            let at: f32 = wrap.fold(uv[axis]) * size[axis];
+        if let Some(value) = self.interior().and_then(|read| read(uv)) {
+            return value;
+        }
+        let along = |at: f32, size: f32, wrap: Wrap| {
+            let at: f32 = wrap.fold(at) * size;
             match self.sampling.filter {
-                Filter::Nearest => at.floor().min(size[axis] - 1.0),
+                Filter::Nearest => math::floor(at).min(size - 1.0),
                 Filter::Linear if wrap == Wrap::Repeat => at - 0.5,
-                Filter::Linear => (at - 0.5).min(size[axis] - 1.0).max(0.0),
+                Filter::Linear => (at - 0.5).min(size - 1.0).max(0.0),
             }
         };
-        let at = Vec2::new(along(0), along(1));
-        let (x, y, share) = (at.x.floor() as i64, at.y.floor() as i64, at.fract_gl());
-        // Rounding must not roughen what is level.
-        let mix = |from: Vec4, to: Vec4, t: f32| if from == to { from } else { from.lerp(to, t) };
-        let row = |y: i64| mix(self.texel(x, y), self.texel(x + 1, y), share.x);
-        mix(row(y), row(y + 1), share.y)
+        let wrap = |axis: usize| if clamped.test(axis) { Wrap::Clamp } else { self.sampling.wrap[axis] };
+        let at = Vec2::new(along(uv.x, self.size.x as f32, wrap(0)), along(uv.y, self.size.y as f32, wrap(1)));
+        let whole = Vec2::new(math::floor(at.x), math::floor(at.y));
+        let (x, y, t) = (i64::from(whole.x as i32), i64::from(whole.y as i32), at - whole);
+        let row = |y: i64| mix(self.texel(x, y), self.texel(x + 1, y), t.x);
+        mix(row(y), row(y + 1), t.y)
+    }
+
+    /// A quick way to sample between four pixels of a plain image, where no wrap matters.
+    #[inline(always)]
+    pub(super) fn interior(&self) -> Option<impl Fn(Vec2) -> Option<Vec4>> {
+        let (size, levels, pixels) = (self.size.as_vec2(), self.encoding.levels(), self.pixels());
+        let width: usize = self.size.x as usize;
+        let read = move |uv: Vec2| {
+            let at: Vec2 = uv * size - 0.5;
+            if !(at.cmpge(Vec2::ZERO) & at.cmplt(size - 1.0)).all() {
+                return None;
+            }
+            let (x, y) = (at.x as i32, at.y as i32);
+            let (four, t) =
+                (&pixels[y as usize * width + x as usize..][..width + 2], at - Vec2::new(x as f32, y as f32));
+            let top: Vec4 = mix(decode(levels, four[0]), decode(levels, four[1]), t.x);
+            Some(mix(top, mix(decode(levels, four[width]), decode(levels, four[width + 1]), t.x), t.y))
+        };
+        (self.precise.is_none() && self.sampling.filter == Filter::Linear).then_some(read)
     }
 
     /// This image, then each half the size of the one before, down to one pixel.
@@ -194,9 +232,14 @@ impl Bitmap {
     }
 }
 
-/// The linear value of each sRGB byte.
-static LINEAR_OF_BYTE: LazyLock<[f32; 256]> =
-    LazyLock::new(|| std::array::from_fn(|byte: usize| srgb_to_linear(byte as f32 / 255.0)));
+/// The linear value of each byte in red, green and blue, and in alpha.
+type Levels = [[f32; 256]; 2];
+
+/// Those of linear data, and of sRGB colours.
+static LEVELS: LazyLock<[Levels; 2]> = LazyLock::new(|| {
+    let linear: [f32; 256] = std::array::from_fn(|byte: usize| byte as f32 / 255.0);
+    [[linear, linear], [linear.map(srgb_to_linear), linear]]
+});
 
 /// The sRGB byte of each linear value, in steps fine enough to reach every byte near black.
 static BYTE_OF_LINEAR: LazyLock<Vec<u8>> = LazyLock::new(|| {
@@ -206,12 +249,17 @@ static BYTE_OF_LINEAR: LazyLock<Vec<u8>> = LazyLock::new(|| {
 
 impl Encoding {
     pub(crate) fn encode(self, value: Vec4) -> [u8; 4] {
-        let linear = |part: f32| (part * 255.0 + 0.5) as u8;
-        let curved = |part: f32| BYTE_OF_LINEAR[usize::from((part * f32::from(u16::MAX) + 0.5) as u16)];
-        match self {
-            Self::Srgb => [curved(value.x), curved(value.y), curved(value.z), linear(value.w)],
-            Self::Linear => value.to_array().map(linear),
-        }
+        encode(self.curve(), value)
+    }
+
+    /// The table for [`encode`], which is empty for linear data.
+    fn curve(self) -> &'static [u8] {
+        if self == Self::Srgb { &BYTE_OF_LINEAR } else { &[] }
+    }
+
+    #[inline]
+    fn levels(self) -> &'static Levels {
+        &LEVELS[usize::from(self == Self::Srgb)]
     }
 
     fn decode_precise(self, pixel: [u16; 4]) -> Vec4 {
@@ -221,13 +269,30 @@ impl Encoding {
             Self::Linear => value,
         }
     }
+}
 
-    fn decode(self, [r, g, b, a]: [u8; 4]) -> Vec4 {
-        let linear = |byte: u8| f32::from(byte) / 255.0;
-        let curved = |byte: u8| LINEAR_OF_BYTE[usize::from(byte)];
-        match self {
-            Self::Srgb => Vec4::new(curved(r), curved(g), curved(b), linear(a)),
-            Self::Linear => Vec4::from_array([r, g, b, a].map(linear)),
-        }
+/// Rounding must not roughen what is level.
+#[inline(always)]
+fn mix(from: Vec4, to: Vec4, t: f32) -> Vec4 {
+    Vec4::select(from.cmpeq(to), from, from.lerp(to, t))
+}
+
+#[inline(always)]
+fn encode(curve: &[u8], value: Vec4) -> [u8; 4] {
+    // Clamping all four at once leaves the casts nothing to do. What is not a number becomes 0.
+    let value: Vec4 = Vec4::select(value.cmpgt(Vec4::ZERO), value, Vec4::ZERO).min(Vec4::ONE);
+    let (bytes, steps): (Vec4, Vec4) = (value * 255.0 + 0.5, value * f32::from(u16::MAX) + 0.5);
+    let curved = |step: f32| curve[usize::from(step as i32 as u16)];
+    match curve {
+        [] => [bytes.x as i32 as u8, bytes.y as i32 as u8, bytes.z as i32 as u8, bytes.w as i32 as u8],
+        _ => [curved(steps.x), curved(steps.y), curved(steps.z), bytes.w as i32 as u8],
     }
 }
+
+#[inline(always)]
+fn decode([color, alpha]: &Levels, [r, g, b, a]: [u8; 4]) -> Vec4 {
+    Vec4::new(color[usize::from(r)], color[usize::from(g)], color[usize::from(b)], alpha[usize::from(a)])
+}
+
+stored!(Encoding[Srgb, Linear]);
+stored!(Bitmap { size, encoding, pixels, precise, file, sampling, fingerprint });

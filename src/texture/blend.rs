@@ -3,7 +3,7 @@
 use bevy::math::{Vec2, Vec3, Vec4};
 use bevy::reflect::Reflect;
 
-use super::{Texture, TexturePoint};
+use super::{InRuns, Run, Texture, TexturePoint, brightness};
 
 /// How a layer's colour acts on the colour under it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -48,17 +48,27 @@ pub(crate) fn normal_map(height: &Texture, depth: f32) -> Texture {
     // An image has no slope finer than its pixels.
     let step: Vec2 = height.bitmap().map_or(Vec2::splat(1.0 / 4096.0), |bitmap| bitmap.size().as_vec2().recip());
     let relief: Texture = height.clone();
-    let normals = Texture::new(move |at: TexturePoint| {
+    let normals = Texture::new(InRuns(move |points: &[TexturePoint], values: &mut [Vec4]| {
         let beside = |offset: Vec2| {
-            relief.value(TexturePoint { uv: at.uv + offset, position: at.position + offset.extend(0.0), ..at })
+            let moved = |at: &TexturePoint| TexturePoint {
+                uv: at.uv + offset,
+                position: at.position + offset.extend(0.0),
+                ..*at
+            };
+            relief.samples(&points.iter().map(moved).collect::<Run<TexturePoint>>())
         };
-        let slope = |offset: Vec2| (beside(offset) - beside(-offset)) / (2.0 * offset.length()) * depth;
-        encode_slope(Vec2::new(slope(step * Vec2::X), slope(step * Vec2::Y)))
-    });
+        let [right, left, down, up] =
+            [Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y].map(|side: Vec2| beside(step * side));
+        for (index, value) in values.iter_mut().enumerate() {
+            let rise = |to: &[Vec4], from: &[Vec4]| brightness(to[index]) - brightness(from[index]);
+            *value = encode_slope(Vec2::new(rise(&right, &left), rise(&down, &up)) / (2.0 * step) * depth);
+        }
+    }));
     normals.made_of([height])
 }
 
 /// The colour that a normal map has where the height rises by `slope` along U and V.
+#[inline]
 pub(crate) fn encode_slope(slope: Vec2) -> Vec4 {
     // V runs down the image, and green points up it.
     (0.5 + Vec3::new(-slope.x, slope.y, 1.0).normalize_or(Vec3::Z) / 2.0).extend(1.0)

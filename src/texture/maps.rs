@@ -2,7 +2,7 @@
 
 use bevy::math::{UVec2, Vec4};
 
-use super::{Bitmap, Encoding, Sampling, Texture, TexturePoint, brightness};
+use super::{Bitmap, Encoding, InRuns, Run, Sampling, Texture, TexturePoint, brightness};
 use crate::base::{Job, NodeError};
 
 /// Renders maps at `size`, except that images keep their own.
@@ -49,10 +49,13 @@ impl Maps<'_> {
         };
         let texture: Texture = match (sources.map(|source: Option<Texture>| source.map(unmoved)), merge) {
             ([Some(only), _], None) => only,
-            (both, merge) => Texture::new(move |at: TexturePoint| {
-                let colors: [Vec4; 2] = both.each_ref().map(|own| own.as_ref().map_or(Vec4::ONE, |own| own.sample(at)));
-                merge.map_or(colors[0], |merge| merge(colors))
-            }),
+            (both, merge) => Texture::new(InRuns(move |points: &[TexturePoint], values: &mut [Vec4]| {
+                let [first, second] = both.each_ref().map(|own| own.as_ref().map(|own: &Texture| own.samples(points)));
+                for (index, value) in values.iter_mut().enumerate() {
+                    let color = |run: &Option<Run<Vec4>>| run.as_ref().map_or(Vec4::ONE, |own| own[index]);
+                    *value = merge.map_or(color(&first), |merge| merge([color(&first), color(&second)]));
+                }
+            })),
         };
         let sampling: Sampling = shared.unwrap_or_default().overridden_by(self.sampling);
         Ok(Some(texture.render(size, encoding, self.job)?.with_sampling(sampling)))

@@ -20,8 +20,8 @@ pub(crate) use maps::{Maps, as_data};
 pub use noise::NoiseKind;
 pub(crate) use noise::{Noise, NoiseOptions};
 pub(crate) use palette::{Ramp, linear_rgba};
+pub(crate) use pattern::{InRuns, Reads, Run, brightness};
 pub use pattern::{Pattern, Space, Texture, TexturePoint};
-pub(crate) use pattern::{Reads, brightness};
 pub(crate) use sampler::SurfaceSampler;
 pub use sampling::{Filter, Wrap};
 pub(crate) use sampling::{Placement, Sampling};
@@ -29,3 +29,7 @@ pub(crate) use surface::Optics;
 pub use surface::{Outline, Shading, Surface, Transparency};
 
 pub(crate) use crate::base::color::{linear, linear_to_srgb, srgb_to_linear};
+
+/// The functions that the programs of textures call.
+#[cfg(feature = "render")]
+pub(crate) const WGSL: &str = include_str!("lattice.wgsl");

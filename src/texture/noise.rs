@@ -1,10 +1,14 @@
 //! Octaves of noise.
 
+use std::sync::Arc;
+
 use bevy::math::{DVec3, Vec2, Vec3, Vec4};
 use bevy::reflect::Reflect;
 
 use super::lattice::{Cells, Lattice};
-use super::{Pattern, Space, TexturePoint};
+use super::pattern::{latitude, on_globe};
+use super::{Pattern, Space, Texture, TexturePoint};
+use crate::expression::{Program, Script, ShaderFunction};
 
 /// The character of a noise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -56,6 +60,7 @@ pub(crate) struct NoiseOptions {
 }
 
 /// Noise as a grey from 0 to 1.
+#[derive(Clone)]
 pub(crate) struct Noise {
     kind: NoiseKind,
     space: Space,
@@ -67,6 +72,7 @@ pub(crate) struct Noise {
 }
 
 /// One layer of noise.
+#[derive(Clone)]
 struct Octave {
     frequency: f64,
     strength: f32,
@@ -101,36 +107,126 @@ impl Noise {
         Self { kind, space, offset, lattice: Lattice::new(seed), octaves, total }
     }
 
-    fn locate(&self, at: TexturePoint) -> Vec3 {
-        match self.space {
-            // Adding to V would push the rows of the image over the poles.
-            Space::Globe => Space::Globe.locate((at.uv + Vec2::X * self.offset.x).into()) + Vec3::Y * self.offset.y,
-            space => space.locate(TexturePoint::new(at.uv + self.offset.truncate(), at.position + self.offset)),
+    /// Writes where each point is read.
+    #[inline(always)]
+    fn locate(&self, points: &[TexturePoint], places: &mut [DVec3]) {
+        // On a globe, the points of a row share their latitude.
+        let mut row: (f32, Vec2) = (f32::NAN, Vec2::ZERO);
+        for (place, at) in places.iter_mut().zip(points) {
+            *place = DVec3::from(match self.space {
+                // Adding to V would push the rows of the image over the poles.
+                Space::Globe => {
+                    row = if at.uv.y == row.0 { row } else { (at.uv.y, latitude(at.uv.y)) };
+                    on_globe(at.uv.x + self.offset.x, row.1) + Vec3::Y * self.offset.y
+                }
+                space => space.locate(TexturePoint::new(at.uv + self.offset.truncate(), at.position + self.offset)),
+            });
         }
+    }
+
+    /// One octave before it is shaped and weighted, at points that are measured in its cells.
+    fn layer<const IS_FLAT: bool>(&self, cells: &Cells, points: &[DVec3], values: &mut [f32]) {
+        let lattice: &Lattice = &self.lattice;
+        let mut each = |value: fn(&Lattice, &Cells, DVec3, bool) -> f32| {
+            values.iter_mut().zip(points).for_each(|(own, &point)| *own = value(lattice, cells, point, IS_FLAT));
+        };
+        match self.kind {
+            NoiseKind::Simplex => each(Lattice::simplex),
+            NoiseKind::Value => each(Lattice::value),
+            NoiseKind::Worley => lattice.worley::<IS_FLAT>(cells, points, values),
+            NoiseKind::Cells => lattice.voronoi::<IS_FLAT>(cells, false, points, values),
+            NoiseKind::Cracks => lattice.voronoi::<IS_FLAT>(cells, true, points, values),
+            _ => lattice.perlin::<IS_FLAT>(cells, points, values),
+        }
+    }
+
+    fn any_layer(&self, cells: &Cells, points: &[DVec3], values: &mut [f32]) {
+        match self.space {
+            Space::Flat => self.layer::<true>(cells, points, values),
+            _ => self.layer::<false>(cells, points, values),
+        }
+    }
+
+    /// The same noise as a program of `@uv` and `@position`, which a shader can run.
+    pub fn program(&self) -> Result<Program, String> {
+        let (name, shape, least): (&str, &str, f32) = match self.kind {
+            _ if self.space == Space::Globe => return Err("noise on a `Globe` cannot be read by a shader".to_owned()),
+            NoiseKind::Perlin | NoiseKind::Fbm => ("lattice_perlin", "@layer", -1.0),
+            NoiseKind::Ridged => ("lattice_perlin", "pow(1 - abs(@layer), 2)", -1.0),
+            NoiseKind::Billow => ("lattice_perlin", "min(1.6 * abs(@layer), 1)", -1.0),
+            NoiseKind::Worley => ("lattice_worley", "@layer", 0.0),
+            other => {
+                return Err(format!(
+                    "`{other:?}` noise cannot be read by a shader; use `Fbm`, `Ridged`, `Billow` or `Worley`"
+                ));
+            }
+        };
+        let (mut script, is_flat, shared) = (Script::of_texture(), self.space == Space::Flat, Arc::new(self.clone()));
+        script.constant("offset", &self.offset.to_array());
+        script.define("point", if is_flat { "vec3(@uv + @offset.xy, 0)" } else { "@position + @offset" })?;
+        script.constant("sum", &[0.0]);
+        let (seed, rows) = self.lattice.for_shader();
+        for Octave { frequency, strength, cells, shift } in self.octaves.iter().cloned() {
+            let [a, b, c, d, e, f, period] = cells.for_shader();
+            let table =
+                [[a, b, c, period], [d, e, f, is_flat.into()], [seed; 4]].into_iter().chain(rows.iter().copied());
+            let noise: Arc<Self> = shared.clone();
+            let at = Box::new(move |point: Vec3| {
+                let mut value: [f32; 1] = [0.0];
+                noise.any_layer(&cells, &[point.as_dvec3()], &mut value);
+                value[0]
+            });
+            script.constant("octave", &[frequency as f32, strength / self.total]);
+            script.constant("shift", &shift.as_vec3().to_array());
+            script.define("cell", "@point * @octave.x + @shift")?;
+            script.call("layer", ShaderFunction { name, table: table.collect(), range: (least, 1.0), at }, "cell");
+            script.define("sum", &format!("@sum + @octave.y * {shape}"))?;
+        }
+        script.define("grey", if self.kind.is_signed() { "0.5 + 0.5 * @sum" } else { "@sum" })?;
+        script.define("color", "rgb(clamp(@grey, 0, 1))")?;
+        Ok(script.finish("color"))
     }
 }
 
 impl Pattern for Noise {
     fn sample(&self, at: TexturePoint) -> Vec4 {
-        let (point, is_flat): (DVec3, bool) = (self.locate(at).as_dvec3(), self.space == Space::Flat);
-        let layer = |octave: &Octave| {
-            let point: DVec3 = point * octave.frequency + octave.shift;
-            let (lattice, cells) = (&self.lattice, &octave.cells);
-            let perlin = || lattice.perlin(cells, point, is_flat);
-            let value: f32 = match self.kind {
-                NoiseKind::Perlin | NoiseKind::Fbm => perlin(),
-                NoiseKind::Ridged => (1.0 - perlin().abs()).powi(2),
-                NoiseKind::Billow => (1.6 * perlin().abs()).min(1.0),
-                NoiseKind::Worley => lattice.worley(cells, point, is_flat),
-                NoiseKind::Simplex => lattice.simplex(cells, point, is_flat),
-                NoiseKind::Value => lattice.value(cells, point, is_flat),
-                NoiseKind::Cells => lattice.voronoi(cells, point, is_flat).0,
-                NoiseKind::Cracks => 2.0 * lattice.voronoi(cells, point, is_flat).1,
-            };
-            octave.strength * value
-        };
-        let mean: f32 = self.octaves.iter().map(layer).sum::<f32>() / self.total;
-        let grey: f32 = if self.kind.is_signed() { 0.5 + 0.5 * mean } else { mean };
-        Vec4::splat(grey.clamp(0.0, 1.0)).with_w(1.0)
+        let mut value: [Vec4; 1] = [Vec4::ZERO];
+        self.sample_run::<1>(&[at], &mut value);
+        value[0]
+    }
+
+    fn sample_all(&self, points: &[TexturePoint], values: &mut [Vec4]) {
+        points.chunks(64).zip(values.chunks_mut(64)).for_each(|(points, values)| self.sample_run::<64>(points, values));
+    }
+}
+
+impl Noise {
+    /// Samples up to `N` points, one octave at a time.
+    fn sample_run<const N: usize>(&self, points: &[TexturePoint], values: &mut [Vec4]) {
+        let (mut places, mut scaled) = ([DVec3::ZERO; N], [DVec3::ZERO; N]);
+        let (mut layer, mut sums): ([f32; N], [f32; N]) = ([0.0; N], [0.0; N]);
+        self.locate(points, &mut places);
+        for Octave { frequency, strength, cells, shift } in &self.octaves {
+            scaled.iter_mut().zip(&places).for_each(|(own, place)| *own = *place * *frequency + *shift);
+            self.any_layer(cells, &scaled[..points.len().min(N)], &mut layer);
+            match self.kind {
+                NoiseKind::Ridged => layer.iter_mut().for_each(|own| *own = (1.0 - own.abs()) * (1.0 - own.abs())),
+                NoiseKind::Billow => layer.iter_mut().for_each(|own| *own = (1.6 * own.abs()).min(1.0)),
+                NoiseKind::Cracks => layer.iter_mut().for_each(|own| *own *= 2.0),
+                _ => {}
+            }
+            sums.iter_mut().zip(&layer).for_each(|(sum, own)| *sum += strength * own);
+        }
+        for (value, sum) in values.iter_mut().zip(sums) {
+            let grey: f32 = if self.kind.is_signed() { 0.5 + 0.5 * (sum / self.total) } else { sum / self.total };
+            *value = Vec4::splat(grey.clamp(0.0, 1.0)).with_w(1.0);
+        }
+    }
+}
+
+impl From<Noise> for Texture {
+    fn from(noise: Noise) -> Self {
+        let same: Noise = noise.clone();
+        Self::in_space(noise.space, noise).with_program(Arc::new(move || same.program()))
     }
 }

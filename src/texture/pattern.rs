@@ -4,9 +4,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::math::{BVec2, UVec2, Vec2, Vec3, Vec4};
 use bevy::reflect::Reflect;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Bitmap, Encoding};
 use crate::base::{Job, NodeError, math};
+use crate::expression::{Recipe, Sampler};
 
 /// Where a texture is sampled. Flat patterns read the UV, and solid ones the position.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,22 +63,37 @@ pub enum Space {
 
 impl Space {
     /// The point at which a pattern in this space is read.
+    #[inline]
     pub fn locate(self, at: TexturePoint) -> Vec3 {
         match self {
             Self::Solid => at.position,
             Self::Flat => at.uv.extend(0.0),
-            Self::Globe => {
-                let (around, down) = (math::circle_point(at.uv.x.into()), math::circle_point(f64::from(at.uv.y) / 2.0));
-                Vec3::new(-around.y * down.y, down.x, -around.x * down.y)
-            }
+            Self::Globe => on_globe(at.uv.x, latitude(at.uv.y)),
         }
     }
+}
+
+/// The height and the radius of a globe's circle at a V.
+#[inline]
+pub(super) fn latitude(v: f32) -> Vec2 {
+    math::circle_point(f64::from(v) / 2.0)
+}
+
+#[inline(always)]
+pub(super) fn on_globe(u: f32, latitude: Vec2) -> Vec3 {
+    let around: Vec2 = math::circle_point(u.into());
+    Vec3::new(-around.y * latitude.y, latitude.x, -around.x * latitude.y)
 }
 
 /// The function behind a [`Texture`]. Closures from a [`TexturePoint`] to a `Vec4` are patterns.
 pub trait Pattern: Send + Sync + 'static {
     /// The linear RGBA value at a point.
     fn sample(&self, at: TexturePoint) -> Vec4;
+
+    /// Writes the [`sample`](Self::sample) at each point. Implement it if a pattern is quicker for many at once.
+    fn sample_all(&self, points: &[TexturePoint], values: &mut [Vec4]) {
+        values.iter_mut().zip(points).for_each(|(value, &at)| *value = self.sample(at));
+    }
 
     /// The image that this pattern consists of, if it has a resolution of its own.
     fn bitmap(&self) -> Option<&Bitmap> {
@@ -90,12 +107,37 @@ impl<F: Fn(TexturePoint) -> Vec4 + Send + Sync + 'static> Pattern for F {
     }
 }
 
+/// A pattern that is written for runs of points, so that the textures that it reads get whole runs too.
+pub(crate) struct InRuns<F>(pub F);
+
+/// Something for each point of a run. One for a single point takes no memory from the heap.
+pub(crate) type Run<T> = SmallVec<[T; 1]>;
+
+impl<F: Fn(&[TexturePoint], &mut [Vec4]) + Send + Sync + 'static> Pattern for InRuns<F> {
+    fn sample(&self, at: TexturePoint) -> Vec4 {
+        let mut value: [Vec4; 1] = [Vec4::ZERO];
+        self.0(&[at], &mut value);
+        value[0]
+    }
+
+    fn sample_all(&self, points: &[TexturePoint], values: &mut [Vec4]) {
+        self.0(points, values);
+    }
+}
+
 impl Pattern for Bitmap {
     fn sample(&self, at: TexturePoint) -> Vec4 {
         // An image that is moved no longer ends where the surface does.
         match self.sampling().placement {
             placement if placement.moves() => self.sample(placement.apply(at.uv)),
             _ => self.sample_clamped(at.uv, at.clamped),
+        }
+    }
+
+    fn sample_all(&self, points: &[TexturePoint], values: &mut [Vec4]) {
+        let interior = self.interior().filter(|_| !self.sampling().placement.moves());
+        for (value, &at) in values.iter_mut().zip(points) {
+            *value = interior.as_ref().and_then(|read| read(at.uv)).unwrap_or_else(|| Pattern::sample(self, at));
         }
     }
 
@@ -121,6 +163,8 @@ pub struct Texture {
     image_bytes: usize,
     /// The last rendering in each encoding, so that editing a material renders nothing again.
     rendered: Arc<Mutex<Vec<Bitmap>>>,
+    /// Writes the pattern for a shader, if it is of a kind that can be.
+    program: Option<Recipe>,
 }
 
 impl std::fmt::Debug for Texture {
@@ -134,7 +178,7 @@ impl Texture {
     pub fn new(pattern: impl Pattern) -> Self {
         let image_bytes: usize = pattern.bitmap().map_or(0, Bitmap::heap_bytes);
         let reads = Reads { position: false, uv: image_bytes > 0, image: image_bytes > 0 };
-        Self { pattern: Arc::new(pattern), reads, image_bytes, rendered: Arc::default() }
+        Self { pattern: Arc::new(pattern), reads, image_bytes, rendered: Arc::default(), program: None }
     }
 
     /// A texture whose pattern is read in `space`.
@@ -160,6 +204,25 @@ impl Texture {
         }
     }
 
+    pub(super) fn with_program(self, program: Recipe) -> Self {
+        Self { program: Some(program), ..self }
+    }
+
+    /// The texture as expressions `sample` it.
+    pub(crate) fn sampler(&self) -> Sampler {
+        let (texture, Reads { position, uv, .. }) = (self.clone(), self.reads);
+        let sample = move |arguments: &[[f32; 5]], values: &mut [Vec4]| {
+            let point = |&[u, v, x, y, z]: &[f32; 5]| TexturePoint::new(Vec2::new(u, v), Vec3::new(x, y, z));
+            texture.sample_all(&arguments.iter().map(point).collect::<Run<TexturePoint>>(), values);
+        };
+        Sampler::Texture(Arc::new(sample), [position && !uv, uv && !position], self.program.clone())
+    }
+
+    /// Whether it is known to be a function of the position alone. One that is made of others may hold a game's own.
+    pub(super) fn is_solid(&self) -> bool {
+        self.program.is_some() && !self.reads.uv
+    }
+
     pub(crate) fn reads(&self) -> Reads {
         self.reads
     }
@@ -179,6 +242,22 @@ impl Texture {
     /// The linear RGBA value at a point.
     pub fn sample(&self, at: impl Into<TexturePoint>) -> Vec4 {
         self.pattern.sample(at.into())
+    }
+
+    /// Writes the value at each of a run of points.
+    #[inline]
+    pub(crate) fn sample_all(&self, points: &[TexturePoint], values: &mut [Vec4]) {
+        match (points, &mut *values) {
+            (&[at], [value]) => *value = self.pattern.sample(at),
+            _ => self.pattern.sample_all(points, values),
+        }
+    }
+
+    /// The values at a run of points.
+    pub(crate) fn samples(&self, points: &[TexturePoint]) -> Run<Vec4> {
+        let mut values: Run<Vec4> = smallvec![Vec4::ZERO; points.len()];
+        self.sample_all(points, &mut values);
+        values
     }
 
     /// The luminance at a point, which is how a texture is read as a height or a mask.
@@ -201,9 +280,11 @@ impl Texture {
         if let Some(bitmap) = self.bitmap().into_iter().chain(rendered().iter()).find(wanted) {
             return Ok(bitmap.clone());
         }
-        let bitmap = Bitmap::from_uv(size, encoding, |uv: Vec2| match job.is_cancelled() {
-            true => Vec4::ZERO,
-            false => self.sample(uv),
+        let bitmap = Bitmap::from_rows(size, encoding, |start: UVec2, values: &mut [Vec4]| {
+            let point = |x: u32| ((UVec2::new(x, start.y).as_vec2() + 0.5) / size.as_vec2()).into();
+            if !job.is_cancelled() {
+                self.sample_all(&Vec::from_iter((start.x..start.x + values.len() as u32).map(point)), values);
+            }
         });
         job.checkpoint(1.0)?;
         let mut rendered = rendered();

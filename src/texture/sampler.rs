@@ -2,7 +2,7 @@
 
 use bevy::math::{BVec2, Vec2, Vec3, Vec4};
 
-use super::{Texture, TexturePoint};
+use super::{Run, Texture, TexturePoint};
 use crate::base::Job;
 use crate::mesh::{PolyMesh, Topology};
 
@@ -40,6 +40,11 @@ impl<'a> SurfaceSampler<'a> {
         Self::new(mesh, texture, channel, |face: usize| mesh.selection().affects_face(mesh.topology(), face), job)
     }
 
+    /// Whether the texture may depend on them. A game's own is not known to depend on either.
+    pub fn reads_uvs(&self) -> bool {
+        self.uvs.is_some() && !self.texture.is_solid()
+    }
+
     #[inline]
     pub fn uv(&self, corner: usize) -> Vec2 {
         self.uvs.map_or(Vec2::ZERO, |uvs| uvs[corner])
@@ -47,6 +52,12 @@ impl<'a> SurfaceSampler<'a> {
 
     pub fn sample(&self, uv: Vec2, position: Vec3) -> Vec4 {
         self.texture.sample(TexturePoint::new(uv, position).clamped(self.clamped))
+    }
+
+    /// The values at some pairs of a UV and a position.
+    pub fn samples(&self, places: impl Iterator<Item = (Vec2, Vec3)>) -> Run<Vec4> {
+        let point = |(uv, position): (Vec2, Vec3)| TexturePoint::new(uv, position).clamped(self.clamped);
+        self.texture.samples(&places.map(point).collect::<Run<TexturePoint>>())
     }
 
     pub fn value(&self, uv: Vec2, position: Vec3) -> f32 {

@@ -4,6 +4,7 @@ use bevy::math::{Affine2, Mat2, Vec2};
 use bevy::reflect::Reflect;
 
 use crate::base::math;
+use crate::base::stored;
 use crate::mesh::VertexBuffers;
 
 /// How an image is read between its pixels.
@@ -32,9 +33,10 @@ pub enum Wrap {
 
 impl Wrap {
     /// Where between 0 and 1 a coordinate reads.
+    #[inline]
     pub(super) fn fold(self, at: f32) -> f32 {
         match self {
-            Self::Repeat => at - at.floor(),
+            Self::Repeat => at - math::floor(at),
             Self::Mirror => 1.0 - (at.rem_euclid(2.0) - 1.0).abs(),
             Self::Clamp => at.clamp(0.0, 1.0),
         }
@@ -58,6 +60,7 @@ impl Default for Placement {
 }
 
 impl Placement {
+    #[inline]
     pub fn moves(&self) -> bool {
         *self != Self { channel: self.channel, ..Self::default() }
     }
@@ -71,7 +74,9 @@ impl Placement {
     /// Where each vertex reads the image. A channel that is missing counts as zeros.
     pub fn uvs(&self, faces: &VertexBuffers) -> Vec<Vec2> {
         let channel: Option<&Vec<Vec2>> = faces.uvs.get(self.channel as usize);
-        (0..faces.positions.len()).map(|vertex| self.apply(channel.map_or(Vec2::ZERO, |uvs| uvs[vertex]))).collect()
+        let transform: Option<Affine2> = self.moves().then(|| self.transform());
+        let uvs = (0..faces.positions.len()).map(|vertex: usize| channel.map_or(Vec2::ZERO, |uvs| uvs[vertex]));
+        uvs.map(|uv: Vec2| transform.map_or(uv, |own: Affine2| own.transform_point2(uv))).collect()
     }
 
     /// Where a UV reads the image.
@@ -120,3 +125,8 @@ impl Sampling {
         if *self == Self::default() { 0 } else { xxhash_rust::xxh3::xxh3_128(format!("{self:?}").as_bytes()) }
     }
 }
+
+stored!(Filter[Linear, Nearest]);
+stored!(Wrap[Repeat, Mirror, Clamp]);
+stored!(Placement { channel, scale, rotation, offset });
+stored!(Sampling { filter, far_filter, mipmaps, wrap, placement });

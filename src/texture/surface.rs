@@ -5,6 +5,7 @@ use bevy::math::{Vec3, Vec4};
 use bevy::reflect::Reflect;
 
 use super::{Bitmap, Placement};
+use crate::base::{Stored, stored};
 
 /// What a material's alpha means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -218,4 +219,60 @@ fn changed(map: &Bitmap, strength: f32, change: impl Fn(Vec4) -> Vec4 + Sync) ->
     }
     Bitmap::from_fn(map.size(), map.encoding(), |x, y| change(map.texel(x.into(), y.into())))
         .with_sampling(*map.sampling())
+}
+
+stored!(Transparency[Opaque, Cutout, Blend]);
+stored!(Outline { color, width });
+stored!(Optics {
+    transmission,
+    diffuse_transmission,
+    ior,
+    thickness,
+    attenuation_distance,
+    attenuation_color,
+    clearcoat,
+    clearcoat_roughness,
+    specular,
+    specular_tint,
+    anisotropy,
+    anisotropy_rotation
+});
+stored!(Surface {
+    color,
+    metallic,
+    roughness,
+    emissive,
+    transparency,
+    cutoff,
+    double_sided,
+    unlit,
+    shading,
+    outline,
+    label,
+    color_map,
+    normal_map,
+    metallic_roughness_map,
+    emissive_map,
+    occlusion_map,
+    normal_strength,
+    occlusion_strength,
+    optics
+});
+
+impl Stored for Shading {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        match *self {
+            Self::Physical => 0_u8.write(bytes),
+            Self::Toon { bands, shadow } => (1_u8, (bands, shadow)).write(bytes),
+            Self::Cloud { wrap, rim, shade } => (2_u8, ([wrap, rim], shade)).write(bytes),
+        }
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        Some(match u8::read(bytes)? {
+            0 => Self::Physical,
+            1 => Self::Toon { bands: u32::read(bytes)?, shadow: f32::read(bytes)? },
+            _ => Self::Cloud { wrap: f32::read(bytes)?, rim: f32::read(bytes)?, shade: LinearRgba::read(bytes)? },
+        })
+    }
 }

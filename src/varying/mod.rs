@@ -5,6 +5,7 @@ mod mesh;
 mod surface;
 
 use bevy::math::{Vec3, Vec4};
+use smallvec::smallvec;
 
 pub(crate) use self::copies::{Copies, Places};
 pub(crate) use self::mesh::MeshElements;
@@ -13,7 +14,7 @@ use crate::base::{NodeError, words};
 use crate::declare::Bounds;
 use crate::expression::{Formula, Program};
 use crate::mesh::{Attribute, AttributeValue, Attributes, Domain, are_finite};
-use crate::texture::{Reads, Texture, TexturePoint};
+use crate::texture::{InRuns, Reads, Run, Texture, TexturePoint};
 
 /// The value of a field at each element. [`Context::varying`](crate::Context::varying) gives one.
 #[derive(Clone, Debug)]
@@ -143,8 +144,8 @@ impl<T: AttributeValue> Driven<T> {
         Ok(attribute)
     }
 
-    /// The value as a function of a texture's point, and what of that point it reads.
-    pub fn on_texture(&self) -> Result<(impl Fn(TexturePoint) -> T + Send + Sync + use<T>, Reads), NodeError> {
+    /// The values as a function of a run of a texture's points, and what of those it reads.
+    pub fn on_texture(&self) -> Result<(impl Fn(&[TexturePoint]) -> Run<T> + Send + Sync + use<T>, Reads), NodeError> {
         let widths = &mut |name: &str| match name {
             "position" => Ok(3),
             "uv" => Ok(2),
@@ -157,16 +158,16 @@ impl<T: AttributeValue> Driven<T> {
             self.formulas.iter().map(compile).collect::<Result<_, String>>().map_err(|reason| self.refusal(&reason))?;
         let reads = |name: &str| programs.iter().any(|(_, program)| program.reads(name));
         let (reads, fixed) = (Reads { position: reads("position"), uv: reads("uv"), image: false }, self.value);
-        let value = move |at: TexturePoint| {
-            let mut value: [T; 1] = [fixed];
+        let value = move |points: &[TexturePoint]| {
+            let mut values: Run<T> = smallvec![fixed; points.len()];
             for (first, program) in &programs {
-                let load = |input: usize, part: usize| {
-                    if program.inputs[input].1 == 2 { at.uv[part] } else { at.position[part] }
+                let load = |input: usize, part: usize, element: usize| {
+                    let at: &TexturePoint = &points[element];
+                    if program.inputs[input].1 == 2 { at.uv.as_ref()[part] } else { at.position.as_ref()[part] }
                 };
-                let numbers: &mut [f32] = &mut bytemuck::cast_slice_mut(&mut value)[*first..];
-                numbers[..program.width()].copy_from_slice(&program.run_one(load)[..program.width()]);
+                program.run_few(load, bytemuck::cast_slice_mut(&mut values), Self::WIDTH, *first);
             }
-            value[0]
+            values
         };
         Ok((value, reads))
     }
@@ -217,7 +218,10 @@ impl Driven<Vec4> {
     /// The colour as a texture. Where it is not a number, it is black.
     pub fn as_texture(&self) -> Result<Texture, NodeError> {
         let (color, reads) = self.on_texture()?;
-        Ok(Texture::new(move |at: TexturePoint| Some(color(at)).filter(|own| own.is_finite()).unwrap_or(Vec4::W))
-            .reading(reads))
+        let paint = move |points: &[TexturePoint], values: &mut [Vec4]| {
+            let finite = |own: &Vec4| if own.is_finite() { *own } else { Vec4::W };
+            values.iter_mut().zip(color(points).iter().map(finite)).for_each(|(value, own)| *value = own);
+        };
+        Ok(Texture::new(InRuns(paint)).reading(reads))
     }
 }

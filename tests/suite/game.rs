@@ -64,7 +64,7 @@ impl Game {
 
     /// A blocking game with a renderer and no window.
     #[cfg(feature = "window")]
-    pub fn rendering() -> Self {
+    pub fn rendering(more: impl Plugin) -> Self {
         use bevy::render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin};
         let mut game = Self::assemble(|app, file_path| {
             let exit_condition = bevy::window::ExitCondition::DontExit;
@@ -75,6 +75,7 @@ impl Game {
                 .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() });
             app.add_plugins(plugins.disable::<bevy::winit::WinitPlugin>().disable::<PipelinedRenderingPlugin>());
         });
+        game.app.add_plugins(more);
         while game.app.plugins_state() == bevy::app::PluginsState::Adding {
             bevy::tasks::tick_global_task_pools_on_main_thread();
         }

@@ -15,6 +15,8 @@ mod cloud_shapes;
 mod clouds;
 mod decimation;
 mod dirty;
+#[cfg(feature = "render")]
+mod disk_cache;
 mod drawings;
 mod exports;
 mod expressions;
@@ -59,6 +61,8 @@ mod scatter;
 #[cfg(feature = "window")]
 mod scenes;
 mod selection;
+#[cfg(feature = "render")]
+mod shaders;
 mod shells;
 mod subgraphs;
 mod sweeps;

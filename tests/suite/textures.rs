@@ -185,7 +185,7 @@ fn noise_does_not_repeat_and_has_no_step_far_from_the_origin() {
         }
     }
     for kind in ["Fbm", "Worley"] {
-        let across = heights(&mut game, &format!("kind: {kind}, octaves: 1, offset: (65, 0, 0)"), 2.0);
+        let across = heights(&mut game, &format!("kind: {kind}, octaves: 1, offset: (65, 0, 0)"), 1.0);
         assert!(across.chunks(49).all(|row| row.windows(2).all(|pair| (pair[0].y - pair[1].y).abs() < 0.1)), "{kind}");
     }
 }

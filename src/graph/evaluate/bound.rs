@@ -10,7 +10,7 @@ use crate::base::NodeError;
 use crate::expression::Operand;
 use crate::graph::bind::{Binding, FieldFormula, Given, Variable};
 use crate::graph::plan::Planned;
-use crate::graph::{AnyNode, Digest, Value, fields, operands};
+use crate::graph::{AnyNode, Clocked, Digest, Value, clocked, fields, operands};
 
 /// A node with its driven fields written.
 pub(super) struct Bound<'a> {
@@ -34,12 +34,21 @@ impl<'a> Evaluator<'a> {
             planned.drivers().map(|driver| Ok((driver, self.value(driver)?))).collect::<Result<_, Stopped>>()?;
         let (seed, mut hasher) =
             (if planned.is_for_material { self.caller.entity_seed } else { self.seed() }, Xxh3Default::new());
+        let is_clocked = |variable: &Variable| {
+            drivers.iter().any(|(own, value)| *variable == Variable::Node(*own) && value.get::<Clocked>().is_some())
+        };
+        // Later bindings of a field overrule earlier ones, so if a shader has one, it has all.
+        let clocked = planned.bindings.iter().filter(|own: &&Binding| own.variables.iter().any(is_clocked));
+        let clocked: Vec<&str> = clocked.map(Binding::whole_field).collect();
         for binding in &planned.bindings {
             let given = |(at, &variable): (usize, &Variable)| {
                 self.given(variable, &drivers).map_err(|reason: String| binding.expression.blame(at, reason))
             };
-            let applied: Result<Option<FieldFormula>, NodeError> =
-                binding.apply(bound.node.to_mut(), binding.variables.iter().enumerate().map(given).collect(), seed);
+            let given: Result<Vec<Given>, String> = binding.variables.iter().enumerate().map(given).collect();
+            let applied: Result<Option<FieldFormula>, NodeError> = match clocked.contains(&binding.whole_field()) {
+                true => binding.for_shader(&bound.node, given, seed).map(Some),
+                false => binding.apply(bound.node.to_mut(), given, seed),
+            };
             if let Some(formula) = applied.map_err(|error: NodeError| self.fail(index, error))? {
                 self.hash_binding(binding, &mut hasher);
                 binding.expression.is_random().then_some(seed).hash(&mut hasher);
@@ -82,7 +91,7 @@ impl<'a> Evaluator<'a> {
                 let (plan, field) = (self.request.plan, value.and_then(Value::as_field));
                 let item = || self.rounds.iter().find(|round| round.items.contains(&driver)).map(|round| round.facts());
                 let operand: Option<Operand> =
-                    field.map(operands::of_field).or_else(|| value?.get().map(operands::of_texture)).or_else(item);
+                    field.map(operands::of_field).or_else(|| clocked::operand_of(value?)).or_else(item);
                 let Planned { wired, kind, .. } = &plan.nodes[driver];
                 let useless = || format!("`{}` gives a {}, which cannot drive a field", wired.name, kind.output.name);
                 Ok(Given { operand: operand.ok_or_else(useless)?, field, written_in: plan.file.as_ref() })

@@ -144,6 +144,7 @@ impl Evaluator<'_> {
         let outside: Vec<usize> = used.filter(|&own: &usize| self.is_owned[own]).collect();
         let mut hasher = Xxh3Default::new();
         ("loop", self.key(node)?, body, self.seed(), self.caller.entity_seed, self.detail.to_bits()).hash(&mut hasher);
+        self.request.in_shaders.hash(&mut hasher);
         self.caller.inputs.iter().for_each(|(key, _)| key.hash(&mut hasher));
         for own in outside {
             self.prepare_all(own);
@@ -249,7 +250,8 @@ impl Evaluator<'_> {
                 .iter()
                 .for_each(|&own| (self.entered[own], self.keyed[own], self.results[own]) = (false, None, None));
         }
-        result?.get().cloned().ok_or(Stopped)
+        let refusal = || NodeError::input("its body follows the clock, and a shader cannot run a loop");
+        result?.get().cloned().ok_or_else(|| self.fail(work.node, refusal()))
     }
 
     /// Gives an `Item` node the item of the round.

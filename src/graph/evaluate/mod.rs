@@ -8,27 +8,33 @@
 mod bound;
 mod detail;
 mod loops;
+mod shaders;
 mod subgraph;
 
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bevy::platform::time::Instant;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use self::bound::Bound;
 use self::loops::{NODE_BYTES, Round};
 use self::subgraph::{Caller, Totals};
 use super::animated::Computed;
 use super::cache::{Outcome, Slot};
+use super::clocked::Kind;
+use super::context::Memory;
 use super::plan::Planned;
 use super::{
-    AnyNode, Arguments, Cache, Context, Digest, Files, GraphError, Loaded, ParamValue, Plan, Product, Source, Value,
-    fields,
+    AnyNode, Arguments, Cache, Clocked, Context, Digest, Files, GraphError, Loaded, ParamValue, Plan, Product, Source,
+    Value, fields,
 };
 use crate::base::{Job, Limits, NodeError, words};
 use crate::declare::Bounds;
+use crate::geometry::Geometry;
+use crate::motion::Moving;
 
 /// Everything that one evaluation reads.
 #[derive(Clone, Copy)]
@@ -42,6 +48,8 @@ pub(crate) struct Request<'a> {
     pub seed: u32,
     /// The playback time in seconds. With `None`, whatever has an end is shown there.
     pub time: Option<f64>,
+    /// Whether what follows a `Time` node is left to a shader. If it cannot be, the evaluation fails and says why.
+    pub in_shaders: bool,
     pub files: &'a dyn Files,
     pub cache: &'a Cache,
     pub job: &'a Job,
@@ -93,12 +101,15 @@ impl Evaluation {
 }
 
 /// One output of a graph.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Output {
     pub name: String,
     /// Equal keys mean equal products.
     pub key: u128,
+    /// With what a shader moves at rest.
     pub product: Product,
+    /// The same geometry as that shader moves it.
+    pub moving: Option<Arc<Moving>>,
 }
 
 /// What happened at one node.
@@ -229,14 +240,22 @@ impl Request<'_> {
 
 impl<'a> Evaluator<'a> {
     fn output(&mut self, index: usize) -> Result<Output, Stopped> {
-        let product: Product = self.value(index)?.get::<Product>().ok_or(Stopped)?.clone();
+        let value: Value = self.value(index)?;
+        let (product, moving): (Product, Option<Arc<Moving>>) = match value.get::<Clocked>() {
+            Some(Clocked(Kind::Output(moving, place))) => {
+                let rest: Geometry =
+                    moving.at_rest(self.request.job.limits()).map_err(|error| self.fail(index, error))?;
+                (Product::Geometry(rest, *place), Some(moving.clone()))
+            }
+            _ => (value.get::<Product>().ok_or(Stopped)?.clone(), None),
+        };
         // The mesh of a subgraph may still get its UVs from the caller.
         let report: &mut Report = &mut self.evaluation.reports[index];
         if let (Product::Geometry(geometry, _), true) = (&product, report.ran.is_some() && self.caller.is_top()) {
             report.warnings.extend(geometry.map_warnings());
         }
         let name: String = self.request.plan.nodes[index].wired.output_name().to_owned();
-        Ok(Output { name, key: self.key(index)?, product })
+        Ok(Output { name, key: self.key(index)?, product, moving })
     }
 
     fn key(&self, index: usize) -> Result<u128, Stopped> {
@@ -295,7 +314,7 @@ impl<'a> Evaluator<'a> {
         for (port, from) in links(planned, &bound.node) {
             (port, self.key(from)?).hash(&mut hasher);
         }
-        self.request.job.limits().hash(&mut hasher);
+        (self.request.job.limits(), self.is_left_to_shader(index)).hash(&mut hasher);
         self.claim(index, hasher.digest128(), bound, files);
         if planned.kind.deferred { self.settle(index) } else { Ok(()) }
     }
@@ -324,6 +343,9 @@ impl<'a> Evaluator<'a> {
         match self.result(index)? {
             Computed::Still(_) => Ok(()),
             Computed::Nested(nested) => self.follow(index, *nested),
+            Computed::Moving { .. } if self.request.in_shaders && self.request.plan.nodes[index].is_clock() => {
+                self.replace(index, !self.key(index)?, |_| Ok(Value::new(Clocked::clock())))
+            }
             Computed::Moving { duration, at, .. } => {
                 self.evaluation.duration = self.evaluation.duration.max(duration);
                 let unasked: f64 = if duration.is_finite() { duration } else { 0.0 };
@@ -391,15 +413,19 @@ impl<'a> Evaluator<'a> {
             Some(inputs) if planned.wired.bypass => {
                 self.results[index] = Some(Ok(Computed::Still(inputs[0].1.clone())))
             }
-            Some(inputs) => self.run(index, |keyed: &Keyed, job: &Job| {
-                keyed.files.iter().flat_map(|(_, loaded)| &loaded.warnings).for_each(|warning| job.warn(warning));
-                keyed.bound.node.run(&Context {
-                    inputs: &inputs,
-                    files: &keyed.files,
-                    formulas: &keyed.bound.formulas,
-                    job,
-                })
-            }),
+            Some(inputs) => {
+                let mut hasher = Xxh3Default::new();
+                links(planned, &keyed.bound.node)
+                    .for_each(|(port, from)| (port, self.key(from).ok()).hash(&mut hasher));
+                let memory = Memory { cache: self.request.cache, key: hasher.digest128(), leases: Mutex::default() };
+                let is_clocked: bool = self.is_clocked(index, &keyed.bound, &inputs);
+                self.run(index, |Keyed { files, bound, .. }: &Keyed, job: &Job| {
+                    files.iter().flat_map(|(_, loaded)| &loaded.warnings).for_each(|warning| job.warn(warning));
+                    let cx = Context { inputs: &inputs, files, formulas: &bound.formulas, job, memory: &memory };
+                    if is_clocked { bound.node.compile(&cx) } else { bound.node.run(&cx) }
+                });
+                self.evaluation.leases.extend(memory.leases.into_inner().unwrap_or_default());
+            }
         }
     }
 

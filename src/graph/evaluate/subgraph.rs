@@ -9,9 +9,9 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::{Evaluation, Evaluator, Output, Request, Stopped};
 use crate::base::{Job, Limits, NodeError, words};
-use crate::geometry::Geometry;
 use crate::graph::nested::Link;
-use crate::graph::{Argument, Arguments, GraphError, Nested, Param, ParamValue, Plan, Product, Value};
+use crate::graph::{Argument, Arguments, Clocked, GraphError, Nested, Param, ParamValue, Plan, Product, Value};
+use crate::motion::Moving;
 
 /// What a graph knows of those that it is inside.
 pub(super) struct Caller<'a> {
@@ -107,14 +107,15 @@ impl Evaluator<'_> {
         let mut key = Xxh3Default::new();
         ("subgraph", chosen.iter().map(|each| each.key).collect::<Vec<u128>>()).hash(&mut key);
         self.replace(index, key.digest128(), |job: &Job| {
-            let placed = chosen.iter().filter_map(|each| match &each.product {
-                Product::Geometry(geometry, transform) => Some(geometry.transformed(transform, job.limits())),
+            let placed = chosen.iter().filter_map(|each| match (&each.product, &each.moving) {
+                (Product::Geometry(_, place), Some(moving)) => Some(moving.transformed(place, job.limits())),
+                (Product::Geometry(still, place), None) => {
+                    Some(still.transformed(place, job.limits()).map(Moving::from))
+                }
                 _ => None,
             });
-            Value::checked(match &placed.collect::<Result<Vec<Geometry>, NodeError>>()?[..] {
-                [only] => only.clone(),
-                several => Geometry::join_within(several.iter(), job.limits())?,
-            })
+            let whole: Moving = Moving::join(&placed.collect::<Result<Vec<Moving>, NodeError>>()?, job.limits())?;
+            if whole.layers.is_empty() { Value::checked(whole.still) } else { Ok(Value::new(Clocked::from(whole))) }
         })
     }
 

@@ -47,6 +47,7 @@ pub(crate) mod sealed {
     }
 }
 use self::sealed::{Value, Values};
+use crate::base::{Stored, stored};
 
 macro_rules! value_types {
     ($($variant:ident: $type:ty),+) => {$(
@@ -213,7 +214,10 @@ impl Attribute {
 
     /// The values at `sources`, which count through this attribute and on through `more` of the same type.
     pub(crate) fn gathered(&self, more: &Self, sources: &[u32]) -> Self {
-        with_channel!(&self.values, old => Self::new(self.domain, gather(old, more.values().unwrap_or_default(), sources)))
+        with_channel!(&self.values, old => {
+            let values = Channel::from(gather(old, more.values().unwrap_or_default(), sources));
+            Self::sharing(self.domain, &values.known_finite(old.is_finite() && more.is_finite()))
+        })
     }
 
     /// Runs of values in a row, in the widest of their types. A run that is missing has `blank` for each element.
@@ -250,4 +254,24 @@ pub(crate) fn blend<T: Value>(values: &[T], terms: impl Iterator<Item = (usize, 
         return first;
     }
     terms.fold(T::default(), |sum: T, (element, weight)| sum + values[element] * weight)
+}
+
+stored!(Domain[Vertex, Edge, Corner, Face, Point]);
+
+impl Stored for Attribute {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        (self.domain, self.width() as u8).write(bytes);
+        with_channel!(&self.values, channel => channel.write(bytes));
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        let domain = Domain::read(bytes)?;
+        let values: Values = match u8::read(bytes)? {
+            1 => Values::Number(Channel::read(bytes)?),
+            2 => Values::Vec2(Channel::read(bytes)?),
+            3 => Values::Vec3(Channel::read(bytes)?),
+            _ => Values::Color(Channel::read(bytes)?),
+        };
+        Some(Self { domain, values })
+    }
 }

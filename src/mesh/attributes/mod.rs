@@ -4,6 +4,7 @@ mod array;
 mod channels;
 mod convert;
 
+use crate::base::Stored;
 use std::sync::Arc;
 
 pub(crate) use self::array::blend;
@@ -77,5 +78,15 @@ impl Attributes {
             joined.set(name, Attribute::concatenate(Domain::Point, &runs, Kind::blank_of(name)));
         }
         joined
+    }
+}
+
+impl Stored for Attributes {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        self.0.write(bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        Vec::read(bytes).map(Self)
     }
 }

@@ -7,7 +7,7 @@
 //! They come in levels. Level `k` is a grid of cells `2^-k` wide with one line in each, whose times run
 //! from `4^k / 3` to four times that. A line is a few cells long, so that floors above one another differ.
 
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 use bevy::math::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
@@ -98,14 +98,16 @@ impl View {
                 let middle: f64 = origin.z + self.slope.dot((corner + 0.5) * cell - origin.xy());
                 for line in cells(along((middle - spread).max(self.low.z)), along((middle + spread).min(self.high.z))) {
                     let id: u64 = mix(stack, line as u64);
+                    // Most lines of the finest level come too late, and this is the cheapest test.
+                    let rank: f64 = scale * scale * (1.0 / 3.0 + unit(mix(id, 0))) * rank_per_time;
+                    if rank >= limit {
+                        continue;
+                    }
                     let offset: DVec2 = (corner + DVec2::new(unit(id), unit(id << 32))) * cell - origin.xy();
-                    let [second, third] = self.gradients.map(|gradient: DVec2| gradient.dot(offset));
+                    let (second, third) = (self.gradients[0].dot(offset), self.gradients[1].dot(offset));
                     let barycentric = DVec3::new(1.0 - second - third, second, third);
-                    if barycentric.min_element() >= 0.0 && floor(along(origin.z + self.slope.dot(offset))) == line {
-                        let rank: f64 = scale * scale * (1.0 / 3.0 + unit(mix(id, 0))) * rank_per_time;
-                        if rank < limit {
-                            take(Hit { id, rank, barycentric });
-                        }
+                    if barycentric.cmpge(DVec3::ZERO).all() && floor(along(origin.z + self.slope.dot(offset))) == line {
+                        take(Hit { id, rank, barycentric });
                     }
                 }
             }
@@ -113,7 +115,7 @@ impl View {
     }
 
     /// The cells of a row that the triangle may touch. A long slanted sliver has few in each.
-    fn columns(&self, row: i64, scale: f64) -> RangeInclusive<i64> {
+    fn columns(&self, row: i64, scale: f64) -> Range<i64> {
         if (self.high.x - self.low.x) * scale < 2.0 {
             return cells(self.low.x * scale, self.high.x * scale);
         }
@@ -135,12 +137,19 @@ impl View {
 /// `f64::floor` is a call into the system's library on processors without SSE4.
 #[inline]
 pub(super) fn floor(value: f64) -> i64 {
-    (value as i64).saturating_sub((value < (value as i64) as f64).into())
+    // Adding this rounds to a whole number, which is then in the last bits.
+    const WHOLE: f64 = 6_755_399_441_055_744.0;
+    match value + WHOLE {
+        rounded if value.abs() < 1e15 => {
+            (rounded.to_bits() as i64 - WHOLE.to_bits() as i64) - i64::from(rounded - WHOLE > value)
+        }
+        _ => value as i64,
+    }
 }
 
 #[inline]
-fn cells(low: f64, high: f64) -> RangeInclusive<i64> {
-    floor(low)..=floor(high)
+fn cells(low: f64, high: f64) -> Range<i64> {
+    floor(low)..floor(high).saturating_add(1)
 }
 
 /// One step of SplitMix64 (Steele et al. 2014), as a hash of a state and a number.

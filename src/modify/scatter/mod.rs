@@ -85,7 +85,8 @@ pub(crate) fn scatter(
     let normals: Vec<Vec3> = if stance.align.uniform() != Some(0.0) { mesh.corner_normals() } else { Vec::new() };
     let transforms: Vec<Affine3A> = parallel::map(places.len(), 2048, |index: usize| {
         let Candidate { id, position, within, .. } = places[index];
-        let [a, b, c] = points[index].corners.map(|corner| normals.get(corner as usize).copied().unwrap_or(Vec3::Y));
+        let normal = |corner: usize| normals.get(points[index].corners[corner] as usize).copied().unwrap_or(Vec3::Y);
+        let (a, b, c) = (normal(0), normal(1), normal(2));
         Affine3A::from_mat3_translation(stance.matrix(index, id, a + (b - a) * within.x + (c - a) * within.y), position)
     });
     Ok((transforms, ground.reader.inherited(&points)))
@@ -106,11 +107,7 @@ fn choose(ground: &Ground, options: &ScatterOptions, job: &Job) -> Result<Vec<Ca
     loop {
         let (mut candidates, tried) = ground.candidates(&lines, ranks, &taken, job)?;
         job.checkpoint(places.len() as f32 / count as f32)?;
-        // One line may pierce several layers, none of which should always come first.
-        let layer = |own: &Candidate| {
-            own.position.to_array().iter().fold(own.id, |hash, x| lines::mix(hash, x.to_bits().into()))
-        };
-        candidates.sort_unstable_by(|a, b| a.rank.total_cmp(&b.rank).then_with(|| layer(a).cmp(&layer(b))));
+        sort(&mut candidates);
         let before: usize = places.len();
         places.extend(candidates.into_iter().filter(|own: &Candidate| taken.take(own.position)).take(count - before));
 
@@ -121,6 +118,24 @@ fn choose(ground: &Ground, options: &ScatterOptions, job: &Job) -> Result<Vec<Ca
         }
         ranks = [ranks[1], next];
     }
+}
+
+/// Puts candidates in order of rank.
+fn sort(candidates: &mut [Candidate]) {
+    // One line may pierce several layers, none of which should always come first.
+    let layer =
+        |own: &Candidate| own.position.to_array().iter().fold(own.id, |hash, x| lines::mix(hash, x.to_bits().into()));
+    let in_order = |part: &mut [Candidate]| {
+        // No rank is negative, so they sort as their bits do.
+        part.sort_unstable_by_key(|own: &Candidate| own.rank.to_bits());
+    };
+    if candidates.len() > BATCH {
+        let (low, _, high) = candidates.select_nth_unstable_by_key(candidates.len() / 2, |own| own.rank.to_bits());
+        parallel::join(true, || in_order(low), || in_order(high));
+    } else {
+        in_order(candidates);
+    }
+    candidates.chunk_by_mut(|a, b| a.rank == b.rank).filter(|tie| tie.len() > 1).for_each(|tie| tie.sort_by_key(layer));
 }
 
 /// The triangles that may get copies.
@@ -199,7 +214,7 @@ impl<'a> Ground<'a> {
         let runs = parallel::map(self.triangles.len().div_ceil(RUN), 1, |run: usize| Some(search(run)));
         let runs: Vec<Found> = runs.into_iter().flatten().collect::<Result<_, NodeError>>()?;
         let tried: usize = runs.iter().map(|&(_, tried)| tried).sum();
-        Ok((runs.into_iter().flat_map(|(found, _)| found).collect(), tried))
+        Ok((Vec::from_iter(runs.iter().map(|(found, _)| &found[..])).concat(), tried))
     }
 
     fn candidate(&self, triangle: usize, [a, b, c]: &[DVec3; 3], hit: &Hit) -> Candidate {

@@ -22,7 +22,12 @@ impl Taken {
         // In cells three spacings wide, a point is near two or three of them on average.
         let cell: f64 = (3.0 * f64::from(spacing)).max(f64::from(reach) * 1e-9);
         let slots: usize = if spacing > 0.0 { (2 * count).next_power_of_two() } else { 0 };
-        Self { spacing, cells_per_unit: cell.recip(), newest: vec![NONE; slots], points: Vec::new() }
+        Self {
+            spacing,
+            cells_per_unit: cell.recip(),
+            newest: vec![NONE; slots],
+            points: Vec::with_capacity(slots.min(count)),
+        }
     }
 
     /// Whether a point keeps its distance from all that are taken.
@@ -31,18 +36,21 @@ impl Taken {
             return true;
         }
         let reach: f64 = f64::from(self.spacing) * 1.0001;
-        let [low, high] = [-reach, reach].map(|step: f64| self.cell(point.as_dvec3() + step));
-        let is_clear = |cell: [i64; 3]| {
-            let mut index: u32 = self.newest[self.slot(cell)];
-            while let Some(&(other, older)) = self.points.get(index as usize) {
-                if other.distance(point) < self.spacing {
-                    return false;
+        let (low, high) = (self.cell(point.as_dvec3() - reach), self.cell(point.as_dvec3() + reach));
+        for z in low[2]..high[2] + 1 {
+            for y in low[1]..high[1] + 1 {
+                for x in low[0]..high[0] + 1 {
+                    let mut index: u32 = self.newest[self.slot([x, y, z])];
+                    while let Some(&(other, older)) = self.points.get(index as usize) {
+                        if other.distance(point) < self.spacing {
+                            return false;
+                        }
+                        index = older;
+                    }
                 }
-                index = older;
             }
-            true
-        };
-        (low[0]..=high[0]).all(|x| (low[1]..=high[1]).all(|y| (low[2]..=high[2]).all(|z| is_clear([x, y, z]))))
+        }
+        true
     }
 
     /// Takes a point if there is room for it.
@@ -56,10 +64,13 @@ impl Taken {
     }
 
     /// The origin is in the middle of a cell, so that level ground lies in one layer of them.
+    #[inline(always)]
     fn cell(&self, point: DVec3) -> [i64; 3] {
-        (point * self.cells_per_unit + 0.5).to_array().map(floor)
+        let at: DVec3 = point * self.cells_per_unit + 0.5;
+        [floor(at.x), floor(at.y), floor(at.z)]
     }
 
+    #[inline(always)]
     fn slot(&self, [x, y, z]: [i64; 3]) -> usize {
         let row: i64 = y.wrapping_mul(0x2545_f491_4f6c_dd1d).wrapping_add(z.wrapping_mul(0x1656_67b1_9e37_79f9));
         // Neighbours along X stay neighbours in memory.

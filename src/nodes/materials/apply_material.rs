@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::texture::Surface;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -21,5 +22,10 @@ impl KilnNode for ApplyMaterial {
         let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
         geometry.apply_material(cx.input("material")?);
         Ok(geometry)
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        let material: &Arc<Surface> = cx.input("material")?;
+        cx.edit_moving(|geometry: &mut Geometry| geometry.apply_material(material))
     }
 }

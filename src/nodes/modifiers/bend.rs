@@ -1,7 +1,9 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::motion::Step;
 use crate::nodes::direction;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
@@ -29,15 +31,35 @@ impl KilnNode for Bend {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let sides: [Vec3; 2] = self.sides()?;
+        cx.deform(|mesh| {
+            let number = |name: &str, value: f32| cx.varying(name, value, mesh, Domain::Vertex);
+            let start = cx.varying("start", self.start, mesh, Domain::Vertex)?;
+            Ok(modify::bend(mesh, &start, sides, &number("length", self.length)?, &number("angle", self.angle)?))
+        })
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        let [along, toward] = self.sides()?;
+        cx.deform_in_shader(|step: &mut Step| {
+            step.constant("along", &along.to_array());
+            step.constant("toward", &toward.to_array());
+            step.field("angle", &cx.driven("angle", self.angle))?;
+            step.field("start", &cx.driven("start", self.start))?;
+            step.field("length", &cx.driven("length", self.length))?;
+            step.bend()
+        })
+    }
+}
+
+impl Bend {
+    /// The unit vectors along the arc and towards its middle.
+    fn sides(&self) -> Result<[Vec3; 2], NodeError> {
         let along: Vec3 = direction("along", self.along)?;
         let aside: Vec3 = direction("toward", self.toward)?.reject_from_normalized(along);
         if aside.length() < 1e-4 {
             return Err(NodeError::parameter("toward", "must not be parallel to `along`"));
         }
-        cx.deform(|mesh| {
-            let number = |name: &str, value: f32| cx.varying(name, value, mesh, Domain::Vertex);
-            let (start, sides) = (cx.varying("start", self.start, mesh, Domain::Vertex)?, [along, aside.normalize()]);
-            Ok(modify::bend(mesh, &start, sides, &number("length", self.length)?, &number("angle", self.angle)?))
-        })
+        Ok([along, aside.normalize()])
     }
 }

@@ -1,6 +1,11 @@
+use std::sync::Arc;
+
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::modify::Relief;
+use crate::motion::Step;
 use crate::texture::{SurfaceSampler, Texture};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
@@ -28,13 +33,34 @@ impl KilnNode for Displace {
         texture.check_as_heights(cx.job());
         cx.modify(|mesh| {
             let sampler = SurfaceSampler::on_selection(mesh, texture, self.channel as usize, cx.job());
+            let relief: Arc<Relief> = cx.remember(self.channel.into(), || Relief::new(mesh, &sampler))?;
             let number = |name: &str, value: f32| cx.varying(name, value, mesh, Domain::Vertex);
             Ok(modify::displace(
                 mesh,
-                &sampler,
+                &relief,
                 &number("midlevel", self.midlevel)?,
                 &number("strength", self.strength)?,
             ))
+        })
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.deform_in_shader(|step: &mut Step| {
+            match (cx.optional::<Texture>("texture"), step.mesh_as_it_is()) {
+                (Some(texture), Some(mesh)) => {
+                    let sampler = SurfaceSampler::on_selection(mesh, texture, self.channel as usize, cx.job());
+                    step.per_vertex("height", Relief::new(mesh, &sampler).heights);
+                }
+                _ => step.read_texture(
+                    "height",
+                    cx.operand("texture").ok_or("it has no texture")?,
+                    self.channel as usize,
+                )?,
+            }
+            step.field("midlevel", &cx.driven("midlevel", self.midlevel))?;
+            step.field("strength", &cx.driven("strength", self.strength))?;
+            step.define(&[("distance", "(@height - @midlevel) * @strength")])?;
+            step.expand()
         })
     }
 }

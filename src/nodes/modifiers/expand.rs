@@ -1,6 +1,8 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::motion::Step;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
@@ -21,5 +23,12 @@ impl KilnNode for Expand {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.modify(|mesh| Ok(modify::expand(mesh, &cx.varying("distance", self.distance, mesh, Domain::Vertex)?)))
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.deform_in_shader(|step: &mut Step| {
+            step.field("distance", &cx.driven("distance", self.distance))?;
+            step.expand()
+        })
     }
 }

@@ -1,7 +1,9 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::motion::Step;
 use crate::nodes::{direction, pivot};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, Varying, modify, parameters};
 
@@ -35,6 +37,15 @@ impl KilnNode for Rotate {
             let center: Varying<Vec3> =
                 pivot(mesh, cx.varying("center", self.center, mesh, Domain::Vertex)?, self.relative);
             Ok(modify::rotate(mesh, &center, &axis, &cx.varying("angle", self.angle, mesh, Domain::Vertex)?))
+        })
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.deform_in_shader(|step: &mut Step| {
+            step.field("angle", &cx.driven("angle", self.angle))?;
+            step.field("axis", &cx.driven("axis", self.axis))?;
+            step.pivot(&cx.driven("center", self.center), self.relative)?;
+            step.rotate()
         })
     }
 }

@@ -1,7 +1,9 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::motion::Step;
 use crate::nodes::pivot;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, Varying, modify, parameters};
 
@@ -30,6 +32,14 @@ impl KilnNode for Scale {
                 pivot(mesh, cx.varying("center", self.center, mesh, Domain::Vertex)?, self.relative);
             let factor: Varying<Vec3> = cx.varying("factor", self.factor, mesh, Domain::Vertex)?;
             Ok(modify::transform(mesh, [center, factor, Vec3::ZERO.into(), Vec3::ZERO.into()]))
+        })
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.deform_in_shader(|step: &mut Step| {
+            step.field("scale", &cx.driven("factor", self.factor))?;
+            step.pivot(&cx.driven("center", self.center), self.relative)?;
+            step.scale()
         })
     }
 }

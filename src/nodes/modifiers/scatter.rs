@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::{Vec2, Vec3};
 
+use crate::graph::Clocked;
 use crate::mesh::PolyMesh;
 use crate::modify::{self, ScatterOptions};
 use crate::nodes::models;
@@ -72,5 +73,9 @@ impl KilnNode for Scatter {
         let kinds: Vec<usize> = points.kinds(&cx.driven("pick", self.pick).on(&points.elements())?, models.len(), seed);
         geometry.place(&points, &models, &kinds, cx.job().limits())?;
         Ok(if keep_surface { geometry } else { geometry.with_mesh(PolyMesh::default()) })
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.place_moving(|cx: &Context| self.evaluate(cx))
     }
 }

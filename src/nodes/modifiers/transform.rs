@@ -1,7 +1,9 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::motion::Step;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
@@ -28,6 +30,16 @@ impl KilnNode for Transform {
             let field = |name: &str, value: Vec3| cx.varying(name, value, mesh, Domain::Vertex);
             let (scale, rotation) = (field("scale", self.scale)?, field("rotation", self.rotation)?);
             Ok(modify::transform(mesh, [Vec3::ZERO.into(), scale, rotation, field("translation", self.translation)?]))
+        })
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.deform_in_shader(|step: &mut Step| {
+            step.field("scale", &cx.driven("scale", self.scale))?;
+            step.field("rotation", &cx.driven("rotation", self.rotation))?;
+            step.field("offset", &cx.driven("translation", self.translation))?;
+            step.constant("pivot", &[0.0; 3]);
+            step.scale().and_then(|()| step.turn()).and_then(|()| step.translate())
         })
     }
 }

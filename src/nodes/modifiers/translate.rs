@@ -1,7 +1,9 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::mesh::Domain;
+use crate::motion::Step;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
@@ -21,5 +23,12 @@ impl KilnNode for Translate {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.deform(|mesh| Ok(modify::translate(mesh, cx.varying("offset", self.offset, mesh, Domain::Vertex)?)))
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.deform_in_shader(|step: &mut Step| {
+            step.field("offset", &cx.driven("offset", self.offset))?;
+            step.translate()
+        })
     }
 }

@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::nodes::models;
 use crate::path::Points;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
@@ -46,5 +47,9 @@ impl KilnNode for PlaceCopies {
         let kinds: Vec<usize> =
             sites.kinds(&cx.driven("pick", self.pick).on(&sites.elements())?, models.len(), self.seed);
         geometry.place(&posed, &models, &kinds, cx.job().limits()).map(|()| geometry)
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.place_moving(|cx: &Context| self.evaluate(cx))
     }
 }

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::select::{self, Element};
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -21,5 +22,9 @@ impl KilnNode for InvertSelection {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.select(|mesh| select::invert(mesh, self.element))
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.edit_moving(|own: &mut Geometry| own.mesh.set_selection(select::invert(&own.mesh, self.element)))
     }
 }

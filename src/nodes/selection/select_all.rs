@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::mesh::Selection;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -17,5 +18,9 @@ impl KilnNode for SelectAll {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.select(|_| Selection::ALL)
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.edit_moving(|geometry: &mut Geometry| geometry.mesh.set_selection(Selection::ALL))
     }
 }

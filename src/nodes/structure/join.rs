@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -16,5 +17,9 @@ impl KilnNode for Join {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         Geometry::join_within(cx.many("meshes"), cx.job().limits())
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.moving("meshes").map(Clocked::from)
     }
 }

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, Pose, Product, parameters};
 
 parameters! {
@@ -19,5 +20,9 @@ impl KilnNode for Output {
 
     fn evaluate(&self, cx: &Context) -> Result<Product, NodeError> {
         Ok(Product::Geometry(cx.input::<Geometry>("mesh")?.clone(), self.transform.affine()))
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        Ok(Clocked::output(cx.moving("mesh")?, self.transform.affine()))
     }
 }

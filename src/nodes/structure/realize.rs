@@ -1,5 +1,7 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
+use crate::motion::Moving;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -16,5 +18,10 @@ impl KilnNode for Realize {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.input::<Geometry>("mesh")?.realized(cx.job().limits())
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        let mut moving: Moving = cx.moving("mesh")?;
+        moving.realize(cx.job().limits()).map(|()| moving.into())
     }
 }

@@ -2,8 +2,7 @@ use bevy::color::Color;
 use bevy::ecs::component::Component;
 use bevy::math::Vec4;
 
-use crate::texture::{self, BlendMode};
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::{self, BlendMode, InRuns, Texture, TexturePoint, brightness};
 use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -32,14 +31,14 @@ impl KilnNode for Blend {
         let sources = [Some(base), layer, mask].into_iter().flatten();
         let (base, layer, mask) = (base.clone(), layer.cloned(), mask.cloned());
         let (mode, amount, tint) = (self.mode, self.amount, texture::linear(self.color));
-        Ok(Texture::new(move |at: TexturePoint| {
-            let over: Vec4 = layer.as_ref().map_or(tint, |layer| layer.sample(at) * tint);
-            mode.apply(
-                base.sample(at),
-                over,
-                mask.as_ref().map_or(amount, |mask| amount * mask.value(at).clamp(0.0, 1.0)),
-            )
-        })
-        .made_of(sources))
+        let paint = move |points: &[TexturePoint], values: &mut [Vec4]| {
+            let [layer, mask] = [&layer, &mask].map(|own| own.as_ref().map(|own: &Texture| own.samples(points)));
+            base.sample_all(points, values);
+            for (index, value) in values.iter_mut().enumerate() {
+                let masked: f32 = mask.as_ref().map_or(1.0, |mask| brightness(mask[index]).clamp(0.0, 1.0));
+                *value = mode.apply(*value, layer.as_ref().map_or(tint, |layer| layer[index] * tint), amount * masked);
+            }
+        };
+        Ok(Texture::new(InRuns(paint)).made_of(sources))
     }
 }

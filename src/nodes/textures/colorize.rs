@@ -1,8 +1,8 @@
 use bevy::color::Color;
 use bevy::ecs::component::Component;
+use bevy::math::Vec4;
 
-use crate::texture::Ramp;
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::{InRuns, Ramp, Texture, TexturePoint, brightness};
 use crate::{Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -25,6 +25,10 @@ impl KilnNode for Colorize {
         let ramp =
             Ramp::new(&self.palette).ok_or_else(|| NodeError::parameter("palette", "needs at least one colour"))?;
         let texture: Texture = source.clone();
-        Ok(Texture::new(move |at: TexturePoint| ramp.at(texture.value(at))).made_of([source]))
+        let paint = move |points: &[TexturePoint], values: &mut [Vec4]| {
+            texture.sample_all(points, values);
+            values.iter_mut().for_each(|value: &mut Vec4| *value = ramp.at(brightness(*value)));
+        };
+        Ok(Texture::new(InRuns(paint)).made_of([source]))
     }
 }

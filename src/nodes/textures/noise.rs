@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::texture::{self, NoiseKind, NoiseOptions, Space, Texture};
 use crate::{Bounds, Context, KilnNode, NodeError, parameters};
 
@@ -44,6 +45,10 @@ impl KilnNode for Noise {
             ));
         }
         let options = NoiseOptions { kind, seed, space, frequency, octaves, lacunarity, gain, tileable, offset };
-        Ok(Texture::in_space(space, texture::Noise::new(options)))
+        Ok(texture::Noise::new(options).into())
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.drifting(&Self { offset: Vec3::ZERO, ..self.clone() }.evaluate(cx)?, self.offset)
     }
 }

@@ -1,8 +1,8 @@
 use bevy::ecs::component::Component;
-use bevy::math::{Mat3, Vec3};
+use bevy::math::{Mat3, Vec3, Vec4};
 
 use crate::base::math;
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::{InRuns, Run, Texture, TexturePoint};
 use crate::{Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -31,7 +31,10 @@ impl KilnNode for TransformTexture {
             return Err(NodeError::parameter("scale", "must not be 0 along any axis"));
         }
         let (texture, offset): (Texture, Vec3) = (source.clone(), self.offset);
-        Ok(Texture::new(move |at: TexturePoint| texture.sample(at.moved(|point: Vec3| back * (point - offset))))
-            .made_of([source]))
+        let paint = move |points: &[TexturePoint], values: &mut [Vec4]| {
+            let moved = points.iter().map(|at: &TexturePoint| at.moved(|point: Vec3| back * (point - offset)));
+            texture.sample_all(&moved.collect::<Run<TexturePoint>>(), values);
+        };
+        Ok(Texture::new(InRuns(paint)).made_of([source]))
     }
 }

@@ -1,7 +1,7 @@
 use bevy::ecs::component::Component;
-use bevy::math::Vec3;
+use bevy::math::{Vec3, Vec4};
 
-use crate::texture::{Texture, TexturePoint};
+use crate::texture::{InRuns, Run, Texture, TexturePoint};
 use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -23,10 +23,14 @@ impl KilnNode for WarpTexture {
         let (source, by): (&Texture, Option<&Texture>) = (cx.input("texture")?, cx.optional("by"));
         let (offset, reads) = cx.driven("offset", self.offset).on_texture()?;
         let (texture, guide): (Texture, Option<Texture>) = (source.clone(), by.cloned());
-        let warped = Texture::new(move |at: TexturePoint| {
-            let step: Vec3 = guide.as_ref().map_or(Vec3::ONE, |guide| guide.sample(at).truncate() - 0.5) * offset(at);
-            texture.sample(at.moved(|point: Vec3| if step.is_finite() { point + step } else { point }))
-        });
+        let warped = Texture::new(InRuns(move |points: &[TexturePoint], values: &mut [Vec4]| {
+            let (guides, offsets) = (guide.as_ref().map(|own: &Texture| own.samples(points)), offset(points));
+            let moved = |(index, at): (usize, &TexturePoint)| {
+                let step: Vec3 = guides.as_ref().map_or(Vec3::ONE, |own| own[index].truncate() - 0.5) * offsets[index];
+                at.moved(|point: Vec3| if step.is_finite() { point + step } else { point })
+            };
+            texture.sample_all(&points.iter().enumerate().map(moved).collect::<Run<TexturePoint>>(), values);
+        }));
         Ok(warped.reading(reads).made_of(by.into_iter().chain([source])))
     }
 }

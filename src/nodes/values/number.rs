@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::{Context, KilnNode, NodeError, parameters};
 
 parameters! {
@@ -18,5 +19,9 @@ impl KilnNode for Number {
 
     fn evaluate(&self, _: &Context) -> Result<f64, NodeError> {
         Ok(self.value)
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.clocked("value", self.value as f32)
     }
 }

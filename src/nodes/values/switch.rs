@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Clocked;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -25,5 +26,9 @@ impl KilnNode for Switch {
 
     fn reads(&self, link: usize) -> bool {
         link == self.index as usize
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.moving("meshes").map(Clocked::from)
     }
 }

@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Clocked;
 use crate::{Context, KilnNode, NodeError, parameters};
 
 parameters! {
@@ -19,5 +20,9 @@ impl KilnNode for Vector {
 
     fn evaluate(&self, _: &Context) -> Result<Vec3, NodeError> {
         Ok(self.value)
+    }
+
+    fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
+        cx.clocked("value", self.value)
     }
 }

@@ -7,6 +7,7 @@
 
 mod hierarchy;
 mod solve;
+mod waves;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -12,7 +12,7 @@ pub struct ProceduralReady {
     pub entity: Entity,
     /// Its children, which already have their meshes and transforms.
     pub parts: Vec<Entity>,
-    /// Those that a collider should have, with their meshes: the nearest level of detail, without outlines.
+    /// Those that a collider should have, with their meshes: the nearest level of detail, without outlines or batches.
     pub solids: Vec<(Entity, Handle<Mesh>)>,
 }
 

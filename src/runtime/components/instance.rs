@@ -35,6 +35,8 @@ pub(in crate::runtime) struct Instance {
     failure: Option<GraphError>,
     /// The time after which the result stops changing.
     pub duration: f64,
+    /// The time after which only shaders change it, so that it needs no more frames.
+    pub evaluated_until: f64,
     /// Whether it shows an end of its playback, and has said so.
     pub is_at_end: bool,
 }
@@ -54,6 +56,7 @@ impl Default for Instance {
             outdated_results: 0,
             failure: None,
             duration: 0.0,
+            evaluated_until: 0.0,
             is_at_end: false,
         }
     }

@@ -33,7 +33,7 @@ pub(super) use playback::Playing;
 pub use playback::{AnimateWhenHidden, Playback, PlaybackFinished};
 pub use procedural::{Procedural, ProceduralStatus};
 pub(super) use saving::{InlineGraph, ReflectVolume};
-pub use settings::{KilnSettings, KilnSystems};
+pub use settings::{DiskCache, KilnSettings, KilnSystems};
 pub(super) use settings::{Stage, Stages};
 pub use template::ProceduralTemplate;
 

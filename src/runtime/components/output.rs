@@ -9,7 +9,7 @@ use crate::format::export;
 use crate::mesh::PolyMesh;
 use crate::path::Path;
 use crate::texture::Surface;
-use crate::{FileError, Geometry, Limits, Product};
+use crate::{FileError, Geometry, GraphError, Limits, Product};
 
 /// The last good result of a [`Procedural`](crate::Procedural) entity, at its nearest level of detail.
 #[derive(Component, Clone, Debug, Default)]
@@ -20,6 +20,7 @@ pub struct ProceduralOutput {
     pub(in crate::runtime) parts: Vec<Entity>,
     pub(in crate::runtime) duration: f64,
     pub(in crate::runtime) limits: Limits,
+    pub(in crate::runtime) fallback: Option<GraphError>,
 }
 
 impl ProceduralOutput {
@@ -80,6 +81,11 @@ impl ProceduralOutput {
         self.duration
     }
 
+    /// Why it is not animated on the GPU, or its copies are not in batches, although that was asked for.
+    pub fn fallback(&self) -> Option<&GraphError> {
+        self.fallback.as_ref()
+    }
+
     /// The result as a `.glb`, `.obj`, `.svg` or `.png` file, by the ending of `path`.
     ///
     /// This returns that path with its bytes, and then any files that go beside it. It writes nothing.
@@ -117,6 +123,8 @@ pub struct ProceduralPart {
     pub level: usize,
     /// Whether it is one of a set of instances.
     pub(in crate::runtime) is_copy: bool,
+    /// Whether a shader places its vertices.
+    pub(in crate::runtime) is_shaded: bool,
     pub(in crate::runtime) is_2d: bool,
     /// Whether it belongs to the result on screen, and not to the next or the last.
     pub(in crate::runtime) is_shown: bool,
@@ -124,7 +132,7 @@ pub struct ProceduralPart {
 
 impl ProceduralPart {
     pub(in crate::runtime) fn has_role_of(&self, other: &Self) -> bool {
-        let role = |part: &Self| (part.level, part.is_outline, part.is_copy, part.is_2d);
+        let role = |part: &Self| (part.level, part.is_outline, part.is_copy, part.is_shaded, part.is_2d);
         role(self) == role(other) && self.output == other.output && self.surface.label == other.surface.label
     }
 }

@@ -14,7 +14,7 @@ use crate::{Arguments, Chain, Graph, GraphError, ParamValue};
 /// Makes an entity show the result of a graph, and keeps it up to date.
 ///
 /// The result appears as child entities, one for each material of each output and instance.
-/// Reflection sees its `graph`, `params`, `detail`, `seed`, `levels` and `in_2d`, so it can be inspected and saved.
+/// Reflection sees all its settings but the materials and attributes, so it can be inspected and saved.
 ///
 /// ```no_run
 /// # use bevy::prelude::*;
@@ -41,6 +41,11 @@ pub struct Procedural {
     /// Pairs of a factor on the detail and the distance at which that level ends. Empty for one level that never does.
     pub(in crate::runtime) levels: Vec<(f32, f32)>,
     pub(in crate::runtime) in_2d: bool,
+    #[reflect(default)]
+    pub(in crate::runtime) gpu_animation: bool,
+    /// The distance by which copies have faded, if they are drawn in batches.
+    #[reflect(default)]
+    pub(in crate::runtime) batches: Option<f32>,
     /// The graph itself, if it has no file. It counts only while `graph` is the default handle.
     pub(in crate::runtime) inline: Option<InlineGraph>,
     /// The attributes that its meshes get as vertex attributes.
@@ -69,6 +74,8 @@ impl Procedural {
             seed: 0,
             levels: Vec::new(),
             in_2d: false,
+            gpu_animation: false,
+            batches: None,
             inline: None,
             attributes: Vec::new(),
             #[cfg(feature = "render")]
@@ -150,6 +157,40 @@ impl Procedural {
         self.levels = levels.into_iter().collect();
     }
 
+    /// Asks for [animation on the GPU](Self::set_gpu_animation).
+    #[cfg(feature = "render")]
+    #[must_use]
+    pub fn with_gpu_animation(mut self) -> Self {
+        self.set_gpu_animation(true);
+        self
+    }
+
+    /// Leaves the deformers that follow a `Time` node to a vertex shader, so that no frame evaluates or uploads anything.
+    ///
+    /// The `Mesh` and the [`ProceduralOutput`] are then at rest. A graph that a shader cannot run is animated as usual,
+    /// and [`ProceduralOutput::fallback`] says why.
+    #[cfg(feature = "render")]
+    pub fn set_gpu_animation(&mut self, is_wanted: bool) {
+        self.gpu_animation = is_wanted;
+    }
+
+    /// Asks for [batches](Self::set_batches) that have faded by `distance`.
+    #[cfg(feature = "render")]
+    #[must_use]
+    pub fn with_batches(mut self, distance: f32) -> Self {
+        self.set_batches(Some(distance));
+        self
+    }
+
+    /// Draws up to 1,024 neighbouring copies with one entity. They thin out and are gone at this distance from the
+    /// camera, which may be infinite. With `None`, each copy has an entity of its own.
+    ///
+    /// A batch cannot be picked, and is none of the [`solids`](crate::ProceduralReady::solids).
+    #[cfg(feature = "render")]
+    pub fn set_batches(&mut self, distance: Option<f32>) {
+        self.batches = distance;
+    }
+
     /// Asks for an [attribute](Self::set_attribute).
     #[must_use]
     pub fn with_attribute(mut self, name: &str, attribute: MeshVertexAttribute) -> Self {
@@ -224,7 +265,7 @@ impl Procedural {
     /// The same parameters, seed and detail on another graph, at one level.
     #[cfg(feature = "editor")]
     pub(crate) fn on(&self, graph: Handle<Graph>) -> Self {
-        Self { graph, inline: None, levels: Vec::new(), attributes: Vec::new(), ..self.clone() }
+        Self { graph, inline: None, levels: Vec::new(), attributes: Vec::new(), gpu_animation: false, ..self.clone() }
     }
 
     /// The graph's asset. One that was built in code has none until the end of its first frame.
@@ -255,6 +296,8 @@ impl Procedural {
         }
         (&self.params, self.detail, self.seed, &self.levels, self.in_2d, &self.attributes)
             == (&other.params, other.detail, other.seed, &other.levels, other.in_2d, &other.attributes)
+            && (self.gpu_animation, self.batches.map(f32::to_bits))
+                == (other.gpu_animation, other.batches.map(f32::to_bits))
     }
 }
 

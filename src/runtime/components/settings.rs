@@ -1,5 +1,6 @@
 //! The plugin's settings and system sets.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use bevy::ecs::schedule::ScheduleLabel;
@@ -25,6 +26,36 @@ pub struct KilnSettings {
     /// The memory for the results of nodes. Past it, those that were needed longest ago are
     /// forgotten, and run again if they are needed again. What is on screen does not count.
     pub cache_bytes: usize,
+    /// Where slow results are kept for the next run of the game. There is no such place unless it is set.
+    pub disk_cache: Option<DiskCache>,
+}
+
+/// A folder in which the results of slow graphs outlast the game, so that its next run loads them.
+///
+/// An entry holds for one build of the game, one graph with its settings, and the content of the files that it reads.
+/// Any other, and any that is damaged, is evaluated again.
+///
+/// ```
+/// # use bevy_kiln::{DiskCache, KilnSettings};
+/// let mut settings = KilnSettings::default();
+/// settings.disk_cache = Some(DiskCache::new("saves/models"));
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DiskCache {
+    /// The folder, which is made if it is missing. Only files that end in `.kilncache` are ever removed from it.
+    pub folder: PathBuf,
+    /// The most that its entries may take together. Past that, those that were used longest ago go.
+    pub bytes: u64,
+    /// A result is kept only if its nodes took this long.
+    pub slower_than: Duration,
+}
+
+impl DiskCache {
+    /// Up to 256 MB in `folder`, for results that take 20 ms or more.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), bytes: 256 << 20, slower_than: Duration::from_millis(20) }
+    }
 }
 
 impl Default for KilnSettings {
@@ -35,6 +66,7 @@ impl Default for KilnSettings {
             limits: Limits::default(),
             frame_budget: Duration::from_millis(2),
             cache_bytes: 512 << 20,
+            disk_cache: None,
         }
     }
 }

@@ -22,11 +22,24 @@ pub struct ProceduralTemplate {
     pub levels: Vec<(f32, f32)>,
     /// See [`Procedural::in_2d`].
     pub in_2d: bool,
+    /// Whether a vertex shader runs the deformers that follow the clock.
+    pub gpu_animation: bool,
+    /// The distance by which copies have faded, if they are drawn in batches.
+    pub batches: Option<f32>,
 }
 
 impl Default for ProceduralTemplate {
     fn default() -> Self {
-        Self { graph: default(), params: default(), detail: 1.0, seed: 0, levels: Vec::new(), in_2d: false }
+        Self {
+            graph: default(),
+            params: default(),
+            detail: 1.0,
+            seed: 0,
+            levels: Vec::new(),
+            in_2d: false,
+            gpu_animation: false,
+            batches: None,
+        }
     }
 }
 
@@ -40,6 +53,8 @@ impl Template for ProceduralTemplate {
             seed: self.seed,
             levels: self.levels.clone(),
             in_2d: self.in_2d,
+            gpu_animation: self.gpu_animation,
+            batches: self.batches,
             ..Procedural::new(self.graph.build_template(context)?)
         })
     }

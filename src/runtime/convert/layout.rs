@@ -3,6 +3,7 @@
 //! A `StandardMaterial` has two UV channels, and one transform for both. Maps that are moved in different
 //! ways therefore have their moves worked into the mesh's UVs.
 
+use crate::Geometry;
 use crate::texture::{Placement, Surface};
 
 #[derive(Debug, Default, PartialEq)]
@@ -14,6 +15,15 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    pub fn of_slot(geometry: &Geometry, slot: u32) -> Self {
+        geometry.material(slot).map(|own| Self::of(own)).unwrap_or_default()
+    }
+
+    /// Whether any slot has tangents.
+    pub fn has_tangents(geometry: &Geometry) -> bool {
+        geometry.materials.iter().flatten().any(|own| Self::of(own).tangents.is_some())
+    }
+
     pub fn of(surface: &Surface) -> Self {
         let placements: Vec<Placement> = surface.placements();
         let differs = |other: &&Placement| other.transform() != placements[0].transform();

@@ -11,16 +11,20 @@ use bevy::render::render_resource::Face;
 use bevy::sprite_render::AlphaMode2d;
 
 use super::layout::Layout;
+use super::motion::{Motion, MotionMaterial};
+use super::shaded::Shaded;
 use super::shaders::{Extended, Toon, Vapour};
 use super::shared::SharedImage;
 use crate::runtime::components::AnyMaterial;
 use crate::texture::{Bitmap, Placement, Shading, Surface, Transparency};
 
+/// A surface, and the image of each of its maps by fingerprint.
+type Source = (Surface, Vec<(u128, SharedImage)>);
+
 /// A material whose images are ready, and which is added to the world when it is first shown.
 #[derive(Default)]
 pub(crate) struct SharedMaterial {
-    /// The surface, and the image of each of its maps by fingerprint.
-    source: OnceLock<(Surface, Vec<(u128, SharedImage)>)>,
+    source: OnceLock<Source>,
     /// The material for 3D, and the one for 2D.
     added: [OnceLock<AnyMaterial>; 2],
 }
@@ -43,12 +47,9 @@ impl SharedMaterial {
 
     /// The material, once it has been prepared.
     pub fn any(&self, world: &mut World, is_2d: bool) -> Option<AnyMaterial> {
-        let (surface, images) = self.source.get()?;
+        let source: &Source = self.source.get()?;
         let add = || {
-            let base: StandardMaterial = standard(surface, |bitmap: &Bitmap| {
-                let (_, image) = images.iter().find(|(fingerprint, _)| *fingerprint == bitmap.fingerprint())?;
-                Some(image.get()?.handle(world))
-            });
+            let (surface, base): (&Surface, StandardMaterial) = (&source.0, base(world, source));
             match surface.shading {
                 _ if is_2d => AnyMaterial::flat(world.resource_mut::<Assets<ColorMaterial>>().add(flat(base))),
                 Shading::Physical => world.resource_mut::<Assets<StandardMaterial>>().add(base).into(),
@@ -60,6 +61,28 @@ impl SharedMaterial {
         };
         Some(self.added[usize::from(is_2d)].get_or_init(add).clone())
     }
+
+    /// A new material of the same look, for a part that a shader moves or copies.
+    pub(in crate::runtime) fn moving(
+        &self,
+        world: &mut World,
+        shaded: &Shaded,
+        range: Vec3,
+    ) -> Option<Handle<MotionMaterial>> {
+        let source: &Source = self.source.get()?;
+        let (mut base, extension) = (base(world, source), Motion::new(world, shaded, source.0.shading, range));
+        if source.0.shading != Shading::Physical {
+            base.opaque_render_method = OpaqueRendererMethod::Forward;
+        }
+        Some(world.resource_mut::<Assets<MotionMaterial>>().add(Extended { base, extension }))
+    }
+}
+
+fn base(world: &mut World, (surface, images): &Source) -> StandardMaterial {
+    standard(surface, |bitmap: &Bitmap| {
+        let (_, image) = images.iter().find(|(fingerprint, _)| *fingerprint == bitmap.fingerprint())?;
+        Some(image.get()?.handle(world))
+    })
 }
 
 fn extend<E: MaterialExtension>(world: &mut World, base: StandardMaterial, extension: E) -> AnyMaterial {

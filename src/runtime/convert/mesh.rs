@@ -14,7 +14,7 @@ const UV_ATTRIBUTES: [MeshVertexAttribute; 2] = [Mesh::ATTRIBUTE_UV_0, Mesh::ATT
 /// A mesh that keeps its data in the main world, where picking and physics read it.
 pub(crate) fn from_buffers(mut buffers: VertexBuffers, layout: &Layout) -> Mesh {
     let tangents: Option<Vec<Vec4>> =
-        layout.tangents.map(|placement: Placement| buffers.tangents(placement.uvs(&buffers)));
+        layout.tangents.map(|placement: Placement| buffers.tangents(&placement.uvs(&buffers)));
     if let Some(placements) = layout.moved {
         buffers.uvs = placements.map(|placement: Placement| placement.uvs(&buffers)).into();
     }

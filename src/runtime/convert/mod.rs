@@ -6,7 +6,12 @@ mod layout;
 #[cfg(feature = "render")]
 mod material;
 mod mesh;
+mod meshes;
+#[cfg(feature = "render")]
+mod motion;
 mod placement;
+#[cfg(feature = "render")]
+mod shaded;
 #[cfg(feature = "render")]
 mod shaders;
 mod shared;
@@ -14,6 +19,10 @@ mod store;
 
 use bevy::prelude::*;
 pub(super) use extras::Extras;
+#[cfg(feature = "render")]
+pub(super) use motion::MotionMaterial;
+#[cfg(feature = "render")]
+pub(super) use shaded::Shaded;
 pub(super) use store::{BakedOutput, Part, Stores};
 
 pub(super) fn plugin(app: &mut App) {

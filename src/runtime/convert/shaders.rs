@@ -1,10 +1,12 @@
-//! The two materials that extend `StandardMaterial` with a shader of their own.
+//! The materials that extend `StandardMaterial` with a shader of their own.
 
 use bevy::asset::embedded_asset;
 use bevy::pbr::{ExtendedMaterial, MaterialExtension, PbrPlugin};
 use bevy::prelude::*;
 use bevy::render::render_resource::AsBindGroup;
 use bevy::shader::ShaderRef;
+
+use super::MotionMaterial;
 
 pub(super) type Extended<E> = ExtendedMaterial<StandardMaterial, E>;
 
@@ -42,7 +44,8 @@ pub(crate) fn plugin(app: &mut App) {
         embedded_asset!(app, "toon.wgsl");
         embedded_asset!(app, "vapour.wgsl");
         app.add_plugins((MaterialPlugin::<Extended<Toon>>::default(), MaterialPlugin::<Extended<Vapour>>::default()));
+        app.add_plugins(MaterialPlugin::<MotionMaterial>::default());
     } else {
-        app.init_asset::<Extended<Toon>>().init_asset::<Extended<Vapour>>();
+        app.init_asset::<Extended<Toon>>().init_asset::<Extended<Vapour>>().init_asset::<MotionMaterial>();
     }
 }

@@ -4,6 +4,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bevy::prelude::*;
 
+use crate::NodeError;
+
 /// An asset that a task has made, and that is added to the world when it is first shown.
 pub(in crate::runtime) struct Deferred<A: Asset> {
     asset: Mutex<Option<A>>,
@@ -27,6 +29,32 @@ impl<A: Asset> Deferred<A> {
     #[cfg(feature = "render")]
     pub fn id(&self) -> Option<AssetId<A>> {
         self.handle.get().map(Handle::id)
+    }
+}
+
+/// Something that is made once for all who want it. If its maker is cancelled, the next one starts again.
+pub(super) struct Made<T> {
+    value: OnceLock<T>,
+    making: Mutex<()>,
+}
+
+impl<T> Default for Made<T> {
+    fn default() -> Self {
+        Self { value: OnceLock::new(), making: Mutex::default() }
+    }
+}
+
+impl<T> Made<T> {
+    pub fn get(&self) -> Option<&T> {
+        self.value.get()
+    }
+
+    pub fn get_or_make(&self, make: impl FnOnce() -> Result<T, NodeError>) -> Result<&T, NodeError> {
+        let _alone = self.making.lock().unwrap_or_else(PoisonError::into_inner);
+        match self.value.get() {
+            Some(value) => Ok(value),
+            None => make().map(|value: T| self.value.get_or_init(|| value)),
+        }
     }
 }
 

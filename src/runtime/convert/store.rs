@@ -11,16 +11,17 @@ use bevy::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Extras;
-use super::layout::Layout;
 #[cfg(feature = "render")]
 use super::material::SharedMaterial;
+use super::meshes::{MeshStore, Meshes, SlotMesh};
 use super::placement::{Placed, place};
-use super::shared::{Deferred, SharedImage};
-use crate::base::math;
+#[cfg(feature = "render")]
+use super::shaded::Shaded;
+use super::shared::{Deferred, Made, SharedImage};
 use crate::graph::{Cache, Output, WeakMap};
-use crate::mesh::{BufferLayout, VertexBuffers};
+use crate::runtime::components::Procedural;
 use crate::texture::{Bitmap, Surface};
-use crate::{Geometry, Limits, NodeError, Product, modify};
+use crate::{Geometry, Job, NodeError, Product};
 
 /// Everything that instances share. Cloning is cheap.
 #[derive(Resource, Clone, Default)]
@@ -29,27 +30,11 @@ pub(in crate::runtime) struct Stores(Arc<Maps>);
 #[derive(Default)]
 struct Maps {
     cache: Cache,
-    outputs: WeakMap<OnceLock<Result<Converted, NodeError>>>,
-    meshes: WeakMap<OnceLock<Meshes>>,
-    layouts: WeakMap<OnceLock<BufferLayout>>,
+    outputs: WeakMap<Made<Converted>>,
+    meshes: MeshStore,
     images: WeakMap<OnceLock<Deferred<Image>>>,
     #[cfg(feature = "render")]
     materials: WeakMap<SharedMaterial>,
-}
-
-/// The meshes of one geometry.
-struct Meshes {
-    slots: Vec<SlotMesh>,
-    /// Kept in the store for the next geometry that differs only in its positions.
-    _layout: Arc<OnceLock<BufferLayout>>,
-}
-
-/// The faces of one material slot, or the outline around them.
-struct SlotMesh {
-    slot: u32,
-    is_outline: bool,
-    mesh: Arc<Deferred<Mesh>>,
-    bounds: (Vec3, Vec3),
 }
 
 /// What one child entity shows, or one for each instance.
@@ -65,41 +50,57 @@ pub(in crate::runtime) struct Part {
     pub transforms: Arc<[Transform]>,
     #[cfg(feature = "render")]
     pub material: Arc<SharedMaterial>,
+    /// How a shader places its vertices, if one does. Each entity is then one batch of any copies.
+    #[cfg(feature = "render")]
+    pub shaded: Option<Arc<Shaded>>,
 }
 
 /// The assets of one output.
 #[derive(Default)]
-struct Converted {
-    parts: Vec<Part>,
+pub(super) struct Converted {
+    pub parts: Vec<Part>,
     image: Option<SharedImage>,
     /// Keeps the meshes in the store, for the next output that has the same.
-    meshes: Vec<Arc<OnceLock<Meshes>>>,
+    meshes: Vec<Arc<Made<Meshes>>>,
+    /// Why some copies are not in batches, although those were asked for.
+    pub fallback: Option<NodeError>,
 }
 
 /// An output, ready to be shown.
 pub(in crate::runtime) struct BakedOutput {
     pub output: Output,
     pub level: usize,
-    /// The key of the attributes that were asked for.
-    extras: u128,
-    converted: Arc<OnceLock<Result<Converted, NodeError>>>,
+    /// Tells the output, with all that its conversion depends on.
+    key: u128,
+    converted: Arc<Made<Converted>>,
 }
 
 impl BakedOutput {
     pub fn parts(&self) -> &[Part] {
-        self.converted.get().and_then(|own| own.as_ref().ok()).map_or(&[], |converted| &converted.parts)
+        self.converted.get().map_or(&[], |converted| &converted.parts)
+    }
+
+    pub fn fallback(&self) -> Option<&NodeError> {
+        self.converted.get()?.fallback.as_ref()
     }
 
     pub fn image(&self, world: &mut World) -> Option<Handle<Image>> {
-        Some(self.converted.get()?.as_ref().ok()?.image.as_ref()?.get()?.handle(world))
+        Some(self.converted.get()?.image.as_ref()?.get()?.handle(world))
     }
 }
 
 impl PartialEq for BakedOutput {
     fn eq(&self, other: &Self) -> bool {
-        (self.output.key, &self.output.name, self.level, self.extras)
-            == (other.output.key, &other.output.name, other.level, other.extras)
+        (self.key, &self.output.name, self.level) == (other.key, &other.output.name, other.level)
     }
+}
+
+/// The conversion of one output for one instance.
+pub(super) struct Conversion<'a> {
+    stores: &'a Stores,
+    pub procedural: &'a Procedural,
+    pub job: &'a Job,
+    pub converted: Converted,
 }
 
 impl Stores {
@@ -112,38 +113,29 @@ impl Stores {
         &self,
         output: &Output,
         level: usize,
-        in_2d: bool,
-        extras: Extras,
-        limits: &Limits,
+        procedural: &Procedural,
+        job: &Job,
     ) -> Result<BakedOutput, NodeError> {
-        let converted = self.0.outputs.claim(output.key ^ u128::from(in_2d) ^ extras.key());
-        let made: &Result<Converted, NodeError> = converted.get_or_init(|| match &output.product {
-            Product::Geometry(geometry, place) => self.convert_all(geometry, place, in_2d, extras, limits),
-            Product::Lines(_) | Product::Collider(_) => Ok(Converted::default()),
-            Product::Image(bitmap) => Ok(Converted { image: Some(self.image(bitmap)), ..Converted::default() }),
-        });
-        made.as_ref().map_err(NodeError::clone)?;
-        Ok(BakedOutput { output: output.clone(), level, extras: extras.key(), converted })
-    }
-
-    fn convert_all(
-        &self,
-        geometry: &Geometry,
-        pose: &Affine3A,
-        in_2d: bool,
-        extras: Extras,
-        limits: &Limits,
-    ) -> Result<Converted, NodeError> {
-        let mut converted = Converted::default();
-        let copies = geometry.instances.iter().map(|each| (&*each.geometry, &*each.transforms, true));
-        for (own, matrices, is_copy) in [(geometry, &[Affine3A::IDENTITY][..], false)].into_iter().chain(copies) {
-            // An outline for 2D is drawn around the mesh as it is seen along Z.
-            let is_traced: bool = in_2d && own.materials.iter().flatten().any(|material| material.outline.is_some());
-            for placed in place(own, matrices.iter().map(|matrix: &Affine3A| *pose * *matrix), is_traced, limits)? {
-                self.convert(&placed, is_copy, is_traced, extras, &mut converted);
-            }
+        let mut hasher = Xxh3Default::new();
+        (output.key, procedural.in_2d, Extras(&procedural.attributes).key()).hash(&mut hasher);
+        #[cfg(feature = "render")]
+        if output.moving.is_some() || procedural.batches.is_some() {
+            (procedural.batches.is_some(), Vec::from_iter(procedural.materials.iter().map(|own| &own.0)))
+                .hash(&mut hasher);
         }
-        Ok(converted)
+        let converted: Arc<Made<Converted>> = self.0.outputs.claim(hasher.digest128());
+        converted.get_or_make(|| {
+            let mut conversion = Conversion { stores: self, procedural, job, converted: Converted::default() };
+            match (&output.product, &output.moving) {
+                #[cfg(feature = "render")]
+                (Product::Geometry(_, pose), Some(moving)) => conversion.add_moving(moving, pose)?,
+                (Product::Geometry(geometry, pose), _) => conversion.add(geometry, pose)?,
+                (Product::Lines(_) | Product::Collider(_), _) => {}
+                (Product::Image(bitmap), _) => conversion.converted.image = Some(self.image(bitmap)),
+            }
+            Ok(conversion.converted)
+        })?;
+        Ok(BakedOutput { output: output.clone(), level, key: hasher.digest128(), converted })
     }
 
     fn image(&self, bitmap: &Bitmap) -> SharedImage {
@@ -151,79 +143,76 @@ impl Stores {
         image.get_or_init(|| Deferred::new(bitmap.into()));
         image
     }
+}
 
-    fn convert(
-        &self,
-        Placed { geometry, transforms }: &Placed,
-        is_copy: bool,
-        is_traced: bool,
-        extras: Extras,
-        converted: &mut Converted,
-    ) {
-        let surface_of = |slot: u32| geometry.material(slot).cloned().unwrap_or_default();
-        let meshes: Arc<OnceLock<Meshes>> = self.meshes(geometry, is_traced, extras);
-        let part = |&SlotMesh { slot, is_outline, ref mesh, bounds }: &SlotMesh| {
-            let surface: Arc<Surface> = match surface_of(slot).outline.filter(|_| is_outline) {
-                Some(outline) => Arc::new(Surface { color: outline.color, unlit: true, ..Surface::default() }),
-                None => surface_of(slot),
-            };
+impl Conversion<'_> {
+    /// Adds the parts of a geometry and of its copies.
+    pub fn add(&mut self, geometry: &Geometry, pose: &Affine3A) -> Result<(), NodeError> {
+        self.add_entities(geometry, [*pose].into_iter(), false)?;
+        for copies in &geometry.instances {
             #[cfg(feature = "render")]
-            let material: Arc<SharedMaterial> = self.0.materials.claim(surface.fingerprint());
-            #[cfg(feature = "render")]
-            material.prepare(&surface, |bitmap: &Bitmap| self.image(bitmap));
-            Part {
-                mesh: mesh.clone(),
-                bounds,
-                surface,
-                is_outline,
-                is_copy,
-                transforms: transforms.clone(),
-                #[cfg(feature = "render")]
-                material,
+            if self.procedural.batches.is_some() {
+                match self.add_batches(copies, pose) {
+                    Ok(()) => continue,
+                    Err(NodeError::Cancelled) => return Err(NodeError::Cancelled),
+                    Err(reason) => self.converted.fallback = Some(reason),
+                }
             }
-        };
-        converted.parts.extend(meshes.get().into_iter().flat_map(|meshes| &meshes.slots).map(part));
-        converted.meshes.push(meshes);
+            self.add_entities(&copies.geometry, copies.transforms.iter().map(|own: &Affine3A| *pose * *own), true)?;
+        }
+        Ok(())
     }
 
-    /// The meshes of a geometry. They depend on its materials only for tangents, moved UVs and outlines.
-    fn meshes(&self, geometry: &Geometry, is_traced: bool, extras: Extras) -> Arc<OnceLock<Meshes>> {
-        let layout_of = |slot: u32| geometry.material(slot).map(|own| Layout::of(own)).unwrap_or_default();
-        let needs_tangents = |slot: u32| layout_of(slot).tangents.is_some();
-        let outline_width = |slot: u32| Some(geometry.material(slot)?.outline?.width);
-        let mut key = Xxh3Default::new();
-        (geometry.mesh.fingerprint(), is_traced, extras.key()).hash(&mut key);
-        for slot in 0..geometry.materials.len() as u32 {
-            let needs: (Layout, Option<f32>) = (layout_of(slot), outline_width(slot));
-            if needs != default() {
-                format!("{slot} {needs:?}").hash(&mut key);
+    fn add_entities(
+        &mut self,
+        model: &Geometry,
+        matrices: impl Iterator<Item = Affine3A>,
+        is_copy: bool,
+    ) -> Result<(), NodeError> {
+        // An outline for 2D is drawn around the mesh as it is seen along Z.
+        let is_traced: bool =
+            self.procedural.in_2d && model.materials.iter().flatten().any(|own| own.outline.is_some());
+        for Placed { geometry, transforms } in place(model, matrices, is_traced, self.job.limits())? {
+            let extras = Extras(&self.procedural.attributes);
+            let meshes: Arc<Made<Meshes>> = self.stores.0.meshes.get(&geometry, is_traced, extras, self.job)?;
+            for slot in meshes.get().into_iter().flat_map(|meshes: &Meshes| &meshes.slots) {
+                let part: Part = self.part(&geometry, slot, transforms.clone(), is_copy)?;
+                self.converted.parts.push(part);
             }
+            self.converted.meshes.push(meshes);
         }
+        Ok(())
+    }
 
-        let convert = |mut buffers: VertexBuffers, is_outline: bool| {
-            let (slot, bounds) =
-                (buffers.material_slot, math::bounds(buffers.positions.iter().copied()).unwrap_or_default());
-            let more = extras.filled(std::mem::take(&mut buffers.extras));
-            let mut mesh: Mesh =
-                super::mesh::from_buffers(buffers, &if is_outline { default() } else { layout_of(slot) });
-            more.for_each(|(attribute, values)| mesh.insert_attribute(attribute, values));
-            SlotMesh { slot, is_outline, bounds, mesh: Arc::new(Deferred::new(mesh)) }
+    /// A mesh with the material of its slot.
+    pub fn part(
+        &self,
+        geometry: &Geometry,
+        mesh: &SlotMesh,
+        transforms: Arc<[Transform]>,
+        is_copy: bool,
+    ) -> Result<Part, NodeError> {
+        self.job.checkpoint(1.0)?;
+        let own: Arc<Surface> = geometry.material(mesh.slot).cloned().unwrap_or_default();
+        let surface: Arc<Surface> = match own.outline.filter(|_| mesh.is_outline) {
+            Some(outline) => Arc::new(Surface { color: outline.color, unlit: true, ..Surface::default() }),
+            None => own,
         };
-        let meshes: Arc<OnceLock<Meshes>> = self.0.meshes.claim(key.digest128());
-        meshes.get_or_init(|| {
-            let (mesh, slots) = (&geometry.mesh, 0..geometry.materials.len() as u32);
-            let (triangles, for_tangents) = (mesh.triangles(), slots.clone().any(needs_tangents));
-            let layout: Arc<OnceLock<BufferLayout>> =
-                self.0.layouts.claim(mesh.layout_key(&triangles, for_tangents) ^ extras.key());
-            let faces: Vec<VertexBuffers> = layout
-                .get_or_init(|| mesh.buffer_layout(&triangles, for_tangents, &extras.on_corners(mesh)))
-                .fill(mesh);
-            let has_outline: bool = slots.filter_map(&outline_width).next().is_some();
-            let outline = if is_traced { modify::outline_band } else { modify::outline_shell };
-            let outlines = has_outline.then(|| outline(mesh, &outline_width).vertex_buffers()).into_iter().flatten();
-            let faces = faces.into_iter().map(|buffers| convert(buffers, false));
-            Meshes { slots: faces.chain(outlines.map(|buffers| convert(buffers, true))).collect(), _layout: layout }
-        });
-        meshes
+        #[cfg(feature = "render")]
+        let material: Arc<SharedMaterial> = self.stores.0.materials.claim(surface.fingerprint());
+        #[cfg(feature = "render")]
+        material.prepare(&surface, |bitmap: &Bitmap| self.stores.image(bitmap));
+        Ok(Part {
+            mesh: mesh.mesh.clone(),
+            bounds: mesh.bounds,
+            surface,
+            is_outline: mesh.is_outline,
+            is_copy,
+            transforms,
+            #[cfg(feature = "render")]
+            material,
+            #[cfg(feature = "render")]
+            shaded: None,
+        })
     }
 }

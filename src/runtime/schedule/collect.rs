@@ -31,8 +31,22 @@ pub(in crate::runtime) struct Evaluated {
     pub plan: Arc<LivePlan>,
     pub procedural: Procedural,
     pub time: f64,
+    /// The time after which its nodes give nothing new. Shaders may go on.
     pub duration: f64,
+    pub fallback: Option<GraphError>,
     pub outputs: Vec<BakedOutput>,
+}
+
+impl Evaluated {
+    /// Whether a shader follows the clock.
+    pub fn moves_in_shaders(&self) -> bool {
+        self.outputs.iter().any(|baked: &BakedOutput| baked.output.moving.as_ref().is_some_and(|own| own.moves()))
+    }
+
+    /// The time after which nothing changes.
+    pub fn whole_duration(&self) -> f64 {
+        if self.moves_in_shaders() { f64::INFINITY } else { self.duration }
+    }
 }
 
 /// Ends the runs whose work is done, unless the instance is still showing the result before.
@@ -69,7 +83,7 @@ fn accept(
     Work { inputs, evaluation, outputs, busy, .. }: Work,
     released: &mut Vec<Arc<Slot>>,
 ) -> Option<Result<Evaluated, GraphError>> {
-    let Inputs { plan, procedural, time, .. } = inputs;
+    let Inputs { plan, procedural, time, fallback, .. } = inputs;
     let Evaluation { error, reports, sources, awaits_files, duration, mut leases, .. } = evaluation;
     let is_cancelled: bool = error.as_ref().is_some_and(|error| error.cause == NodeError::Cancelled)
         || reports.iter().any(|report| report.error == Some(NodeError::Cancelled));
@@ -80,6 +94,7 @@ fn accept(
         // Only a complete evaluation knows which of the earlier results are no longer needed.
         released.append(&mut turns.leases);
         turns.were_slow[running.lane as usize] = Some(busy > SLOW);
+        turns.fallback.clone_from(&fallback);
     }
     turns.leases.append(&mut leases);
     report_to_nodes(entity, &plan, reports);
@@ -91,7 +106,9 @@ fn accept(
             world.get_mut::<LoadsSlowly>(running.graph).map(|mut own| own.0 = busy > SLOW)
         });
     }
-    is_complete.then(|| error.map_or(Ok(Evaluated { plan, procedural, time, duration, outputs }), Err))
+    let fallback: Option<GraphError> =
+        fallback.or_else(|| Some(plan.plan.error(None, outputs.iter().find_map(BakedOutput::fallback)?.clone())));
+    is_complete.then(|| error.map_or(Ok(Evaluated { plan, procedural, time, duration, fallback, outputs }), Err))
 }
 
 fn report_to_nodes(entity: &mut EntityWorldMut, plan: &LivePlan, reports: Vec<Report>) {

@@ -9,7 +9,6 @@ use bevy::prelude::*;
 
 use super::work::{Inputs, Work};
 use super::workers::{Lane, Outbox, Ticket, Workers};
-use crate::Job;
 use crate::graph::Slot;
 use crate::runtime::components::{
     Allowance, AnimateWhenHidden, Due, Instance, InstanceOf, KilnSettings, LiveGraph, Playback, Playing, Procedural,
@@ -17,6 +16,7 @@ use crate::runtime::components::{
 };
 use crate::runtime::convert::Stores;
 use crate::runtime::load::{Reads, Snapshot, SourceAssets};
+use crate::{GraphError, Job};
 
 /// An outdated run is cancelled once edits have paused for this long. During a drag, runs finish,
 /// so that there is something to see.
@@ -44,6 +44,8 @@ pub(super) struct Turns {
     pub leases: Vec<Arc<Slot>>,
     /// The nodes whose status holds an error of this instance.
     pub failed_nodes: Vec<Entity>,
+    /// Why shaders could not animate it. Its frames do not try again.
+    pub fallback: Option<GraphError>,
 }
 
 /// On a graph's entity: whether loading an instance of it is slow. While the first loads, that is assumed.
@@ -98,7 +100,8 @@ pub(super) fn dispatch(
     let edits: Vec<(u64, Entity)> = due.edited.iter().map(|&entity: &Entity| (turn(entity), entity)).collect();
     let frames = playing.iter().filter(|&(entity, playback, instance, turns)| {
         let is_last: bool = !playback.is_moving(instance.duration);
-        instance.answered == instance.edit && playback.moment() != turns.time && (is_last || scene.is_wanted(entity))
+        let is_outdated: bool = playback.moment().min(turns.time) < instance.evaluated_until && scene.is_wanted(entity);
+        instance.answered == instance.edit && playback.moment() != turns.time && (is_last || is_outdated)
     });
     let frames: Vec<(u64, Entity)> = frames.map(|(entity, .., turns)| (turns.number, entity)).collect();
     for (lane, mut turns) in [(Lane::Edit, edits), (Lane::Animation, frames)] {
@@ -199,8 +202,17 @@ impl Starter<'_, '_> {
                 });
                 let (job, outbox) = (Arc::new(Job::new(self.settings.limits)), Outbox::default());
                 let (procedural, stores) = (procedural.clone(), self.stores.clone());
-                let cache_bytes: usize = self.settings.cache_bytes;
-                let work = Work::new(Inputs { plan, procedural, time, files, stores, cache_bytes, job: job.clone() });
+                let work = Work::new(Inputs {
+                    plan,
+                    procedural,
+                    time,
+                    files,
+                    stores,
+                    cache_bytes: self.settings.cache_bytes,
+                    job: job.clone(),
+                    disk_cache: self.settings.disk_cache.as_ref().filter(|_| lane == Lane::Bulk).cloned(),
+                    fallback: turns.filter(|_| lane == Lane::Animation).and_then(|own: &Turns| own.fallback.clone()),
+                });
                 self.workers.submit(Ticket { lane, is_slow, rank, work, outbox: outbox.clone() });
                 Some((job, outbox))
             }

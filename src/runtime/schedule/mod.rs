@@ -2,6 +2,7 @@
 //!
 //! An instance has at most one evaluation under way, so an old result cannot overtake a newer one.
 
+mod archive;
 mod collect;
 mod diagnostics;
 mod dispatch;

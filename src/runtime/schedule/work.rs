@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use bevy::platform::time::Instant;
 
-use crate::graph::{self, Evaluation, Output, Request};
-use crate::runtime::components::{LivePlan, Procedural};
+use crate::graph::{self, Evaluation, Output, Report, Request};
+use crate::runtime::components::{DiskCache, LivePlan, Procedural};
 use crate::runtime::convert::{BakedOutput, Extras, Stores};
 use crate::runtime::load::Snapshot;
-use crate::{Arguments, Job, NodeError};
+use crate::{Arguments, GraphError, Job, NodeError};
 
 /// What is to be evaluated.
 pub(super) struct Inputs {
@@ -21,6 +21,16 @@ pub(super) struct Inputs {
     pub stores: Stores,
     pub cache_bytes: usize,
     pub job: Arc<Job>,
+    /// Only an instance that is loading has this. Its edits and frames would crowd out what the next run needs.
+    pub disk_cache: Option<DiskCache>,
+    /// Why shaders cannot animate it, once that is known.
+    pub fallback: Option<GraphError>,
+}
+
+impl Inputs {
+    fn is_in_shaders(&self) -> bool {
+        cfg!(feature = "render") && self.procedural.gpu_animation && self.fallback.is_none()
+    }
 }
 
 /// An evaluation that can stop between any two nodes, and go on later.
@@ -56,52 +66,46 @@ impl Work {
     /// Runs nodes and converts outputs for as long as `may_run` allows one more. Returns whether the work has ended.
     pub fn advance(&mut self, may_run: &dyn Fn() -> bool) -> bool {
         let start = Instant::now();
-        let outcome: Result<bool, NodeError> = catch_unwind(AssertUnwindSafe(|| self.steps(may_run)))
-            .unwrap_or_else(|panic| Err(graph::panicked(&*panic)));
+        let has_ended: bool = loop {
+            let outcome: Result<bool, NodeError> = catch_unwind(AssertUnwindSafe(|| self.steps(may_run)))
+                .unwrap_or_else(|panic| Err(graph::panicked(&*panic)));
+            if let Err(cause) = outcome.clone() {
+                self.evaluation.error = Some(self.inputs.plan.plan.error(None, cause));
+            }
+            if !self.fall_back() {
+                break outcome.unwrap_or(true);
+            }
+        };
         self.busy += start.elapsed();
-        outcome.unwrap_or_else(|cause: NodeError| {
-            self.evaluation.error = Some(self.inputs.plan.plan.error(None, cause));
-            true
-        })
+        has_ended
+    }
+
+    /// Starts again without shaders if it has failed with them. A fault of the graph's own then shows once more.
+    fn fall_back(&mut self) -> bool {
+        let is_refusal: bool = self.inputs.is_in_shaders() && !self.inputs.job.is_cancelled();
+        let Some(error) = self.evaluation.error.take_if(|_| is_refusal) else { return false };
+        (self.inputs.fallback, self.levels_done) = (Some(error), 0);
+        self.evaluation.reports.iter_mut().for_each(|report: &mut Report| report.error = None);
+        self.unbaked.clear();
+        self.outputs.clear();
+        true
     }
 
     fn steps(&mut self, may_run: &dyn Fn() -> bool) -> Result<bool, NodeError> {
-        let Inputs { plan, procedural, time, files, stores, job, .. } = &self.inputs;
-        let (overrides, levels): (Arguments, Vec<(f32, f32)>) = (procedural.arguments(), procedural.sorted_levels());
+        let levels: usize = self.inputs.procedural.levels.len().max(1);
         loop {
+            let Inputs { procedural, stores, job, .. } = &self.inputs;
             while let Some((output, level)) = self.unbaked.pop_if(|_| may_run()) {
                 job.checkpoint(1.0)?;
-                self.outputs.push(stores.bake(
-                    &output,
-                    level,
-                    procedural.in_2d,
-                    Extras(&procedural.attributes),
-                    job.limits(),
-                )?);
+                self.outputs.push(stores.bake(&output, level, procedural, job)?);
             }
-            if !self.unbaked.is_empty() || self.levels_done == levels.len().max(1) {
+            if !self.unbaked.is_empty() || self.levels_done == levels {
                 return Ok(self.unbaked.is_empty());
             }
-            let request = Request {
-                plan: &plan.plan,
-                overrides: &overrides,
-                detail: procedural.detail * levels.get(self.levels_done).map_or(1.0, |&(factor, _)| factor),
-                seed: procedural.seed,
-                time: time.is_finite().then_some(*time),
-                files,
-                cache: stores.cache(),
-                job,
-                may_run,
-            };
-            let mut own: Evaluation = request.evaluate();
+            let mut own: Evaluation = self.evaluate_level(may_run)?;
             let verdict: Result<(), NodeError> = Extras(&procedural.attributes).check(&own.outputs);
             if self.levels_done == 0 {
                 self.nearest.clone_from(&own.outputs);
-            } else if own.duration == 0.0 {
-                let share: f32 = levels[self.levels_done].0 / levels[0].0;
-                for (output, nearest) in own.outputs.iter_mut().zip(&self.nearest) {
-                    own.leases.extend(output.coarsen(nearest, share, stores.cache(), job)?);
-                }
             }
             self.unbaked.extend(own.outputs.drain(..).rev().map(|output: Output| (output, self.levels_done)));
             let is_paused: bool = own.is_paused;
@@ -115,6 +119,44 @@ impl Work {
             }
             self.levels_done += 1;
         }
+    }
+
+    /// The next level of detail, from the disk if it is there.
+    fn evaluate_level(&self, may_run: &dyn Fn() -> bool) -> Result<Evaluation, NodeError> {
+        let Inputs { plan, procedural, time, files, stores, job, disk_cache, .. } = &self.inputs;
+        let (overrides, levels): (Arguments, Vec<(f32, f32)>) = (procedural.arguments(), procedural.sorted_levels());
+        let factor = |level: usize| levels.get(level).map_or(1.0, |&(factor, _)| factor);
+        let request = Request {
+            plan: &plan.plan,
+            overrides: &overrides,
+            detail: procedural.detail * factor(self.levels_done),
+            seed: procedural.seed,
+            time: time.is_finite().then_some(*time),
+            in_shaders: self.inputs.is_in_shaders(),
+            files,
+            cache: stores.cache(),
+            job,
+            may_run,
+        };
+        let (share, start) = (factor(self.levels_done) / factor(0), Instant::now());
+        let entry =
+            disk_cache.as_ref().and_then(|disk: &DiskCache| Some((disk, request.entry_key(share.to_bits().into())?)));
+        if let Some(known) = entry.and_then(|(disk, key)| request.recall(key, disk)) {
+            return Ok(known);
+        }
+        let looked_up: Duration = start.elapsed();
+        let mut own: Evaluation = request.evaluate();
+        for (output, nearest) in
+            own.outputs.iter_mut().zip(&self.nearest).filter(|_| self.levels_done > 0 && own.duration == 0.0)
+        {
+            own.leases.extend(output.coarsen(nearest, share, stores.cache(), job)?);
+        }
+        // An evaluation that has paused has run some of its nodes before.
+        let earlier: Duration = self.evaluation.reports.iter().filter_map(|report: &Report| report.ran).sum();
+        if let Some((disk, key)) = entry.filter(|(disk, _)| earlier + start.elapsed() - looked_up >= disk.slower_than) {
+            request.save(key, &own, disk);
+        }
+        Ok(own)
     }
 
     pub fn trim_cache(&self) {

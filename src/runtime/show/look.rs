@@ -6,8 +6,12 @@ use bevy::{
     camera::primitives::Aabb,
     camera::visibility::{NoAutoAabb, VisibilityRange},
     light::NotShadowCaster,
+    mesh::MeshTag,
 };
 
+use super::parts::Group;
+#[cfg(feature = "render")]
+use super::shaded::ShadedLook;
 #[cfg(feature = "render")]
 use crate::runtime::components::AnyMaterial;
 use crate::runtime::components::{Generated, Procedural, ProceduralPart};
@@ -24,6 +28,8 @@ pub(super) struct Look {
     bounds: Aabb,
     #[cfg(feature = "render")]
     range: Option<VisibilityRange>,
+    #[cfg(feature = "render")]
+    pub shaded: Option<ShadedLook>,
 }
 
 /// Marks a `VisibilityRange` as the plugin's, so that one which a game has put there is left alone.
@@ -32,8 +38,18 @@ pub(super) struct Look {
 struct Levelled;
 
 impl Look {
-    /// Adds the part's assets to the world, unless they are there.
-    pub fn new(world: &mut World, baked: &BakedOutput, part: &Part, procedural: &Procedural) -> Self {
+    /// Adds the part's assets to the world, unless they are there or one of the owner's `present` groups has them.
+    #[cfg_attr(not(feature = "render"), expect(unused_variables))]
+    pub fn new(
+        world: &mut World,
+        owner: Entity,
+        baked: &BakedOutput,
+        part: &Part,
+        procedural: &Procedural,
+        present: &[Group],
+    ) -> Self {
+        #[cfg(feature = "render")]
+        let shaded: Option<ShadedLook> = ShadedLook::new(world, part, procedural, baked.level, present);
         Self {
             part: ProceduralPart {
                 output: baked.output.name.clone(),
@@ -41,24 +57,33 @@ impl Look {
                 is_outline: part.is_outline,
                 level: baked.level,
                 is_copy: part.is_copy,
+                #[cfg(feature = "render")]
+                is_shaded: shaded.is_some(),
+                #[cfg(not(feature = "render"))]
+                is_shaded: false,
                 is_2d: procedural.in_2d,
                 is_shown: true,
             },
             mesh: part.mesh.handle(world),
             #[cfg(feature = "render")]
-            material: procedural
-                .material(&part.surface.label)
-                .cloned()
+            material: (shaded.as_ref().map(|own: &ShadedLook| own.material.clone().into()))
+                .or_else(|| procedural.material(&part.surface.label).cloned())
                 .or_else(|| part.material.any(world, procedural.in_2d)),
             #[cfg(feature = "render")]
             bounds: Aabb::from_min_max(part.bounds.0, part.bounds.1),
             #[cfg(feature = "render")]
-            range: range(&procedural.sorted_levels(), baked.level),
+            range: match shaded.as_ref().filter(|own: &&ShadedLook| own.is_batched()) {
+                Some(batches) => batches.range(world, owner, part),
+                None => range(&procedural.sorted_levels(), baked.level),
+            },
+            #[cfg(feature = "render")]
+            shaded,
         }
     }
 
-    /// Spawns a part that is not shown yet.
-    pub fn spawn(&self, world: &mut World, owner: Entity, transform: Transform) -> Entity {
+    /// Spawns the part with this number in its group, which is not shown yet.
+    #[cfg_attr(not(feature = "render"), expect(unused_variables))]
+    pub fn spawn(&self, world: &mut World, owner: Entity, index: usize, transform: Transform) -> Entity {
         let common = (ChildOf(owner), Generated, ProceduralPart { is_shown: false, ..self.part.clone() }, transform);
         // Bevy would measure the mesh again for every copy of it.
         #[cfg(feature = "render")]
@@ -70,7 +95,7 @@ impl Look {
         };
         #[cfg(feature = "render")]
         if !entity.is_despawned() {
-            self.put_for_renderer(&mut entity);
+            self.put_for_renderer(&mut entity, index);
             if self.part.is_outline {
                 entity.insert(NotShadowCaster);
             }
@@ -79,12 +104,13 @@ impl Look {
     }
 
     /// Changes what differs on a part of the same role.
-    pub fn put_on(&self, entity: &mut EntityWorldMut) {
+    #[cfg_attr(not(feature = "render"), expect(unused_variables))]
+    pub fn put_on(&self, entity: &mut EntityWorldMut, index: usize) {
         if let Some(mut part) = entity.get_mut::<ProceduralPart>().filter(|own| own.surface != self.part.surface) {
             part.surface = self.part.surface.clone();
         }
         #[cfg(feature = "render")]
-        self.put_for_renderer(entity);
+        self.put_for_renderer(entity, index);
         match self.part.is_2d {
             true => set(entity, Mesh2d(self.mesh.clone())),
             false => set(entity, Mesh3d(self.mesh.clone())),
@@ -92,8 +118,11 @@ impl Look {
     }
 
     #[cfg(feature = "render")]
-    fn put_for_renderer(&self, entity: &mut EntityWorldMut) {
-        entity.get_mut::<Aabb>().map(|mut bounds: Mut<Aabb>| bounds.set_if_neq(self.bounds));
+    fn put_for_renderer(&self, entity: &mut EntityWorldMut, index: usize) {
+        let batches: Option<&ShadedLook> = self.shaded.as_ref().filter(|own: &&ShadedLook| own.is_batched());
+        let bounds: Aabb = batches.map_or(self.bounds, |own: &ShadedLook| own.bounds(index));
+        entity.get_mut::<Aabb>().map(|mut own: Mut<Aabb>| own.set_if_neq(bounds));
+        batches.into_iter().for_each(|_| set(entity, MeshTag(index as u32)));
         self.material.iter().for_each(|material: &AnyMaterial| material.put_on(entity));
         match &self.range {
             Some(range) if entity.get() != Some(range) => _ = entity.insert((range.clone(), Levelled)),

@@ -11,6 +11,8 @@ mod ownership;
 mod parts;
 mod publish;
 #[cfg(feature = "render")]
+mod shaded;
+#[cfg(feature = "render")]
 mod uploads;
 
 use bevy::prelude::*;
@@ -25,5 +27,8 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(Stages(KilnSystems::Evaluate), systems.chain().in_set(Stage::Show))
         .add_plugins(inherit::plugin);
     #[cfg(feature = "render")]
-    app.add_plugins(uploads::plugin);
+    app.add_plugins(uploads::plugin).add_systems(
+        Stages(KilnSystems::Evaluate),
+        shaded::set_clocks.after(publish::refresh_driven).in_set(Stage::Show),
+    );
 }

@@ -60,10 +60,10 @@ impl Parts {
     }
 
     /// Lays out the groups of a result, and decides which of the present ones each takes over.
-    pub fn begin(&mut self, world: &mut World, result: &Evaluated) {
+    pub fn begin(&mut self, world: &mut World, owner: Entity, result: &Evaluated) {
         let parts = result.outputs.iter().flat_map(|baked| baked.parts().iter().map(move |part| (baked, part)));
         let group = |(baked, part)| NextGroup {
-            look: Look::new(world, baked, part, &result.procedural),
+            look: Look::new(world, owner, baked, part, &result.procedural, &self.groups),
             transforms: part.transforms.clone(),
             heir_of: None,
             entities: Vec::new(),
@@ -89,7 +89,7 @@ impl Parts {
                     is_done = false;
                     break 'groups;
                 }
-                next.entities.push(next.look.spawn(world, owner, next.transforms[index]));
+                next.entities.push(next.look.spawn(world, owner, index, next.transforms[index]));
                 spawned.extend(next.entities.last());
             }
         }
@@ -107,9 +107,9 @@ impl Parts {
             let before: Option<&mut Group> = heir_of.map(|group: usize| &mut old[group]);
             let is_same: bool = before.as_ref().is_some_and(|before| before.look.as_ref() == Some(&look));
             before.into_iter().for_each(|own| _ = own.entities.drain(..entities.len().min(own.entities.len())));
-            for (part, &transform) in entities.iter_mut().zip(&*transforms) {
+            for (index, (part, &transform)) in entities.iter_mut().zip(&*transforms).enumerate() {
                 if !is_owned(world, *part, owner) && world.get_entity(owner).is_ok() {
-                    *part = look.spawn(world, owner, transform);
+                    *part = look.spawn(world, owner, index, transform);
                     inherit::pass_on(world, owner, &[*part]);
                 }
                 let Ok(mut entity) = world.get_entity_mut(*part) else { continue };
@@ -117,7 +117,7 @@ impl Parts {
                 look::set_shown(&mut entity, true);
                 entity.get_mut::<Transform>().map(|mut own: Mut<Transform>| own.set_if_neq(transform));
                 if !is_same {
-                    look.put_on(&mut entity);
+                    look.put_on(&mut entity, index);
                 }
             }
             self.groups.push(Group { part: look.part.clone(), look: Some(look), entities });

@@ -108,7 +108,7 @@ fn change_parts(
     if parts.next.is_none() {
         #[cfg(feature = "render")]
         super::labels::check(result, &mut parts.warned);
-        parts.begin(world, result);
+        parts.begin(world, id, result);
     }
     if !parts.prepare(world, id, allowance) {
         return Step::Paused;
@@ -130,7 +130,9 @@ fn announce(mut entity: EntityWorldMut, finished: Finished, has_new: bool, lefto
         && entity.get::<Instance>().is_some_and(|instance| instance.is_linked);
     let (ready, ended, failure) = match result {
         Ok(result) => {
-            let ended = is_own.then(|| keep_time(&mut entity, result.time, result.duration)).flatten();
+            let ended = is_own.then(|| keep_time(&mut entity, &result)).flatten();
+            #[cfg(feature = "render")]
+            mark(&mut entity, super::shaded::MovesInShaders, result.moves_in_shaders());
             // After a failed reload, the last good graph goes on being shown.
             let failure: Option<GraphError> =
                 entity.world().get::<LiveGraph>(graph).and_then(|live| live.error.clone());
@@ -162,13 +164,18 @@ fn announce(mut entity: EntityWorldMut, finished: Finished, has_new: bool, lefto
 /// Writes the `ProceduralOutput`. Returns the event to trigger, unless nothing has changed.
 fn write_output(
     entity: &mut EntityWorldMut,
-    Evaluated { outputs, duration, .. }: Evaluated,
+    result: Evaluated,
     has_new: bool,
     leftovers: &mut Vec<Box<dyn Send + Sync>>,
 ) -> Option<ProceduralReady> {
+    let (duration, Evaluated { outputs, fallback, .. }) = (result.whole_duration(), result);
     let is_new: bool = has_new || entity.get::<Parts>()?.shown.as_ref() != Some(&outputs);
-    if !is_new && entity.get::<ProceduralOutput>()?.duration == duration {
+    let before: &ProceduralOutput = entity.get()?;
+    if !is_new && (before.duration, &before.fallback) == (duration, &fallback) {
         return None;
+    }
+    if let Some(reason) = fallback.as_ref().filter(|_| before.fallback != fallback) {
+        warn!("{reason} (so that is not left to the GPU)");
     }
     let nearest = || outputs.iter().filter(|baked| baked.level == 0);
     let images = entity.world_scope(|world: &mut World| {
@@ -181,18 +188,19 @@ fn write_output(
     let replaced = own.shown.replace(outputs);
     let parts: Vec<Entity> = own.groups.iter().flat_map(|group| &group.entities).copied().collect();
     let solid = own.groups.iter().filter(|group| group.part.level == 0 && !group.part.is_outline);
+    let solid = solid.filter(|group| !(group.part.is_shaded && group.part.is_copy));
     let solid = solid.filter_map(|group| Some((&group.entities, &group.look.as_ref()?.mesh)));
     let solids = solid.flat_map(|(entities, mesh)| entities.iter().map(|&part| (part, mesh.clone()))).collect();
-    let output = ProceduralOutput { products, images, parts: parts.clone(), duration, limits };
+    let output = ProceduralOutput { products, images, parts: parts.clone(), duration, limits, fallback };
     leftovers.push(Box::new((std::mem::replace(&mut *entity.get_mut::<ProceduralOutput>()?, output), replaced)));
     is_new.then_some(ProceduralReady { entity: id, parts, solids })
 }
 
 /// Keeps the clock inside the graph's duration, and the instance playing while it has further to go.
 ///
-/// Returns the event to trigger if the moment `shown` is newly an end.
-fn keep_time(entity: &mut EntityWorldMut, shown: f64, duration: f64) -> Option<PlaybackFinished> {
-    let id: Entity = entity.id();
+/// Returns the event to trigger if the moment that is shown is newly an end.
+fn keep_time(entity: &mut EntityWorldMut, result: &Evaluated) -> Option<PlaybackFinished> {
+    let (id, shown, duration): (Entity, f64, f64) = (entity.id(), result.time, result.whole_duration());
     let (mut playback, mut instance) = entity.get_components_mut::<(&mut Playback, &mut Instance)>().ok()?;
     let last: f64 = playback.last(duration);
     let within = |time: f64| Some(time.max(0.0).min(last)).filter(|time| time.is_finite()).unwrap_or(0.0);
@@ -201,7 +209,7 @@ fn keep_time(entity: &mut EntityWorldMut, shown: f64, duration: f64) -> Option<P
         playback.set_if_neq(clamped);
         instance.wrote(&playback);
     }
-    instance.duration = duration;
+    (instance.duration, instance.evaluated_until) = (duration, result.duration);
 
     let (is_playing, dissolved) = (clamped.is_moving(duration) || clamped.time != within(shown), clamped.speed < 0.0);
     let is_at_end: bool = duration > 0.0 && !is_playing && clamped.time == if dissolved { 0.0 } else { last };
@@ -219,7 +227,7 @@ pub(super) fn unmark(removed: On<Remove, Procedural>, mut commands: Commands) {
     let mut entity: EntityCommands = commands.entity(removed.entity);
     entity.try_remove::<(Retiring, Driven)>();
     #[cfg(feature = "render")]
-    entity.try_remove::<super::uploads::Uploading>();
+    entity.try_remove::<(super::uploads::Uploading, super::shaded::MovesInShaders)>();
 }
 
 fn mark<C: Component>(entity: &mut EntityWorldMut, marker: C, is_wanted: bool) {

@@ -58,10 +58,12 @@ pub(super) fn are_done(world: &mut World, owner: Entity, parts: &Parts, result: 
     if looks().all(|look| parts.groups.iter().any(|group| group.look.as_ref() == Some(look))) {
         return true;
     }
-    let materials = result.outputs.iter().flat_map(|baked| baked.parts()).map(|part| &part.material);
+    let all = result.outputs.iter().flat_map(|baked| baked.parts());
+    let (materials, tables) =
+        (all.clone().map(|part| &part.material), all.filter_map(|part| part.shaded.as_ref()?.table.id()));
     let upload = Arc::new(Upload {
         meshes: looks().map(|look| look.mesh.id()).collect(),
-        images: materials.flat_map(|material| material.added_images()).collect(),
+        images: materials.flat_map(|material| material.added_images()).chain(tables).collect(),
         since: Instant::now(),
         is_done: AtomicBool::new(false),
     });

@@ -96,14 +96,14 @@ impl Glb {
         };
         let (mesh, for_tangents) =
             (&geometry.mesh, geometry.materials.iter().flatten().any(|own| own.needs_tangents()));
-        let buffers: Vec<VertexBuffers> = mesh.buffer_layout(&mesh.triangles(), for_tangents, &[]).fill(mesh);
+        let buffers: Vec<VertexBuffers> = mesh.buffer_layout(mesh.division().as_deref(), for_tangents, &[]).fill(mesh);
         let primitives: Vec<Value> = buffers.into_iter().map(primitive).collect::<Result<_, String>>()?;
         Ok((!primitives.is_empty()).then(|| self.add("meshes", json!({ "name": name, "primitives": primitives }))))
     }
 
     fn primitive(&mut self, buffers: VertexBuffers, surface: Surface) -> Result<Value, String> {
         let tangents: Option<Vec<Vec4>> =
-            surface.needs_tangents().then(|| buffers.tangents(surface.normal_placement().uvs(&buffers)));
+            surface.needs_tangents().then(|| buffers.tangents(&surface.normal_placement().uvs(&buffers)));
         let VertexBuffers { positions, normals, mut uvs, colors, indices, .. } = buffers;
         let sets = surface.maps().map(|map: &Bitmap| map.sampling().placement.channel as usize + 1);
         uvs.resize(sets.fold(uvs.len(), usize::max), vec![Vec2::ZERO; positions.len()]);

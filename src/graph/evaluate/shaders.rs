@@ -1,0 +1,32 @@
+//! Which nodes are asked for their part of a shader, and not for a result.
+
+use super::Evaluator;
+use super::bound::Bound;
+use crate::graph::plan::Planned;
+use crate::graph::{Clocked, Value};
+
+impl Evaluator<'_> {
+    /// Whether a node reads something that follows the clock in a shader. A subgraph only hands such an input on.
+    pub(super) fn is_clocked(&self, index: usize, bound: &Bound, inputs: &[(&str, Value)]) -> bool {
+        let hands_on: bool = self.request.plan.nodes[index].kind.name == "Subgraph";
+        bound.formulas.iter().any(|own| own.formula.is_clocked())
+            || (!hands_on && inputs.iter().any(|(_, value)| value.get::<Clocked>().is_some()))
+            || self.is_left_to_shader(index)
+    }
+
+    /// Whether a node is a `Realize` that only nodes which follow the clock read. Its copies then stay copies.
+    pub(super) fn is_left_to_shader(&self, index: usize) -> bool {
+        let plan = self.request.plan;
+        if !self.request.in_shaders || plan.nodes[index].kind.name != "Realize" {
+            return false;
+        }
+        let reads_it = |&node: &usize| plan.nodes[node].dependencies().any(|own: usize| own == index);
+        let follows_clock = |reader: usize| {
+            let is_mesh = |node: &Planned| node.kind.output == plan.nodes[index].kind.output;
+            let drivers: Vec<usize> = plan.needs([reader], false, |own| own != reader && is_mesh(&plan.nodes[own]));
+            drivers.into_iter().any(|own: usize| plan.nodes[own].is_clock())
+        };
+        let readers: Vec<usize> = (0..plan.nodes.len()).filter(reads_it).collect();
+        !readers.is_empty() && readers.into_iter().all(follows_clock)
+    }
+}

@@ -1,0 +1,120 @@
+//! Deformation as a program for a vertex shader (Lewis 6.3.6).
+//!
+//! A deformer that follows the clock moves no vertex here. It adds to a program that gives each vertex's place at any
+//! moment, and the mesh stays at rest. Copies are one more step of that program, which is how crowds are drawn too.
+
+#[cfg(feature = "render")]
+mod batches;
+#[cfg(feature = "render")]
+mod drawing;
+mod layer;
+#[cfg(feature = "render")]
+mod rings;
+mod step;
+
+use bevy::math::Affine3A;
+
+#[cfg(feature = "render")]
+pub(crate) use self::drawing::{Drawing, TABLE_WIDTH};
+pub(crate) use self::layer::Layer;
+pub(crate) use self::step::Step;
+use crate::base::{Limits, NodeError};
+use crate::geometry::{Geometry, Instances};
+use crate::mesh::{PolyMesh, Selection};
+use crate::path::Points;
+
+/// A geometry of which some meshes are moved by a shader.
+#[derive(Clone, Default)]
+pub(crate) struct Moving {
+    /// All that no deformer has reached, and the paths and points.
+    pub still: Geometry,
+    pub layers: Vec<Layer>,
+}
+
+impl From<Geometry> for Moving {
+    fn from(still: Geometry) -> Self {
+        Self { still, layers: Vec::new() }
+    }
+}
+
+impl Moving {
+    pub fn join(parts: &[Self], limits: &Limits) -> Result<Self, NodeError> {
+        let layers: Vec<Layer> = parts.iter().flat_map(|part: &Self| part.layers.clone()).collect();
+        Limits::check("meshes that move apart", layers.len() as u64, 256)?;
+        let still: Geometry = match parts {
+            [only] => only.still.clone(),
+            _ => Geometry::join_within(parts.iter().map(|part: &Self| &part.still), limits)?,
+        };
+        Ok(Self { still, layers })
+    }
+
+    /// Whether anything in it follows the clock.
+    pub fn moves(&self) -> bool {
+        self.layers.iter().any(Layer::moves)
+    }
+
+    /// The geometry before any of those deformers.
+    pub fn at_rest(&self, limits: &Limits) -> Result<Geometry, NodeError> {
+        let layers: Vec<Geometry> = self.layers.iter().map(Layer::at_rest).collect();
+        Geometry::join_within([&self.still].into_iter().chain(&layers), limits)
+    }
+
+    /// Changes all that a modifier would act on, in a way that does not depend on where its vertices are.
+    pub fn edit(&mut self, change: impl Fn(&mut Geometry)) {
+        change(&mut self.still);
+        self.layers.iter_mut().filter(|layer| layer.is_realized).for_each(|layer| change(&mut layer.model));
+    }
+
+    /// Adds a deformer, which `describe` writes for one layer at a time.
+    pub fn deform(&mut self, describe: impl Fn(&mut Step) -> Result<(), String>) -> Result<(), NodeError> {
+        if !self.still.mesh.is_empty() && !self.still.mesh.selection().is_empty() {
+            self.layers.push(Layer::new(std::mem::take(&mut self.still.mesh), self.still.materials.clone()));
+        }
+        let is_whole: bool =
+            self.still.mesh.is_empty() && self.layers.iter().filter(|own| own.is_realized).count() == 1;
+        for layer in self.layers.iter_mut().filter(|own| own.is_realized && !own.model.mesh.selection().is_empty()) {
+            let mut step: Step = Step::new(layer, is_whole);
+            describe(&mut step).and_then(|()| step.finish()).map_err(NodeError::input)?;
+        }
+        Ok(())
+    }
+
+    /// Lets modifiers act on the copies, which are still drawn from one mesh.
+    pub fn realize(&mut self, limits: &Limits) -> Result<(), NodeError> {
+        for copies in std::mem::take(&mut self.still.instances).iter().filter(|own| !own.geometry.mesh.is_empty()) {
+            self.layers.push(Layer::of_copies(copies, limits)?);
+        }
+        self.layers
+            .iter_mut()
+            .filter(|layer| !layer.is_realized)
+            .try_for_each(|layer: &mut Layer| layer.realize(limits))
+    }
+
+    /// A copy of everything at each point.
+    pub fn copied(&self, points: &Points, limits: &Limits) -> Result<Self, NodeError> {
+        let (mut still, Points { transforms, attributes }) = (Geometry::default(), points.clone());
+        if !self.still.mesh.is_empty() || !self.still.instances.is_empty() {
+            still.instances.push(Instances {
+                transforms,
+                attributes,
+                ..Instances::new(&self.still, Vec::new(), limits)?
+            });
+        }
+        let layers = self.layers.iter().map(|layer: &Layer| layer.clone().copied(points.clone(), limits));
+        Ok(Self { still, layers: layers.collect::<Result<_, NodeError>>()? })
+    }
+
+    /// Everything in another place, as [`Geometry::transformed`] has it.
+    pub fn transformed(&self, transform: &Affine3A, limits: &Limits) -> Result<Self, NodeError> {
+        let mut moved = Self { still: self.still.transformed(transform, limits)?, layers: self.layers.clone() };
+        for layer in moved.layers.iter_mut().filter(|_| *transform != Affine3A::IDENTITY) {
+            layer.model.mesh.set_selection(Selection::ALL);
+            layer.transform(transform).map_err(NodeError::input)?;
+        }
+        Ok(moved)
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.layers.iter().map(Layer::heap_bytes).sum::<usize>() + PolyMesh::heap_bytes(&self.still.mesh)
+    }
+}

@@ -1,0 +1,131 @@
+//! The material whose vertex shader is written from a graph.
+
+use std::marker::PhantomData;
+
+use bevy::asset::uuid::Uuid;
+use bevy::mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef, VertexFormat};
+use bevy::pbr::{MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline};
+use bevy::prelude::*;
+use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError};
+use bevy::shader::ShaderRef;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::shaded::Shaded;
+use super::shaders::Extended;
+use crate::motion::{Layer, TABLE_WIDTH};
+use crate::texture::{self, Shading};
+
+/// A vertex's row in the table, the start and the length of its ring, and which copy of its batch it is of.
+pub(super) const PLACE: MeshVertexAttribute =
+    MeshVertexAttribute::new("Kiln_Place", 0x6b69_6c6e_0001, VertexFormat::Uint32x4);
+
+pub(in crate::runtime) type MotionMaterial = Extended<Motion>;
+
+#[derive(Asset, AsBindGroup, Reflect, Clone, Debug)]
+#[bind_group_data(Shaders)]
+pub(crate) struct Motion {
+    /// What the fragment shader of a toon or a cloud reads.
+    #[uniform(100)]
+    shading: [Vec4; 2],
+    /// The playback time is the first number, plus the second times Bevy's own.
+    #[uniform(101)]
+    pub clock: Vec4,
+    /// The distances between which copies are drawn, and the one by which all have faded.
+    #[uniform(101)]
+    range: Vec4,
+    /// See [`Drawing::copies`](crate::motion::Drawing::copies).
+    #[uniform(101)]
+    copies: UVec4,
+    #[texture(102, sample_type = "u_int", visibility(vertex))]
+    table: Handle<Image>,
+    #[reflect(ignore)]
+    shaders: Shaders,
+}
+
+/// The shaders of one material, by the hashes of their texts. With none, the fragment shader is Bevy's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Shaders {
+    vertex: u128,
+    fragment: Option<u128>,
+}
+
+impl From<&Motion> for Shaders {
+    fn from(motion: &Motion) -> Self {
+        motion.shaders
+    }
+}
+
+impl Motion {
+    pub(super) fn new(world: &mut World, shaded: &Shaded, shading: Shading, range: Vec3) -> Self {
+        let (fragment, shading): (Option<&str>, [Vec4; 2]) = match shading {
+            Shading::Physical => (None, default()),
+            Shading::Toon { bands, shadow } => {
+                (Some(include_str!("toon.wgsl")), [Vec4::new(bands as f32, shadow, 0.0, 0.0); 2])
+            }
+            Shading::Cloud { wrap, rim, shade } => {
+                (Some(include_str!("vapour.wgsl")), [shade.to_vec4(), Vec4::new(wrap, rim, 0.0, 0.0)])
+            }
+        };
+        let shaders =
+            Shaders { vertex: add_shader(world, &shaded.source), fragment: fragment.map(|own| add_shader(world, own)) };
+        Self {
+            shading,
+            clock: Vec4::ZERO,
+            range: range.extend(0.0),
+            copies: shaded.copies,
+            table: shaded.table.handle(world),
+            shaders,
+        }
+    }
+}
+
+impl MaterialExtension for Motion {
+    /// It is replaced below. Without one of its own, a material is not bound in the passes that write only depth.
+    fn prepass_vertex_shader() -> ShaderRef {
+        handle(0).into()
+    }
+
+    fn specialize(
+        _: &MaterialExtensionPipeline,
+        pipeline: &mut RenderPipelineDescriptor,
+        layout: &MeshVertexBufferLayoutRef,
+        key: MaterialExtensionKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        let Shaders { vertex, fragment } = key.bind_group_data;
+        pipeline.vertex.shader = handle(vertex);
+        pipeline.vertex.buffers[0].attributes.extend(layout.0.get_layout(&[PLACE.at_shader_location(8)])?.attributes);
+        let is_prepass: bool = pipeline.vertex.shader_defs.contains(&"PREPASS_PIPELINE".into());
+        if let (Some(stage), Some(fragment), false) = (&mut pipeline.fragment, fragment, is_prepass) {
+            stage.shader = handle(fragment);
+        }
+        Ok(())
+    }
+}
+
+/// The whole vertex shader around a layer's own functions.
+pub(super) fn source(functions: &str, layer: &Layer) -> String {
+    let flags: [(&str, bool); 3] = [
+        ("IS_DEFORMED", layer.is_deformed),
+        ("HAS_COPIES", layer.copies.is_some()),
+        ("HAS_COLORS", layer.has_colors()),
+    ];
+    let constants: String = flags.map(|(name, is_set)| format!("const {name} = {is_set};\n")).concat();
+    format!(
+        "{}{constants}const TABLE_WIDTH = {TABLE_WIDTH}u;\n{}{functions}",
+        include_str!("motion.wgsl"),
+        texture::WGSL
+    )
+}
+
+fn handle(hash: u128) -> Handle<Shader> {
+    Handle::Uuid(Uuid::from_u128(hash), PhantomData)
+}
+
+/// Shaders stay for good, as their pipelines do. Only a graph of another form makes a new one.
+fn add_shader(world: &mut World, source: &str) -> u128 {
+    let hash: u128 = xxh3_128(source.as_bytes());
+    if let Some(mut shaders) = world.get_resource_mut::<Assets<Shader>>().filter(|all| !all.contains(&handle(hash))) {
+        _ = shaders.insert(&handle(hash), Shader::from_wgsl(source.to_owned(), format!("bevy_kiln/{hash:032x}.wgsl")));
+    }
+    hash
+}
