@@ -111,8 +111,18 @@ pub(crate) trait TriangleEditor {
     /// Each neighbour of a vertex, with a half-edge that joins the two in either direction.
     #[inline]
     fn spokes(&self, vertex: u32) -> impl Iterator<Item = (u32, u32)> {
-        let last: Option<u32> = self.hub(vertex).on_border.then(|| self.fan(vertex).last()).flatten().map(previous);
-        self.fan(vertex).map(|edge| (self.to(edge), edge)).chain(last.map(|edge| (self.from(edge), edge)))
+        let (first, mut last): (u32, u32) = (self.hub(vertex).edge, NONE);
+        let mut coming: u32 = first;
+        std::iter::from_fn(move || {
+            if coming == NONE {
+                // On a border, the last neighbour is reached by an edge that arrives.
+                return (last != NONE).then(|| (self.from(last), std::mem::replace(&mut last, NONE)));
+            }
+            let (edge, turned) = (coming, self.twin(previous(coming)));
+            (coming, last) =
+                (if turned == first { NONE } else { turned }, if turned == NONE { previous(edge) } else { NONE });
+            Some((self.to(edge), edge))
+        })
     }
 
     /// A half-edge between two vertices, in either direction.

@@ -1,5 +1,6 @@
 //! The corners at each vertex that are shaded with one normal, which make up a *fan*.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::topology::Links;
@@ -44,28 +45,42 @@ impl PolyMesh {
     fn join_few(&self, corners: &[u32], links: &Links, is_plain: bool, firsts: &[AtomicU32]) {
         let (count, mut groups, mut is_mixed) = (corners.len().min(FEW), [0; FEW], !is_plain);
         for place in 0..count {
-            groups[place] = self.smooth_groups[links.corner_faces[corners[place] as usize] as usize];
+            groups[place] = self.smooth_groups[links.face(corners[place] as usize)];
             is_mixed |= groups[place] != groups[0];
         }
         // On a manifold, the faces at a vertex all hang together.
         if !is_mixed && groups[0] != Self::FLAT {
             return corners.iter().for_each(|&corner: &u32| firsts[corner as usize].store(corners[0], Relaxed));
         }
-        let (mut ends, mut fans) = ([[0; 2]; FEW], [0; FEW]);
+        // Each corner leads to the one whose edge leaves where its own arrives from, if the two are in one fan.
+        let (mut leaving, mut arriving): ([u64; FEW], [u64; FEW]) = ([0; FEW], [0; FEW]);
         for place in 0..count {
-            (ends[place], fans[place]) = (links.neighbours(corners[place] as usize), corners[place]);
-            for other in (0..place).filter(|&other| groups[other] == groups[place] && groups[place] != Self::FLAT) {
-                let meets = |leaving: usize, arriving: usize| {
-                    ends[leaving][1] == ends[arriving][0]
-                        && (is_plain || self.blends(corners[leaving] as usize, corners[arriving] as usize))
-                };
-                if meets(place, other) || meets(other, place) {
-                    let (kept, lost) = (fans[place].min(fans[other]), fans[place].max(fans[other]));
-                    fans[..=place].iter_mut().for_each(|fan: &mut u32| *fan = if *fan == lost { kept } else { *fan });
-                }
-            }
+            let [before, after] = links.neighbours(corners[place] as usize);
+            let group: u64 = u64::from(groups[place]) << 32;
+            (leaving[place], arriving[place]) = (group | u64::from(after), group | u64::from(before));
         }
-        (0..count).for_each(|place: usize| firsts[corners[place] as usize].store(fans[place], Relaxed));
+        let (mut leads, mut is_led): ([usize; FEW], u32) = ([FEW; FEW], 0);
+        for place in (0..count).filter(|&place| groups[place] != Self::FLAT) {
+            let found = (0..count)
+                .fold(FEW, |found, other| select_unpredictable(leaving[other] == arriving[place], other, found));
+            let is_parted: bool =
+                !is_plain && found < FEW && !self.blends(corners[found] as usize, corners[place] as usize);
+            leads[place] = if is_parted { FEW } else { found };
+            is_led |= 1 << leads[place];
+        }
+        // A fan starts at a corner that none leads to. If there is no such corner, they all form one ring.
+        let mut starts: u32 = !is_led & ((1 << count) - 1);
+        if starts == 0 {
+            return corners.iter().for_each(|&corner: &u32| firsts[corner as usize].store(corners[0], Relaxed));
+        }
+        while starts != 0 {
+            let fan = std::iter::successors(Some(starts.trailing_zeros() as usize), |&at| {
+                Some(leads[at]).filter(|&own| own < FEW)
+            });
+            let first: u32 = corners[fan.clone().take(count).min().unwrap_or(0)];
+            fan.take(count).for_each(|place: usize| firsts[corners[place] as usize].store(first, Relaxed));
+            starts &= starts - 1;
+        }
     }
 
     /// The same by union-find, in which each corner points to a lesser one.

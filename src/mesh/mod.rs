@@ -27,6 +27,7 @@ mod repeat;
 mod rigid;
 mod selection;
 mod shading;
+mod shares;
 mod sheets;
 mod tangents;
 mod topology;

@@ -1,9 +1,8 @@
 //! Face, vertex and shading normals.
 
-use std::f32::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 
-use bevy::math::{Vec3, Vec4, Vec4Swizzles};
+use bevy::math::Vec3;
 
 use super::{PolyMesh, Topology};
 use crate::base::parallel;
@@ -22,9 +21,9 @@ impl PolyMesh {
     pub fn vertex_normals(&self) -> Vec<Vec3> {
         let (mut normals, vertices): (Vec<Vec3>, &[u32]) =
             (parallel::zeros(self.positions.len()), self.topology.arrays()[1]);
-        for face in 0..self.topology.face_count() {
-            self.shares_of(face, |corner: usize, share: Vec3| normals[vertices[corner] as usize] += share);
-        }
+        self.shares_of(0..self.topology.face_count(), |corner: usize, share: Vec3| {
+            normals[vertices[corner] as usize] += share
+        });
         normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
         normals
     }
@@ -43,12 +42,17 @@ impl PolyMesh {
     }
 
     /// A corner's normal at unit length, or its face's if it has no direction.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unit_normal(&self, corner: usize, normal: Vec3) -> Vec3 {
-        normal
-            .try_normalize()
-            .or_else(|| self.face_normal(self.topology.face(corner)).try_normalize())
-            .unwrap_or(Vec3::Y)
+        match normal.try_normalize() {
+            Some(unit) => unit,
+            None => self.flat_normal(corner),
+        }
+    }
+
+    #[cold]
+    fn flat_normal(&self, corner: usize) -> Vec3 {
+        self.face_normal(self.topology.face(corner)).normalize_or(Vec3::Y)
     }
 
     /// Stores a shading normal for each corner.
@@ -92,13 +96,6 @@ impl PolyMesh {
     /// The stored normals, while they still describe the surface.
     pub(crate) fn stored_normals(&self) -> Option<&[Vec3]> {
         self.shading.normals.as_deref().filter(|_| self.normals_current)
-    }
-
-    /// Calls `take` with each corner of a face and its [share](weighted_normals) of the normal there.
-    #[inline(always)]
-    pub(crate) fn shares_of(&self, face: usize, take: impl FnMut(usize, Vec3)) {
-        let (positions, vertices): (&[Vec3], &[u32]) = (&self.positions, self.topology.arrays()[1]);
-        weighted_normals(self.topology.corners(face), |corner: usize| positions[vertices[corner] as usize], take);
     }
 
     /// Whether shading breaks along the edge that leaves a corner. Borders do not count.
@@ -150,12 +147,12 @@ impl PolyMesh {
             let (start, mut left): (usize, Vec<(u32, Vec3)>) = (self.topology.start(faces(run).start), Vec::new());
             // See `parallel::zeros`.
             sums.fill(Vec3::ZERO);
-            for face in faces(run) {
-                self.shares_of(face, |corner: usize, share: Vec3| match (firsts[corner] as usize).checked_sub(start) {
-                    Some(own) => sums[own] += share,
+            self.shares_of(faces(run), |corner: usize, share: Vec3| {
+                match sums.get_mut((firsts[corner] as usize).wrapping_sub(start)) {
+                    Some(sum) => *sum += share,
                     None => left.push((firsts[corner], share)),
-                });
-            }
+                }
+            });
             left
         };
         let left: Vec<Vec<(u32, Vec3)>> = parallel::for_runs(&mut sums, ends.map(|end| self.topology.start(end)), add);
@@ -181,61 +178,10 @@ pub(crate) fn area_vector(corners: Range<usize>, position: impl Fn(usize) -> Vec
 /// The unit normal of a polygon, or zero if it has no area.
 #[inline]
 pub(crate) fn polygon_normal(corners: Range<usize>, position: impl Fn(usize) -> Vec3) -> Vec3 {
-    direction_of(area_vector(corners, position))
-}
-
-#[inline(always)]
-fn direction_of(area: Vec3) -> Vec3 {
+    let area: Vec3 = area_vector(corners, position);
     match area.length_squared() {
         square if square > 1e-30 && square < f32::INFINITY => area * square.sqrt().recip(),
         // The squares of very small and very large areas are out of range, unless those are scaled first.
         _ => (area / area.abs().max_element()).normalize_or_zero(),
     }
-}
-
-/// Calls `take` with each corner of a polygon and its share of the normal there: the polygon's normal,
-/// weighted by the corner's angle so that the sum around a vertex does not depend on how the
-/// surface is divided (Thürmer and Wüthrich 1998).
-#[inline(always)]
-pub(super) fn weighted_normals(
-    corners: Range<usize>,
-    position: impl Fn(usize) -> Vec3,
-    mut take: impl FnMut(usize, Vec3),
-) {
-    if corners.len() > 4 {
-        let normal: Vec3 = polygon_normal(corners.clone(), &position);
-        let side = |from: usize, to: usize| position(to) - position(from);
-        for corner in corners.clone() {
-            let next: usize = if corner + 1 == corners.end { corners.start } else { corner + 1 };
-            let (a, b) =
-                (side(corner, next), side(corner, if corner == corners.start { corners.end } else { corner } - 1));
-            take(corner, normal * rough_angles(Vec4::splat(a.dot(b) / (a.length() * b.length()))).x);
-        }
-        return;
-    }
-    // One corner to a lane. A triangle has its last one twice.
-    let (first, is_quad) = (corners.start, corners.len() == 4);
-    let (a, b, c, d) = (position(first), position(first + 1), position(first + 2), position(corners.end - 1));
-    let area: Vec3 = (b - a).cross(c - a);
-    let normal: Vec3 = direction_of(if is_quad { area + (c - a).cross(d - a) } else { area });
-    let own: [Vec4; 3] = [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)];
-    let forwards = |own: Vec4| if is_quad { own.yzwx() } else { own.yzxx() } - own;
-    let ahead: [Vec4; 3] = [forwards(own[0]), forwards(own[1]), forwards(own[2])];
-    let behind: [Vec4; 3] = [own[0].wxyz() - own[0], own[1].wxyz() - own[1], own[2].wxyz() - own[2]];
-    let dot = |a: [Vec4; 3], b: [Vec4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    let lengths: Vec4 = dot(ahead, ahead).sqrt();
-    let angles: Vec4 = rough_angles(dot(ahead, behind) / (lengths * lengths.wxyz()));
-    take(first, normal * angles.x);
-    take(first + 1, normal * angles.y);
-    take(first + 2, normal * angles.z);
-    if is_quad {
-        take(first + 3, normal * angles.w);
-    }
-}
-
-/// The angles with these cosines to about 0.01 radians, or 0 where one is not a number.
-#[inline(always)]
-fn rough_angles(cosines: Vec4) -> Vec4 {
-    let acute: Vec4 = (FRAC_PI_2 - 0.175 * cosines.abs()) * (1.0 - cosines.abs()).max(Vec4::ZERO).sqrt();
-    Vec4::select(cosines.is_finite_mask(), Vec4::select(cosines.cmplt(Vec4::ZERO), PI - acute, acute), Vec4::ZERO)
 }

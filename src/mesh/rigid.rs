@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use bevy::math::{Mat3, Quat, Vec3};
 
-use super::normals::{polygon_normal, weighted_normals};
+use super::normals::polygon_normal;
 use super::shading::Shading;
+use super::shares::weighted_normals;
 use super::{PolyMesh, Topology};
 use crate::base::parallel;
 

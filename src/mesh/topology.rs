@@ -123,6 +123,7 @@ impl Topology {
             face_starts: &self.face_starts,
             vertices: &self.corner_vertices,
             corner_faces,
+            is_triangles: self.is_triangles(),
             vertex_starts,
             vertex_corners,
         }
@@ -265,6 +266,11 @@ impl Topology {
         })
     }
 
+    /// Spares the search, for one who has made the faces so.
+    pub(crate) fn note_free_diagonals(&self) {
+        _ = self.has_free_diagonals.set(true);
+    }
+
     /// Two vertices that are joined twice in one direction, by half-edges or also by the diagonals of quads.
     fn repeated_pair(&self, with_diagonals: bool) -> Option<[usize; 2]> {
         // A small Bloom filter of each vertex's targets clears nearly all of them. The rest are sorted.
@@ -352,7 +358,8 @@ static PATTERNS: [u128; 1024] = {
 pub(super) struct Links<'a> {
     face_starts: &'a [u32],
     vertices: &'a [u32],
-    pub corner_faces: &'a [u32],
+    corner_faces: &'a [u32],
+    is_triangles: bool,
     vertex_starts: &'a [u32],
     vertex_corners: &'a [u32],
 }
@@ -364,6 +371,11 @@ impl<'a> Links<'a> {
         &self.vertex_corners[self.vertex_starts[vertex] as usize..self.vertex_starts[vertex + 1] as usize]
     }
 
+    #[inline(always)]
+    pub fn face(&self, corner: usize) -> usize {
+        if self.is_triangles { corner / 3 } else { self.corner_faces[corner] as usize }
+    }
+
     /// The vertex after a corner.
     #[inline(always)]
     pub fn target(&self, corner: usize) -> u32 {
@@ -373,8 +385,11 @@ impl<'a> Links<'a> {
     /// The vertices before and after a corner.
     #[inline(always)]
     pub fn neighbours(&self, corner: usize) -> [u32; 2] {
-        let face: usize = self.corner_faces[corner] as usize;
-        let (start, end) = (self.face_starts[face] as usize, self.face_starts[face + 1] as usize);
+        let face: usize = self.face(corner);
+        let (start, end) = match self.is_triangles {
+            true => (3 * face, 3 * face + 3),
+            false => (self.face_starts[face] as usize, self.face_starts[face + 1] as usize),
+        };
         let before: usize = std::hint::select_unpredictable(corner == start, end, corner) - 1;
         [self.vertices[before], self.vertices[std::hint::select_unpredictable(corner + 1 == end, start, corner + 1)]]
     }

@@ -4,6 +4,8 @@
 //! corners share one small round piece, so that any number of triangles can meet there. The
 //! inside of each patch is a piece of its own, picked from many for how well it meets its edges.
 
+use std::collections::BTreeMap;
+
 use bevy::math::{Mat2, Vec2, Vec4, Vec4Swizzles};
 use rand::RngExt;
 
@@ -92,20 +94,17 @@ pub(crate) fn generate(
         [0, 1, 2, 3].map(|channel: usize| Histogram::new(colors.iter().map(|color| color[channel]).collect()));
     let recipe: Recipe = cutter.recipe(&patches, mean_and_spread(&colors));
 
-    let color = atlas.render_runs(patches.len(), Encoding::Srgb, job, |patch: usize, points: &[Vec2], values| {
-        mix(&histograms, &recipe.layers(patch, patches[patch].sides, points), |at| texture.samples(at), values);
+    let color = atlas.render_rows(patches.len(), Encoding::Srgb, job, |points: &[Vec2]| {
+        recipe.paint(&patches, points, &histograms, |at: &[TexturePoint]| texture.samples(at))
     })?;
     let normal = heights.map(|heights: &Texture| {
         let histogram: [Histogram; 1] = [Histogram::new(places.iter().map(|&uv| heights.value(uv)).collect())];
         let read =
             |at: &[TexturePoint]| heights.samples(at).into_iter().map(|own| Vec4::splat(brightness(own))).collect();
-        atlas.render_runs(patches.len(), Encoding::Linear, job, |patch: usize, points: &[Vec2], normals| {
-            relief_normals(points, atlas.resolution, normals, |points: &[Vec2]| {
-                let mut values: Vec<Vec4> = vec![Vec4::ZERO; points.len()];
-                mix(&histogram, &recipe.layers(patch, patches[patch].sides, points), read, &mut values);
-                values.iter().map(|own: &Vec4| options.relief * own.x).collect()
-            });
-        })
+        let row = |points: &[Vec2]| {
+            recipe.paint(&patches, points, &histogram, read).iter().map(|own: &Vec4| options.relief * own.x).collect()
+        };
+        atlas.render_rows(patches.len(), Encoding::Linear, job, |points| relief_normals(points, atlas.resolution, row))
     });
     Ok(PatchSet { normal: normal.transpose()?, patches, atlas, color })
 }
@@ -116,43 +115,13 @@ fn mean_and_spread(colors: &[Vec4]) -> (Vec4, f32) {
     (mean, (colors.iter().map(|color| color.distance_squared(mean)).sum::<f32>() / colors.len() as f32).sqrt())
 }
 
-/// The places in the texture that a run of points blends. Each has the number of its point, and its weight there.
-struct Layers {
-    places: Vec<TexturePoint>,
-    weights: Vec<(u32, f32)>,
-}
-
-/// Blends what `read` gives at the layers, keeping the contrast of each channel that has a histogram.
-fn mix<const N: usize>(
-    histograms: &[Histogram; N],
-    layers: &Layers,
-    read: impl Fn(&[TexturePoint]) -> Run<Vec4>,
-    values: &mut [Vec4],
-) {
-    // The sum of the squared weights, and the number of layers.
-    let mut totals: Vec<(f32, u32)> = vec![(0.0, 0); values.len()];
-    for &(point, weight) in &layers.weights {
-        totals[point as usize] = (totals[point as usize].0 + weight * weight, totals[point as usize].1 + 1);
-    }
-    let mut sums: Vec<[f32; N]> = vec![[0.0; N]; values.len()];
-    let constants: [Option<f32>; N] = histograms.each_ref().map(Histogram::constant);
-    for (&(point, weight), color) in layers.weights.iter().zip(&read(&layers.places)) {
-        let point: usize = point as usize;
-        if totals[point].1 == 1 {
-            values[point] = *color;
-            continue;
-        }
-        for channel in (0..N).filter(|&channel| constants[channel].is_none()) {
-            sums[point][channel] += histograms[channel].to_normal(color.as_ref()[channel]) * weight;
-        }
-    }
-    for ((value, sum), &(squares, _)) in values.iter_mut().zip(&sums).zip(&totals).filter(|(_, total)| total.1 > 1) {
-        let (scale, mut mixed): (f32, [f32; 4]) = (squares.sqrt().recip(), [0.0; 4]);
-        for channel in 0..N {
-            mixed[channel] = constants[channel].unwrap_or_else(|| histograms[channel].to_value(sum[channel] * scale));
-        }
-        *value = mixed.into();
-    }
+/// How the pieces blend at one point, which is the same in every patch.
+struct Blend {
+    /// Those of the three edges, the inside and the corner.
+    weights: [f32; 5],
+    from_corner: f32,
+    /// One over the length of the weights, unless there is only one piece.
+    scale: Option<f32>,
 }
 
 #[inline]
@@ -161,28 +130,52 @@ fn corner_share(from_corner: f32, blend: f32) -> f32 {
 }
 
 impl Recipe {
-    /// The layers at some points of a patch. Those of one piece come together, as neighbours in the texture.
-    fn layers(&self, patch: usize, sides: Sides, points: &[Vec2]) -> Layers {
-        let weights: Vec<([f32; 5], f32)> = points.iter().map(|&point: &Vec2| self.weights(point)).collect();
-        let mut layers =
-            Layers { places: Vec::with_capacity(3 * points.len()), weights: Vec::with_capacity(3 * points.len()) };
-        let mut add = |layer: usize, uv: &dyn Fn(Vec2, f32) -> Vec2| {
-            for (index, (own, from_corner)) in weights.iter().enumerate().filter(|(_, own)| own.0[layer] > 1e-6) {
-                layers.places.push(uv(points[index], *from_corner).into());
-                layers.weights.push((index as u32, own[layer]));
+    /// Some points of every patch, patch by patch. Blends keep the contrast of each channel that has a histogram.
+    fn paint<const N: usize>(
+        &self,
+        patches: &[Patch],
+        points: &[Vec2],
+        histograms: &[Histogram; N],
+        read: impl Fn(&[TexturePoint]) -> Run<Vec4>,
+    ) -> Vec<Vec4> {
+        let blends: Vec<Blend> = points.iter().map(|&point: &Vec2| self.blend_at(point)).collect();
+        let constants: [Option<f32>; N] = histograms.each_ref().map(Histogram::constant);
+        // What one piece adds to each point: its colour if it is alone there, and else its weighted place in the histogram.
+        let layer = |piece: usize, uv: &dyn Fn(usize) -> Vec2| {
+            let shown: Vec<usize> = (0..points.len()).filter(|&at| blends[at].weights[piece] > 0.0).collect();
+            let mut terms: Vec<Vec4> = vec![Vec4::ZERO; points.len()];
+            for (&at, color) in shown.iter().zip(read(&Vec::from_iter(shown.iter().map(|&at| uv(at).into())))) {
+                let mut term: [f32; 4] = color.to_array();
+                for channel in (0..N).filter(|&own| blends[at].scale.is_some() && constants[own].is_none()) {
+                    term[channel] = histograms[channel].to_normal(term[channel]) * blends[at].weights[piece];
+                }
+                terms[at] = term.into();
             }
+            terms
         };
-        add(0, &|point: Vec2, _| self.edge_uv(sides[0], edge_coordinates(point, 0)));
-        add(1, &|point: Vec2, _| self.edge_uv(sides[1], edge_coordinates(point, 1)));
-        add(2, &|point: Vec2, _| self.edge_uv(sides[2], edge_coordinates(point, 2)));
-        add(3, &|point: Vec2, _| self.insides[patch].uv(point - CENTER));
-        add(4, &|_, from_corner: f32| self.corner.uv(Vec2::X * from_corner));
-        layers
+        let corner: Vec<Vec4> = layer(4, &|at: usize| self.corner.uv(Vec2::X * blends[at].from_corner));
+        let (mut edges, mut values): (BTreeMap<(usize, EdgeType), Vec<Vec4>>, Vec<Vec4>) = Default::default();
+        for (Patch { sides, .. }, inside) in patches.iter().zip(&self.insides) {
+            for (edge, &kind) in sides.iter().enumerate() {
+                let uv = |at: usize| self.edge_uv(kind, edge_coordinates(points[at], edge));
+                edges.entry((edge, kind)).or_insert_with(|| layer(edge, &uv));
+            }
+            let [a, b, c] = [0, 1, 2].map(|edge: usize| &edges[&(edge, sides[edge])]);
+            let mixed = |(at, own): (usize, Vec4)| {
+                let mut sum: [f32; 4] = (a[at] + b[at] + c[at] + own + corner[at]).to_array();
+                if let Some(scale) = blends[at].scale {
+                    (0..N).for_each(|own| {
+                        sum[own] = constants[own].unwrap_or_else(|| histograms[own].to_value(sum[own] * scale))
+                    });
+                }
+                Vec4::from(sum)
+            };
+            values.extend(layer(3, &|at: usize| inside.uv(points[at] - CENTER)).into_iter().enumerate().map(mixed));
+        }
+        values
     }
 
-    /// The weights of the three edges, the inside and the corner at a point, and its distance from the nearest corner.
-    #[inline]
-    fn weights(&self, point: Vec2) -> ([f32; 5], f32) {
+    fn blend_at(&self, point: Vec2) -> Blend {
         // No weight may slope across an edge, or a normal map would show a crease there.
         let square = |corner: usize| CORNERS[corner].distance_squared(point);
         let from_corner: f32 = square(0).min(square(1)).min(square(2)).sqrt();
@@ -194,7 +187,14 @@ impl Recipe {
         let total: f32 = pieces.x + pieces.y + pieces.z + pieces.w;
         let corner: f32 = if total > 1e-9 { corner_share(from_corner, self.blend) } else { 1.0 };
         let pieces: Vec4 = pieces / total.max(1e-9) * (1.0 - corner);
-        ([pieces.x, pieces.y, pieces.z, pieces.w, corner], from_corner)
+        let weights: [f32; 5] =
+            [pieces.x, pieces.y, pieces.z, pieces.w, corner].map(|own| if own > 1e-6 { own } else { 0.0 });
+        let is_blended: bool = weights.iter().filter(|&&own| own > 0.0).count() > 1;
+        Blend {
+            weights,
+            from_corner,
+            scale: is_blended.then(|| weights.iter().map(|own| own * own).sum::<f32>().sqrt().recip()),
+        }
     }
 
     /// The other side of an edge sees it turned by half a turn.

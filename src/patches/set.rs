@@ -3,7 +3,7 @@
 use bevy::math::{Mat2, UVec2, Vec2, Vec3, Vec4};
 
 use super::Sides;
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, parallel};
 use crate::texture::{Bitmap, Encoding, Surface};
 
 /// The height of an equilateral triangle of side 1.
@@ -86,36 +86,33 @@ impl Atlas {
         job: &Job,
         paint: impl Fn(usize, Vec2) -> Vec4 + Sync,
     ) -> Result<Bitmap, NodeError> {
-        self.render_runs(count, encoding, job, |patch: usize, points: &[Vec2], values: &mut [Vec4]| {
-            values.iter_mut().zip(points).for_each(|(value, &point)| *value = paint(patch, point));
+        self.render_rows(count, encoding, job, |points: &[Vec2]| {
+            (0..count)
+                .flat_map(|patch: usize| points.iter().map(move |&point| (patch, point)))
+                .map(|(patch, point)| paint(patch, point))
+                .collect()
         })
     }
 
-    /// The same, where `paint(patch, points, values)` writes a run of one patch's points.
-    pub fn render_runs(
+    /// The same, where `paint(points)` gives one row of every patch, so that they can share their work.
+    pub fn render_rows(
         &self,
         count: usize,
         encoding: Encoding,
         job: &Job,
-        paint: impl Fn(usize, &[Vec2], &mut [Vec4]) + Sync,
+        paint: impl Fn(&[Vec2]) -> Vec<Vec4> + Sync,
     ) -> Result<Bitmap, NodeError> {
-        let image =
-            Bitmap::from_rows(self.cells * self.resolution, encoding, |mut at: UVec2, mut values: &mut [Vec4]| {
-                while !values.is_empty() && !job.is_cancelled() {
-                    let (cell, first) = (at / self.resolution, at % self.resolution);
-                    let length: usize = values.len().min((self.resolution - first.x) as usize);
-                    let point =
-                        |x: u32| ((first + UVec2::X * x).as_vec2() + 0.5) / self.resolution as f32 * CELL - GUTTER;
-                    let own: &mut [Vec4] = values.split_off_mut(..length).unwrap_or_default();
-                    paint(
-                        (cell.y * self.cells.x + cell.x) as usize % count,
-                        &Vec::from_iter((0..length as u32).map(point)),
-                        own,
-                    );
-                    at.x += length as u32;
-                }
-            });
-        job.checkpoint(1.0).map(|()| image)
+        let side: usize = self.resolution as usize;
+        let rows: Vec<Vec<[u8; 4]>> = parallel::map_for(job, side, 1, |y: usize| {
+            let point = |x: usize| (Vec2::new(x as f32, y as f32) + 0.5) / side as f32 * CELL - GUTTER;
+            encoding.encode_all(&paint(&Vec::from_iter((0..side).map(point))))
+        })?;
+        let mut pixels: Vec<[u8; 4]> = Vec::with_capacity(self.cells.element_product() as usize * side * side);
+        for (line, row) in (0..self.cells.y).flat_map(|line: u32| rows.iter().map(move |row| (line, row))) {
+            let cells = (line * self.cells.x..).take(self.cells.x as usize);
+            cells.for_each(|cell: u32| pixels.extend_from_slice(&row[cell as usize % count * side..][..side]));
+        }
+        Ok(Bitmap::of(self.cells * self.resolution, encoding, pixels))
     }
 }
 
@@ -139,27 +136,13 @@ impl PatchSet {
     }
 }
 
-/// The colour of a normal map over a `height` in patch space, measured in sides.
+/// The colours of a normal map at a row of points. `heights` gives that row of every patch, measured in sides.
 ///
 /// The slope is taken in the image, and tangents follow the UVs, so it lights rightly in any rotation.
-pub(super) fn relief_normal(point: Vec2, resolution: u32, height: impl Fn(Vec2) -> f32) -> Vec4 {
-    let mut normal: [Vec4; 1] = [Vec4::ZERO];
-    relief_normals(&[point], resolution, &mut normal, |points: &[Vec2]| vec![height(points[0])]);
-    normal[0]
-}
-
-/// The same for a run of points.
-pub(super) fn relief_normals(
-    points: &[Vec2],
-    resolution: u32,
-    normals: &mut [Vec4],
-    heights: impl Fn(&[Vec2]) -> Vec<f32>,
-) {
+pub(super) fn relief_normals(points: &[Vec2], resolution: u32, heights: impl Fn(&[Vec2]) -> Vec<f32>) -> Vec<Vec4> {
     let step: f32 = CELL / resolution as f32 / 2.0;
     let beside = |side: Vec2| heights(&Vec::from_iter(points.iter().map(|&point: &Vec2| point + side * step)));
     let [right, left, down, up] = [Vec2::X, Vec2::NEG_X, Vec2::Y, Vec2::NEG_Y].map(beside);
-    for (index, normal) in normals.iter_mut().enumerate() {
-        *normal =
-            crate::texture::encode_slope(Vec2::new(right[index] - left[index], down[index] - up[index]) / (2.0 * step));
-    }
+    let slope = |at: usize| Vec2::new(right[at] - left[at], down[at] - up[at]) / (2.0 * step);
+    (0..right.len()).map(|at: usize| crate::texture::encode_slope(slope(at))).collect()
 }

@@ -4,7 +4,7 @@ use bevy::math::{Vec2, Vec3, Vec4};
 
 use super::Sides;
 use super::edges::{EdgeType, parse_sides};
-use super::set::{Atlas, CELL, CORNERS, HEIGHT, Patch, PatchSet, depths, edge_axes, map_onto, relief_normal};
+use super::set::{Atlas, CELL, CORNERS, HEIGHT, Patch, PatchSet, depths, edge_axes, map_onto, relief_normals};
 use crate::base::{Job, NodeError};
 use crate::texture::{Encoding, Texture, TexturePoint};
 
@@ -46,9 +46,10 @@ pub(crate) fn from_strip(
     let uv = |patch: usize, point: Vec2| map_onto(mirrored_inside(point, 0.75 / side_pixels), corners(patch, count));
     let color = atlas.render(count, Encoding::Srgb, job, |patch: usize, point: Vec2| strip.sample(uv(patch, point)))?;
     let normal = relief.map(|(heights, depth)| {
-        atlas.render(count, Encoding::Linear, job, |patch, point| {
-            relief_normal(point, atlas.resolution, |at| depth * heights.value(uv(patch, at)))
-        })
+        let row = |points: &[Vec2]| {
+            (0..count).flat_map(|patch| points.iter().map(move |&at| depth * heights.value(uv(patch, at)))).collect()
+        };
+        atlas.render_rows(count, Encoding::Linear, job, |points: &[Vec2]| relief_normals(points, atlas.resolution, row))
     });
     Ok(PatchSet { patches, atlas, color, normal: normal.transpose()? })
 }

@@ -213,15 +213,20 @@ impl Tiling<'_> {
     pub fn legalize_all(&mut self) {
         const RUN: usize = 4096;
         let broken: Vec<Vec<u32>> = parallel::map(self.edges.len().div_ceil(RUN), 1, |run: usize| {
-            let edges = (run * RUN) as u32..self.edges.len().min((run + 1) * RUN) as u32;
-            edges.filter(|&edge| self.is_edge(edge) && !self.is_feature(edge) && self.breaks_delaunay(edge)).collect()
+            let mut broken: Vec<u32> = Vec::new();
+            for edge in (run * RUN) as u32..self.edges.len().min((run + 1) * RUN) as u32 {
+                if self.is_edge(edge) && !self.is_feature(edge) && self.breaks_delaunay(edge) {
+                    broken.push(edge);
+                }
+            }
+            broken
         });
         self.legalize(&mut broken.concat());
     }
 
     /// Restores the Delaunay property around a vertex.
     pub fn legalize_around(&mut self, vertex: u32, pending: &mut Vec<u32>) {
-        pending.extend(self.fan(vertex).flat_map(|spoke: u32| [spoke, next(spoke)]));
+        self.fan(vertex).for_each(|spoke: u32| pending.extend_from_slice(&[spoke, next(spoke)]));
         self.legalize(pending);
     }
 }

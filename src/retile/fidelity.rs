@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::source::{Anchor, Source};
 use super::tiling::Snapshot;
-use crate::base::parallel;
+use crate::base::{math, parallel};
 use crate::mesh::{MeshBuilder, SurfaceSearch};
 
 /// Distances under this are not measured exactly, which spares nearly every search.
@@ -127,7 +127,8 @@ impl Corners {
     }
 
     fn cell(point: Vec3) -> [i32; 3] {
-        (point / Self::CELL).floor().as_ivec3().to_array()
+        let at: Vec3 = point / Self::CELL;
+        [math::floor(at.x) as i32, math::floor(at.y) as i32, math::floor(at.z) as i32]
     }
 
     fn has_one_near(&self, point: Vec3) -> bool {

@@ -160,7 +160,7 @@ impl Source {
     }
 
     pub fn ends(&self, edge: u32) -> [usize; 2] {
-        [edge, next(edge)].map(|corner: u32| self.mesh.topology().vertex(corner as usize))
+        [self.mesh.topology().vertex(edge as usize), self.mesh.topology().vertex(next(edge) as usize)]
     }
 
     /// A position in the coordinates of the original mesh.
@@ -182,7 +182,7 @@ impl Source {
     /// The share of each corner of a triangle in the point of its plane that is nearest `point`.
     pub fn shares(&self, triangle: u32, point: Vec3) -> Vec3 {
         let Facet { origin, gradients, .. } = &self.facets[triangle as usize];
-        let [second, third] = gradients.map(|gradient: Vec3| gradient.dot(point - *origin));
+        let (second, third) = (gradients[0].dot(point - *origin), gradients[1].dot(point - *origin));
         Vec3::new(1.0 - second - third, second, third)
     }
 

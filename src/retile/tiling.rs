@@ -142,6 +142,7 @@ impl<'a> Tiling<'a> {
     }
 
     /// The cosine of the angle between a triangle and the source at its corners. Below 0 it is folded.
+    #[inline]
     pub fn agreement(&self, corners: [&Vertex; 3]) -> f32 {
         let [a, b, c] = corners;
         let (area, normal) = ((b.position - a.position).cross(c.position - a.position), a.normal + b.normal + c.normal);
@@ -157,8 +158,9 @@ impl<'a> Tiling<'a> {
         (b - a).cross(c - a).normalize_or_zero()
     }
 
+    #[inline]
     pub fn corners(&self, edge: u32) -> [&Vertex; 3] {
-        [self.from(edge), self.to(edge), self.apex(edge)].map(|vertex: u32| self.vertex(vertex))
+        [self.vertex(self.from(edge)), self.vertex(self.to(edge)), self.vertex(self.apex(edge))]
     }
 
     /// A vertex as it would be at the point of the source that is nearest `target`.
@@ -204,25 +206,23 @@ impl<'a> Tiling<'a> {
             reach(start, &mut order);
             while let Some(&vertex) = order.get(visited) {
                 visited += 1;
-                for edge in self
-                    .fan(vertex)
-                    .filter(|&edge| triangle_numbers[edge as usize / 3] == NONE)
-                    .collect::<smallvec::SmallVec<[u32; 12]>>()
-                {
-                    triangle_numbers[edge as usize / 3] = triangles.len() as u32;
-                    triangles.push(edge / 3);
-                    [self.to(edge), self.apex(edge)]
-                        .into_iter()
-                        .for_each(|neighbour: u32| reach(neighbour, &mut order));
+                for edge in self.fan(vertex) {
+                    if triangle_numbers[edge as usize / 3] == NONE {
+                        triangle_numbers[edge as usize / 3] = triangles.len() as u32;
+                        triangles.push(edge / 3);
+                        reach(self.to(edge), &mut order);
+                        reach(self.apex(edge), &mut order);
+                    }
                 }
             }
         }
         let renumbered =
             |edge: u32| if edge == NONE { NONE } else { 3 * triangle_numbers[edge as usize / 3] + edge % 3 };
-        let edges = triangles.iter().flat_map(|&triangle| &self.edges[3 * triangle as usize..][..3]);
-        self.edges = edges
-            .map(|edge| HalfEdge { from: numbers[edge.from as usize], twin: renumbered(edge.twin), ..*edge })
-            .collect();
+        let half = |place: usize| {
+            let edge: &HalfEdge = &self.edges[3 * triangles[place / 3] as usize + place % 3];
+            HalfEdge { from: numbers[edge.from as usize], twin: renumbered(edge.twin), ..*edge }
+        };
+        self.edges = (0..3 * triangles.len()).map(half).collect();
         self.vertices = order
             .iter()
             .map(|&vertex| self.vertex(vertex))

@@ -252,6 +252,11 @@ impl Encoding {
         encode(self.curve(), value)
     }
 
+    pub(crate) fn encode_all(self, values: &[Vec4]) -> Vec<[u8; 4]> {
+        let curve: &[u8] = self.curve();
+        values.iter().map(|&value: &Vec4| encode(curve, value)).collect()
+    }
+
     /// The table for [`encode`], which is empty for linear data.
     fn curve(self) -> &'static [u8] {
         if self == Self::Srgb { &BYTE_OF_LINEAR } else { &[] }

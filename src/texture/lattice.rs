@@ -184,7 +184,8 @@ impl Lattice {
 
     /// From -1 to 1 (Perlin 2002).
     pub fn perlin<const IS_FLAT: bool>(&self, cells: &Cells, points: &[DVec3], values: &mut [f32]) {
-        if !IS_FLAT && cells.hold(points) {
+        let is_sparse = |pair: &[DVec3]| pair[0].distance_squared(pair[1]) > 0.01;
+        if !IS_FLAT && points.windows(2).step_by(16).any(is_sparse) && cells.hold(points) {
             return values.iter_mut().zip(points).for_each(|(value, point)| *value = self.perlin_at_home(point));
         }
         let gradients = |cell: &Cell| {
@@ -198,8 +199,8 @@ impl Lattice {
         cells.visit(points, values, gradients, perlin::<IS_FLAT>);
     }
 
-    /// Solid noise in the home, where only the last byte of a cell's number counts. With no branch, this is quicker than
-    /// sharing work between the few points of a cell.
+    /// Solid noise in the home, where only the last byte of a cell's number counts. With no branch, this is quicker where
+    /// only a few points lie in each cell.
     #[inline(always)]
     fn perlin_at_home(&self, point: &DVec3) -> f32 {
         // Adding this rounds to a whole number, which is then in the last bits. Right on a side, either cell serves.

@@ -46,10 +46,14 @@ pub(crate) fn lifts(mesh: &PolyMesh, fans: &[usize], has_corners: bool) -> Vec<V
 /// The unit normal of each group of cap corners, at the corner that `group` names.
 fn summed_normals(mesh: &PolyMesh, group: impl Fn(usize) -> usize) -> Vec<Vec3> {
     let mut normals: Vec<Vec3> = vec![Vec3::ZERO; mesh.topology().corner_count()];
-    for face in mesh.selected_faces() {
-        mesh.shares_of(face, |corner: usize, share: Vec3| normals[group(corner)] += share);
+    let faces: Vec<usize> = mesh.selected_faces().collect();
+    for run in faces.chunk_by(|a, b| a + 1 == *b) {
+        mesh.shares_of(run[0]..run[0] + run.len(), |corner: usize, share: Vec3| normals[group(corner)] += share);
     }
-    normals.iter_mut().for_each(|normal: &mut Vec3| *normal = normal.normalize_or_zero());
+    normals
+        .iter_mut()
+        .filter(|normal| **normal != Vec3::ZERO)
+        .for_each(|normal: &mut Vec3| *normal = normal.normalize_or_zero());
     normals
 }
 

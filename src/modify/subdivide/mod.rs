@@ -151,5 +151,13 @@ fn connect(cage: &Cage, points: &Points, inner: &[u32], mut edit: MeshEdit) -> P
             topology.corners(face).flat_map(|own| [(topology.vertex(own), own)].into_iter().chain(added(own))),
         );
     }
-    edit.finish_whole()
+    let fine: PolyMesh = edit.finish_whole();
+    // A diagonal joins the middles of two edges, which only the two faces at a vertex with no other edge both have.
+    let is_between_two = |vertex: usize| {
+        topology.corners_at(vertex).len() == 2 && topology.corners_at(vertex).all(|edge| topology.twin(edge).is_some())
+    };
+    if inner.len() == topology.corner_count() && !(0..topology.vertex_count()).any(is_between_two) {
+        fine.topology().note_free_diagonals();
+    }
+    fine
 }

@@ -7,6 +7,7 @@
 
 mod hierarchy;
 mod solve;
+mod sweeps;
 mod waves;
 
 use std::cmp::Reverse;
@@ -19,7 +20,7 @@ use self::solve::Directions;
 use super::NONE;
 use super::edits::Care;
 use super::tiling::{Tiling, Vertex};
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, parallel};
 use crate::mesh::DisjointSets;
 use crate::mesh::editor::TriangleEditor;
 
@@ -76,12 +77,13 @@ pub(super) fn align<'a>(
     record(tiling);
 
     for _ in 0..2 {
-        for vertex in
-            (0..targets.len() as u32).filter(|&vertex| tiling.vertex(vertex).edge != NONE).collect::<Vec<u32>>()
-        {
-            let moved: Vertex = tiling.moved(vertex, targets[vertex as usize].0);
-            if tiling.least_agreement(vertex, &moved) >= tiling.least_agreement(vertex, tiling.vertex(vertex)).min(0.5)
-            {
+        // Where a vertex would go does not depend on the others. Whether it may, does.
+        let places: Vec<Option<Vertex>> = parallel::map(targets.len(), 1024, |vertex: usize| {
+            (tiling.vertices[vertex].edge != NONE).then(|| tiling.moved(vertex as u32, targets[vertex].0))
+        });
+        for (vertex, moved) in (0..).zip(places).filter_map(|(vertex, moved)| Some((vertex, moved?))) {
+            let after: f32 = tiling.least_agreement(vertex, &moved);
+            if after >= 0.5 || after >= tiling.least_agreement(vertex, tiling.vertex(vertex)) {
                 tiling.vertices[vertex as usize] = moved;
             }
         }

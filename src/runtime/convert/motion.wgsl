@@ -32,7 +32,7 @@ fn direction(vector: vec3<f32>) -> vec3<f32> {
     return select(vec3(0.0), vector * inverseSqrt(square), square > 1e-36);
 }
 
-// A face's normal times its angle at the origin, as `normals.rs` has it. The arguments are three more of its corners.
+// A face's normal times its angle at the origin, as `shares.rs` has it. The arguments are three more of its corners.
 fn weighted_normal(after: vec3<f32>, opposite: vec3<f32>, before: vec3<f32>) -> vec3<f32> {
     let cosine = dot(direction(after), direction(before));
     let acute = (1.5707964 - 0.175 * abs(cosine)) * sqrt(max(1.0 - abs(cosine), 0.0));
