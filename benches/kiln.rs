@@ -11,7 +11,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 const KILN: &str = env!("CARGO_BIN_EXE_kiln");
-const RUNS: usize = 7;
+const RUNS: usize = 3;
 const GALLERY: &str =
     "cog cookie turbine column windowed_torus dome apple furry_torus planet asteroid aeroplane lighthouse";
 const KIT: &str = "bridge cliff crate fence house road rope stairs terrain tree vase wall";
@@ -102,7 +102,8 @@ fn scaling(scratch: &Path) {
         let (before, last): (&str, &str) = steps.rsplit_once(" | ").unwrap_or(("", steps));
         let text: String = format!(
             r#"(version: 1, params: {{ "size": (default: 8) }}, chains: {{
-                "noise": [Noise()], "cube": [Cube()], "arc": [ArcPath()], "lid": [{RING}, Translate(offset: (0, 1, 0))],
+                "noise": [Noise()], "cube": [Cube()], "arc": [ArcPath()],
+                "step": [Item(), Rotate(angle: 1)], "lid": [{RING}, Translate(offset: (0, 1, 0))],
                 "case": [{}{}{}, Output()] }})"#,
             before.replace("BALL", BALL).replace("RING", RING),
             if before.is_empty() { "" } else { ", " },

@@ -5,14 +5,12 @@
 
 use bevy::math::{DVec3, Vec3, Vec4};
 
-use crate::base::{Job, NodeError, parallel};
+use super::multigrid::{Network, Solver};
+use crate::base::{Job, NodeError};
 use crate::mesh::{Attribute, Domain, PolyMesh, Topology};
 
 /// One step would leave a spike where a value stood alone. Two are close to a Gaussian blur.
 const STEPS: u32 = 2;
-const MOST_ITERATIONS: u32 = 1500;
-/// A solution is done when its residual has fallen by this factor.
-const TOLERANCE: f64 = 1e-5;
 
 /// A mesh's cotangent Laplacian.
 pub(super) struct Diffusion {
@@ -69,9 +67,21 @@ impl Diffusion {
     ) -> Result<Vec<DVec3>, NodeError> {
         let time = |vertex: usize| (f64::from(radius) * f64::from(freedom(vertex))).powi(2) / f64::from(8 * STEPS);
         let capacities: Vec<f64> = self.areas.iter().enumerate().map(|(vertex, area)| area / time(vertex)).collect();
-        let mut is_settled: bool = true;
+        // A vertex of infinite capacity keeps its value, and so is ground to its neighbours' changes.
+        let (is_free, mut network) = (|vertex: usize| capacities[vertex].is_finite(), Network::new());
+        for (vertex, capacity) in capacities.iter().enumerate() {
+            let links = self.links_of(vertex).iter().copied().filter(|_| is_free(vertex));
+            let held: f64 = links.clone().filter(|own| !is_free(own.0 as usize)).map(|own| f64::from(own.1)).sum();
+            network
+                .push(if is_free(vertex) { capacity + held } else { 1.0 }, links.filter(|own| is_free(own.0 as usize)));
+        }
+        let (solver, mut is_settled): (Solver, bool) = (Solver::new(network), true);
         for _ in 0..STEPS {
-            is_settled &= self.step(&mut values, &capacities, job)?;
+            // One backward Euler step.
+            let inflow = |vertex: usize| if is_free(vertex) { -self.outflow(&values, vertex) } else { DVec3::ZERO };
+            let (changes, is_done) = solver.solve((0..values.len()).map(inflow).collect(), job)?;
+            values.iter_mut().zip(changes).for_each(|(value, change)| *value += change);
+            is_settled &= is_done;
         }
         if !is_settled {
             job.warn("the radius spans so many faces that the smoothing falls short of it");
@@ -89,46 +99,6 @@ impl Diffusion {
             .iter()
             .map(|&(other, weight)| (values[vertex] - values[other as usize]) * f64::from(weight))
             .sum()
-    }
-
-    /// One backward Euler step, by conjugate gradients with Jacobi's preconditioner. Returns whether they converged.
-    ///
-    /// A vertex of infinite capacity keeps its value.
-    fn step(&self, values: &mut [DVec3], capacities: &[f64], job: &Job) -> Result<bool, NodeError> {
-        let count: usize = values.len();
-        let diagonal =
-            |vertex: usize| capacities[vertex] + self.links_of(vertex).iter().map(|own| f64::from(own.1)).sum::<f64>();
-        let scales: Vec<f64> = (0..count).map(|vertex: usize| diagonal(vertex).max(1e-200).recip()).collect();
-        let norm =
-            |residuals: &[DVec3]| residuals.iter().zip(&scales).map(|(own, scale)| own * own * scale).sum::<DVec3>();
-        let ratio = |above: DVec3, below: DVec3| DVec3::select(below.cmpgt(DVec3::ZERO), above / below, DVec3::ZERO);
-
-        let mut residuals: Vec<DVec3> = (0..count).map(|vertex: usize| -self.outflow(values, vertex)).collect();
-        let mut directions: Vec<DVec3> = residuals.iter().zip(&scales).map(|(own, scale)| own * scale).collect();
-        let mut images: Vec<DVec3> = vec![DVec3::ZERO; count];
-        let mut error: DVec3 = norm(&residuals);
-        let goal: f64 = error.max_element() * TOLERANCE * TOLERANCE;
-        for iteration in 0..MOST_ITERATIONS {
-            if error.max_element() <= goal {
-                return Ok(true);
-            }
-            job.checkpoint(iteration as f32 / MOST_ITERATIONS as f32)?;
-            parallel::for_chunks(&mut images, 8192, |first: usize, images: &mut [DVec3]| {
-                for (vertex, image) in (first..).zip(images).filter(|&(vertex, _)| scales[vertex] > 0.0) {
-                    *image = directions[vertex] * capacities[vertex] + self.outflow(&directions, vertex);
-                }
-            });
-            let stride: DVec3 = ratio(error, directions.iter().zip(&images).map(|(own, image)| own * image).sum());
-            for vertex in 0..count {
-                values[vertex] += stride * directions[vertex];
-                residuals[vertex] -= stride * images[vertex];
-            }
-            let before: DVec3 = std::mem::replace(&mut error, norm(&residuals));
-            let kept: DVec3 = ratio(error, before);
-            (0..count)
-                .for_each(|vertex| directions[vertex] = residuals[vertex] * scales[vertex] + kept * directions[vertex]);
-        }
-        Ok(false)
     }
 }
 

@@ -3,6 +3,7 @@
 mod curvature;
 mod diffusion;
 mod distance;
+mod multigrid;
 mod rays;
 mod statistics;
 

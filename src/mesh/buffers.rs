@@ -38,8 +38,8 @@ pub(crate) struct BufferLayout {
 const COPIES_SEARCHED: usize = 8;
 const NONE: u32 = u32::MAX;
 
-/// The vertices that a thread fills in at a time.
-const CHUNK: usize = 16_384;
+/// With more vertices than this, two threads fill them in.
+const MANY: usize = 16_384;
 
 impl PolyMesh {
     /// Buffers for each material slot in use, in the order of the slots.
@@ -233,10 +233,11 @@ impl BufferLayout {
         };
         let fill = |(fixed, corners): &(VertexBuffers, Vec<u32>)| {
             let position = |vertex: usize| points[vertices[corners[vertex] as usize] as usize];
+            // Collecting writes the memory once, where a loop on several threads would have it cleared first.
             let (normals, rest) = parallel::join(
-                corners.len() > CHUNK,
-                || parallel::map_plain(corners.len(), CHUNK, |vertex: usize| normal(corners[vertex] as usize)),
-                || VertexBuffers { positions: parallel::map_plain(corners.len(), CHUNK, position), ..fixed.clone() },
+                corners.len() > MANY,
+                || corners.iter().map(|&corner: &u32| normal(corner as usize)).collect(),
+                || VertexBuffers { positions: (0..corners.len()).map(position).collect(), ..fixed.clone() },
             );
             VertexBuffers { normals, ..rest }
         };

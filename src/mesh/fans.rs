@@ -8,7 +8,7 @@ use super::{PolyMesh, Topology};
 use crate::base::parallel;
 
 /// A vertex with more corners than this is walked round by its twins, and not searched.
-const FEW: usize = 16;
+const MANY: usize = 16;
 
 impl PolyMesh {
     /// For each corner, the first corner of its fan.
@@ -24,15 +24,16 @@ impl PolyMesh {
             };
         }
         // Each corner is written by the one thread that has its vertex.
-        let (firsts, links): (Vec<AtomicU32>, Links) = parallel::join(
+        let (links, firsts): (Links, Vec<AtomicU32>) = parallel::join(
             topology.corner_count() > 100_000,
-            || (0..topology.corner_count() as u32).map(AtomicU32::new).collect(),
             || topology.links(),
+            || (0..topology.corner_count() as u32).map(AtomicU32::new).collect(),
         );
         parallel::for_chunks(&mut vec![(); topology.vertex_count()], 4096, |first: usize, run: &mut [()]| {
             for vertex in first..first + run.len() {
                 match links.around(vertex) {
-                    few if few.len() <= FEW => self.join_few(few, &links, is_plain, &firsts),
+                    few if few.len() <= 8 => self.join_few::<8>(few, &links, is_plain, &firsts),
+                    few if few.len() <= MANY => self.join_few::<MANY>(few, &links, is_plain, &firsts),
                     many => self.join_many(vertex, many, &links, &firsts),
                 }
             }
@@ -40,9 +41,9 @@ impl PolyMesh {
         firsts.into_iter().map(AtomicU32::into_inner).collect()
     }
 
-    /// Finds the fans among the corners at one vertex, which are in order of their numbers.
+    /// Finds the fans among up to `FEW` corners at one vertex, which are in order of their numbers.
     #[inline]
-    fn join_few(&self, corners: &[u32], links: &Links, is_plain: bool, firsts: &[AtomicU32]) {
+    fn join_few<const FEW: usize>(&self, corners: &[u32], links: &Links, is_plain: bool, firsts: &[AtomicU32]) {
         let (count, mut groups, mut is_mixed) = (corners.len().min(FEW), [0; FEW], !is_plain);
         for place in 0..count {
             groups[place] = self.smooth_groups[links.face(corners[place] as usize)];
@@ -53,16 +54,17 @@ impl PolyMesh {
             return corners.iter().for_each(|&corner: &u32| firsts[corner as usize].store(corners[0], Relaxed));
         }
         // Each corner leads to the one whose edge leaves where its own arrives from, if the two are in one fan.
-        let (mut leaving, mut arriving): ([u64; FEW], [u64; FEW]) = ([0; FEW], [0; FEW]);
+        let (mut afters, mut befores): ([u32; FEW], [u32; FEW]) = ([u32::MAX; FEW], [0; FEW]);
         for place in 0..count {
-            let [before, after] = links.neighbours(corners[place] as usize);
-            let group: u64 = u64::from(groups[place]) << 32;
-            (leaving[place], arriving[place]) = (group | u64::from(after), group | u64::from(before));
+            [befores[place], afters[place]] = links.neighbours(corners[place] as usize);
         }
         let (mut leads, mut is_led): ([usize; FEW], u32) = ([FEW; FEW], 0);
         for place in (0..count).filter(|&place| groups[place] != Self::FLAT) {
-            let found = (0..count)
-                .fold(FEW, |found, other| select_unpredictable(leaving[other] == arriving[place], other, found));
+            // One at most has that neighbour, so a sum finds it, and that becomes vector instructions.
+            let found: u32 =
+                (0..FEW).map(|other: usize| u32::from(afters[other] == befores[place]) * (other as u32 + 1)).sum();
+            let found: usize = (found as usize).wrapping_sub(1);
+            let found: usize = select_unpredictable((found < FEW) & (groups[found % FEW] == groups[place]), found, FEW);
             let is_parted: bool =
                 !is_plain && found < FEW && !self.blends(corners[found] as usize, corners[place] as usize);
             leads[place] = if is_parted { FEW } else { found };

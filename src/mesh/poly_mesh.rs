@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::channel::Channel;
 use super::shading::Shading;
 use super::{Attributes, Selection, Topology};
-use crate::base::stored;
+use crate::base::{parallel, stored};
 
 /// A manifold mesh of polygons, with attribute channels and a selection.
 ///
@@ -119,7 +119,11 @@ impl PolyMesh {
 
     /// A hash of everything that shows when the mesh is drawn.
     pub(crate) fn fingerprint(&self) -> u128 {
-        self.fingerprint_at_rest() ^ self.positions.fingerprint()
+        // Each array remembers its hash, so a second thread can find some of them first.
+        let hash_ahead = || self.attributes.iter().for_each(|(_, own)| _ = own.fingerprint());
+        let others = || (self.topology.fingerprint(), self.positions.fingerprint());
+        let ((_, positions), ()) = parallel::join(self.topology.corner_count() > 200_000, others, hash_ahead);
+        self.fingerprint_at_rest() ^ positions
     }
 
     /// The same without the positions.

@@ -19,6 +19,7 @@ pub struct Topology {
     vertex_count: usize,
     face_starts: Vec<u32>,
     corner_vertices: Vec<u32>,
+    is_triangles: bool,
     incidence: OnceLock<Incidence>,
     twins: OnceLock<Vec<u32>>,
     fingerprint: OnceLock<u128>,
@@ -28,6 +29,7 @@ pub struct Topology {
 /// The face of each corner, and the corners at each vertex.
 #[derive(Debug)]
 struct Incidence {
+    /// Empty if all faces are triangles.
     corner_faces: Vec<u32>,
     vertex_starts: Vec<u32>,
     vertex_corners: Vec<u32>,
@@ -50,6 +52,8 @@ impl Topology {
     pub(super) fn new(vertex_count: usize, face_starts: Vec<u32>, corner_vertices: Vec<u32>) -> Self {
         Self {
             vertex_count,
+            is_triangles: (face_starts.iter().zip(0..))
+                .fold(true, |all: bool, (&start, face)| all & (start == 3 * face)),
             face_starts,
             corner_vertices,
             incidence: OnceLock::new(),
@@ -98,8 +102,9 @@ impl Topology {
     }
 
     /// Whether every face is a triangle.
+    #[inline]
     pub(crate) fn is_triangles(&self) -> bool {
-        self.corner_count() == 3 * self.face_count()
+        self.is_triangles
     }
 
     /// The faces in runs for one thread each: where each run ends, and the faces of one by its number.
@@ -150,7 +155,7 @@ impl Topology {
     /// The face that a corner belongs to.
     #[inline]
     pub fn face(&self, corner: usize) -> usize {
-        self.incidence().corner_faces[corner] as usize
+        if self.is_triangles() { corner / 3 } else { self.incidence().corner_faces[corner] as usize }
     }
 
     /// The following corner of the same face.
@@ -401,9 +406,9 @@ const SORTED_ABOVE: usize = 16;
 
 impl Incidence {
     fn of(topology: &Topology) -> Self {
-        let mut corner_faces: Vec<u32> = vec![0; topology.corner_count()];
+        let mut corner_faces: Vec<u32> = vec![0; if topology.is_triangles { 0 } else { topology.corner_count() }];
         // Each face writes four at least, which needs no loop. The next one writes over what was too much.
-        for face in 0..topology.face_count() {
+        for face in 0..if topology.is_triangles { 0 } else { topology.face_count() } {
             let corners: Range<usize> = topology.corners(face);
             match corner_faces[corners.start..].first_chunk_mut::<4>().filter(|_| corners.len() <= 4) {
                 Some(four) => *four = [face as u32; 4],
@@ -428,7 +433,8 @@ impl Incidence {
 
         for span in vertex_starts.windows(2).filter(|span| (span[1] - span[0]) as usize > SORTED_ABOVE) {
             vertex_corners[span[0] as usize..span[1] as usize].sort_by_key(|&corner| {
-                let corners: Range<usize> = topology.corners(corner_faces[corner as usize] as usize);
+                let face: u32 = corner_faces.get(corner as usize).copied().unwrap_or(corner / 3);
+                let corners: Range<usize> = topology.corners(face as usize);
                 let next: usize = corner as usize + 1;
                 topology.vertex(if next == corners.end { corners.start } else { next })
             });

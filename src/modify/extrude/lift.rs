@@ -5,6 +5,7 @@
 
 use bevy::math::{Mat3, Vec3};
 
+use crate::base::parallel;
 use crate::mesh::{PolyMesh, Topology};
 
 /// An edge that bends by more than the angle of this cosine, 16 degrees, is a corner even if it is shaded smoothly.
@@ -45,7 +46,7 @@ pub(crate) fn lifts(mesh: &PolyMesh, fans: &[usize], has_corners: bool) -> Vec<V
 
 /// The unit normal of each group of cap corners, at the corner that `group` names.
 fn summed_normals(mesh: &PolyMesh, group: impl Fn(usize) -> usize) -> Vec<Vec3> {
-    let mut normals: Vec<Vec3> = vec![Vec3::ZERO; mesh.topology().corner_count()];
+    let mut normals: Vec<Vec3> = parallel::zeros(mesh.topology().corner_count());
     let faces: Vec<usize> = mesh.selected_faces().collect();
     for run in faces.chunk_by(|a, b| a + 1 == *b) {
         mesh.shares_of(run[0]..run[0] + run.len(), |corner: usize, share: Vec3| normals[group(corner)] += share);

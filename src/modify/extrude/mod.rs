@@ -61,7 +61,7 @@ pub(crate) fn extrude(mesh: &PolyMesh, options: &ExtrudeOptions, limits: &Limits
 /// Where the cap parts from the rest of the mesh.
 struct Rim {
     /// Closed loops of half-edges, each of a cap face.
-    loops: Vec<Vec<usize>>,
+    loops: Vec<SmallVec<[usize; 4]>>,
     /// For each corner, the first of the cap corners that stay joined with it at their vertex.
     fans: Vec<usize>,
 }
@@ -74,13 +74,13 @@ impl Rim {
 
         let mut fans = DisjointSets::new(topology.corner_count());
         let mut traced: Vec<bool> = vec![false; topology.corner_count()];
-        let mut loops: Vec<Vec<usize>> = Vec::new();
+        let mut loops: Vec<SmallVec<[usize; 4]>> = Vec::new();
         for corner in (0..topology.corner_count()).filter(|&corner| in_cap(corner)) {
             if let Some(twin) = across(corner) {
                 fans.join(corner, topology.next(twin));
                 continue;
             }
-            let mut edges: Vec<usize> = Vec::new();
+            let mut edges: SmallVec<[usize; 4]> = SmallVec::new();
             let mut edge: usize = corner;
             while !std::mem::replace(&mut traced[edge], true) {
                 edges.push(edge);
@@ -138,7 +138,7 @@ fn build_walls(
     for &edge in edges {
         let (foot, top) = (mesh.corner_position(edge), edit.positions_mut()[tops[edge]]);
         columns.push(topology.vertex(edge));
-        columns.extend((1..steps).map(|step| edit.vertex(foot + (top - foot) * height(step), height(step))));
+        (1..steps).for_each(|step| columns.push(edit.vertex(foot + (top - foot) * height(step), height(step))));
         columns.push(tops[edge]);
     }
 

@@ -44,11 +44,14 @@ impl<'a> Cage<'a> {
     pub fn new(mesh: &'a PolyMesh, wanted: impl Fn(usize) -> bool, kinds: Vec<EdgeKind>, fixed: Vec<bool>) -> Self {
         let topology: &Topology = mesh.topology();
         let is_wanted = |edge: usize| wanted(topology.face(edge));
-        let split: Vec<usize> =
-            topology.edges().filter(|&edge| is_wanted(edge) || topology.twin(edge).is_some_and(is_wanted)).collect();
-        let mut edge_numbers: Vec<u32> = vec![u32::MAX; topology.corner_count()];
-        for (number, &edge) in (0..).zip(&split) {
-            [edge].into_iter().chain(topology.twin(edge)).for_each(|half: usize| edge_numbers[half] = number);
+        let (mut split, mut edge_numbers): (Vec<usize>, Vec<u32>) =
+            (Vec::new(), vec![u32::MAX; topology.corner_count()]);
+        for edge in 0..topology.corner_count() {
+            let twin: usize = topology.twin(edge).unwrap_or(edge);
+            if edge <= twin && (is_wanted(edge) || is_wanted(twin)) {
+                (edge_numbers[edge], edge_numbers[twin]) = (split.len() as u32, split.len() as u32);
+                split.push(edge);
+            }
         }
         let centers: Vec<Vec3> = parallel::map_plain(topology.face_count(), 4096, |face: usize| mesh.face_center(face));
         Self { mesh, topology, kinds, centers, split, edge_numbers, fixed }
@@ -81,6 +84,7 @@ impl<'a> Cage<'a> {
         }
     }
 
+    #[inline]
     pub fn midpoint(&self, edge: usize) -> Vec3 {
         self.mesh.corner_position(edge).midpoint(self.mesh.corner_position(self.topology.next(edge)))
     }

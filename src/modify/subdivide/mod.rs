@@ -64,8 +64,19 @@ pub(crate) fn subdivide(
 }
 
 fn is_concave(mesh: &PolyMesh, face: usize) -> bool {
-    let (topology, normal) = (mesh.topology(), mesh.face_normal(face));
+    let topology: &Topology = mesh.topology();
     let last = |back: usize| mesh.corner_position(topology.corners(face).end - back);
+    // Most faces are plainly convex quads: each diagonal has the other two corners well to either side.
+    if topology.corners(face).len() == 4 {
+        let [a, b, c, d] = [last(4), last(3), last(2), last(1)];
+        let normal: Vec3 = (c - a).cross(d - b);
+        let (whole, first, second) =
+            (normal.length_squared(), (b - a).cross(c - a).dot(normal), (c - b).cross(d - b).dot(normal));
+        if first.min(second) > 0.01 * whole && first.max(second) < 0.99 * whole {
+            return false;
+        }
+    }
+    let normal: Vec3 = mesh.face_normal(face);
     let (mut at, mut leaving) = (last(1), last(1) - last(2));
     topology.corners(face).any(|corner: usize| {
         let arriving: Vec3 = leaving;

@@ -52,7 +52,7 @@ pub struct DiskCache {
 }
 
 impl DiskCache {
-    /// Up to 256 MB in `folder`, for results that take 20 ms or more.
+    /// Up to 256 MiB in `folder`, for results that take 20 ms or more.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
         Self { folder: folder.into(), bytes: 256 << 20, slower_than: Duration::from_millis(20) }
     }
