@@ -1,7 +1,7 @@
 //! What the plugin costs a running game, in a headless `App` at 60 frames a second.
 //!
-//! `cargo bench --no-default-features --features cli --bench game`, and then `frames`, `fairness`, `animation` or `crowds`
-//! for one table. The last two need the `render` feature too.
+//! `cargo bench --no-default-features --features cli --bench game`, and then `frames`, `fairness`, `animation`, `clouds`
+//! or `crowds` for one table. The last three need the `render` feature too.
 
 use std::time::{Duration, Instant};
 
@@ -184,6 +184,25 @@ fn animation() {
 }
 
 #[cfg(feature = "render")]
+fn clouds() {
+    println!("\n| growing on the GPU | processor ms a frame, whole app |\n|---|---|");
+    for (count, name) in [(0, "cumulus"), (200, "cumulus"), (200, "cumulus_3d"), (200, "clouds/vapour"), (0, "a sky")] {
+        let mut app: App = game(default());
+        for index in 0..count {
+            let cloud: Procedural = graph(&app, name).with_seed(index % 10).with_gpu_animation();
+            app.world_mut().spawn((cloud, Playback::default().with_speed(0.1)));
+        }
+        app.world_mut().spawn_batch((name == "a sky").then(|| bevy_kiln::CloudSky::default().coverage(0.6)));
+        run(&mut app, 10);
+        let before: f64 = processor_time();
+        run(&mut app, 199);
+        let spent: f64 = (processor_time() - before) / 200.0;
+        let count: usize = app.world_mut().query::<&Procedural>().iter(app.world()).count();
+        println!("| {count} of `{name}` | {spent:.2} |");
+    }
+}
+
+#[cfg(feature = "render")]
 fn crowds() {
     println!("\n| crowd | frames until it appears | entities | worst frame, ms |\n|---|---|---|---|");
     let cases: [(&str, fn(&App) -> Procedural); 3] = [
@@ -211,6 +230,8 @@ fn main() {
         ("fairness", fairness),
         #[cfg(feature = "render")]
         ("animation", animation),
+        #[cfg(feature = "render")]
+        ("clouds", clouds),
         #[cfg(feature = "render")]
         ("crowds", crowds),
     ];

@@ -87,6 +87,7 @@ pub(crate) fn bake_material(
             .then(|| look.occlusion(&baker, occlusion, options.resolution.div_ceil(2)))
             .transpose()?,
         normal_strength: 1.0,
+        data_map: None,
         occlusion_strength: 1.0,
         transparency: used
             .iter()

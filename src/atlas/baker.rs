@@ -5,15 +5,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use bevy::math::{Mat3, UVec2, Vec2, Vec3, Vec4};
+use bevy::math::{Mat3, Vec2, Vec3, Vec4};
 
 use super::texels::Texels;
-use crate::base::{Job, NodeError, parallel};
+use crate::base::{Job, NodeError};
 use crate::mesh::{Attribute, Domain, Foot, PolyMesh, SurfaceSearch, VertexBuffers, blend};
 use crate::texture::{Bitmap, Encoding};
 
-/// The pixels that are worked on together.
-const BATCH: usize = 4096;
 /// A warning is given if more than this share of the pixels is wrong.
 const TOLERATED: f32 = 0.02;
 
@@ -99,39 +97,23 @@ impl<'a> Baker<'a> {
     ) -> Result<[Bitmap; N], NodeError> {
         self.job.limits().check_texture(side, side)?;
         let (texels, missed) = (Texels::new(&self.uvs, side as usize, self.job)?, AtomicUsize::new(0));
-        let count: usize = texels.side * texels.side;
-        let batch = |index: usize| {
-            let pixels =
-                (index * BATCH..count.min((index + 1) * BATCH)).filter_map(|pixel| Some((pixel, texels.at(pixel)?)));
-            let (pixels, sights): (Vec<usize>, Vec<Sight>) = pixels
-                .map(|(pixel, (triangle, shares))| {
-                    let (sight, is_near) = self.sight(triangle, shares);
-                    if !is_near {
-                        missed.fetch_add(1, Relaxed);
-                    }
-                    (pixel, sight)
-                })
-                .unzip();
-            let mut bytes: Vec<[[u8; 4]; N]> = vec![[[0; 4]; N]; BATCH];
-            for (pixel, values) in pixels.into_iter().zip(paint(&sights)?) {
-                bytes[pixel % BATCH] = std::array::from_fn(|image: usize| encodings[image].encode(values[image]));
+        let sight = |&(triangle, shares): &(usize, Vec3)| {
+            let shares: Vec3 = shares.max(Vec3::splat(1e-4));
+            let (sight, is_near) = self.sight(triangle, shares / shares.element_sum());
+            if !is_near {
+                missed.fetch_add(1, Relaxed);
             }
-            Ok(bytes)
+            sight
         };
-        let batches = parallel::map_for(self.job, count.div_ceil(BATCH), 1, |index: usize| Some(batch(index)))?;
-        let batches: Vec<Vec<[[u8; 4]; N]>> = batches.into_iter().flatten().collect::<Result<_, NodeError>>()?;
+        let images: Vec<Bitmap> = texels.render(&encodings, 0, self.job, |points: &[(usize, Vec3)]| {
+            Ok(paint(&Vec::from_iter(points.iter().map(sight)))?.into_flattened())
+        })?;
         if texels.lost > TOLERATED {
             self.job.warn("the UVs overlap or leave the unit square, so faces share pixels; put `SelectAll` and `Unwrap` before this");
         }
-        if missed.into_inner() as f32 > TOLERATED * count as f32 {
+        if missed.into_inner() as f32 > TOLERATED * (side as f32).powi(2) {
             self.job.warn("the detailed mesh is further away than `reach` in places, where its nearest point is used");
         }
-        let nearest: Vec<u32> = texels.nearest_covered();
-        let bitmap = |image: usize| {
-            let pixel =
-                |&own: &u32| batches.get(own as usize / BATCH).map_or([0; 4], |all| all[own as usize % BATCH][image]);
-            Bitmap::of(UVec2::splat(side), encodings[image], nearest.iter().map(pixel).collect())
-        };
-        Ok(std::array::from_fn(bitmap))
+        Ok(std::array::from_fn(|image: usize| images[image].clone()))
     }
 }

@@ -9,4 +9,5 @@ mod texels;
 mod unwrap;
 
 pub(crate) use bake::{BakeOptions, bake_material, bake_texture};
+pub(crate) use texels::Texels;
 pub(crate) use unwrap::unwrap;

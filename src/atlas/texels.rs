@@ -1,13 +1,17 @@
 //! Which triangle each pixel of an image shows, and filling the pixels between charts.
 
-use bevy::math::{IVec2, Vec2, Vec3};
+use bevy::math::{IVec2, UVec2, Vec2, Vec3, Vec4};
 
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, parallel};
+use crate::texture::{Bitmap, Encoding};
 
 const NONE: u32 = u32::MAX;
 
-pub(super) struct Texels<'a> {
-    pub side: usize,
+/// The pixels that are worked on together.
+const BATCH: usize = 4096;
+
+pub(crate) struct Texels<'a> {
+    side: usize,
     /// The UVs of each triangle.
     triangles: &'a [[Vec2; 3]],
     /// The triangle of each pixel, row by row.
@@ -51,15 +55,52 @@ impl<'a> Texels<'a> {
         Some(areas / areas.element_sum()).filter(|own| own.is_finite()).unwrap_or(Vec3::NEG_ONE)
     }
 
-    /// The triangle that a pixel shows, and the shares of its corners there.
-    pub fn at(&self, pixel: usize) -> Option<(usize, Vec3)> {
-        let triangle = Some(self.owners[pixel]).filter(|&own| own != NONE)? as usize;
-        let shares: Vec3 = self.shares(triangle, pixel).max(Vec3::splat(1e-4));
-        Some((triangle, shares / shares.element_sum()))
+    /// An image for each encoding. `paint` is given some points, each as a triangle and barycentric coordinates, and
+    /// returns the linear value of each in each image, point by point.
+    ///
+    /// Up to `bleed` pixels beyond a chart, its triangles are continued. Further out, the nearest pixel is repeated.
+    pub fn render(
+        &self,
+        encodings: &[Encoding],
+        bleed: usize,
+        job: &Job,
+        paint: impl Fn(&[(usize, Vec3)]) -> Result<Vec<Vec4>, NodeError> + Sync,
+    ) -> Result<Vec<Bitmap>, NodeError> {
+        let (nearest, side, images): (Vec<u32>, usize, usize) = (self.nearest_covered(), self.side, encodings.len());
+        let is_painted = |pixel: usize| {
+            let near: usize = nearest[pixel] as usize;
+            near == pixel
+                || (nearest[pixel] != NONE
+                    && (near / side).abs_diff(pixel / side).max((near % side).abs_diff(pixel % side)) <= bleed)
+        };
+        let batch = |index: usize| {
+            let pixels: Vec<usize> =
+                (index * BATCH..nearest.len().min((index + 1) * BATCH)).filter(|&own| is_painted(own)).collect();
+            let point = |&pixel: &usize| {
+                let triangle: usize = self.owners[nearest[pixel] as usize] as usize;
+                (triangle, self.shares(triangle, pixel))
+            };
+            let mut bytes: Vec<[u8; 4]> = vec![[0; 4]; BATCH * images];
+            for (pixel, values) in pixels.iter().zip(paint(&Vec::from_iter(pixels.iter().map(point)))?.chunks(images)) {
+                (0..images)
+                    .for_each(|image| bytes[image * BATCH + pixel % BATCH] = encodings[image].encode(values[image]));
+            }
+            Ok(bytes)
+        };
+        let batches = parallel::map_for(job, nearest.len().div_ceil(BATCH), 1, |index: usize| Some(batch(index)))?;
+        let batches: Vec<Vec<[u8; 4]>> = batches.into_iter().flatten().collect::<Result<_, NodeError>>()?;
+        let bitmap = |(image, &encoding): (usize, &Encoding)| {
+            let pixels: Vec<[u8; 4]> = parallel::map_plain(nearest.len(), 16 * BATCH, |pixel: usize| {
+                let own: usize = if is_painted(pixel) { pixel } else { nearest[pixel] as usize };
+                batches.get(own / BATCH).map_or([0; 4], |all: &Vec<[u8; 4]>| all[image * BATCH + own % BATCH])
+            });
+            Bitmap::of(UVec2::splat(side as u32), encoding, pixels)
+        };
+        Ok(encodings.iter().enumerate().map(bitmap).collect())
     }
 
     /// For each pixel, itself if it shows a triangle, or else a near one that does. Filters and mipmaps read those.
-    pub fn nearest_covered(&self) -> Vec<u32> {
+    fn nearest_covered(&self) -> Vec<u32> {
         let own = |pixel: u32| if self.owners[pixel as usize] == NONE { NONE } else { pixel };
         let mut nearest: Vec<u32> = (0..self.owners.len() as u32).map(own).collect();
         let mut front: Vec<u32> = nearest.iter().copied().filter(|&pixel| pixel != NONE).collect();

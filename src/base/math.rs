@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use bevy::math::{Mat3, Quat, Vec2, Vec3, Vec3A};
+use bevy::math::{Affine3A, Mat3, Quat, Vec2, Vec3, Vec3A};
 
 use super::NodeError;
 
@@ -63,6 +63,30 @@ pub(crate) fn euler_rotation(degrees: Vec3) -> Mat3 {
 /// The radians between two directions.
 pub(crate) fn angle_between(a: Vec3, b: Vec3) -> f32 {
     libm::atan2f(a.cross(b).length(), a.dot(b) + 0.0)
+}
+
+/// The one transform that takes each of some points to its counterpart, if there is one.
+pub(crate) fn affine_between(before: &[Vec3], after: &[Vec3]) -> Option<Affine3A> {
+    let origins: [Vec3; 2] = [*before.first()?, *after.first().filter(|_| before.len() == after.len())?];
+    let farthest = |distance: &dyn Fn(Vec3) -> f32| {
+        let far = (0..before.len())
+            .max_by(|&a, &b| distance(before[a] - origins[0]).total_cmp(&distance(before[b] - origins[0])))?;
+        Some([before[far] - origins[0], after[far] - origins[1]])
+    };
+    let x: [Vec3; 2] = farthest(&Vec3::length_squared)?;
+    let y: [Vec3; 2] = farthest(&|own: Vec3| own.cross(x[0]).length_squared())?;
+    // Points in a plane leave the third direction open.
+    let upright: [Vec3; 2] = [0, 1].map(|at: usize| x[at].cross(y[at]) / x[at].cross(y[at]).length().sqrt());
+    let height = |own: Vec3| own.dot(upright[0]).abs() / upright[0].length_squared();
+    let z: [Vec3; 2] = farthest(&height).filter(|own: &[Vec3; 2]| height(own[0]) > 1e-2).unwrap_or(upright);
+    let [from, to] =
+        [0, 1].map(|at: usize| Affine3A::from_mat3_translation(Mat3::from_cols(x[at], y[at], z[at]), origins[at]));
+    let (transform, slack) = (to * from.inverse(), 1e-3 * x[1].length() + 1e-5 * origins[1].length());
+    before
+        .iter()
+        .zip(after)
+        .all(|(&own, &moved)| transform.transform_point3(own).distance(moved) <= slack)
+        .then_some(transform)
 }
 
 /// Rises smoothly from 0 to 1 as `t` does, and is flat outside that range.

@@ -6,16 +6,20 @@
 //!
 //! The growth is simulated once, on fixed steps. Its history then gives the cloud at any time.
 
+mod arrival;
 mod flat;
 mod options;
 mod sketch;
 mod solid;
 mod steering;
 
-pub use self::flat::{BulgeProfile, CloudView, FlatCloud, Meeting};
+pub(crate) use self::arrival::Growth;
+#[cfg(feature = "render")]
+pub(crate) use self::arrival::{Arrivals, GrowthShape};
+pub use self::flat::{BulgeProfile, CloudView, FlatCloud};
 pub(crate) use self::flat::{FillOptions, FlatOptions, Mask, ShadeOptions};
 pub(crate) use self::options::GrowthOptions;
-pub use self::options::{Interval, LengthLimit};
+pub use self::options::{Interval, LengthLimit, Meeting};
 pub use self::sketch::Stroke;
 pub(crate) use self::solid::SolidCloud;
 pub use self::steering::{ClusterLayout, ClusterSizes, Steering};

@@ -12,6 +12,9 @@ use crate::base::{Limits, NodeError};
 pub(super) const SMALLEST: f32 = 1e-6;
 const LARGEST: f32 = 1e6;
 
+/// In one field.
+pub(super) const MOST_CLOUDS: u64 = 256;
+
 /// How a cloud grows. The nodes describe each field. Lengths are in world units.
 #[derive(Clone, Debug)]
 pub(crate) struct GrowthOptions {
@@ -25,6 +28,18 @@ pub(crate) struct GrowthOptions {
     pub root_width: f32,
     pub steering: Steering,
     pub strokes: Vec<Stroke>,
+}
+
+/// What the clouds of one field do where they touch.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[type_path = "bevy_kiln::cloud::flat"]
+#[non_exhaustive]
+pub enum Meeting {
+    /// They become one.
+    #[default]
+    Merge,
+    /// They stop, and each keeps its own outline.
+    Stop,
 }
 
 /// A range from which a number is drawn at random.

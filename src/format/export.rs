@@ -51,7 +51,14 @@ pub(crate) fn losses(path: &str, outputs: &[(String, Product)]) -> BTreeSet<Stri
     let undrawn = outputs.iter().filter(is_undrawn).map(|(name, _)| {
         format!("{path}: the paths and points of `{name}` are not written; add `Sweep`, `Fill` or `PlaceCopies`")
     });
-    lost.map(|name: &str| format!("{path}: OBJ cannot hold a material's {name}; GLB can")).chain(undrawn).collect()
+    let unrigged = outputs.iter().filter(|_| Format::of(path) == Ok(Format::Glb)).filter_map(|(name, product)| {
+        let Product::Geometry(own, _) = product else { return None };
+        Some(format!("{path}: the skeleton of `{name}` is not written: {}", own.rig.as_ref()?.fault(own)?))
+    });
+    lost.map(|name: &str| format!("{path}: OBJ cannot hold a material's {name}; GLB can"))
+        .chain(undrawn)
+        .chain(unrigged)
+        .collect()
 }
 
 /// The file at `path`, then any that go beside it.

@@ -110,7 +110,7 @@ fn mix<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(
 /// A colour under a sun at the top left and a sky.
 fn lit(surface: &Surface, color: Vec3, normal: Vec3) -> Vec3 {
     let facing: f32 = normal.dot(TO_LIGHT);
-    let light: Vec3 = match surface.shading {
+    let light: Vec3 = match surface.shading.on_any_mesh() {
         _ if surface.unlit => color,
         Shading::Cloud { wrap, shade, .. } => {
             shade.to_vec3().lerp(Vec3::ONE, ((facing + wrap) / (1.0 + wrap)).max(0.0) * color.max_element())

@@ -2,6 +2,7 @@
 
 mod pieces;
 mod place;
+mod rig;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use bevy::math::{Affine3A, Vec3};
 
 pub use self::pieces::Piece;
 pub(crate) use self::pieces::{Pieces, facts_of};
+pub(crate) use self::rig::{Clip, Interpolation, Joint, Property, Rig, Skeleton, Skin, Track};
 use crate::base::stored;
 use crate::base::{Limits, NodeError};
 use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, Selection, Topology};
@@ -31,6 +33,7 @@ pub struct Geometry {
     pub paths: Vec<Path>,
     /// Places for copies, which are not drawn.
     pub points: Points,
+    pub(crate) rig: Option<Rig>,
 }
 
 /// Many copies of one geometry, which share their `Mesh` when drawn.
@@ -50,7 +53,7 @@ impl Instances {
     pub fn new(geometry: &Geometry, transforms: Vec<Affine3A>, limits: &Limits) -> Result<Self, NodeError> {
         Limits::check("instances", transforms.len() as u64, limits.instances)?;
         Ok(Self {
-            geometry: Arc::new(geometry.realized(limits)?.without_guides()),
+            geometry: Arc::new(geometry.realized(limits)?.bare()),
             transforms: transforms.into(),
             attributes: Attributes::default(),
         })
@@ -139,6 +142,7 @@ impl Geometry {
             instances,
             paths: parts.iter().flat_map(|part| part.paths.iter().cloned()).collect(),
             points: Points::join(parts.iter().map(|part| &part.points)),
+            rig: Rig::join(parts.iter().filter_map(|part| part.rig.as_ref())),
         }
     }
 
@@ -170,6 +174,7 @@ impl Geometry {
         for each in &mut moved.instances {
             each.transforms = each.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
         }
+        moved.rig.iter_mut().for_each(|rig: &mut Rig| rig.transform(transform));
         moved.paths.iter_mut().for_each(|path: &mut Path| *path = path.transformed(transform));
         moved.points.transforms = moved.points.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
         Ok(moved)
@@ -232,7 +237,7 @@ impl Geometry {
     }
 
     /// The number of slots that have a material or a face.
-    fn slot_count(&self) -> usize {
+    pub(crate) fn slot_count(&self) -> usize {
         let used: usize = self.mesh.material_slots().iter().max().map_or(0, |&slot| slot as usize + 1);
         used.max(self.materials.len())
     }
@@ -242,7 +247,9 @@ impl Geometry {
         !self.paths.is_empty() || self.points.len() > 0
     }
 
-    fn without_guides(self) -> Self {
+    /// Without what a copy has no use for: paths, points and joints.
+    fn bare(mut self) -> Self {
+        self.rig.take().iter().for_each(|rig: &Rig| rig.strip(&mut self.mesh));
         Self { paths: Vec::new(), points: Points::default(), ..self }
     }
 
@@ -295,5 +302,5 @@ impl From<Points> for Geometry {
     }
 }
 
-stored!(Geometry { mesh, materials, instances, paths, points });
+stored!(Geometry { mesh, materials, instances, paths, points, rig });
 stored!(Instances { geometry, transforms, attributes });

@@ -102,7 +102,12 @@ impl<'a> Pieces<'a> {
             Piece::Part | Piece::Face => {
                 let mut mesh: PolyMesh = self.whole.mesh.extract(&self.faces[index]);
                 mesh.set_selection(Selection::ALL);
-                Geometry { mesh, materials: self.whole.materials.clone(), ..Geometry::default() }
+                Geometry {
+                    mesh,
+                    materials: self.whole.materials.clone(),
+                    rig: self.whole.rig.clone(),
+                    ..Geometry::default()
+                }
             }
         }
     }

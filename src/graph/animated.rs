@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Nested, PortValue, Value};
 use crate::base::{Job, NodeError};
+use crate::cloud::Growth;
 use crate::geometry::Geometry;
 
 /// A value for every moment from 0 to a duration, in seconds.
@@ -14,20 +15,28 @@ pub struct Animated<T> {
     duration: f64,
     bytes: usize,
     at: Box<dyn Fn(f64, &Job) -> Result<T, NodeError> + Send + Sync>,
+    growth: Option<MakeGrowth>,
 }
+
+type MakeGrowth = Arc<dyn Fn(&Job) -> Result<Growth, NodeError> + Send + Sync>;
 
 impl<T: PortValue> Animated<T> {
     /// An animation whose value is `at(seconds, job)`. The duration may be infinite.
     ///
     /// The closure must depend on the time alone, since playback can jump and run backwards.
     pub fn new(duration: f64, at: impl Fn(f64, &Job) -> Result<T, NodeError> + Send + Sync + 'static) -> Self {
-        Self { duration: duration.max(0.0), bytes: 0, at: Box::new(at) }
+        Self { duration: duration.max(0.0), bytes: 0, at: Box::new(at), growth: None }
     }
 
     /// Tells the cache roughly how much memory the closure keeps alive.
     #[must_use]
     pub fn holding(self, bytes: usize) -> Self {
         Self { bytes, ..self }
+    }
+
+    /// Says how a shader can draw it, being a cloud.
+    pub(crate) fn growing(self, growth: impl Fn(&Job) -> Result<Growth, NodeError> + Send + Sync + 'static) -> Self {
+        Self { growth: Some(Arc::new(growth)), ..self }
     }
 }
 
@@ -53,7 +62,12 @@ impl NodeOutput for Nested {
 #[derive(Clone)]
 pub(crate) enum Computed {
     Still(Value),
-    Moving { duration: f64, bytes: usize, at: Arc<dyn Fn(f64, &Job) -> Result<Value, NodeError> + Send + Sync> },
+    Moving {
+        duration: f64,
+        bytes: usize,
+        at: Arc<dyn Fn(f64, &Job) -> Result<Value, NodeError> + Send + Sync>,
+        growth: Option<MakeGrowth>,
+    },
     Nested(Box<Nested>),
 }
 
@@ -91,9 +105,9 @@ pub(super) mod sealed {
         const DEFERRED: bool = true;
 
         fn erase(self) -> Result<Erased, NodeError> {
-            let Self { duration, bytes, at } = self;
+            let Self { duration, bytes, at, growth } = self;
             let at = Arc::new(move |seconds: f64, job: &Job| Value::checked(at(seconds, job)?));
-            Ok(Erased(Computed::Moving { duration, bytes, at }))
+            Ok(Erased(Computed::Moving { duration, bytes, at, growth }))
         }
     }
 

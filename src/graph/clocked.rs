@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use bevy::math::{Affine3A, Vec3};
 
+use super::animated::Computed;
 use super::bind::FieldFormula;
 use super::{Context, Port, PortValue, Value};
-use crate::base::NodeError;
+use crate::base::{NodeError, math};
 use crate::expression::{Operand, Program, Sampler, Script};
 use crate::geometry::{Geometry, Instances};
 use crate::mesh::{AttributeValue, MeshBuilder};
@@ -150,13 +151,40 @@ impl Context<'_> {
         Ok(Clocked(Kind::Operand(Operand::Sampled(Sampler::Drifting(Arc::new(script.finish("color")), ignores)))))
     }
 
+    /// The result of a node that moves, turns or scales nothing but clouds, each as a whole. It is run on their last meshes.
+    pub(super) fn place_clouds(
+        &self,
+        run: impl Fn(&Context) -> Result<Computed, NodeError>,
+        node: &str,
+    ) -> Result<Option<Clocked>, NodeError> {
+        let is_placing: bool =
+            ["Translate", "Rotate", "Scale", "Transform"].contains(&node) && self.formulas.is_empty();
+        let input: Option<Moving> = self.inputs.first().filter(|_| is_placing).and_then(|(_, value)| moving_of(value));
+        let Some(mut moving) = input.filter(|own: &Moving| !own.clouds.is_empty() && own.layers.is_empty()) else {
+            return Ok(None);
+        };
+        let moved =
+            |geometry: Geometry| match run(&Context { inputs: &[(Port::MESH.name, Value::new(geometry))], ..*self })? {
+                Computed::Still(value) => Ok::<Geometry, NodeError>(value.get().cloned().unwrap_or_default()),
+                _ => Err(Clocked::refusal(self)),
+            };
+        let before: Geometry = moving.at_rest(self.job.limits())?;
+        let transform: Option<Affine3A> =
+            math::affine_between(before.mesh.positions(), moved(before.clone())?.mesh.positions());
+        let transform: Affine3A =
+            transform.ok_or_else(|| NodeError::input("it deforms a cloud, or moves only a part of the mesh"))?;
+        moving.still = moving.still.with_mesh(crate::modify::apply_affine(&moving.still.mesh, &transform));
+        moving.clouds.iter_mut().for_each(|own| own.place = transform * own.place);
+        Ok(Some(moving.into()))
+    }
+
     /// Runs a node that places copies of its later inputs. A marker stands in for each that moves, and is replaced after.
     pub(crate) fn place_moving(
         &self,
         run: impl Fn(&Context) -> Result<Geometry, NodeError>,
     ) -> Result<Clocked, NodeError> {
         let (mut ground, limits) = (self.moving(Port::MESH.name)?, self.job.limits());
-        if ground.layers.iter().any(|layer| layer.is_realized) {
+        if !ground.clouds.is_empty() || ground.layers.iter().any(|layer| layer.is_realized) {
             return Err(NodeError::input("it puts copies on a mesh that moves"));
         }
         let mut models: Vec<(Arc<Surface>, Moving)> = Vec::new();

@@ -120,13 +120,16 @@ impl<'a> Context<'a> {
         Ok(geometry.with_mesh(change(&geometry.mesh)?))
     }
 
-    /// Like [`modify`](Self::modify), for a `change` that only moves vertices, and so can move paths and points too.
+    /// Like [`modify`](Self::modify), for a `change` that only moves vertices, and so can move paths, points and a skeleton too.
     pub(crate) fn deform(
         &self,
         change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
     ) -> Result<Geometry, NodeError> {
         let geometry: &Geometry = self.input(Port::MESH.name)?;
         let mut moved: Geometry = geometry.with_mesh(change(&geometry.mesh)?);
+        if let Some(rig) = moved.rig.as_mut().filter(|_| geometry.mesh.selection().is_all()) {
+            rig.follow(&geometry.mesh, &moved.mesh);
+        }
         if geometry.has_guides() {
             (moved.paths, moved.points) =
                 path::deform(&geometry.paths, &geometry.points, !self.formulas.is_empty(), change)?;

@@ -235,7 +235,8 @@ impl AnyNode {
     }
 
     pub(super) fn compile(&self, cx: &Context) -> Result<Computed, NodeError> {
-        Ok(Computed::Still(Value::new(self.node.compile(cx)?)))
+        let placed: Option<Clocked> = cx.place_clouds(|own: &Context| self.node.run(own), self.node.kind().name)?;
+        Ok(Computed::Still(Value::new(placed.map_or_else(|| self.node.compile(cx), Ok)?)))
     }
 }
 

@@ -63,6 +63,6 @@ impl Outliner {
         let mesh: PolyMesh = edit.finish_repaired().welded();
         let (low, high) = mesh.bounds().unwrap_or_default();
         let origin: Vec3 = first.origin.unwrap_or(low.midpoint(high).with_y(low.y));
-        Ok((Geometry { mesh, materials, ..Geometry::default() }, origin))
+        Ok((Geometry { mesh, materials, rig: whole.rig.clone(), ..Geometry::default() }, origin))
     }
 }

@@ -12,6 +12,8 @@ mod layer;
 mod rings;
 mod step;
 
+use std::sync::Arc;
+
 use bevy::math::Affine3A;
 
 #[cfg(feature = "render")]
@@ -19,6 +21,7 @@ pub(crate) use self::drawing::{Drawing, TABLE_WIDTH};
 pub(crate) use self::layer::Layer;
 pub(crate) use self::step::Step;
 use crate::base::{Limits, NodeError};
+use crate::cloud::Growth;
 use crate::geometry::{Geometry, Instances};
 use crate::mesh::{PolyMesh, Selection};
 use crate::path::Points;
@@ -29,44 +32,72 @@ pub(crate) struct Moving {
     /// All that no deformer has reached, and the paths and points.
     pub still: Geometry,
     pub layers: Vec<Layer>,
+    pub clouds: Vec<GrowingCloud>,
+}
+
+/// A cloud that a shader grows.
+#[derive(Clone)]
+pub(crate) struct GrowingCloud {
+    pub growth: Arc<Growth>,
+    /// Its last mesh, with its material.
+    pub model: Geometry,
+    pub place: Affine3A,
 }
 
 impl From<Geometry> for Moving {
     fn from(still: Geometry) -> Self {
-        Self { still, layers: Vec::new() }
+        Self { still, ..Self::default() }
     }
 }
 
 impl Moving {
+    pub fn of_cloud(growth: Growth, model: Geometry) -> Self {
+        Self {
+            clouds: vec![GrowingCloud { growth: Arc::new(growth), model, place: Affine3A::IDENTITY }],
+            ..Self::default()
+        }
+    }
+
     pub fn join(parts: &[Self], limits: &Limits) -> Result<Self, NodeError> {
         let layers: Vec<Layer> = parts.iter().flat_map(|part: &Self| part.layers.clone()).collect();
-        Limits::check("meshes that move apart", layers.len() as u64, 256)?;
+        let clouds: Vec<GrowingCloud> = parts.iter().flat_map(|part: &Self| part.clouds.clone()).collect();
+        Limits::check("meshes that move apart", (layers.len() + clouds.len()) as u64, 256)?;
         let still: Geometry = match parts {
             [only] => only.still.clone(),
             _ => Geometry::join_within(parts.iter().map(|part: &Self| &part.still), limits)?,
         };
-        Ok(Self { still, layers })
+        Ok(Self { still, layers, clouds })
     }
 
-    /// Whether anything in it follows the clock.
-    pub fn moves(&self) -> bool {
-        self.layers.iter().any(Layer::moves)
+    /// The time after which nothing in it changes.
+    pub fn duration(&self) -> f64 {
+        let endless: f64 = if self.layers.iter().any(Layer::moves) { f64::INFINITY } else { 0.0 };
+        self.clouds.iter().map(|own: &GrowingCloud| own.growth.duration).fold(endless, f64::max)
     }
 
-    /// The geometry before any of those deformers.
+    /// The geometry before any of those deformers, with its clouds fully grown.
     pub fn at_rest(&self, limits: &Limits) -> Result<Geometry, NodeError> {
-        let layers: Vec<Geometry> = self.layers.iter().map(Layer::at_rest).collect();
-        Geometry::join_within([&self.still].into_iter().chain(&layers), limits)
+        let clouds = self.clouds.iter().map(|own: &GrowingCloud| own.model.transformed(&own.place, limits));
+        let parts: Vec<Geometry> =
+            self.layers.iter().map(|own| Ok(own.at_rest())).chain(clouds).collect::<Result<_, NodeError>>()?;
+        match &parts[..] {
+            [only] if self.still == Geometry::default() => Ok(only.clone()),
+            _ => Geometry::join_within([&self.still].into_iter().chain(&parts), limits),
+        }
     }
 
     /// Changes all that a modifier would act on, in a way that does not depend on where its vertices are.
     pub fn edit(&mut self, change: impl Fn(&mut Geometry)) {
         change(&mut self.still);
+        self.clouds.iter_mut().for_each(|cloud: &mut GrowingCloud| change(&mut cloud.model));
         self.layers.iter_mut().filter(|layer| layer.is_realized).for_each(|layer| change(&mut layer.model));
     }
 
     /// Adds a deformer, which `describe` writes for one layer at a time.
     pub fn deform(&mut self, describe: impl Fn(&mut Step) -> Result<(), String>) -> Result<(), NodeError> {
+        if self.clouds.iter().any(|own: &GrowingCloud| !own.model.mesh.selection().is_empty()) {
+            return Err(NodeError::input("it deforms a growing cloud; move the entity, or use the mesh"));
+        }
         if !self.still.mesh.is_empty() && !self.still.mesh.selection().is_empty() {
             self.layers.push(Layer::new(std::mem::take(&mut self.still.mesh), self.still.materials.clone()));
         }
@@ -92,6 +123,9 @@ impl Moving {
 
     /// A copy of everything at each point.
     pub fn copied(&self, points: &Points, limits: &Limits) -> Result<Self, NodeError> {
+        if !self.clouds.is_empty() {
+            return Err(NodeError::input("it copies a growing cloud; spawn an entity for each, or a `CloudSky`"));
+        }
         let (mut still, Points { transforms, attributes }) = (Geometry::default(), points.clone());
         if !self.still.mesh.is_empty() || !self.still.instances.is_empty() {
             still.instances.push(Instances {
@@ -101,12 +135,13 @@ impl Moving {
             });
         }
         let layers = self.layers.iter().map(|layer: &Layer| layer.clone().copied(points.clone(), limits));
-        Ok(Self { still, layers: layers.collect::<Result<_, NodeError>>()? })
+        Ok(Self { still, layers: layers.collect::<Result<_, NodeError>>()?, clouds: Vec::new() })
     }
 
     /// Everything in another place, as [`Geometry::transformed`] has it.
     pub fn transformed(&self, transform: &Affine3A, limits: &Limits) -> Result<Self, NodeError> {
-        let mut moved = Self { still: self.still.transformed(transform, limits)?, layers: self.layers.clone() };
+        let mut moved = Self { still: self.still.transformed(transform, limits)?, ..self.clone() };
+        moved.clouds.iter_mut().for_each(|own: &mut GrowingCloud| own.place = *transform * own.place);
         for layer in moved.layers.iter_mut().filter(|_| *transform != Affine3A::IDENTITY) {
             layer.model.mesh.set_selection(Selection::ALL);
             layer.transform(transform).map_err(NodeError::input)?;
@@ -115,6 +150,7 @@ impl Moving {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.layers.iter().map(Layer::heap_bytes).sum::<usize>() + PolyMesh::heap_bytes(&self.still.mesh)
+        let clouds = self.clouds.iter().map(|own: &GrowingCloud| own.growth.heap_bytes() + own.model.mesh.heap_bytes());
+        self.layers.iter().map(Layer::heap_bytes).chain(clouds).sum::<usize>() + PolyMesh::heap_bytes(&self.still.mesh)
     }
 }

@@ -3,8 +3,8 @@
 use bevy::math::{IVec2, Vec2, Vec3, Vec4};
 use rand::RngExt;
 
-use super::set::{Atlas, Patch, PatchSet, depths, edge_coordinates};
-use super::{Sides, complete_set};
+use super::edges::{Patch, complete_set};
+use super::set::{Atlas, PatchMaps, PatchSet, depths, edge_coordinates};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError, math};
 use crate::mesh::PolyMesh;
@@ -35,9 +35,7 @@ pub(crate) fn random_vertex_colors(mesh: &PolyMesh, seed: u32) -> PolyMesh {
 /// A complete set in which each patch shows its number, and half a dot on each edge. Where two
 /// edges match, the halves make a whole dot of one colour.
 pub(crate) fn numbered(edge_types: u32, variants: u32, job: &Job) -> Result<PatchSet, NodeError> {
-    let all_sides =
-        complete_set(edge_types).into_iter().flat_map(|sides| std::iter::repeat_n(sides, variants as usize));
-    let patches: Vec<Patch> = all_sides.map(|sides: Sides| Patch { sides, weight: 1.0 }).collect();
+    let patches: Vec<Patch> = complete_set(edge_types, 1, variants);
     let atlas = Atlas::new(patches.len(), 256, job)?;
     let color = atlas.render(patches.len(), Encoding::Srgb, job, |patch: usize, point: Vec2| {
         let edge: usize = depths(point).min_position();
@@ -50,7 +48,7 @@ pub(crate) fn numbered(edge_types: u32, variants: u32, job: &Job) -> Result<Patc
             _ => hue(patch as f64 * 0.382 + 0.1, 0.45),
         }
     })?;
-    Ok(PatchSet { patches, atlas, color, normal: None })
+    Ok(PatchSet { patches, atlas, maps: PatchMaps::of(color, None), swatch: None })
 }
 
 /// A colour `turns` of the way round the wheel, with no component under `least`.

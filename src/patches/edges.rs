@@ -1,4 +1,4 @@
-//! Types of patch edge, which say what may lie next to what (Neyret and Cani 1999).
+//! Types of edge (Neyret and Cani 1999) and of corner (Lagae and Dutré 2006), which say what may lie next to what.
 
 use std::fmt;
 
@@ -40,15 +40,32 @@ pub(crate) fn parse_sides(text: &str) -> Option<Sides> {
         .map(|bytes| bytes.map(EdgeType))
 }
 
-/// One patch for each way to put these many pairs of types on a triangle: 4 for one pair, 24 for
-/// two and 76 for three. With no pairs, it is one patch of plain edges.
-pub(crate) fn complete_set(pairs: u32) -> Vec<Sides> {
-    let types: Vec<EdgeType> = match pairs {
+/// One patch of a set.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Patch {
+    pub sides: Sides,
+    /// The type of each corner. All corners that meet at a vertex have the same.
+    pub corners: [u8; 3],
+    /// How often it is chosen, relative to the others that fit.
+    pub weight: f32,
+}
+
+/// `variants` patches for each way to put pairs of edge types, and types of corner, on a triangle.
+///
+/// There are 4, 24 or 76 ways if the product of those two counts is 1, 2 or 3. With no pairs, all edges are plain.
+pub(super) fn complete_set(pairs: u32, corner_types: u32, variants: u32) -> Vec<Patch> {
+    let edges: Vec<EdgeType> = match pairs {
         0 => vec![EdgeType::PLAIN],
         _ => (b'A'..).take(pairs as usize).map(EdgeType).flat_map(|capital| [capital, capital.mate()]).collect(),
     };
+    // An edge with the corner that it leaves.
+    let types: Vec<(EdgeType, u8)> =
+        edges.into_iter().flat_map(|edge| (0..corner_types as u8).map(move |corner: u8| (edge, corner))).collect();
     let count: usize = types.len();
     let all = (0..count.pow(3))
         .map(|number: usize| [number / count / count, number / count % count, number % count].map(|at| types[at]));
-    all.filter(|&[a, b, c]| [a, b, c] <= [b, c, a].min([c, a, b])).collect()
+    let patch =
+        |all: [(EdgeType, u8); 3]| Patch { sides: all.map(|own| own.0), corners: all.map(|own| own.1), weight: 1.0 };
+    let distinct = all.filter(|&[a, b, c]| [a, b, c] <= [b, c, a].min([c, a, b]));
+    distinct.flat_map(|own| std::iter::repeat_n(patch(own), variants as usize)).collect()
 }

@@ -3,22 +3,25 @@
 //! Every triangle shows one patch of a set, in one of three rotations. The patches agree along
 //! their edges, so no seam shows, and they are chosen at random, so nothing repeats.
 
+mod cut;
 mod debug;
 mod edges;
 mod generate;
-mod histogram;
+mod paint;
 mod place;
 mod project;
 mod set;
 mod strip;
+mod swatch;
 mod tile;
 
 pub(crate) use debug::{numbered, random_vertex_colors};
-use edges::{Sides, complete_set};
 pub(crate) use generate::{GenerateOptions, generate};
+pub(crate) use paint::{Grain, PaintOptions, paint};
 pub use place::Side;
 pub(crate) use place::{PlaceOptions, place};
 pub(crate) use project::project;
 pub use set::PatchSet;
 pub(crate) use strip::{from_strip, to_strip};
+pub(crate) use swatch::Sources;
 pub(crate) use tile::tile;

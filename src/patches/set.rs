@@ -1,8 +1,9 @@
 //! A set of patches in one image.
 
-use bevy::math::{Mat2, UVec2, Vec2, Vec3, Vec4};
+use bevy::math::{Mat2, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::Sides;
+use super::edges::Patch;
+use super::swatch::Swatch;
 use crate::base::{Job, NodeError, parallel};
 use crate::texture::{Bitmap, Encoding, Surface};
 
@@ -13,9 +14,11 @@ pub(super) const HEIGHT: f32 = 0.866_025_4;
 /// the bottom right and the top. That is anticlockwise as the image is seen.
 pub(super) const CORNERS: [Vec2; 3] = [Vec2::new(0.0, HEIGHT), Vec2::new(1.0, HEIGHT), Vec2::new(0.5, 0.0)];
 
+pub(super) const CENTER: Vec2 = Vec2::new(0.5, 0.577_350_3);
+
 /// The room around a patch, in sides. It shows what lies beyond each edge, so that filtering and
 /// the first few mipmaps read the right colours there.
-const GUTTER: Vec2 = Vec2::new(0.125, 0.192);
+pub(super) const GUTTER: Vec2 = Vec2::new(0.125, 0.192);
 
 /// The side of a patch's square cell, in sides of the patch.
 pub(super) const CELL: f32 = 1.25;
@@ -39,21 +42,18 @@ pub(super) fn edge_axes(edge: usize) -> Mat2 {
     Mat2::from_cols(along, -along.perp())
 }
 
+/// The weight of each corner in a point of patch space.
+pub(super) fn barycentric(point: Vec2) -> Vec3 {
+    depths(point).yzx() / HEIGHT
+}
+
 /// The point of a triangle that is where `point` is in a patch.
 pub(super) fn map_onto<T: Copy + std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>>(
     point: Vec2,
     corners: [T; 3],
 ) -> T {
-    let shares: Vec3 = depths(point) / HEIGHT;
-    corners[0] * shares.y + corners[1] * shares.z + corners[2] * shares.x
-}
-
-/// One patch of a set.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Patch {
-    pub sides: Sides,
-    /// How often it is chosen, relative to the others that fit.
-    pub weight: f32,
+    let weights: Vec3 = barycentric(point);
+    corners[0] * weights.x + corners[1] * weights.y + corners[2] * weights.z
 }
 
 /// Where each patch is in a set's images.
@@ -121,18 +121,57 @@ impl Atlas {
 pub struct PatchSet {
     pub(super) patches: Vec<Patch>,
     pub(super) atlas: Atlas,
-    pub(super) color: Bitmap,
-    pub(super) normal: Option<Bitmap>,
+    pub(super) maps: PatchMaps,
+    /// What they were cut from, unless they were painted.
+    pub(super) swatch: Option<Swatch>,
 }
 
 impl PatchSet {
-    /// Makes the patches a material's colour map, and its normal map if they have relief.
     pub(crate) fn apply_to(&self, surface: &mut Surface) {
-        (surface.color_map, surface.normal_map) = (Some(self.color.clone()), self.normal.clone());
+        self.maps.apply_to(surface);
+    }
+
+    pub(crate) fn corner_types(&self) -> u8 {
+        self.patches.iter().flat_map(|patch: &Patch| patch.corners).max().unwrap_or(0) + 1
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
-        size_of_val(self.color.pixels()) * (1 + usize::from(self.normal.is_some()))
+        let PatchMaps { color, normal, height, roughness, occlusion } = &self.maps;
+        let finish: Option<&Bitmap> = roughness.as_ref().or(occlusion.as_ref());
+        [Some(color), normal.as_ref(), height.as_ref(), finish].into_iter().flatten().map(Bitmap::heap_bytes).sum()
+    }
+}
+
+/// The images of some patches. Roughness and occlusion are two channels of one.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct PatchMaps {
+    pub color: Bitmap,
+    pub normal: Option<Bitmap>,
+    pub height: Option<Bitmap>,
+    pub roughness: Option<Bitmap>,
+    pub occlusion: Option<Bitmap>,
+}
+
+impl PatchMaps {
+    pub fn of(color: Bitmap, normal: Option<Bitmap>) -> Self {
+        Self { color, normal, height: None, roughness: None, occlusion: None }
+    }
+
+    /// Those that a material has, if it has a colour map.
+    pub fn of_material(surface: &Surface) -> Option<Self> {
+        let Surface { color_map, normal_map, data_map, metallic_roughness_map, occlusion_map, .. } = surface.clone();
+        let (roughness, occlusion) = (metallic_roughness_map, occlusion_map);
+        Some(Self { color: color_map?, normal: normal_map, height: data_map, roughness, occlusion })
+    }
+
+    /// Makes these a material's maps. It keeps its own roughness and occlusion if there are none here.
+    pub fn apply_to(&self, surface: &mut Surface) {
+        let Self { color, normal, height, roughness, occlusion } = self.clone();
+        (surface.color_map, surface.normal_map, surface.data_map) = (Some(color), normal, height);
+        if roughness.is_some() {
+            (surface.roughness, surface.metallic_roughness_map) = (1.0, roughness);
+        }
+        surface.occlusion_map = occlusion.or(surface.occlusion_map.take());
     }
 }
 

@@ -2,9 +2,8 @@
 
 use bevy::math::{Vec2, Vec3, Vec4};
 
-use super::Sides;
-use super::edges::{EdgeType, parse_sides};
-use super::set::{Atlas, CELL, CORNERS, HEIGHT, Patch, PatchSet, depths, edge_axes, map_onto, relief_normals};
+use super::edges::{EdgeType, Patch, Sides, parse_sides};
+use super::set::{Atlas, CELL, CORNERS, HEIGHT, PatchMaps, PatchSet, depths, edge_axes, map_onto, relief_normals};
 use crate::base::{Job, NodeError};
 use crate::texture::{Encoding, Texture, TexturePoint};
 
@@ -36,7 +35,7 @@ pub(crate) fn from_strip(
         let sides: Sides = sides.ok_or_else(|| {
             NodeError::parameter(format!("edges[{index}]"), "must be three letters or digits, such as \"AAa\"")
         })?;
-        Ok(Patch { sides, weight: weights.get(index).copied().unwrap_or(1.0) })
+        Ok(Patch { sides, corners: [0; 3], weight: weights.get(index).copied().unwrap_or(1.0) })
     };
     let patches: Vec<Patch> = (0..count).map(patch).collect::<Result<_, NodeError>>()?;
 
@@ -51,7 +50,7 @@ pub(crate) fn from_strip(
         };
         atlas.render_rows(count, Encoding::Linear, job, |points: &[Vec2]| relief_normals(points, atlas.resolution, row))
     });
-    Ok(PatchSet { patches, atlas, color, normal: normal.transpose()? })
+    Ok(PatchSet { patches, atlas, maps: PatchMaps::of(color, normal.transpose()?), swatch: None })
 }
 
 /// A point reflected into the patch, and kept `margin` from its edges so as not to read the next one.
@@ -78,6 +77,6 @@ pub(crate) fn to_strip(set: PatchSet) -> Texture {
         let nearest = (last.saturating_sub(1)..=last).map(in_patch).max_by(|a, b| depth(a).total_cmp(&depth(b)));
         nearest
             .filter(|found| depth(found) > -0.02)
-            .map_or(Vec4::ZERO, |(index, point)| set.color.sample(set.atlas.uv(index, point)))
+            .map_or(Vec4::ZERO, |(index, point)| set.maps.color.sample(set.atlas.uv(index, point)))
     })
 }

@@ -1,6 +1,7 @@
 //! Giving each triangle a patch whose edges match its neighbours'.
 //!
-//! Triangles are filled in breadth-first order, each at random among what fits. With a set that
+//! Each vertex first gets a random type of corner. Triangles are then filled in breadth-first order,
+//! each at random among what fits. With a set that
 //! has every combination of edges, something always does. With another set, a triangle that nothing
 //! fits takes the nearest fit and evicts the neighbour that it clashes with. The clash wanders over
 //! the mesh like that until it meets another that cancels it.
@@ -10,9 +11,9 @@ use std::collections::{BTreeMap, VecDeque};
 use bevy::math::Vec2;
 use rand::RngExt;
 
-use super::edges::EdgeType;
+use super::PatchSet;
+use super::edges::{EdgeType, Sides};
 use super::set::CORNERS;
-use super::{PatchSet, Sides};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError};
 use crate::mesh::{PolyMesh, Topology};
@@ -25,6 +26,7 @@ const PATIENCE: usize = 64;
 struct Placement {
     uvs: [Vec2; 3],
     sides: Sides,
+    corners: [u8; 3],
     weight: f32,
 }
 
@@ -40,7 +42,7 @@ pub(crate) fn tile(mesh: &PolyMesh, set: &PatchSet, seed: u32, job: &Job) -> Res
     if !placements.iter().any(|placement| placement.weight > 0.0) {
         return Err(NodeError::input("every patch of the set has a weight of 0"));
     }
-    let chosen: Vec<Option<usize>> = Solver::new(&tiled, &placements, seed).solve(job)?;
+    let chosen: Vec<Option<usize>> = Solver::new(&tiled, &placements, set.corner_types(), seed).solve(job)?;
     for face in tiled.selected_faces().collect::<Vec<usize>>() {
         let corners = tiled.topology().corners(face);
         tiled.uvs_mut(0)[corners].copy_from_slice(&placements[chosen[face].unwrap_or(0)].uvs);
@@ -54,6 +56,7 @@ fn placements(set: &PatchSet) -> Vec<Placement> {
         Placement {
             uvs: order.map(|at| set.atlas.uv(index, CORNERS[at])),
             sides: order.map(|at| patch.sides[at]),
+            corners: order.map(|at| patch.corners[at]),
             weight: patch.weight,
         }
     };
@@ -64,20 +67,35 @@ struct Solver<'a> {
     mesh: &'a PolyMesh,
     placements: &'a [Placement],
     chosen: Vec<Option<usize>>,
-    /// For each set of demands met so far, the placements that come nearest and their running weight.
-    nearest: BTreeMap<Demands, Vec<(usize, f32)>>,
+    /// The type of corner at each vertex.
+    corners: Vec<u8>,
+    /// For each set of demands and corners met so far, the placements that come nearest and their running weight.
+    nearest: BTreeMap<(Demands, [u8; 3]), Vec<(usize, f32)>>,
     rng: Rng,
 }
 
 impl<'a> Solver<'a> {
-    fn new(mesh: &'a PolyMesh, placements: &'a [Placement], seed: u32) -> Self {
+    fn new(mesh: &'a PolyMesh, placements: &'a [Placement], corner_types: u8, seed: u32) -> Self {
         let shown = |face: usize| {
             let uvs: &[Vec2] =
                 &mesh.uvs(0).filter(|_| !mesh.selection().has_face(face))?[mesh.topology().corners(face)];
             placements.iter().position(|placement| placement.uvs == uvs)
         };
         let chosen: Vec<Option<usize>> = (0..mesh.topology().face_count()).map(shown).collect();
-        Self { mesh, placements, chosen, nearest: BTreeMap::new(), rng: random::seeded(seed.into(), "patches") }
+        let mut rng: Rng = random::seeded(seed.into(), "patch corners");
+        let mut corners: Vec<u8> = mesh.positions().iter().map(|_| rng.random_range(0..corner_types)).collect();
+        for (face, kept) in chosen.iter().enumerate().filter_map(|(face, own)| Some((face, (*own)?))) {
+            let known = mesh.topology().face_vertices(face).zip(placements[kept].corners);
+            known.for_each(|(vertex, own)| corners[vertex] = own);
+        }
+        Self {
+            mesh,
+            placements,
+            chosen,
+            corners,
+            nearest: BTreeMap::new(),
+            rng: random::seeded(seed.into(), "patches"),
+        }
     }
 
     /// The face across each side of a triangle, and which of its sides that is.
@@ -100,7 +118,7 @@ impl<'a> Solver<'a> {
                 let demands: Demands = neighbours.map(|across| {
                     across.and_then(|(other, side)| Some(self.placements[self.chosen[other]?].sides[side].mate()))
                 });
-                let placement: usize = self.draw(demands);
+                let placement: usize = self.draw(face, demands);
                 self.chosen[face] = Some(placement);
                 for (side, (other, _)) in (0..3).filter_map(|side| Some((side, neighbours[side]?))) {
                     if demands[side].is_some_and(|wanted| wanted != self.placements[placement].sides[side]) {
@@ -120,9 +138,13 @@ impl<'a> Solver<'a> {
     }
 
     /// A random placement among those that miss the fewest demands.
-    fn draw(&mut self, demands: Demands) -> usize {
-        let nearest: &Vec<(usize, f32)> = self.nearest.entry(demands).or_insert_with(|| {
-            let usable = || self.placements.iter().enumerate().filter(|(_, placement)| placement.weight > 0.0);
+    fn draw(&mut self, face: usize, demands: Demands) -> usize {
+        let topology: &Topology = self.mesh.topology();
+        let corners: [u8; 3] =
+            [0, 1, 2].map(|at: usize| self.corners[topology.vertex(topology.corners(face).start + at)]);
+        let nearest: &Vec<(usize, f32)> = self.nearest.entry((demands, corners)).or_insert_with(|| {
+            let usable =
+                || self.placements.iter().enumerate().filter(|(_, own)| own.weight > 0.0 && own.corners == corners);
             let misses = |placement: &Placement| {
                 (0..3).filter(|&side| demands[side].is_some_and(|wanted| wanted != placement.sides[side])).count()
             };

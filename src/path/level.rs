@@ -49,6 +49,12 @@ impl Nearby {
     pub fn distance(&self, point: Vec3, reach: f32) -> f32 {
         self.search.nearest(point * self.scale, reach).map_or(reach, |(_, distance)| distance)
     }
+
+    /// The direction of the nearest path.
+    pub fn tangent(&self, point: Vec3) -> Option<Vec3> {
+        let [from, to] = self.ends[self.search.nearest(point * self.scale, 1e18)?.0];
+        (to - from).try_normalize()
+    }
 }
 
 /// Brings ground to the height of some paths.

@@ -9,12 +9,14 @@ use crate::mesh::{Attribute, BoxTree, Domain, MeshEdit, PolyMesh, Selection, Top
 
 /// The tiling in the source's coordinates, with its normals, attributes and material slots.
 ///
-/// Faces that were not retiled stay as they were. If there are none, the UVs are dropped.
+/// Faces that were not retiled stay as they were. If there are none, the UVs are dropped unless they are kept.
 pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
     let mut original: PolyMesh = source.mesh.clone();
     let is_whole: bool = source.fixed_vertices == 0;
     if is_whole {
         original.set_selection(Selection::ALL);
+    }
+    if is_whole && !source.keeps_uvs {
         original.clear_uvs();
     }
 
@@ -45,6 +47,9 @@ pub(super) fn to_mesh(source: &Source, tiling: &Snapshot) -> PolyMesh {
             let found = corners.iter().map(|(anchor, _)| source.snap(anchor.triangle, center, true));
             let gap = |anchor: &Anchor| anchor.position.distance_squared(center);
             under = found.min_by(|a, b| gap(a).total_cmp(&gap(b))).map_or(under, |anchor| anchor.triangle);
+            // A seam may bend past the middle of a triangle, but not past a free corner.
+            let free = corners.iter().find(|&&(_, freedom)| source.keeps_uvs && freedom == Freedom::Surface);
+            under = free.map_or(under, |(anchor, _)| source.snap(anchor.triangle, center, false).triangle);
             // A vertex on a crease has a different normal on each side of it.
             for (corner, &(anchor, _)) in
                 own.iter_mut().zip(&corners).filter(|(_, (_, freedom))| *freedom != Freedom::Surface)

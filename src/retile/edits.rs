@@ -171,7 +171,7 @@ impl Tiling<'_> {
             Freedom::Pinned => true,
             Freedom::Line => self.is_feature(edge),
             Freedom::Corner => {
-                self.is_feature(edge) && new.freedom >= Freedom::Corner && self.length_squared(edge) < CORNERS_MERGE
+                self.is_feature(edge) && new.freedom >= Freedom::Corner && self.relative_squared(edge) < CORNERS_MERGE
             }
         };
         if !(keeps_features || care >= Care::Folds) || !self.can_contract(edge, gone) {

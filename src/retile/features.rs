@@ -39,6 +39,7 @@ impl Source {
                 0 => Freedom::Surface,
                 2 if away(self.lines[vertex][0]).dot(away(self.lines[vertex][1])) < -straight => Freedom::Line,
                 2.. if crease_angle.is_some() => Freedom::Pinned,
+                3.. if self.keeps_uvs => Freedom::Pinned,
                 _ => Freedom::Corner,
             }
         };

@@ -8,7 +8,7 @@
 //! Each result is measured against the source. One that has left it, or has lost a thin part, is made
 //! again with more care, and with the lost places pinned.
 //!
-//! Everything here is measured in units of the wanted edge length.
+//! Everything here is measured in units of the wanted edge length. Where that varies, the greatest is the unit.
 
 mod carry;
 mod edits;
@@ -20,6 +20,7 @@ mod polish;
 mod relax;
 mod resize;
 mod seed;
+mod sizing;
 mod source;
 mod tiling;
 
@@ -52,6 +53,12 @@ pub(crate) enum Size {
 #[derive(Clone, Debug)]
 pub(crate) struct RetileOptions {
     pub size: Size,
+    /// A factor on that size at each vertex, unless all triangles are alike.
+    pub factors: Option<Vec<f32>>,
+    /// How much smaller they are where the surface is curved, from 0 to 1. It needs the `factors`.
+    pub adaptivity: f32,
+    /// Whether UVs are carried over, and their seams kept.
+    pub keeps_uvs: bool,
     pub seed: u32,
     /// The rounds of repulsion.
     pub rounds: u32,
@@ -73,7 +80,13 @@ pub(crate) struct Retiling {
 impl Retiling {
     /// Retiles a mesh that has selected faces.
     pub fn new(mesh: &PolyMesh, options: &RetileOptions, job: &Job) -> Result<Self, NodeError> {
-        let mut source = Source::new(mesh, options, job.limits())?;
+        let mut source = Source::new(mesh, options, job)?;
+        if options.field_aligned && !source.sizes.is_even() {
+            return Err(NodeError::parameter(
+                "field_aligned",
+                "needs triangles of one size; remove `size` and `adaptivity`",
+            ));
+        }
         let count: usize = source.wanted_vertices;
         if options.record {
             job.limits().check_mesh(count as u64 * u64::from(options.rounds + 2) / 4, 0)?;
@@ -101,8 +114,9 @@ impl Retiling {
             )));
         }
         if found > count + if options.field_aligned { count / 50 } else { 0 } {
+            let lines: &str = if options.keeps_uvs { "borders, UV seams" } else { "borders" };
             job.warn(format!(
-                "{count} vertices are too few for this surface's parts, handles, borders and corners; it has {found}"
+                "{count} vertices are too few for this surface's parts, handles, {lines} and corners; it has {found}"
             ));
         }
         Ok(Self { source, stages })

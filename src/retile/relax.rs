@@ -58,7 +58,7 @@ impl Tiling<'_> {
         self.legalize_all();
     }
 
-    /// Moves every vertex at once, by the sum of `push(distance)` from its neighbours.
+    /// Moves every vertex at once, by the sum of `push(distance)` from its neighbours. Both are relative to the size.
     ///
     /// Only neighbours in the mesh push, so the two sides of a thin part ignore each other.
     pub fn move_all(&mut self, push: impl Fn(f32) -> f32 + Sync) {
@@ -68,12 +68,13 @@ impl Tiling<'_> {
                 (first as u32..).zip(chunk).filter(|(_, vertex)| vertex.edge != NONE && vertex.freedom <= Freedom::Line)
             {
                 let (mut force, mut normal, mut nearest) = (Vec3::ZERO, Vec3::ZERO, f32::INFINITY);
-                let mut last: Vec3 = Vec3::ZERO;
+                let (mut last, own_size): (Vec3, f32) = (Vec3::ZERO, self.size(vertex));
                 for (neighbour, edge) in self.spokes(number) {
                     let away: Vec3 = vertex.position - self.position(neighbour);
                     let gap: f32 = away.length().max(1e-6);
                     if vertex.freedom == Freedom::Surface || self.is_feature(edge) {
-                        force += away * (push(gap) / gap);
+                        let relative: f32 = gap / own_size.midpoint(self.size(self.vertex(neighbour)));
+                        force += away * (push(relative) / relative);
                     }
                     (normal, last, nearest) = (normal + last.cross(away), away, nearest.min(gap));
                 }
@@ -81,8 +82,10 @@ impl Tiling<'_> {
                     normal += last.cross(vertex.position - self.position(self.to(vertex.edge)));
                     force = force.reject_from_normalized(normal.normalize_or_zero());
                 }
-                let moved: Vertex =
-                    self.moved(number, vertex.position + force.clamp_length_max(0.4 * nearest.max(self.spacing / 2.0)));
+                let moved: Vertex = self.moved(
+                    number,
+                    vertex.position + force.clamp_length_max(0.4 * nearest.max(own_size * self.spacing / 2.0)),
+                );
                 // Where the source bends within one edge, a step may fold a triangle or leave a ridge.
                 let is_safe: bool = moved.normal.dot(normal) > FLAT * normal.length();
                 if is_safe

@@ -10,7 +10,7 @@ use super::tiling::Tiling;
 use crate::base::{Job, NodeError};
 use crate::mesh::editor::TriangleEditor;
 
-/// An edge by the bits of its squared length, which sort as the length does, and its ends.
+/// An edge by the bits of its relative squared length, which sort as the length does, and its ends.
 type Ranked = (u32, u32, u32);
 
 /// An edge whose middle is further than this from the source spans a gap.
@@ -19,7 +19,7 @@ const SPAN_PASSES: u32 = 3;
 
 impl Tiling<'_> {
     fn ranked(&self, edge: u32) -> Ranked {
-        (self.length_squared(edge).to_bits(), self.from(edge), self.to(edge))
+        (self.relative_squared(edge).to_bits(), self.from(edge), self.to(edge))
     }
 
     /// Whether an edge may be split.
@@ -37,7 +37,9 @@ impl Tiling<'_> {
         for (care, longest) in
             [(Care::Shape, 1.0), (Care::Features, 1.5), (Care::Folds, f32::INFINITY), (Care::Topology, f32::INFINITY)]
         {
-            while self.vertex_count > count && self.thin(count, care, longest * self.spacing, job)? {}
+            // A triangle across a seam would show all that lies between two charts.
+            let may_thin: bool = care <= Care::Features || !self.source.keeps_uvs;
+            while may_thin && self.vertex_count > count && self.thin(count, care, longest * self.spacing, job)? {}
         }
         while self.vertex_count < count {
             job.checkpoint(0.0)?;

@@ -33,7 +33,8 @@ impl Tiling<'_> {
         let mut rng: Rng = random::seeded(seed.into(), "retile");
         let area = |triangle: u32| {
             let [a, b, c] = self.corners(3 * triangle).map(|vertex| vertex.position);
-            if self.is_fixed(3 * triangle) { 0.0 } else { f64::from((b - a).cross(c - a).length()) }
+            let size: f32 = self.corners(3 * triangle).map(|vertex| self.size(vertex)).iter().sum::<f32>() / 3.0;
+            if self.is_fixed(3 * triangle) { 0.0 } else { f64::from((b - a).cross(c - a).length() / (size * size)) }
         };
         let areas: Vec<f64> = (0..self.edges.len() as u32 / 3).map(area).collect();
         let density: f64 = count as f64 / areas.iter().sum::<f64>().max(1e-9);
@@ -74,9 +75,9 @@ impl Tiling<'_> {
                     .map(|side| tiling.length_squared(side))
                     .fold(0.0, f32::max)
             };
-            tiling.length_squared(edge) > limit * limit && tiling.length_squared(edge) > longest_locked()
+            tiling.relative_squared(edge) > limit * limit && tiling.length_squared(edge) > longest_locked()
         };
-        let length: f64 = self.all_edges().map(|edge: u32| f64::from(self.length_squared(edge).sqrt())).sum();
+        let length: f64 = self.all_edges().map(|edge: u32| f64::from(self.relative_squared(edge).sqrt())).sum();
         let most: f64 = RUNAWAY * (length + (self.vertex_count + self.source.wanted_vertices) as f64);
         let mut pending: Vec<u32> = Vec::new();
         for round in 0.. {

@@ -1,10 +1,11 @@
 //! The surface being retiled, and snapping to the nearby part of it.
 
-use bevy::math::{DVec3, Vec3};
+use bevy::math::{DVec3, Vec2, Vec3};
 use smallvec::{SmallVec, smallvec};
 
+use super::sizing::Sizes;
 use super::{NONE, RetileOptions, Size};
-use crate::base::{Limits, NodeError, math};
+use crate::base::{Job, NodeError, math};
 use crate::mesh::editor::next;
 use crate::mesh::{BoxTree, DisjointSets, PolyMesh, Topology};
 
@@ -56,6 +57,8 @@ pub(super) struct Source {
     pub twins: Vec<u32>,
     pub is_feature: Vec<bool>,
     pub freedoms: Vec<Freedom>,
+    pub sizes: Sizes,
+    pub keeps_uvs: bool,
     /// For each vertex with exactly two feature edges, one half-edge of each.
     pub lines: Vec<[u32; 2]>,
     facets: Vec<Facet>,
@@ -69,26 +72,32 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub fn new(mesh: &PolyMesh, options: &RetileOptions, limits: &Limits) -> Result<Self, NodeError> {
-        let mut mesh: PolyMesh = mesh.clone().with_sheets_parted().triangulated(|_| true);
+    pub fn new(mesh: &PolyMesh, options: &RetileOptions, job: &Job) -> Result<Self, NodeError> {
+        let mut mesh: PolyMesh = mesh.clone();
+        options.factors.iter().for_each(|factors: &Vec<f32>| Sizes::attach(&mut mesh, factors));
+        let mut mesh: PolyMesh = mesh.with_sheets_parted().triangulated(|_| true);
         mesh.set_normals(mesh.corner_normals());
-        let topology: &Topology = mesh.topology();
-        let unit: f64 = match options.size {
-            Size::Vertices(count) => Extent::of(&mesh, |_| true).edge_length(count.into()),
-            Size::EdgeLength(length) => length.into(),
+        let (mut sizes, greatest) = Sizes::take(&mut mesh, options.adaptivity, job)?;
+        let unit_for = |sizes: &Sizes| match options.size {
+            Size::Vertices(count) => Extent::of(&mesh, sizes, |_| true).edge_length(count.into()),
+            Size::EdgeLength(length) => f64::from(length) * f64::from(greatest),
         };
+        if !sizes.is_even() {
+            sizes.grade(&mesh, unit_for(&sizes) as f32);
+        }
+        let (topology, unit): (&Topology, f64) = (mesh.topology(), unit_for(&sizes));
         let mut is_fixed: Vec<bool> = vec![false; topology.vertex_count()];
         (0..topology.corner_count())
             .filter(|corner| !mesh.selection().has_face(corner / 3))
             .for_each(|corner| is_fixed[topology.vertex(corner)] = true);
         let fixed_vertices: usize = is_fixed.iter().filter(|&&fixed| fixed).count();
-        let selected = Extent::of(&mesh, |face: usize| mesh.selection().has_face(face));
+        let selected = Extent::of(&mesh, &sizes, |face: usize| mesh.selection().has_face(face));
         let (low, high) = mesh.bounds().unwrap_or_default();
         if selected.area <= f64::from(low.distance_squared(high)) * 1e-12 || !unit.is_normal() {
             return Err(NodeError::input("the faces have too little area to be retiled"));
         }
         let wanted: f64 = selected.vertices(unit).round().max(0.0) + fixed_vertices as f64;
-        limits.check_mesh(wanted as u64, (6.0 * wanted) as u64)?;
+        job.limits().check_mesh(wanted as u64, (6.0 * wanted) as u64)?;
 
         let center: DVec3 = low.as_dvec3().midpoint(high.as_dvec3());
         let positions: Vec<Vec3> =
@@ -104,11 +113,17 @@ impl Source {
             let (normals, slots) = ([facets[a].normal, facets[b].normal], mesh.material_slots());
             slots[a] != slots[b] || (!normals.contains(&Vec3::ZERO) && normals[0].dot(normals[1]) < least)
         };
+        let channels: Vec<&[Vec2]> =
+            (0..).map_while(|channel| mesh.uvs(channel).filter(|_| options.keeps_uvs)).collect();
+        let is_seam = |edge: usize, twin: usize| {
+            channels.iter().any(|uvs| uvs[edge] != uvs[topology.next(twin)] || uvs[twin] != uvs[topology.next(edge)])
+        };
         let is_feature = |(edge, &twin): (usize, &u32)| {
             let faces: [usize; 2] = [edge / 3, twin as usize / 3];
             twin == NONE
                 || !faces.iter().all(|&face| mesh.selection().has_face(face))
                 || least.is_some_and(|least| is_crease(least, faces))
+                || is_seam(edge, twin as usize)
         };
         let is_feature: Vec<bool> = twins.iter().enumerate().map(is_feature).collect();
 
@@ -119,6 +134,8 @@ impl Source {
             twins,
             is_feature,
             freedoms,
+            sizes,
+            keeps_uvs: options.keeps_uvs,
             lines,
             facets,
             index: None,
@@ -173,6 +190,15 @@ impl Source {
         let is_it = |&corner: &usize| self.positions[self.mesh.topology().vertex(corner)] == position;
         let corner: Option<usize> = self.mesh.topology().corners(triangle as usize).find(is_it);
         corner.map_or_else(|| self.to_world(position), |corner: usize| self.mesh.corner_position(corner))
+    }
+
+    /// The wanted edge length at a place.
+    #[inline]
+    pub fn size(&self, Anchor { position, triangle }: Anchor) -> f32 {
+        if self.sizes.is_even() {
+            return 1.0;
+        }
+        self.sizes.at(self.mesh.topology(), triangle as usize, self.shares(triangle, position))
     }
 
     pub fn normal(&self, triangle: u32) -> Vec3 {
@@ -344,15 +370,17 @@ struct Extent {
 }
 
 impl Extent {
-    fn of(triangles: &PolyMesh, wanted: impl Fn(usize) -> bool) -> Self {
+    fn of(triangles: &PolyMesh, sizes: &Sizes, wanted: impl Fn(usize) -> bool) -> Self {
         let topology: &Topology = triangles.topology();
         let point = |corner: usize| triangles.corner_position(corner).as_dvec3();
         let mut extent = Self { area: 0.0, border: 0.0, rim_edges: 0.0 };
         for first in (0..topology.face_count()).filter(|&face| wanted(face)).map(|face| 3 * face) {
-            extent.area += (point(first + 1) - point(first)).cross(point(first + 2) - point(first)).length() / 2.0;
+            let (inside, sides) = sizes.crowding(topology, first / 3);
+            extent.area +=
+                inside * (point(first + 1) - point(first)).cross(point(first + 2) - point(first)).length() / 2.0;
             for edge in first..first + 3 {
                 match topology.twin(edge) {
-                    None => extent.border += point(edge).distance(point(topology.next(edge))),
+                    None => extent.border += sides[edge % 3] * point(edge).distance(point(topology.next(edge))),
                     Some(twin) => extent.rim_edges += f64::from(!wanted(twin / 3)),
                 }
             }

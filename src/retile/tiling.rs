@@ -141,6 +141,19 @@ impl<'a> Tiling<'a> {
         self.position(self.from(edge)).distance_squared(self.position(self.to(edge)))
     }
 
+    /// The wanted edge length at a vertex.
+    #[inline]
+    pub fn size(&self, &Vertex { position, triangle, .. }: &Vertex) -> f32 {
+        self.source.size(Anchor { position, triangle })
+    }
+
+    /// The squared length of an edge, as a share of the length that is wanted there.
+    #[inline]
+    pub fn relative_squared(&self, edge: u32) -> f32 {
+        let size: f32 = self.size(self.vertex(self.from(edge))).midpoint(self.size(self.vertex(self.to(edge))));
+        self.length_squared(edge) / (size * size)
+    }
+
     /// The cosine of the angle between a triangle and the source at its corners. Below 0 it is folded.
     #[inline]
     pub fn agreement(&self, corners: [&Vertex; 3]) -> f32 {

@@ -24,6 +24,8 @@ mod plugin;
 mod progress;
 mod schedule;
 mod show;
+#[cfg(feature = "render")]
+mod sky;
 
 #[cfg(feature = "render")]
 pub use billboard::FaceCamera;
@@ -44,3 +46,7 @@ pub use plugin::KilnPlugin;
 pub use progress::KilnProgress;
 pub use schedule::KilnDiagnostics;
 pub use show::OnParts;
+#[cfg(feature = "animation")]
+pub use show::ProceduralSkeleton;
+#[cfg(feature = "render")]
+pub use sky::CloudSky;

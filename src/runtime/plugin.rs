@@ -26,7 +26,7 @@ impl Plugin for KilnPlugin {
             .add_plugins((components::plugin, convert::plugin))
             .add_plugins((load::plugin, plan::plugin, schedule::plugin, show::plugin));
         #[cfg(feature = "render")]
-        app.add_plugins(super::billboard::plugin).configure_sets(
+        app.add_plugins((super::billboard::plugin, super::sky::plugin)).configure_sets(
             PostUpdate,
             KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),
         );

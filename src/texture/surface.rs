@@ -45,6 +45,34 @@ pub enum Shading {
         /// The colour where the light does not reach.
         shade: LinearRgba,
     },
+    /// As a volume in place of a solid cloud's mesh.
+    #[non_exhaustive]
+    Vapour {
+        /// A factor on how soon it hides what is behind it.
+        density: f32,
+        /// How far its edge is torn, from 0 to 1.
+        wisps: f32,
+        /// The brightness of its edge against the sun.
+        lining: f32,
+        /// The colour of the light that gets deep into it.
+        shade: LinearRgba,
+    },
+    /// As a painting of a flat cloud, in the scene's light.
+    #[non_exhaustive]
+    Sunlit {
+        /// The colour of the light that gets into the shade.
+        shade: LinearRgba,
+    },
+}
+
+impl Shading {
+    /// What serves on a mesh that is no cloud's.
+    pub(crate) fn on_any_mesh(self) -> Self {
+        match self {
+            Self::Vapour { shade, .. } => Self::Cloud { wrap: 0.6, rim: 0.35, shade },
+            other => other,
+        }
+    }
 }
 
 /// A line around a surface's silhouette.
@@ -136,6 +164,8 @@ pub struct Surface {
     /// How much of the occlusion map shows, from 0 to 1.
     pub occlusion_strength: f32,
     pub(crate) optics: Optics,
+    /// The heights that decide where paint covers it, or how lit a sunlit cloud is from each side.
+    pub(crate) data_map: Option<Bitmap>,
 }
 
 impl Default for Surface {
@@ -160,6 +190,7 @@ impl Default for Surface {
             normal_strength: 1.0,
             occlusion_strength: 1.0,
             optics: Optics::default(),
+            data_map: None,
         }
     }
 }
@@ -256,7 +287,8 @@ stored!(Surface {
     occlusion_map,
     normal_strength,
     occlusion_strength,
-    optics
+    optics,
+    data_map
 });
 
 impl Stored for Shading {
@@ -265,6 +297,10 @@ impl Stored for Shading {
             Self::Physical => 0_u8.write(bytes),
             Self::Toon { bands, shadow } => (1_u8, (bands, shadow)).write(bytes),
             Self::Cloud { wrap, rim, shade } => (2_u8, ([wrap, rim], shade)).write(bytes),
+            Self::Vapour { density, wisps, lining, shade } => {
+                (3_u8, (Vec3::new(density, wisps, lining), shade)).write(bytes)
+            }
+            Self::Sunlit { shade } => (4_u8, shade).write(bytes),
         }
     }
 
@@ -272,7 +308,12 @@ impl Stored for Shading {
         Some(match u8::read(bytes)? {
             0 => Self::Physical,
             1 => Self::Toon { bands: u32::read(bytes)?, shadow: f32::read(bytes)? },
-            _ => Self::Cloud { wrap: f32::read(bytes)?, rim: f32::read(bytes)?, shade: LinearRgba::read(bytes)? },
+            2 => Self::Cloud { wrap: f32::read(bytes)?, rim: f32::read(bytes)?, shade: LinearRgba::read(bytes)? },
+            3 => {
+                let (Vec3 { x, y, z }, shade) = Stored::read(bytes)?;
+                Self::Vapour { density: x, wisps: y, lining: z, shade }
+            }
+            _ => Self::Sunlit { shade: LinearRgba::read(bytes)? },
         })
     }
 }

@@ -9,6 +9,8 @@ mod bevels;
 mod bindings;
 mod booleans;
 mod cache;
+#[cfg(feature = "animation")]
+mod characters;
 #[cfg(feature = "cli")]
 mod cli;
 mod cloud_shapes;
@@ -47,6 +49,7 @@ mod outlines;
 mod outputs;
 mod params;
 mod parts;
+mod patch_materials;
 mod patches;
 mod paths;
 mod placement;
@@ -64,6 +67,8 @@ mod selection;
 #[cfg(feature = "render")]
 mod shaders;
 mod shells;
+#[cfg(feature = "render")]
+mod skies;
 mod subgraphs;
 mod sweeps;
 mod terrain;

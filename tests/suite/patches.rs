@@ -16,22 +16,22 @@ fn tiled(game: &mut Game, set: &str, mesh: &str) -> Entity {
     game.spawn_chains(&format!("\"set\": [{set}], \"main\": [{mesh}, {TILE}, Output()]"))
 }
 
-fn colors(geometry: &Geometry) -> &Bitmap {
+pub fn colors(geometry: &Geometry) -> &Bitmap {
     geometry.material(geometry.mesh.material_slots()[0]).unwrap().color_map.as_ref().unwrap()
 }
 
-fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
+pub fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
     let values: Vec<f32> = values.into_iter().collect();
     values.iter().sum::<f32>() / values.len() as f32
 }
 
-fn deviation(values: &[f32]) -> f32 {
+pub fn deviation(values: &[f32]) -> f32 {
     let average = mean(values.iter().copied());
     mean(values.iter().map(|value| (value - average).powi(2))).sqrt()
 }
 
 /// Pairs of UVs that meet, at points along every inner edge, with the corner of each.
-fn meetings(mesh: &PolyMesh) -> Vec<[(usize, Vec2); 2]> {
+pub fn meetings(mesh: &PolyMesh) -> Vec<[(usize, Vec2); 2]> {
     let (topology, uvs) = (mesh.topology(), mesh.uvs(0).unwrap());
     let along = |corner: usize, share: f32| (corner, uvs[corner].lerp(uvs[topology.next(corner)], share));
     let inner = topology.edges().filter_map(|edge| Some((edge, topology.twin(edge)?)));

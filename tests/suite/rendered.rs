@@ -1,5 +1,9 @@
 //! Pictures from Bevy's renderer. They need a graphics driver, so `scripts/test-rendering` runs them.
 
+#[cfg(feature = "animation")]
+mod characters;
+mod clouds;
+
 use std::sync::{Arc, Mutex};
 
 use bevy::camera::RenderTarget;

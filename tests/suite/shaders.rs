@@ -246,7 +246,7 @@ fn a_cloud_beside_a_shader_grows_and_a_stopped_clock_finishes() {
     struct Ends(usize);
     let mut game = Game::new();
     game.app.init_resource::<Ends>().add_observer(|_: On<PlaybackFinished>, mut ends: ResMut<Ends>| ends.0 += 1);
-    let cloud = r#""cloud": [Cloud(clusters: 2, spacing: 0.2), FillCloud(), Output()],"#;
+    let cloud = r#""cloud": [Cloud(clusters: 2, spacing: 0.2), DrawCloud(), Output()],"#;
     let entity = game.spawn(graph(&game, cloud, MOTIONS[0].2).with_gpu_animation());
     assert!(fallback(&game, entity).is_none() && !game.ran(|game| game.frames(3)).is_empty());
     game.edit::<Playback>(entity).time = 1000.0;

@@ -13,14 +13,13 @@ use super::{FlatOptions, Meeting, speed};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, Limits, NodeError};
 use crate::cloud::ClusterLayout;
-use crate::cloud::options::Clock;
+use crate::cloud::options::{Clock, MOST_CLOUDS};
 use crate::cloud::steering::Barriers;
 
 /// A cluster has stalled when its fastest snaxel has less than this share of the least speed.
 const STALLED_BELOW: f32 = 0.05;
 /// A cluster ends after this many times the steps that it would need at the least speed.
 const PATIENCE: f32 = 2.0;
-const MOST_CLOUDS: u64 = 256;
 
 /// A cluster that has ended.
 pub(super) struct Billow {

@@ -8,6 +8,7 @@ mod clusters;
 mod curves;
 mod fill;
 mod front;
+mod growth;
 mod history;
 mod raster;
 mod shade;
@@ -24,7 +25,6 @@ mod views;
 use std::sync::Arc;
 
 use bevy::math::Vec2;
-use bevy::reflect::Reflect;
 
 use self::clusters::Billow;
 pub(crate) use self::fill::FillOptions;
@@ -33,7 +33,7 @@ pub(crate) use self::shade::ShadeOptions;
 pub use self::speed::BulgeProfile;
 pub(crate) use self::stencil::Mask;
 pub use self::views::CloudView;
-use super::options::{Clock, GrowthOptions};
+use super::options::{Clock, GrowthOptions, Meeting};
 use crate::base::{Job, NodeError};
 
 /// How a flat cloud grows. The `Cloud` node describes each field.
@@ -47,17 +47,6 @@ pub(crate) struct FlatOptions {
     pub starts: Vec<Vec2>,
     pub meeting: Meeting,
     pub mask: Option<Mask>,
-}
-
-/// What the clouds of one field do where they touch.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
-#[non_exhaustive]
-pub enum Meeting {
-    /// They become one.
-    #[default]
-    Merge,
-    /// They stop, and each keeps its own outline.
-    Stop,
 }
 
 /// The whole life of a field of flat clouds. Cloning is cheap.

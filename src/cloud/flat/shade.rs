@@ -45,6 +45,28 @@ struct Coat {
 impl FlatCloud {
     /// A picture that covers the UVs of [`fill`](Self::fill).
     pub(crate) fn shade(&self, options: &ShadeOptions, job: &Job) -> Result<Bitmap, NodeError> {
+        let (size, level) = self.light_levels(options, job)?;
+        Ok(Bitmap::from_fn(size, Encoding::Srgb, |x: u32, y: u32| {
+            options.shadow.lerp(options.lit, level(x, y).powi(2))
+        }))
+    }
+
+    /// The same picture's levels under a light from +X, -X, +Y and -Y, at half the resolution.
+    pub(crate) fn shade_from_all_sides(&self, options: &ShadeOptions, job: &Job) -> Result<Bitmap, NodeError> {
+        let resolution: u32 = options.resolution.div_ceil(2);
+        let from = |light: Vec2| self.light_levels(&ShadeOptions { light, resolution, ..*options }, job);
+        let sides = [from(Vec2::X)?, from(Vec2::NEG_X)?, from(Vec2::Y)?, from(Vec2::NEG_Y)?];
+        Ok(Bitmap::from_fn(sides[0].0, Encoding::Linear, |x: u32, y: u32| {
+            sides.each_ref().map(|own| own.1(x, y)).into()
+        }))
+    }
+
+    /// The size of the picture, and how lit each of its pixels is.
+    fn light_levels(
+        &self,
+        options: &ShadeOptions,
+        job: &Job,
+    ) -> Result<(UVec2, impl Fn(u32, u32) -> f32 + Sync + use<>), NodeError> {
         job.limits().check_texture(options.resolution, 1)?;
         let (low, high) = self.bounds;
         let size: Vec2 = ((high - low) / (high - low).max_element() * options.resolution as f32).round().max(Vec2::ONE);
@@ -65,11 +87,11 @@ impl FlatCloud {
 
         // Little light reaches the base, through all the cloud above it.
         let depth: f32 = size.y.min(2.5 * shapes.iter().skip(1).map(|shape| shape.size).fold(1.0, f32::max));
-        Ok(Bitmap::from_fn(size.as_uvec2(), Encoding::Srgb, |x: u32, y: u32| {
+        let base: f32 = options.base;
+        Ok((size.as_uvec2(), move |x: u32, y: u32| {
             let point: IVec2 = UVec2::new(x, size.y as u32 - 1 - y).as_ivec2();
-            let reaching: f32 = 1.0 - options.base * (1.0 - math::smoothstep((point.y as f32 / depth + 0.12) / 0.6));
-            let level: f32 = (light.at(point) * reaching).clamp(0.0, 1.0);
-            options.shadow.lerp(options.lit, level * level)
+            let reaching: f32 = 1.0 - base * (1.0 - math::smoothstep((point.y as f32 / depth + 0.12) / 0.6));
+            (light.at(point) * reaching).clamp(0.0, 1.0)
         }))
     }
 

@@ -4,16 +4,14 @@ use bevy::math::Vec3;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::lattice::{Lattice, POINT_VOLUME, Point};
+use super::lattice::{AHEAD, Lattice, POINT_VOLUME, Point};
 use super::patch::{self, Ball, Patch, ROUNDING};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, Limits, NodeError};
 use crate::cloud::ClusterLayout;
-use crate::cloud::options::{Clock, GrowthOptions};
+use crate::cloud::options::{Clock, GrowthOptions, MOST_CLOUDS};
 use crate::cloud::steering::Barriers;
 
-/// How far ahead of a patch points are measured, which is more than the longest edge.
-const AHEAD: f32 = 1.5;
 /// The ball that a cloud starts as. It holds at least one point.
 const SEED_RADIUS: f32 = 0.8;
 /// A smaller limit counts as this, since the tessellation could not show such patches.
@@ -52,41 +50,85 @@ struct Grower<'a> {
     options: &'a GrowthOptions,
     barriers: &'a Barriers,
     job: &'a Job,
-    rng: Rng,
-    /// The points just ahead of the patches that have ended, where the next cluster may start.
-    sites: Vec<u32>,
     shell: Vec<u32>,
 }
 
-/// Grows a cloud to its end. The options must be valid.
-pub(super) fn grow(options: &GrowthOptions, barriers: &Barriers, job: &Job) -> Result<Grown, NodeError> {
+/// One cloud of the field, part of the way through its clusters.
+struct Cloud {
+    number: u16,
+    origin: Vec3,
+    rng: Rng,
+    /// The travel at which each cluster starts and stops, and how many have begun.
+    clusters: Vec<(f32, f32)>,
+    begun: usize,
+    growing: Vec<Swelling>,
+    /// The points just ahead of the patches that have ended, where the next cluster may start.
+    sites: Vec<u32>,
+}
+
+/// Grows a cloud from each start, or one from a sketch, to its end. The options must be valid.
+pub(super) fn grow(
+    options: &GrowthOptions,
+    starts: &[Vec3],
+    barriers: &Barriers,
+    job: &Job,
+) -> Result<Grown, NodeError> {
     let mut rng: Rng = random::seeded(options.seed.into(), "solid cloud");
     let grown = Grown { lattice: Lattice::new(rng.random()), patches: Vec::new(), starts: Vec::new(), steps: 0 };
-    let clusters: Vec<(f32, f32)> = options.draw_clusters(&mut rng);
-    let mut grower = Grower { grown, options, barriers, job, rng, sites: Vec::new(), shell: Vec::new() };
+    let mut grower = Grower { grown, options, barriers, job, shell: Vec::new() };
 
-    let mut roots: Vec<(Ball, Vec3)> = grower.engulf()?.into_iter().map(|ball: Ball| (ball, Vec3::ZERO)).collect();
-    let origin: Vec3 = roots[0].0.center;
-    for (cluster, &(start, goal)) in clusters.iter().enumerate() {
-        let born = roots.into_iter().map(|(ball, normal)| grower.add(ball, normal, ROOT_SWELL, start, origin));
-        let mut growing: Vec<Swelling> = born.collect();
-        while !growing.is_empty() {
-            job.checkpoint(0.8 * cluster as f32 / clusters.len() as f32)?;
-            growing = grower.step(growing, goal, origin)?;
+    let mut all_roots: Vec<Vec<Ball>> = Vec::from_iter(Some(grower.engulf()?).filter(|own| !own.is_empty()));
+    if all_roots.is_empty() {
+        Limits::check("clouds in one field", starts.len() as u64, MOST_CLOUDS)?;
+        for (number, center) in (0..).zip(starts.iter().map(|start: &Vec3| *start / options.spacing)) {
+            grower.start_at(center, number)?;
+            all_roots.push(vec![Ball { center, radius: SEED_RADIUS }]);
         }
-        let Some(root) = grower.choose_root(origin) else { break };
-        roots = vec![root];
+    }
+    if all_roots.is_empty() {
+        return Err(NodeError::input("the cloud has no start: `starts` is empty"));
+    }
+    let mut clouds: Vec<Cloud> = Vec::new();
+    for (number, roots) in (0..).zip(all_roots) {
+        let mut rng: Rng = if number == 0 { rng.clone() } else { random::seeded(rng.random(), "solid cloud") };
+        let clusters: Vec<(f32, f32)> = options.draw_clusters(&mut rng);
+        let mut cloud =
+            Cloud { number, origin: roots[0].center, rng, clusters, begun: 0, growing: Vec::new(), sites: Vec::new() };
+        grower.begin_cluster(&mut cloud, roots.into_iter().map(|ball: Ball| (ball, Vec3::ZERO)));
+        clouds.push(cloud);
+    }
+
+    while let Some(first) = clouds.first() {
+        job.checkpoint(0.8 * first.begun as f32 / first.clusters.len() as f32)?;
+        Clock::check_step(grower.grown.steps + 1, job.limits())?;
+        Limits::check("patches", grower.grown.patches.len() as u64, job.limits().instances)?;
+        clouds.iter_mut().try_for_each(|cloud: &mut Cloud| grower.swell(cloud))?;
+        grower.grown.steps += 1;
+        clouds.retain_mut(|cloud: &mut Cloud| {
+            grower.regroup(cloud);
+            if cloud.growing.is_empty() && cloud.begun < cloud.clusters.len() {
+                let root: Option<(Ball, Vec3)> = grower.choose_root(cloud);
+                grower.begin_cluster(cloud, root.into_iter());
+            }
+            !cloud.growing.is_empty()
+        });
     }
     Ok(grower.grown)
 }
 
 impl Grower<'_> {
+    fn begin_cluster(&mut self, cloud: &mut Cloud, roots: impl Iterator<Item = (Ball, Vec3)>) {
+        let (start, _) = cloud.clusters[cloud.begun];
+        cloud.growing = roots.map(|(ball, normal)| self.add(cloud, ball, normal, ROOT_SWELL, start)).collect();
+        cloud.begun += 1;
+    }
+
     /// Fills the strokes, as strings of balls that swell one after another, and returns those balls.
     fn engulf(&mut self) -> Result<Vec<Ball>, NodeError> {
         let (spacing, limits) = (self.options.spacing, self.job.limits());
         for stroke in self.options.strokes.iter().filter(|stroke| !stroke.points.is_empty()) {
             let (radius, mut length, mut next) = (stroke.radius(spacing), 0.0, 0.0);
-            self.start_at(stroke.points[0] / spacing)?;
+            self.start_at(stroke.points[0] / spacing, 0)?;
             for [from, to] in stroke.pieces(spacing) {
                 Clock::check_step((length + from.distance(to) + radius) as u32, limits)?;
                 while next <= length + from.distance(to) {
@@ -97,6 +139,7 @@ impl Grower<'_> {
                         drift: Vec3::ZERO,
                         swell: 1.0,
                         core: None,
+                        cloud: 0,
                         born: next,
                         ended,
                     });
@@ -105,10 +148,6 @@ impl Grower<'_> {
                 length += from.distance(to);
                 Limits::check("patches", self.grown.patches.len() as u64, limits.instances)?;
             }
-        }
-        if self.grown.patches.is_empty() {
-            self.start_at(Vec3::ZERO)?;
-            return Ok(vec![Ball { center: Vec3::ZERO, radius: SEED_RADIUS }]);
         }
         for patch in 0..self.grown.patches.len() {
             let Patch { born, ended, .. } = self.grown.patches[patch];
@@ -122,20 +161,24 @@ impl Grower<'_> {
     }
 
     /// Passes the point nearest `place` at once.
-    fn start_at(&mut self, place: Vec3) -> Result<(), NodeError> {
+    fn start_at(&mut self, place: Vec3, cloud: u16) -> Result<(), NodeError> {
         self.barriers.check_start(place)?;
         let lattice: &mut Lattice = &mut self.grown.lattice;
         lattice.shell(place, [0.0, SEED_RADIUS + AHEAD], self.barriers, self.job.limits(), &mut self.shell)?;
         let gap = |point: &&u32| lattice.points[**point as usize].position.distance(place);
         let nearest: Option<u32> = self.shell.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).copied();
-        self.grown.starts.extend(nearest.inspect(|&point| lattice.points[point as usize].time = 0.0));
+        if let Some(point) = nearest {
+            let own: &mut Point = &mut lattice.points[point as usize];
+            (own.time, own.cloud) = (0.0, cloud);
+            self.grown.starts.push(point);
+        }
         Ok(())
     }
 
     /// Starts a patch that faces `normal`, or every way if that is zero.
-    fn add(&mut self, ball: Ball, normal: Vec3, swell: f32, travel: f32, origin: Vec3) -> Swelling {
-        let (steering, speed) = (&self.options.steering, self.options.draw_speed(&mut self.rng));
-        let height: f32 = ball.center.y + ball.radius * normal.y - origin.y;
+    fn add(&mut self, cloud: &mut Cloud, ball: Ball, normal: Vec3, swell: f32, travel: f32) -> Swelling {
+        let (steering, speed) = (&self.options.steering, self.options.draw_speed(&mut cloud.rng));
+        let height: f32 = ball.center.y + ball.radius * normal.y - cloud.origin.y;
         let pace = |direction: Vec3| speed * steering.speed(direction, height + direction.y);
         // A ball moves by the mean of its speeds to either side, and drifts by half their difference.
         let lean: Vec3 = Vec3::from_array(Vec3::AXES.map(|axis: Vec3| pace(axis) - pace(-axis))) / 2.0;
@@ -144,7 +187,15 @@ impl Grower<'_> {
             false => ((normal * (1.0 - swell) + 0.5 * steering.bias) * pace(normal), swell * pace(normal)),
         };
         let born: f32 = self.grown.steps as f32;
-        self.grown.patches.push(Patch { ball, drift, swell, core: None, born, ended: f32::INFINITY });
+        self.grown.patches.push(Patch {
+            ball,
+            drift,
+            swell,
+            core: None,
+            cloud: cloud.number,
+            born,
+            ended: f32::INFINITY,
+        });
         Swelling { patch: self.grown.patches.len() as u32 - 1, travel, speed, front: Vec::new() }
     }
 
@@ -170,17 +221,19 @@ impl Grower<'_> {
             let (left, _) = patch::cut(distance, clearance);
             if left <= 0.0 && time > from {
                 let had: f32 = patch::cut(before.distance(position), clearance).0.max(1e-6);
-                lattice.points[index as usize].time = time.min(from + (to - from) * had / (had - left));
+                let (point, passed) = (&mut lattice.points[index as usize], from + (to - from) * had / (had - left));
+                if passed < time {
+                    (point.time, point.cloud) = (passed, own.cloud);
+                }
             }
         }
         Ok(())
     }
 
-    /// Grows a cluster's patches by one step, and returns those that go on.
-    fn step(&mut self, mut growing: Vec<Swelling>, goal: f32, origin: Vec3) -> Result<Vec<Swelling>, NodeError> {
-        Clock::check_step(self.grown.steps + 1, self.job.limits())?;
-        Limits::check("patches", self.grown.patches.len() as u64, self.job.limits().instances)?;
-        for Swelling { patch, travel, speed, front } in &mut growing {
+    /// Grows the patches of a cloud's cluster by one step.
+    fn swell(&mut self, cloud: &mut Cloud) -> Result<(), NodeError> {
+        let (_, goal) = cloud.clusters[cloud.begun - 1];
+        for Swelling { patch, travel, speed, front } in &mut cloud.growing {
             if *travel + *speed >= goal {
                 self.grown.patches[*patch as usize].ended =
                     self.grown.steps as f32 + (goal - *travel).max(0.0) / *speed;
@@ -188,43 +241,37 @@ impl Grower<'_> {
             self.sweep(*patch, self.grown.steps, front)?;
             *travel += *speed;
         }
-        self.grown.steps += 1;
+        Ok(())
+    }
 
-        let mut next: Vec<Swelling> = Vec::new();
-        let mut young: Vec<(Vec3, f32)> = Vec::new();
-        for mut own in growing {
+    /// After a step, splits the patches that have got too large, and ends those that are buried or at their goal.
+    fn regroup(&mut self, cloud: &mut Cloud) {
+        let ((_, goal), mut young) = (cloud.clusters[cloud.begun - 1], Vec::new());
+        for mut own in std::mem::take(&mut cloud.growing) {
             own.front.retain(|&point: &u32| self.grown.lattice.claimants(point).next() == Some(own.patch));
             let limit: f32 = self.options.length_limit(own.travel).max(SMALLEST_LIMIT);
             let splits: bool = own.front.len() as f32 * POINT_VOLUME > limit * limit;
             let is_buried: bool =
                 own.front.is_empty() && self.grown.patches[own.patch as usize].at(f32::MAX).radius > 2.0;
             if own.travel < goal && !splits && !is_buried {
-                next.push(own);
+                cloud.growing.push(own);
                 continue;
             }
             let patch: &mut Patch = &mut self.grown.patches[own.patch as usize];
             patch.ended = patch.ended.min(self.grown.steps as f32);
             if splits && own.travel < goal {
-                self.split(&mut own, limit, origin, &mut young, &mut next);
+                self.split(cloud, &mut own, limit, &mut young);
             }
-            self.sites.append(&mut own.front);
+            cloud.sites.append(&mut own.front);
         }
-        Ok(next)
     }
 
     /// Covers a patch with smaller ones, which keep their distance from the other `young`.
-    fn split(
-        &mut self,
-        parent: &mut Swelling,
-        limit: f32,
-        origin: Vec3,
-        young: &mut Vec<(Vec3, f32)>,
-        next: &mut Vec<Swelling>,
-    ) {
+    fn split(&mut self, cloud: &mut Cloud, parent: &mut Swelling, limit: f32, young: &mut Vec<(Vec3, f32)>) {
         let host: Ball = self.grown.patches[parent.patch as usize].at(f32::MAX);
         let is_near = |&(middle, _): &(Vec3, f32)| host.distance(middle) < limit;
         let mut near: Vec<(Vec3, f32)> = young.iter().copied().filter(is_near).collect();
-        parent.front.shuffle(&mut self.rng);
+        parent.front.shuffle(&mut cloud.rng);
         for (turn, &point) in parent.front.iter().enumerate() {
             // Large patches go first, and smaller ones fill the gaps.
             let rank: f32 = (turn as f32 * 12.0 / parent.front.len() as f32).min(1.0);
@@ -234,10 +281,10 @@ impl Grower<'_> {
             if near.iter().all(|&(other, size)| other.distance(middle) > NEW_DISTANCE * (size + radius)) {
                 near.push((middle, radius));
                 young.push((middle, radius));
-                let child: Swelling = self.add(ball, normal, BULGE_SWELL, parent.travel, origin);
+                let child: Swelling = self.add(cloud, ball, normal, BULGE_SWELL, parent.travel);
                 self.grown.patches[child.patch as usize].core =
                     self.grown.patches[parent.patch as usize].core.or(Some(host.center));
-                next.push(child);
+                cloud.growing.push(child);
             }
         }
     }
@@ -249,13 +296,17 @@ impl Grower<'_> {
         (Ball { center: host.center + normal * (host.radius - radius), radius }, normal)
     }
 
-    fn choose_root(&mut self, origin: Vec3) -> Option<(Ball, Vec3)> {
+    fn choose_root(&self, cloud: &mut Cloud) -> Option<(Ball, Vec3)> {
         let (lattice, steering) = (&self.grown.lattice, &self.options.steering);
-        self.sites.retain(|&point: &u32| lattice.points[point as usize].gap > 0.0);
-        let offsets = self.sites.iter().map(|&point: &u32| (point, lattice.points[point as usize].position - origin));
-        let point: u32 = steering.choose_site(offsets, &mut self.rng)?;
+        let is_own = |point: u32| {
+            lattice.claimants(point).next().is_some_and(|own| self.grown.patches[own as usize].cloud == cloud.number)
+        };
+        cloud.sites.retain(|&point: &u32| lattice.points[point as usize].gap > 0.0 && is_own(point));
+        let offsets =
+            cloud.sites.iter().map(|&point: &u32| (point, lattice.points[point as usize].position - cloud.origin));
+        let point: u32 = steering.choose_site(offsets, &mut cloud.rng)?;
         if steering.layout == ClusterLayout::Trail {
-            self.sites.clear();
+            cloud.sites.clear();
         }
         let host: Ball = self.grown.patches[lattice.claimants(point).next()? as usize].at(f32::MAX);
         Some(self.bud(host, point, 0.5 * self.options.root_width / self.options.spacing))

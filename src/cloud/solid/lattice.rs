@@ -14,6 +14,8 @@ use crate::cloud::steering::Barriers;
 pub(super) const NONE: u32 = u32::MAX;
 /// The volume for each point.
 pub(super) const POINT_VOLUME: f32 = 0.5;
+/// How far ahead of a patch points are measured, which is more than the longest edge.
+pub(super) const AHEAD: f32 = 1.5;
 /// How far a point is shaken along each axis. No tetrahedron can turn over within this.
 const SHAKE: f32 = 0.13;
 /// How far that can take it.
@@ -46,6 +48,8 @@ pub(super) struct Point {
     pub gap: f32,
     /// When it is passed, in steps; infinite if never.
     pub time: f32,
+    /// The cloud that passes it.
+    pub cloud: u16,
     /// The latest of its claims.
     claim: u32,
 }
@@ -172,7 +176,14 @@ impl Lattice {
             let shake: Vec3 = Vec3::new(rng.random(), rng.random(), rng.random()) * 2.0 - 1.0;
             let position: Vec3 = self.basis * (cell * SIDE + coordinates_in_block(point)).as_vec3() + shake * SHAKE;
             let clearance: f32 = barriers.clearance(position);
-            self.points.push(Point { position, clearance, gap: f32::INFINITY, time: f32::INFINITY, claim: NONE });
+            self.points.push(Point {
+                position,
+                clearance,
+                gap: f32::INFINITY,
+                time: f32::INFINITY,
+                cloud: 0,
+                claim: NONE,
+            });
         }
         self.blocks.push(Block { cell, around: [NONE; 27] });
         self.by_cell.insert(cell, block);

@@ -8,6 +8,7 @@
 //! splits when its area passes the limit. The simulation measures in spacings and steps.
 
 mod clusters;
+mod growth;
 mod lattice;
 mod occlusion;
 mod passage;
@@ -15,11 +16,14 @@ mod patch;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod tunnels;
+
+use bevy::math::Vec3;
 
 use self::lattice::Lattice;
 use self::passage::Passage;
 use self::patch::Patch;
-use super::options::{Clock, GrowthOptions};
+use super::options::{Clock, GrowthOptions, Meeting};
 use super::steering::Barriers;
 use crate::base::{Job, NodeError};
 
@@ -32,17 +36,27 @@ pub(crate) struct SolidCloud {
     barriers: Barriers,
     clock: Clock,
     spacing: f32,
+    /// The distance that a cluster grows, in spacings.
+    reach: f32,
 }
 
 impl SolidCloud {
-    /// Grows the cloud to its end.
-    pub fn new(options: &GrowthOptions, job: &Job) -> Result<Self, NodeError> {
+    /// Grows a cloud from each of the `starts` to its end.
+    pub fn new(options: &GrowthOptions, starts: &[Vec3], meeting: Meeting, job: &Job) -> Result<Self, NodeError> {
         options.check(3, job.limits())?;
         let barriers = Barriers::new(&options.steering, options.spacing, job)?;
-        let clusters::Grown { mut lattice, patches, starts, steps } = clusters::grow(options, &barriers, job)?;
-        let passages: Vec<Passage> = passage::settle(&mut lattice, &starts, job)?;
+        let clusters::Grown { mut lattice, patches, starts, steps } = clusters::grow(options, starts, &barriers, job)?;
+        let passages: Vec<Passage> = passage::settle(&mut lattice, &patches, &starts, meeting, job)?;
         let clock = Clock { steps, step_seconds: options.step_seconds() };
-        Ok(Self { lattice, patches, passages, barriers, clock, spacing: options.spacing })
+        Ok(Self {
+            lattice,
+            patches,
+            passages,
+            barriers,
+            clock,
+            spacing: options.spacing,
+            reach: options.reach.max / options.spacing,
+        })
     }
 
     /// How long the growth takes, in seconds.

@@ -1,10 +1,13 @@
-//! The order in which points are passed, made such that the cloud has no loose part and no cavity.
+//! The order in which points are passed, made such that the cloud has no loose part, cavity or stray handle.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::lattice::Lattice;
+use super::patch::Patch;
+use super::tunnels;
 use crate::base::{Job, NodeError};
+use crate::cloud::Meeting;
 
 /// A point that is passed. It has snaxels from then until it is buried.
 #[derive(Clone, Copy)]
@@ -15,9 +18,17 @@ pub(super) struct Passage {
 }
 
 /// Corrects the points' times, and lists those that are ever passed, in order.
-pub(super) fn settle(lattice: &mut Lattice, starts: &[u32], job: &Job) -> Result<Vec<Passage>, NodeError> {
+pub(super) fn settle(
+    lattice: &mut Lattice,
+    patches: &[Patch],
+    starts: &[u32],
+    meeting: Meeting,
+    job: &Job,
+) -> Result<Vec<Passage>, NodeError> {
     job.checkpoint(0.8)?;
-    wait_for_snaxels(lattice, starts);
+    wait_for_snaxels(lattice, starts, meeting);
+    job.checkpoint(0.85)?;
+    tunnels::plug(lattice, patches);
     job.checkpoint(0.9)?;
     fill_cavities(lattice);
     let time = |point: u32| lattice.points[point as usize].time;
@@ -33,13 +44,25 @@ pub(super) fn settle(lattice: &mut Lattice, starts: &[u32], job: &Job) -> Result
 }
 
 /// A point is passed only when a snaxel reaches it, and so never before all its neighbours.
-fn wait_for_snaxels(lattice: &mut Lattice, starts: &[u32]) {
-    let mut times: Vec<f32> = vec![f32::INFINITY; lattice.points.len()];
+///
+/// Clouds that stop at each other pass only their own points, and none next to one that another has passed.
+fn wait_for_snaxels(lattice: &mut Lattice, starts: &[u32], meeting: Meeting) {
+    let (mut times, mut is_passed) = (vec![f32::INFINITY; lattice.points.len()], vec![false; lattice.points.len()]);
     starts.iter().for_each(|&start: &u32| times[start as usize] = 0.0);
     // Times are not negative, so their bits sort as they do.
     let mut queue: BinaryHeap<Reverse<(u32, u32)>> = starts.iter().map(|&start: &u32| Reverse((0, start))).collect();
     while let Some(Reverse((_, point))) = queue.pop() {
-        for other in lattice.neighbours(point) {
+        let cloud: u16 = lattice.points[point as usize].cloud;
+        let is_foreign = |other: u32| meeting == Meeting::Stop && lattice.points[other as usize].cloud != cloud;
+        if meeting == Meeting::Stop
+            && lattice.neighbours(point).any(|other: u32| is_passed[other as usize] && is_foreign(other))
+        {
+            // No tunnel is plugged with it either.
+            lattice.points[point as usize].gap = f32::INFINITY;
+            continue;
+        }
+        is_passed[point as usize] = true;
+        for other in lattice.neighbours(point).filter(|&other: &u32| !is_foreign(other)) {
             let time: f32 = lattice.points[other as usize].time.max(times[point as usize]);
             if time < times[other as usize] {
                 times[other as usize] = time;
@@ -47,7 +70,9 @@ fn wait_for_snaxels(lattice: &mut Lattice, starts: &[u32]) {
             }
         }
     }
-    lattice.points.iter_mut().zip(times).for_each(|(point, time)| point.time = time);
+    for ((point, time), is_passed) in lattice.points.iter_mut().zip(times).zip(is_passed) {
+        point.time = if is_passed { time } else { f32::INFINITY };
+    }
 }
 
 /// A point is passed at the latest when its last way out closes.

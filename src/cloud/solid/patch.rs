@@ -29,6 +29,8 @@ pub(super) struct Patch {
     pub swell: f32,
     /// The middle of the cluster that it has split from.
     pub core: Option<Vec3>,
+    /// Which of the field's clouds it is of.
+    pub cloud: u16,
     /// The steps at which it starts and stops.
     pub born: f32,
     pub ended: f32,

@@ -28,10 +28,29 @@ fn wild(seed: u32) -> GrowthOptions {
     }
 }
 
+fn alone(options: &GrowthOptions) -> SolidCloud {
+    SolidCloud::new(options, &[Vec3::ZERO], Meeting::Merge, &Job::default()).unwrap()
+}
+
+#[test]
+fn the_grid_for_a_shader_holds_the_volume_of_each_moment() {
+    for seed in [1, 2, 3, 5] {
+        let cloud = alone(&GrowthOptions { spacing: 0.06, ..wild(seed) });
+        let grid = cloud.growth(1.0, &Job::default()).unwrap().fine;
+        for share in [0.2, 0.45, 0.7, 0.9, 1.0] {
+            let seconds = share * cloud.duration();
+            let inside = (0..grid.cells.len()).filter(|&cell| grid.distance(cell, seconds as f32) < 0.0).count();
+            let ratio = inside as f64 * f64::from(grid.cell).powi(3)
+                / cloud.mesh_at(seconds, 1.0, &Job::default()).unwrap().volume();
+            assert!((ratio - 1.0).abs() < 0.05, "seed {seed} at {share}: {ratio}");
+        }
+    }
+}
+
 #[test]
 fn the_surface_is_one_closed_manifold_after_every_step() {
     for seed in 0..16 {
-        let cloud = SolidCloud::new(&wild(seed), &Job::default()).unwrap();
+        let cloud = alone(&wild(seed));
         let mut covered = 0.0;
         for step in 0..=cloud.clock.steps {
             let mesh = cloud.mesh_at(f64::from(step) * cloud.clock.step_seconds, 1.0, &Job::default()).unwrap();
@@ -49,8 +68,7 @@ fn a_patch_that_never_splits_is_a_ball_with_no_grain() {
     let mut options = wild(1);
     (options.clusters, options.spacing, options.steering) = (1, 0.05, Steering::default().sag(1.0));
     (options.length_limits, options.reach) = (vec![LengthLimit::new(0.0, 100.0)], Interval::new(0.96, 0.96));
-    let mesh =
-        SolidCloud::new(&options, &Job::default()).unwrap().mesh_at(f64::INFINITY, 1.0, &Job::default()).unwrap();
+    let mesh = alone(&options).mesh_at(f64::INFINITY, 1.0, &Job::default()).unwrap();
     assert!(mesh.positions().iter().all(|point| (point.length() - 1.0).abs() < 0.05 * options.spacing));
     assert!((mesh.volume() / (4.0 / 3.0 * std::f64::consts::PI) - 1.0).abs() < 0.004);
     let normals = mesh.corner_normals();

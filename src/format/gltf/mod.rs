@@ -6,6 +6,7 @@
 mod accessor;
 mod arrays;
 mod buffers;
+mod clips;
 #[cfg(feature = "codecs")]
 mod compression;
 mod document;
@@ -19,6 +20,7 @@ mod primitives;
 mod samplers;
 mod scene;
 mod schema;
+mod skeleton;
 #[cfg(test)]
 mod tests;
 mod textures;
@@ -30,7 +32,6 @@ use self::scene::Scene;
 pub(super) use self::writer::write;
 use super::import::{Decoded, Import, Progress};
 use crate::base::FileError;
-use crate::geometry::Geometry;
 
 /// Reads the default scene, as it stands at rest, as one welded mesh.
 pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, FileError> {
@@ -43,8 +44,7 @@ pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, Fil
         return Ok(needs);
     }
     let buffers = Buffers::load(&document, &import);
-    let (mesh, outliner) = primitives::build(&scene, names, &buffers).map_err(fault)?;
-    let mut geometry = Geometry::from(mesh);
+    let (mut geometry, outliner) = primitives::build(&scene, names, &buffers, &mut import).map_err(fault)?;
     geometry.materials = materials::surfaces(&scene.materials, &buffers, &mut import).map_err(fault)?;
     Ok(import.finish(Decoded::Geometry(geometry, outliner)))
 }

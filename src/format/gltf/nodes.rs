@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bevy::math::{DMat4, DQuat, Mat4, Vec3, Vec4};
+use bevy::math::{DMat4, DQuat, Mat4, Quat, Vec3, Vec4};
 
 use super::schema::{Mesh, Node, Root, Whole};
 use crate::graph::NamedPart;
@@ -12,12 +12,13 @@ pub(super) struct Drawn<'a> {
     pub mesh: Whole,
     /// `None` in a file without nodes, which shows all its meshes.
     pub node: Option<&'a Node>,
+    pub index: Option<usize>,
     pub transform: DMat4,
 }
 
 /// What the default scene draws, in the order of the file, and the names of its nodes and meshes.
 pub(super) fn walk(root: &Root) -> Result<(Vec<Drawn<'_>>, Vec<NamedPart>), String> {
-    let alone = |mesh: u64| Drawn { mesh: Whole(mesh), node: None, transform: DMat4::IDENTITY };
+    let alone = |mesh: u64| Drawn { mesh: Whole(mesh), node: None, index: None, transform: DMat4::IDENTITY };
     let mut drawn: Vec<Drawn> = (0..root.meshes.len() as u64).filter(|_| root.nodes.is_empty()).map(alone).collect();
     let mut parts: Vec<NamedPart> = Vec::new();
     let mut visited: Vec<bool> = vec![false; root.nodes.len()];
@@ -43,7 +44,12 @@ pub(super) fn walk(root: &Root) -> Result<(Vec<Drawn<'_>>, Vec<NamedPart>), Stri
             open.push((depth, parts.len()));
             parts.push(named(name, drawn.len(), &transform));
         }
-        drawn.extend(node.mesh.map(|mesh: Whole| Drawn { mesh, node: Some(node), transform }));
+        drawn.extend(node.mesh.map(|mesh: Whole| Drawn {
+            mesh,
+            node: Some(node),
+            index: Some(index.index()),
+            transform,
+        }));
         waiting.extend(node.children.iter().rev().map(|&child: &Whole| (child, transform, depth + 1)));
     }
     parts.retain(|part: &NamedPart| !part.pieces.is_empty());
@@ -94,8 +100,16 @@ pub(super) fn global_transforms(root: &Root) -> Vec<Option<DMat4>> {
 fn local_transform(node: &Node) -> DMat4 {
     match &node.matrix {
         Some(matrix) => Mat4::from_cols_array(matrix).as_dmat4(),
-        None => compose(node.scale.map_or(Vec3::ONE, Vec3::from), node.rotation.into(), node.translation.into()),
+        None => {
+            let (scale, rotation, translation) = parts_of(node);
+            compose(scale, rotation.into(), translation)
+        }
     }
+}
+
+/// The scale, rotation and translation of a node that has no matrix.
+pub(super) fn parts_of(node: &Node) -> (Vec3, Quat, Vec3) {
+    (node.scale.map_or(Vec3::ONE, Vec3::from), Quat::from_array(node.rotation), node.translation.into())
 }
 
 /// A rotation of no length counts as none.

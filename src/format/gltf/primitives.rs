@@ -11,6 +11,9 @@ use super::buffers::Buffers;
 use super::pose::{self, Morphs, Pose, Skins};
 use super::scene::{Part, Scene};
 use super::schema::Whole;
+use super::skeleton::{Influences, Joints};
+use crate::format::import::Import;
+use crate::geometry::Geometry;
 use crate::graph::{NamedPart, Outliner};
 use crate::mesh::{MeshBuilder, MeshError, PolyMesh};
 
@@ -19,7 +22,8 @@ pub(super) fn build(
     scene: &Scene<'_>,
     names: Vec<NamedPart>,
     buffers: &Buffers<'_>,
-) -> Result<(PolyMesh, Outliner), String> {
+    import: &mut Import<'_>,
+) -> Result<(Geometry, Outliner), String> {
     let any_has = |name: &str| scene.meshes.values().flatten().any(|part| part.primitive.attributes.contains_key(name));
     let mut builder = MeshBuilder::default();
     let uv_sets: usize = (1..=UV_SETS).rfind(|sets: &usize| any_has(&format!("TEXCOORD_{}", sets - 1))).unwrap_or(0);
@@ -31,9 +35,13 @@ pub(super) fn build(
         opened
             .insert(mesh, parts.iter().map(|part: &Part| Arrays::open(part, buffers)).collect::<Result<_, String>>()?);
     }
+    // Each corner's vertex is put in a channel, so that its joints can be found again after welding.
+    let (skeleton, mut influences) = (Joints::gather(buffers.root, &scene.drawn), Vec::<Influences>::new());
+    builder.weights.resize(skeleton.is_some().into(), Vec::new());
     let (mut skins, mut tags) = (Skins::default(), Vec::new());
     for (drawn, piece) in scene.drawn.iter().zip(0..).filter(|(drawn, _)| !opened[&drawn.mesh].is_empty()) {
         let copies: Vec<DMat4> = pose::copies(drawn, buffers)?;
+        let holder: Option<u32> = skeleton.as_ref().and_then(|own: &Joints| own.holder(drawn));
         for (part, arrays) in scene.meshes[&drawn.mesh].iter().zip(&opened[&drawn.mesh]) {
             let skin: Option<Whole> = drawn.node.and_then(|node| node.skin).filter(|_| !arrays.influences.is_empty());
             let joints: Rc<[DMat4]> =
@@ -42,7 +50,10 @@ pub(super) fn build(
             builder.material_slot = tags.len() as u32;
             tags.push((piece, part.slot));
             for &transform in &copies {
-                add(&Pose { arrays, transform, joints: &joints, morphs: &morphs }, &mut builder)?;
+                let pose = Pose { arrays, transform, joints: &joints, morphs: &morphs };
+                add(&pose, &mut builder, |at: usize| {
+                    influences.extend(skeleton.as_ref().map(|own: &Joints| own.influences(drawn, holder, &pose, at)));
+                })?;
             }
         }
     }
@@ -51,16 +62,21 @@ pub(super) fn build(
     }
     let mut mesh: PolyMesh = builder.build_welded().map_err(|error: MeshError| error.to_string())?;
     let outliner = Outliner::new(&mut mesh, &tags, names);
-    Ok((mesh, outliner))
+    let sources: Vec<f32> = mesh.weights(0).unwrap_or_default().to_vec();
+    mesh.remove_attribute("weights");
+    let rig = skeleton.and_then(|own: Joints| own.rig(&mut mesh, (&sources, &influences), buffers, import));
+    Ok((Geometry { rig, ..mesh.into() }, outliner))
 }
 
-fn add(pose: &Pose<'_>, builder: &mut MeshBuilder) -> Result<(), String> {
+/// `added` is told which element of the arrays each new vertex is.
+fn add(pose: &Pose<'_>, builder: &mut MeshBuilder, mut added: impl FnMut(usize)) -> Result<(), String> {
     let arrays: &Arrays = pose.arrays;
     // Primitives may each use a little of one large accessor. Those copy a vertex for each corner.
     let copies_all: bool = arrays.positions.count <= 3 * arrays.triangles;
     let first_vertex: usize = builder.positions.len();
     if copies_all {
         builder.positions.extend((0..arrays.positions.count).map(|at: usize| pose.position(at)));
+        (0..arrays.positions.count).for_each(&mut added);
     }
     // The specification asks for flat shading where there are no normals.
     builder.smooth_group = if arrays.normals.is_some() { 1 } else { PolyMesh::FLAT };
@@ -70,6 +86,11 @@ fn add(pose: &Pose<'_>, builder: &mut MeshBuilder) -> Result<(), String> {
         let vertex = |at: usize| if copies_all { first_vertex + at } else { builder.vertex(pose.position(at)) };
         let vertices: [usize; 3] = corners.map(vertex);
         builder.face(vertices);
+        corners.into_iter().filter(|_| !copies_all).for_each(&mut added);
+        builder
+            .weights
+            .iter_mut()
+            .for_each(|own: &mut Vec<f32>| own.extend(vertices.map(|vertex: usize| vertex as f32)));
         for at in corners {
             let value = |array: &Option<Array<'_>>| array.as_ref().map(|array: &Array<'_>| array.vector(at));
             builder.normals.push(pose.normal(at));

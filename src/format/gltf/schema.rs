@@ -1,6 +1,6 @@
 //! The parts of glTF's JSON that can affect a mesh.
 //!
-//! All else, such as animations, cameras and lights, is skipped unread, so no fault in it refuses a file.
+//! All else, such as cameras and lights, is skipped unread, so no fault in it refuses a file. Animations are read later.
 #![cfg_attr(not(feature = "codecs"), allow(dead_code))]
 
 use std::collections::BTreeMap;
@@ -67,6 +67,7 @@ objects! {
         scenes: Vec<Scene>,
         nodes: Vec<Node>,
         skins: Vec<Skin>,
+        animations: Value,
         meshes: Vec<Mesh>,
         accessors: Vec<Accessor>,
         buffer_views: Vec<View>,
@@ -100,6 +101,10 @@ objects! {
     Instancing { attributes: Attributes }
     Visibility { visible: Option<bool> }
     Skin { joints: Vec<Whole>, inverse_bind_matrices: Option<Whole> }
+    Animation { name: Option<String>, channels: Vec<Channel>, samplers: Vec<Keyframes> }
+    Channel { sampler: Whole, target: Target }
+    Target { node: Option<Whole>, path: String }
+    Keyframes { input: Whole, output: Whole, interpolation: String }
 
     Mesh { name: Option<String>, primitives: Vec<Primitive>, weights: Vec<f32> }
     Primitive {

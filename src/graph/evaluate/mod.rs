@@ -48,7 +48,7 @@ pub(crate) struct Request<'a> {
     pub seed: u32,
     /// The playback time in seconds. With `None`, whatever has an end is shown there.
     pub time: Option<f64>,
-    /// Whether what follows a `Time` node is left to a shader. If it cannot be, the evaluation fails and says why.
+    /// Whether clouds, and what follows a `Time` node, are left to a shader. If it cannot be, the evaluation fails and says why.
     pub in_shaders: bool,
     pub files: &'a dyn Files,
     pub cache: &'a Cache,
@@ -345,6 +345,14 @@ impl<'a> Evaluator<'a> {
             Computed::Nested(nested) => self.follow(index, *nested),
             Computed::Moving { .. } if self.request.in_shaders && self.request.plan.nodes[index].is_clock() => {
                 self.replace(index, !self.key(index)?, |_| Ok(Value::new(Clocked::clock())))
+            }
+            Computed::Moving { duration, at, growth: Some(growth), .. }
+                if self.request.in_shaders && self.rounds.is_empty() =>
+            {
+                self.replace(index, !self.key(index)?, |job: &Job| {
+                    let last: Geometry = at(duration, job)?.get().cloned().unwrap_or_default();
+                    Ok(Value::new(Clocked::from(Moving::of_cloud(growth(job)?, last))))
+                })
             }
             Computed::Moving { duration, at, .. } => {
                 self.evaluation.duration = self.evaluation.duration.max(duration);

@@ -115,7 +115,11 @@ impl Evaluator<'_> {
                 _ => None,
             });
             let whole: Moving = Moving::join(&placed.collect::<Result<Vec<Moving>, NodeError>>()?, job.limits())?;
-            if whole.layers.is_empty() { Value::checked(whole.still) } else { Ok(Value::new(Clocked::from(whole))) }
+            if whole.layers.is_empty() && whole.clouds.is_empty() {
+                Value::checked(whole.still)
+            } else {
+                Ok(Value::new(Clocked::from(whole)))
+            }
         })
     }
 

@@ -1,6 +1,9 @@
-use bevy::ecs::component::Component;
+use std::sync::Arc;
 
-use crate::cloud::{Interval, LengthLimit, SolidCloud, Steering, Stroke};
+use bevy::ecs::component::Component;
+use bevy::math::Vec3;
+
+use crate::cloud::{Interval, LengthLimit, Meeting, SolidCloud, Steering, Stroke};
 use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, parameters};
 
 parameters! {
@@ -34,6 +37,10 @@ parameters! {
         strokes: Vec<Stroke> = Vec::new(),
         /// How much the vertex colours darken in the creases.
         occlusion: f32 = 1.0 => Bounds::UNIT,
+        /// Where each cloud of the field starts, unless there is a sketch.
+        starts: Vec<Vec3> = vec![Vec3::ZERO],
+        /// What those clouds do where they touch.
+        meeting: Meeting = Meeting::Merge,
     }
 }
 
@@ -43,9 +50,10 @@ impl KilnNode for Cloud3d {
     const CATEGORY: &'static str = "Clouds";
 
     fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
-        let (cloud, occlusion) = (SolidCloud::new(&growth_options!(self), cx.job())?, self.occlusion);
-        let (duration, bytes) = (cloud.duration(), cloud.heap_bytes());
+        let cloud = Arc::new(SolidCloud::new(&growth_options!(self), &self.starts, self.meeting, cx.job())?);
+        let (duration, bytes, occlusion, same) = (cloud.duration(), cloud.heap_bytes(), self.occlusion, cloud.clone());
         Ok(Animated::new(duration, move |seconds: f64, job| Ok(cloud.mesh_at(seconds, occlusion, job)?.into()))
+            .growing(move |job| same.growth(occlusion, job))
             .holding(bytes))
     }
 }

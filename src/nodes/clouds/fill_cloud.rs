@@ -24,11 +24,12 @@ impl KilnNode for FillCloud {
 
     fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
         let cloud: FlatCloud = cx.input::<FlatCloud>("cloud")?.clone();
-        let held: usize = cloud.heap_bytes();
+        let (held, same): (usize, FlatCloud) = (cloud.heap_bytes(), cloud.clone());
         let options = FillOptions { rim: self.rim, layers: self.layers, depth: self.depth };
         Ok(Animated::new(cloud.duration(), move |seconds: f64, job| {
             Ok(cloud.fill(seconds, &options, job.limits())?.into())
         })
+        .growing(move |job| same.growth(options.rim, job))
         .holding(held))
     }
 }

@@ -36,6 +36,7 @@ mod cloud_3d;
 mod draw_cloud;
 mod fill_cloud;
 mod shade_cloud;
+mod sunlit_cloud;
 
 built_in! {
     cloud::Cloud,
@@ -43,4 +44,5 @@ built_in! {
     draw_cloud::DrawCloud,
     fill_cloud::FillCloud,
     shade_cloud::ShadeCloud,
+    sunlit_cloud::SunlitCloud,
 }

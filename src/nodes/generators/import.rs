@@ -16,6 +16,8 @@ parameters! {
         part: String = String::new(),
         /// Whether that part is moved from its place in the scene, so that its own origin is at the origin.
         at_origin: bool = false,
+        /// Whether a glTF file's skeleton and animations are kept. Each joint's weight is then the attribute `joint_NAME`.
+        skeleton: bool = true,
     }
 }
 
@@ -25,12 +27,13 @@ impl KilnNode for Import {
     const CATEGORY: &'static str = "Generators";
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let whole: &Geometry = cx.file(&self.source)?;
+        let mut whole: Geometry = cx.file::<Geometry>(&self.source)?.clone();
+        whole.rig.take_if(|_| !self.skeleton).iter().for_each(|rig| rig.strip(&mut whole.mesh));
         let Some(outliner) = cx.outliner(&self.source).filter(|_| !self.part.is_empty()) else {
-            return Ok(whole.clone());
+            return Ok(whole);
         };
         let (part, origin) = outliner
-            .pick(whole, &self.part)
+            .pick(&whole, &self.part)
             .map_err(|cause: String| NodeError::parameter("part", format!("is not in {}: {cause}", self.source)))?;
         part.transformed(
             &Affine3A::from_translation(if self.at_origin { -origin } else { Vec3::ZERO }),

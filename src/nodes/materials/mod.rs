@@ -7,6 +7,7 @@ mod material;
 mod outline;
 mod show_selection;
 mod toon;
+mod vapour;
 
 built_in! {
     apply_material::ApplyMaterial,
@@ -16,4 +17,5 @@ built_in! {
     outline::Outline,
     show_selection::ShowSelection,
     toon::Toon,
+    vapour::Vapour,
 }

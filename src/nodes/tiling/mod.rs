@@ -4,6 +4,7 @@ mod attach;
 mod follow;
 mod mesh_patches;
 mod numbered_patches;
+mod paint_patches;
 mod patch_image;
 mod patch_strip;
 mod patches;
@@ -17,6 +18,7 @@ built_in! {
     follow::Follow,
     mesh_patches::MeshPatches,
     numbered_patches::NumberedPatches,
+    paint_patches::PaintPatches,
     patch_image::PatchImage,
     patch_strip::PatchStrip,
     patches::Patches,

@@ -19,6 +19,10 @@ impl KilnNode for PatchImage {
     const INPUTS: &'static [Port] = &[Port::required::<PatchSet>("patches")];
 
     fn evaluate(&self, cx: &Context) -> Result<Texture, NodeError> {
-        Ok(patches::to_strip(cx.input::<PatchSet>("patches")?.clone()))
+        let set: &PatchSet = cx.input("patches")?;
+        if set.corner_types() > 1 {
+            cx.job().warn("`PatchStrip` knows no `corner_types`, so this set would have seams when it is read back");
+        }
+        Ok(patches::to_strip(set.clone()))
     }
 }

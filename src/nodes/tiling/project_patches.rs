@@ -7,7 +7,7 @@ parameters! {
     /// Puts the patches of a tiling onto the mesh that it was made from, which keeps its exact shape and
     /// silhouette.
     ///
-    /// The faces are cut along the edges of the patches.
+    /// The faces are cut along the edges of the patches, and the texture is spread evenly over thin parts.
     #[derive(Component)]
     pub struct ProjectPatches {}
 }
@@ -19,13 +19,6 @@ impl KilnNode for ProjectPatches {
     const INPUTS: &'static [Port] = &[Port::MESH, Port::required::<Geometry>("tiling")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let tiling: &Geometry = cx.input("tiling")?;
-        let mut geometry: Geometry = cx.modify(|mesh| patches::project(mesh, &tiling.mesh, cx.job()))?;
-        if let Some(tiled) = tiling.materials.iter().flatten().next() {
-            geometry.edit_materials(|own| {
-                (own.color_map, own.normal_map) = (tiled.color_map.clone(), tiled.normal_map.clone())
-            });
-        }
-        Ok(geometry)
+        patches::project(&cx.modify(|mesh| Ok(mesh.clone()))?, cx.input("tiling")?, cx.job())
     }
 }

@@ -1,10 +1,11 @@
 use bevy::ecs::component::Component;
 
+use crate::mesh::Domain;
 use crate::retile::{RetileOptions, Retiling, Size};
-use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, PortValue, parameters};
+use crate::{Animated, Bounds, Context, Geometry, KilnNode, NodeError, Port, PortValue, Varying, parameters};
 
 parameters! {
-    /// Replaces the selected faces by triangles that are nearly equilateral and all of one size.
+    /// Replaces the selected faces by triangles that are nearly equilateral.
     ///
     /// Parts, handles and borders are kept. Normals, attributes and materials carry over. Faces that are not selected
     /// keep their place and their UVs, as triangles. The result stays within about one edge length of the surface,
@@ -15,6 +16,12 @@ parameters! {
         vertices: u32 = 2000 => Bounds::resolution(1),
         /// The wanted size as a length, in place of `vertices`.
         edge_length: Option<f32> = None => Bounds::POSITIVE,
+        /// A factor on the length of edges, for an expression. Sizes change gradually, and differ at most 32-fold.
+        size: f32 = 1.0 => Bounds::POSITIVE.varying(),
+        /// How much smaller the triangles are where the surface is curved.
+        adaptivity: f32 = 0.0 => Bounds::UNIT,
+        /// Whether the UVs are kept. Edges then run along their seams.
+        keep_uvs: bool = false,
         /// Picks the starting points.
         seed: u32 = 0,
         /// Whether the vertices lie on a lattice that follows a smooth field. The triangles are more regular, it
@@ -43,7 +50,12 @@ impl KilnNode for Retile {
         if geometry.mesh.selected_faces().next().is_none() {
             return Ok(Animated::new(0.0, move |_, _| Ok(geometry.clone())).holding(held));
         }
+        let sizes: Varying<f32> = cx.varying("size", self.size, &geometry.mesh, Domain::Vertex)?;
+        let is_even: bool = sizes.uniform() == Some(1.0) && self.adaptivity == 0.0;
         let options = RetileOptions {
+            factors: (!is_even).then(|| sizes.into_values(geometry.mesh.positions().len())),
+            adaptivity: self.adaptivity,
+            keeps_uvs: self.keep_uvs,
             size: self.edge_length.map_or(Size::Vertices(self.vertices), Size::EdgeLength),
             seed: self.seed,
             rounds: self.rounds,

@@ -6,7 +6,7 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 parameters! {
     /// Gives each selected triangle a random patch in a random rotation, such that every shared edge matches.
     ///
-    /// It writes the first UV channel, and makes the patches the colour and normal map of every material on the
+    /// It writes the first UV channel, and gives the set's maps to every material on the
     /// mesh. Triangles that are not selected keep the patches that they have.
     #[derive(Component)]
     pub struct TilePatches {

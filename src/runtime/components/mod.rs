@@ -27,7 +27,7 @@ pub(super) use instance::{Due, Instance, mark_instances_stale, mark_stale};
 pub(super) use material::AnyMaterial;
 pub use nodes::{GraphInstances, GraphNodes, InstanceOf, NodeOf, NodeStatus, NodeWiring};
 pub(super) use nodes::{LiveGraph, LivePlan, NodeOrigin};
-pub(super) use output::to_transform;
+pub(super) use output::{Drawing, Scaffold, to_transform};
 pub use output::{Generated, ProceduralOutput, ProceduralPart};
 pub(super) use playback::Playing;
 pub use playback::{AnimateWhenHidden, Playback, PlaybackFinished};

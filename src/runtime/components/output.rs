@@ -81,7 +81,7 @@ impl ProceduralOutput {
         self.duration
     }
 
-    /// Why it is not animated on the GPU, or its copies are not in batches, although that was asked for.
+    /// Why it is shown without something that was asked for: animation on the GPU, batches, a skeleton or vapour.
     pub fn fallback(&self) -> Option<&GraphError> {
         self.fallback.as_ref()
     }
@@ -123,21 +123,36 @@ pub struct ProceduralPart {
     pub level: usize,
     /// Whether it is one of a set of instances.
     pub(in crate::runtime) is_copy: bool,
-    /// Whether a shader places its vertices.
-    pub(in crate::runtime) is_shaded: bool,
+    pub(in crate::runtime) drawing: Drawing,
     pub(in crate::runtime) is_2d: bool,
     /// Whether it belongs to the result on screen, and not to the next or the last.
     pub(in crate::runtime) is_shown: bool,
 }
 
+/// What places a part's vertices, or finds its shape.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "animation"), expect(dead_code))]
+pub(in crate::runtime) enum Drawing {
+    Plain,
+    Shader,
+    Joints,
+    /// A solid cloud that is found in a box.
+    Volume,
+}
+
+/// On the joints of a skeleton, and the clouds of a sky.
+#[derive(Component, Clone)]
+#[cfg_attr(not(feature = "render"), allow(dead_code))]
+pub(in crate::runtime) struct Scaffold;
+
 impl ProceduralPart {
     pub(in crate::runtime) fn has_role_of(&self, other: &Self) -> bool {
-        let role = |part: &Self| (part.level, part.is_outline, part.is_copy, part.is_shaded, part.is_2d);
+        let role = |part: &Self| (part.level, part.is_outline, part.is_copy, part.drawing, part.is_2d);
         role(self) == role(other) && self.output == other.output && self.surface.label == other.surface.label
     }
 }
 
-/// On every entity that the plugin makes again from a [`Procedural`](crate::Procedural): parts, graphs and nodes.
+/// On every entity that the plugin makes again from a [`Procedural`](crate::Procedural): parts, joints, graphs and nodes.
 ///
 /// Leave them out of a saved world with `Without<Generated>`. Any that are saved all the same are despawned on loading.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]

@@ -46,6 +46,11 @@ pub struct Procedural {
     /// The distance by which copies have faded, if they are drawn in batches.
     #[reflect(default)]
     pub(in crate::runtime) batches: Option<f32>,
+    /// Whether it gets joints, and the animation that those play.
+    #[reflect(default)]
+    pub(in crate::runtime) skeleton: bool,
+    #[reflect(default)]
+    pub(in crate::runtime) animation: Option<String>,
     /// The graph itself, if it has no file. It counts only while `graph` is the default handle.
     pub(in crate::runtime) inline: Option<InlineGraph>,
     /// The attributes that its meshes get as vertex attributes.
@@ -76,6 +81,8 @@ impl Procedural {
             in_2d: false,
             gpu_animation: false,
             batches: None,
+            skeleton: false,
+            animation: None,
             inline: None,
             attributes: Vec::new(),
             #[cfg(feature = "render")]
@@ -165,9 +172,10 @@ impl Procedural {
         self
     }
 
-    /// Leaves the deformers that follow a `Time` node to a vertex shader, so that no frame evaluates or uploads anything.
+    /// Leaves the growth of clouds, and the deformers that follow a `Time` node, to a shader. No frame then evaluates or
+    /// uploads anything.
     ///
-    /// The `Mesh` and the [`ProceduralOutput`] are then at rest. A graph that a shader cannot run is animated as usual,
+    /// The [`ProceduralOutput`] is then at rest, and fully grown. A graph that a shader cannot run is animated as usual,
     /// and [`ProceduralOutput::fallback`] says why.
     #[cfg(feature = "render")]
     pub fn set_gpu_animation(&mut self, is_wanted: bool) {
@@ -189,6 +197,35 @@ impl Procedural {
     #[cfg(feature = "render")]
     pub fn set_batches(&mut self, distance: Option<f32>) {
         self.batches = distance;
+    }
+
+    /// Shows an imported character as a skinned mesh, with an entity for each joint and an `AnimationPlayer`.
+    ///
+    /// The entity then gets a [`ProceduralSkeleton`](crate::ProceduralSkeleton), which finds those.
+    #[cfg(feature = "animation")]
+    #[must_use]
+    pub fn with_skeleton(mut self) -> Self {
+        self.skeleton = true;
+        self
+    }
+
+    /// Sets the [animation](Self::set_animation).
+    #[cfg(feature = "animation")]
+    #[must_use]
+    pub fn with_animation(mut self, name: &str) -> Self {
+        self.set_animation(name);
+        self
+    }
+
+    /// Fades to the animation of this name in the character's file, and repeats it. This implies a
+    /// [skeleton](Self::with_skeleton).
+    #[cfg(feature = "animation")]
+    pub fn set_animation(&mut self, name: &str) {
+        self.animation = Some(name.to_owned());
+    }
+
+    pub(in crate::runtime) fn has_skeleton(&self) -> bool {
+        self.skeleton || self.animation.is_some()
     }
 
     /// Asks for an [attribute](Self::set_attribute).
@@ -265,7 +302,8 @@ impl Procedural {
     /// The same parameters, seed and detail on another graph, at one level.
     #[cfg(feature = "editor")]
     pub(crate) fn on(&self, graph: Handle<Graph>) -> Self {
-        Self { graph, inline: None, levels: Vec::new(), attributes: Vec::new(), gpu_animation: false, ..self.clone() }
+        let plain = Self { gpu_animation: false, skeleton: false, animation: None, ..self.clone() };
+        Self { graph, inline: None, levels: Vec::new(), attributes: Vec::new(), ..plain }
     }
 
     /// The graph's asset. One that was built in code has none until the end of its first frame.
@@ -289,6 +327,16 @@ impl Procedural {
         other.graph().is_some() && self.graph() == other.graph()
     }
 
+    /// Whether both would show the same, even if their graph is not an asset yet.
+    #[cfg(feature = "render")]
+    pub(in crate::runtime) fn is_same_as(&self, other: &Self) -> bool {
+        let address = |own: &Self| match own.inline.as_ref()? {
+            InlineGraph::Built(graph) => Some(Arc::as_ptr(graph).addr()),
+            InlineGraph::Text(text) => Some(text.as_ptr().addr()),
+        };
+        (&self.graph, address(self)) == (&other.graph, address(other)) && self.has_settings_of(other)
+    }
+
     pub(in crate::runtime) fn has_settings_of(&self, other: &Self) -> bool {
         #[cfg(feature = "render")]
         if self.materials != other.materials {
@@ -296,8 +344,8 @@ impl Procedural {
         }
         (&self.params, self.detail, self.seed, &self.levels, self.in_2d, &self.attributes)
             == (&other.params, other.detail, other.seed, &other.levels, other.in_2d, &other.attributes)
-            && (self.gpu_animation, self.batches.map(f32::to_bits))
-                == (other.gpu_animation, other.batches.map(f32::to_bits))
+            && (self.gpu_animation, self.batches.map(f32::to_bits), self.skeleton, &self.animation)
+                == (other.gpu_animation, other.batches.map(f32::to_bits), other.skeleton, &other.animation)
     }
 }
 

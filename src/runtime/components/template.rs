@@ -26,6 +26,10 @@ pub struct ProceduralTemplate {
     pub gpu_animation: bool,
     /// The distance by which copies have faded, if they are drawn in batches.
     pub batches: Option<f32>,
+    /// Whether a character gets joints.
+    pub skeleton: bool,
+    /// The animation that those play.
+    pub animation: Option<String>,
 }
 
 impl Default for ProceduralTemplate {
@@ -39,6 +43,8 @@ impl Default for ProceduralTemplate {
             in_2d: false,
             gpu_animation: false,
             batches: None,
+            skeleton: false,
+            animation: None,
         }
     }
 }
@@ -55,12 +61,20 @@ impl Template for ProceduralTemplate {
             in_2d: self.in_2d,
             gpu_animation: self.gpu_animation,
             batches: self.batches,
+            skeleton: self.skeleton,
+            animation: self.animation.clone(),
             ..Procedural::new(self.graph.build_template(context)?)
         })
     }
 
     fn clone_template(&self) -> Self {
-        Self { graph: self.graph.clone_template(), params: self.params.clone(), levels: self.levels.clone(), ..*self }
+        Self {
+            graph: self.graph.clone_template(),
+            params: self.params.clone(),
+            levels: self.levels.clone(),
+            animation: self.animation.clone(),
+            ..*self
+        }
     }
 }
 

@@ -65,13 +65,16 @@ impl Extras<'_> {
         self.0.iter().map(values).collect()
     }
 
-    /// Each with its numbers, vertex by vertex.
+    /// Each with its numbers, vertex by vertex. Only the indices of joints are not floats.
     pub(super) fn filled(
         self,
         numbers: Vec<Vec<f32>>,
     ) -> impl Iterator<Item = (MeshVertexAttribute, VertexAttributeValues)> {
         self.0.iter().zip(numbers).map(|(&(_, wanted), numbers): (_, Vec<f32>)| {
             let values: VertexAttributeValues = match width(&wanted) {
+                None => VertexAttributeValues::Uint16x4(
+                    numbers.as_chunks::<4>().0.iter().map(|four| four.map(|own| own as u16)).collect(),
+                ),
                 Some(1) => numbers.into(),
                 Some(2) => numbers.as_chunks::<2>().0.to_vec().into(),
                 Some(3) => numbers.as_chunks::<3>().0.to_vec().into(),

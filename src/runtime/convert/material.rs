@@ -10,10 +10,11 @@ use bevy::prelude::*;
 use bevy::render::render_resource::Face;
 use bevy::sprite_render::AlphaMode2d;
 
+use super::clouds::{CloudMaterial2d, CloudMaterials, CloudShader, Growing};
 use super::layout::Layout;
 use super::motion::{Motion, MotionMaterial};
 use super::shaded::Shaded;
-use super::shaders::{Extended, Toon, Vapour};
+use super::shaders::{CloudSurface, Extended, Toon};
 use super::shared::SharedImage;
 use crate::runtime::components::AnyMaterial;
 use crate::texture::{Bitmap, Placement, Shading, Surface, Transparency};
@@ -27,6 +28,8 @@ pub(crate) struct SharedMaterial {
     source: OnceLock<Source>,
     /// The material for 3D, and the one for 2D.
     added: [OnceLock<AnyMaterial>; 2],
+    /// The light on a sunlit cloud from each side.
+    sides: OnceLock<Handle<Image>>,
 }
 
 impl SharedMaterial {
@@ -50,16 +53,43 @@ impl SharedMaterial {
         let source: &Source = self.source.get()?;
         let add = || {
             let (surface, base): (&Surface, StandardMaterial) = (&source.0, base(world, source));
-            match surface.shading {
+            match surface.shading.on_any_mesh() {
                 _ if is_2d => AnyMaterial::flat(world.resource_mut::<Assets<ColorMaterial>>().add(flat(base))),
-                Shading::Physical => world.resource_mut::<Assets<StandardMaterial>>().add(base).into(),
+                Shading::Sunlit { .. } => {
+                    let sides: Option<Handle<Image>> = self.sides(world, surface);
+                    CloudShader::material(world, base, surface, None, sides).into()
+                }
+                Shading::Physical | Shading::Vapour { .. } => {
+                    world.resource_mut::<Assets<StandardMaterial>>().add(base).into()
+                }
                 Shading::Toon { bands, shadow } => {
                     extend(world, base, Toon { settings: Vec4::new(bands as f32, shadow, 0.0, 0.0) })
                 }
-                Shading::Cloud { wrap, rim, shade } => extend(world, base, Vapour { shade, wrap, rim }),
+                Shading::Cloud { wrap, rim, shade } => extend(world, base, CloudSurface { shade, wrap, rim }),
             }
         };
         Some(self.added[usize::from(is_2d)].get_or_init(add).clone())
+    }
+
+    /// A new material of the same look, for a cloud that a shader grows.
+    pub(in crate::runtime) fn growing(
+        &self,
+        world: &mut World,
+        growing: &Growing,
+        is_2d: bool,
+    ) -> Option<CloudMaterials> {
+        let source @ (surface, _) = self.source.get()?;
+        let (base, sides): (StandardMaterial, Option<Handle<Image>>) =
+            (base(world, source), self.sides(world, surface));
+        Some(match is_2d {
+            true => CloudMaterials::In2d(CloudMaterial2d::material(world, base, growing)),
+            false => CloudMaterials::In3d(CloudShader::material(world, base, surface, Some(growing), sides)),
+        })
+    }
+
+    fn sides(&self, world: &mut World, surface: &Surface) -> Option<Handle<Image>> {
+        let map: &Bitmap = surface.data_map.as_ref().filter(|_| matches!(surface.shading, Shading::Sunlit { .. }))?;
+        Some(self.sides.get_or_init(|| world.add_asset(CloudShader::sides(map))).clone())
     }
 
     /// A new material of the same look, for a part that a shader moves or copies.

@@ -57,8 +57,9 @@ impl MeshStore {
         let meshes: Arc<Made<Meshes>> = self.meshes.claim(key.digest128());
         meshes.get_or_make(|| {
             let (faces, layout) = self.buffers(geometry, extras, job)?;
-            let outlines: Vec<VertexBuffers> =
-                outline(geometry, is_traced).map(|own| own.vertex_buffers()).unwrap_or_default();
+            let outlines: Vec<VertexBuffers> = outline(geometry, is_traced)
+                .map(|own| own.buffer_layout(own.division().as_deref(), false, &extras.on_corners(&own)).fill(&own))
+                .unwrap_or_default();
             let all = faces.into_iter().map(|own| (own, false)).chain(outlines.into_iter().map(|own| (own, true)));
             let convert = |(mut buffers, is_outline): (VertexBuffers, bool)| {
                 job.checkpoint(1.0)?;
@@ -67,6 +68,9 @@ impl MeshStore {
                 let layout: Layout = if is_outline { default() } else { Layout::of_slot(geometry, slot) };
                 let mut mesh: Mesh = super::mesh::from_buffers(buffers, &layout);
                 more.for_each(|(attribute, values)| mesh.insert_attribute(attribute, values));
+                if mesh.contains_attribute(Mesh::ATTRIBUTE_JOINT_INDEX) {
+                    _ = mesh.generate_skinned_mesh_bounds();
+                }
                 Ok(SlotMesh { slot, is_outline, bounds, mesh: Arc::new(Deferred::new(mesh)) })
             };
             Ok(Meshes { slots: all.map(convert).collect::<Result<_, NodeError>>()?, _layout: layout })

@@ -1,5 +1,9 @@
 //! Conversions to and from Bevy's asset types.
 
+#[cfg(feature = "animation")]
+mod character;
+#[cfg(feature = "render")]
+mod clouds;
 mod extras;
 mod image;
 mod layout;
@@ -18,6 +22,10 @@ mod shared;
 mod store;
 
 use bevy::prelude::*;
+#[cfg(feature = "animation")]
+pub(super) use character::{Animations, Character, targets};
+#[cfg(feature = "render")]
+pub(super) use clouds::{CloudMaterial, CloudMaterial2d, CloudMaterials, Growing};
 pub(super) use extras::Extras;
 #[cfg(feature = "render")]
 pub(super) use motion::MotionMaterial;
@@ -33,6 +41,13 @@ pub(super) fn plugin(app: &mut App) {
         ensure_asset::<StandardMaterial>(app);
         ensure_asset::<ColorMaterial>(app);
         shaders::plugin(app);
+        clouds::plugin(app);
+    }
+    #[cfg(feature = "animation")]
+    {
+        ensure_asset::<AnimationClip>(app);
+        ensure_asset::<AnimationGraph>(app);
+        ensure_asset::<bevy::mesh::skinning::SkinnedMeshInverseBindposes>(app);
     }
     app.init_resource::<Stores>();
 }

@@ -1,17 +1,13 @@
 //! The material whose vertex shader is written from a graph.
 
-use std::marker::PhantomData;
-
-use bevy::asset::uuid::Uuid;
 use bevy::mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef, VertexFormat};
 use bevy::pbr::{MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline};
 use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError};
 use bevy::shader::ShaderRef;
-use xxhash_rust::xxh3::xxh3_128;
 
 use super::shaded::Shaded;
-use super::shaders::Extended;
+use super::shaders::{Extended, add_shader, handle};
 use crate::motion::{Layer, TABLE_WIDTH};
 use crate::texture::{self, Shading};
 
@@ -57,13 +53,13 @@ impl From<&Motion> for Shaders {
 
 impl Motion {
     pub(super) fn new(world: &mut World, shaded: &Shaded, shading: Shading, range: Vec3) -> Self {
-        let (fragment, shading): (Option<&str>, [Vec4; 2]) = match shading {
-            Shading::Physical => (None, default()),
+        let (fragment, shading): (Option<&str>, [Vec4; 2]) = match shading.on_any_mesh() {
+            Shading::Physical | Shading::Vapour { .. } | Shading::Sunlit { .. } => (None, default()),
             Shading::Toon { bands, shadow } => {
                 (Some(include_str!("toon.wgsl")), [Vec4::new(bands as f32, shadow, 0.0, 0.0); 2])
             }
             Shading::Cloud { wrap, rim, shade } => {
-                (Some(include_str!("vapour.wgsl")), [shade.to_vec4(), Vec4::new(wrap, rim, 0.0, 0.0)])
+                (Some(include_str!("cloud_surface.wgsl")), [shade.to_vec4(), Vec4::new(wrap, rim, 0.0, 0.0)])
             }
         };
         let shaders =
@@ -115,17 +111,4 @@ pub(super) fn source(functions: &str, layer: &Layer) -> String {
         include_str!("motion.wgsl"),
         texture::WGSL
     )
-}
-
-fn handle(hash: u128) -> Handle<Shader> {
-    Handle::Uuid(Uuid::from_u128(hash), PhantomData)
-}
-
-/// Shaders stay for good, as their pipelines do. Only a graph of another form makes a new one.
-fn add_shader(world: &mut World, source: &str) -> u128 {
-    let hash: u128 = xxh3_128(source.as_bytes());
-    if let Some(mut shaders) = world.get_resource_mut::<Assets<Shader>>().filter(|all| !all.contains(&handle(hash))) {
-        _ = shaders.insert(&handle(hash), Shader::from_wgsl(source.to_owned(), format!("bevy_kiln/{hash:032x}.wgsl")));
-    }
-    hash
 }

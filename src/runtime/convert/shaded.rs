@@ -45,6 +45,7 @@ impl Conversion<'_> {
             let parts: Vec<Part> = self.shaded_parts(layer, pose, false)?;
             self.converted.parts.extend(parts);
         }
+        moving.clouds.iter().try_for_each(|cloud| self.add_cloud(cloud, pose))?;
         self.add(&moving.still, pose)
     }
 

@@ -19,7 +19,7 @@ use super::placement::{Placed, place};
 use super::shaded::Shaded;
 use super::shared::{Deferred, Made, SharedImage};
 use crate::graph::{Cache, Output, WeakMap};
-use crate::runtime::components::Procedural;
+use crate::runtime::components::{Drawing, Procedural};
 use crate::texture::{Bitmap, Surface};
 use crate::{Geometry, Job, NodeError, Product};
 
@@ -53,6 +53,26 @@ pub(in crate::runtime) struct Part {
     /// How a shader places its vertices, if one does. Each entity is then one batch of any copies.
     #[cfg(feature = "render")]
     pub shaded: Option<Arc<Shaded>>,
+    #[cfg(feature = "render")]
+    pub growing: Option<Arc<super::Growing>>,
+    #[cfg(feature = "animation")]
+    pub character: Option<Arc<super::Character>>,
+}
+
+impl Part {
+    pub fn drawing(&self) -> Drawing {
+        #[cfg(feature = "animation")]
+        if self.character.is_some() {
+            return Drawing::Joints;
+        }
+        #[cfg(feature = "render")]
+        match &self.growing {
+            Some(own) if own.is_solid() => return Drawing::Volume,
+            own if own.is_some() || self.shaded.is_some() => return Drawing::Shader,
+            _ => {}
+        }
+        Drawing::Plain
+    }
 }
 
 /// The assets of one output.
@@ -62,7 +82,7 @@ pub(super) struct Converted {
     image: Option<SharedImage>,
     /// Keeps the meshes in the store, for the next output that has the same.
     meshes: Vec<Arc<Made<Meshes>>>,
-    /// Why some copies are not in batches, although those were asked for.
+    /// Why something that was asked for is not done.
     pub fallback: Option<NodeError>,
 }
 
@@ -117,7 +137,8 @@ impl Stores {
         job: &Job,
     ) -> Result<BakedOutput, NodeError> {
         let mut hasher = Xxh3Default::new();
-        (output.key, procedural.in_2d, Extras(&procedural.attributes).key()).hash(&mut hasher);
+        (output.key, procedural.in_2d, procedural.has_skeleton(), Extras(&procedural.attributes).key())
+            .hash(&mut hasher);
         #[cfg(feature = "render")]
         if output.moving.is_some() || procedural.batches.is_some() {
             (procedural.batches.is_some(), Vec::from_iter(procedural.materials.iter().map(|own| &own.0)))
@@ -129,10 +150,18 @@ impl Stores {
             match (&output.product, &output.moving) {
                 #[cfg(feature = "render")]
                 (Product::Geometry(_, pose), Some(moving)) => conversion.add_moving(moving, pose)?,
+                #[cfg(feature = "animation")]
+                (Product::Geometry(geometry, pose), _) if procedural.has_skeleton() && geometry.rig.is_some() => {
+                    if !conversion.attempt(|own: &mut Conversion| own.add_character(geometry, pose))? {
+                        conversion.add(geometry, pose)?;
+                    }
+                }
                 (Product::Geometry(geometry, pose), _) => conversion.add(geometry, pose)?,
                 (Product::Lines(_) | Product::Collider(_), _) => {}
                 (Product::Image(bitmap), _) => conversion.converted.image = Some(self.image(bitmap)),
             }
+            #[cfg(feature = "render")]
+            conversion.check_vapour();
             Ok(conversion.converted)
         })?;
         Ok(BakedOutput { output: output.clone(), level, key: hasher.digest128(), converted })
@@ -148,32 +177,42 @@ impl Stores {
 impl Conversion<'_> {
     /// Adds the parts of a geometry and of its copies.
     pub fn add(&mut self, geometry: &Geometry, pose: &Affine3A) -> Result<(), NodeError> {
-        self.add_entities(geometry, [*pose].into_iter(), false)?;
+        let extras = Extras(&self.procedural.attributes);
+        self.add_entities(geometry, [*pose].into_iter(), extras, false)?;
         for copies in &geometry.instances {
             #[cfg(feature = "render")]
-            if self.procedural.batches.is_some() {
-                match self.add_batches(copies, pose) {
-                    Ok(()) => continue,
-                    Err(NodeError::Cancelled) => return Err(NodeError::Cancelled),
-                    Err(reason) => self.converted.fallback = Some(reason),
-                }
+            if self.procedural.batches.is_some() && self.attempt(|own: &mut Self| own.add_batches(copies, pose))? {
+                continue;
             }
-            self.add_entities(&copies.geometry, copies.transforms.iter().map(|own: &Affine3A| *pose * *own), true)?;
+            self.add_entities(
+                &copies.geometry,
+                copies.transforms.iter().map(|own: &Affine3A| *pose * *own),
+                extras,
+                true,
+            )?;
         }
         Ok(())
     }
 
-    fn add_entities(
+    /// Returns whether something that the game has asked for could be done. If not, the reason is kept.
+    #[cfg(feature = "render")]
+    fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), NodeError>) -> Result<bool, NodeError> {
+        let Err(reason) = work(self) else { return Ok(true) };
+        self.converted.fallback = Some(reason);
+        self.job.checkpoint(1.0).map(|()| false)
+    }
+
+    pub fn add_entities(
         &mut self,
         model: &Geometry,
         matrices: impl Iterator<Item = Affine3A>,
+        extras: Extras,
         is_copy: bool,
     ) -> Result<(), NodeError> {
         // An outline for 2D is drawn around the mesh as it is seen along Z.
         let is_traced: bool =
             self.procedural.in_2d && model.materials.iter().flatten().any(|own| own.outline.is_some());
         for Placed { geometry, transforms } in place(model, matrices, is_traced, self.job.limits())? {
-            let extras = Extras(&self.procedural.attributes);
             let meshes: Arc<Made<Meshes>> = self.stores.0.meshes.get(&geometry, is_traced, extras, self.job)?;
             for slot in meshes.get().into_iter().flat_map(|meshes: &Meshes| &meshes.slots) {
                 let part: Part = self.part(&geometry, slot, transforms.clone(), is_copy)?;
@@ -213,6 +252,10 @@ impl Conversion<'_> {
             material,
             #[cfg(feature = "render")]
             shaded: None,
+            #[cfg(feature = "render")]
+            growing: None,
+            #[cfg(feature = "animation")]
+            character: None,
         })
     }
 }

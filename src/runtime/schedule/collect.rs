@@ -38,14 +38,17 @@ pub(in crate::runtime) struct Evaluated {
 }
 
 impl Evaluated {
-    /// Whether a shader follows the clock.
-    pub fn moves_in_shaders(&self) -> bool {
-        self.outputs.iter().any(|baked: &BakedOutput| baked.output.moving.as_ref().is_some_and(|own| own.moves()))
+    /// The time after which no shader draws anything new.
+    pub fn duration_in_shaders(&self) -> f64 {
+        self.outputs
+            .iter()
+            .filter_map(|baked: &BakedOutput| Some(baked.output.moving.as_ref()?.duration()))
+            .fold(0.0, f64::max)
     }
 
     /// The time after which nothing changes.
     pub fn whole_duration(&self) -> f64 {
-        if self.moves_in_shaders() { f64::INFINITY } else { self.duration }
+        self.duration.max(self.duration_in_shaders())
     }
 }
 

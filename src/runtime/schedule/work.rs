@@ -29,7 +29,9 @@ pub(super) struct Inputs {
 
 impl Inputs {
     fn is_in_shaders(&self) -> bool {
-        cfg!(feature = "render") && self.procedural.gpu_animation && self.fallback.is_none()
+        let has_vapour =
+            || self.plan.plan.nodes.iter().any(|own| own.wired.node.get::<crate::nodes::Vapour>().is_some());
+        cfg!(feature = "render") && self.fallback.is_none() && (self.procedural.gpu_animation || has_vapour())
     }
 }
 

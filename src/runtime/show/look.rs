@@ -9,6 +9,8 @@ use bevy::{
     mesh::MeshTag,
 };
 
+#[cfg(feature = "render")]
+use super::clouds::CloudLook;
 use super::parts::Group;
 #[cfg(feature = "render")]
 use super::shaded::ShadedLook;
@@ -30,6 +32,8 @@ pub(super) struct Look {
     range: Option<VisibilityRange>,
     #[cfg(feature = "render")]
     pub shaded: Option<ShadedLook>,
+    #[cfg(feature = "render")]
+    pub cloud: Option<CloudLook>,
 }
 
 /// Marks a `VisibilityRange` as the plugin's, so that one which a game has put there is left alone.
@@ -50,6 +54,8 @@ impl Look {
     ) -> Self {
         #[cfg(feature = "render")]
         let shaded: Option<ShadedLook> = ShadedLook::new(world, part, procedural, baked.level, present);
+        #[cfg(feature = "render")]
+        let cloud: Option<CloudLook> = CloudLook::new(world, part, procedural.in_2d, present);
         Self {
             part: ProceduralPart {
                 output: baked.output.name.clone(),
@@ -57,16 +63,14 @@ impl Look {
                 is_outline: part.is_outline,
                 level: baked.level,
                 is_copy: part.is_copy,
-                #[cfg(feature = "render")]
-                is_shaded: shaded.is_some(),
-                #[cfg(not(feature = "render"))]
-                is_shaded: false,
+                drawing: part.drawing(),
                 is_2d: procedural.in_2d,
                 is_shown: true,
             },
             mesh: part.mesh.handle(world),
             #[cfg(feature = "render")]
             material: (shaded.as_ref().map(|own: &ShadedLook| own.material.clone().into()))
+                .or_else(|| cloud.as_ref().map(|own: &CloudLook| own.material.any()))
                 .or_else(|| procedural.material(&part.surface.label).cloned())
                 .or_else(|| part.material.any(world, procedural.in_2d)),
             #[cfg(feature = "render")]
@@ -78,6 +82,8 @@ impl Look {
             },
             #[cfg(feature = "render")]
             shaded,
+            #[cfg(feature = "render")]
+            cloud,
         }
     }
 

@@ -8,11 +8,18 @@ use bevy::prelude::*;
 use super::look::let_go;
 use super::parts::{self, Group, Parts, is_owned};
 use crate::runtime::components::{
-    Generated, LiveGraph, NodeWiring, Procedural, ProceduralOutput, ProceduralPart, ProceduralStatus,
+    Generated, LiveGraph, NodeWiring, Procedural, ProceduralOutput, ProceduralPart, ProceduralStatus, Scaffold,
 };
 
 /// A marker with nothing behind it has come from a saved world.
-type Saved = (With<Generated>, Without<ProceduralPart>, Without<NodeWiring>, Without<LiveGraph>, Allow<Disabled>);
+type Saved = (
+    With<Generated>,
+    Without<ProceduralPart>,
+    Without<NodeWiring>,
+    Without<LiveGraph>,
+    Without<Scaffold>,
+    Allow<Disabled>,
+);
 
 /// Cloning copies a part's components, but not its marker.
 type Cloned = (Without<Generated>, Allow<Disabled>);
@@ -87,6 +94,13 @@ pub(super) fn drop_missing_children(world: &mut World, owner: Entity) {
     let (present, missing): (Vec<Entity>, Vec<Entity>) = children.partition(|&child| world.get_entity(child).is_ok());
     if let Some(mut children) = world.get_mut::<Children>(owner).filter(|_| !missing.is_empty()) {
         *children.collection_mut_risky() = present;
+    }
+}
+
+/// A clone gets joints and clouds of its own, so those that were cloned with it go.
+pub(super) fn dismiss_clone(added: On<Add, Scaffold>, cloned: Query<(), Cloned>, mut commands: Commands) {
+    if cloned.contains(added.entity) {
+        commands.entity(added.entity).try_despawn();
     }
 }
 

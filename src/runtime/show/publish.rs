@@ -6,8 +6,8 @@ use super::ownership;
 use super::parts::Parts;
 use crate::GraphError;
 use crate::runtime::components::{
-    Allowance, Due, Instance, InstanceOf, KilnSettings, LiveGraph, Playback, PlaybackFinished, Playing, Procedural,
-    ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,
+    Allowance, Drawing, Due, Instance, InstanceOf, KilnSettings, LiveGraph, Playback, PlaybackFinished, Playing,
+    Procedural, ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,
 };
 use crate::runtime::schedule::{Evaluated, Finished, Lane, Workers};
 
@@ -118,6 +118,8 @@ fn change_parts(
         return Step::AwaitsUpload;
     }
     let has_new: bool = parts.commit(world, id);
+    #[cfg(feature = "animation")]
+    super::skeleton::update(world, id, parts, result);
     parts.retire(world, allowance);
     Step::Done { has_new }
 }
@@ -132,7 +134,7 @@ fn announce(mut entity: EntityWorldMut, finished: Finished, has_new: bool, lefto
         Ok(result) => {
             let ended = is_own.then(|| keep_time(&mut entity, &result)).flatten();
             #[cfg(feature = "render")]
-            mark(&mut entity, super::shaded::MovesInShaders, result.moves_in_shaders());
+            mark(&mut entity, super::shaded::MovesInShaders, result.duration_in_shaders() > 0.0);
             // After a failed reload, the last good graph goes on being shown.
             let failure: Option<GraphError> =
                 entity.world().get::<LiveGraph>(graph).and_then(|live| live.error.clone());
@@ -175,7 +177,7 @@ fn write_output(
         return None;
     }
     if let Some(reason) = fallback.as_ref().filter(|_| before.fallback != fallback) {
-        warn!("{reason} (so that is not left to the GPU)");
+        warn!("{reason} (so it is shown the plain way)");
     }
     let nearest = || outputs.iter().filter(|baked| baked.level == 0);
     let images = entity.world_scope(|world: &mut World| {
@@ -188,7 +190,9 @@ fn write_output(
     let replaced = own.shown.replace(outputs);
     let parts: Vec<Entity> = own.groups.iter().flat_map(|group| &group.entities).copied().collect();
     let solid = own.groups.iter().filter(|group| group.part.level == 0 && !group.part.is_outline);
-    let solid = solid.filter(|group| !(group.part.is_shaded && group.part.is_copy));
+    let solid = solid.filter(|group| {
+        !matches!((group.part.drawing, group.part.is_copy), (Drawing::Shader, true) | (Drawing::Volume, _))
+    });
     let solid = solid.filter_map(|group| Some((&group.entities, &group.look.as_ref()?.mesh)));
     let solids = solid.flat_map(|(entities, mesh)| entities.iter().map(|&part| (part, mesh.clone()))).collect();
     let output = ProceduralOutput { products, images, parts: parts.clone(), duration, limits, fallback };

@@ -11,7 +11,7 @@ use bevy::prelude::*;
 
 use super::parts::{Group, Parts};
 use crate::runtime::components::{Instance, Playback, Playing, Procedural};
-use crate::runtime::convert::{MotionMaterial, Part, Shaded};
+use crate::runtime::convert::{CloudMaterial, CloudMaterial2d, MotionMaterial, Part, Shaded};
 use crate::texture::Surface;
 
 /// Stands for a distance that has no end. A shader need not be able to count with infinity.
@@ -93,22 +93,30 @@ pub(super) fn set_clocks(
     time: Option<Res<Time>>,
     instances: Query<(&Playback, &Instance, &Parts, Has<Playing>), With<MovesInShaders>>,
     mut materials: ResMut<Assets<MotionMaterial>>,
+    mut clouds: (ResMut<Assets<CloudMaterial>>, ResMut<Assets<CloudMaterial2d>>),
 ) {
     let now: f64 = time.map_or(0.0, |time| time.elapsed_secs_wrapped_f64());
     for (playback, instance, parts, is_playing) in &instances {
         let speed: f32 = if is_playing && playback.is_moving(instance.duration) { playback.speed as f32 } else { 0.0 };
         let moment: f64 = Some(playback.moment()).filter(|own: &f64| own.is_finite()).unwrap_or(0.0).max(0.0);
         let offset: f64 = moment - f64::from(speed) * now;
-        let is_off = |own: &MotionMaterial| {
+        let correct = |clock: Vec4| {
             let slack: f64 = DRIFT.max(offset.abs() * f64::from(f32::EPSILON));
-            own.extension.clock.y != speed || (f64::from(own.extension.clock.x) - offset).abs() > slack
+            (clock.y != speed || (f64::from(clock.x) - offset).abs() > slack).then_some(Vec4::new(
+                offset as f32,
+                speed,
+                0.0,
+                0.0,
+            ))
         };
-        let looks = parts.groups.iter().filter_map(|group: &Group| group.look.as_ref()?.shaded.as_ref());
-        for ShadedLook { material, .. } in looks.filter(|own: &&ShadedLook| own.source.moves) {
-            if materials.get(material).is_some_and(is_off)
+        for look in parts.groups.iter().filter_map(|group: &Group| group.look.as_ref()) {
+            look.cloud.iter().for_each(|own| _ = own.material.set_clock(&mut clouds, correct));
+            if let Some(ShadedLook { material, .. }) = look.shaded.as_ref().filter(|own: &&ShadedLook| own.source.moves)
+                && let Some(clock) =
+                    materials.get(material).and_then(|own: &MotionMaterial| correct(own.extension.clock))
                 && let Some(mut own) = materials.get_mut(material)
             {
-                own.extension.clock = Vec4::new(offset as f32, speed, 0.0, 0.0);
+                own.extension.clock = clock;
             }
         }
     }

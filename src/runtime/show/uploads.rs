@@ -59,8 +59,12 @@ pub(super) fn are_done(world: &mut World, owner: Entity, parts: &Parts, result: 
         return true;
     }
     let all = result.outputs.iter().flat_map(|baked| baked.parts());
-    let (materials, tables) =
-        (all.clone().map(|part| &part.material), all.filter_map(|part| part.shaded.as_ref()?.table.id()));
+    let (materials, tables) = (
+        all.clone().map(|part| &part.material),
+        all.filter_map(|part| {
+            part.shaded.as_ref().map(|own| &own.table).or(part.growing.as_ref().map(|own| &own.image))?.id()
+        }),
+    );
     let upload = Arc::new(Upload {
         meshes: looks().map(|look| look.mesh.id()).collect(),
         images: materials.flat_map(|material| material.added_images()).chain(tables).collect(),

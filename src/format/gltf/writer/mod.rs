@@ -1,15 +1,16 @@
 //! Writing GLB. Each output is a node, and each instance a child of it that shares one mesh.
 
 mod materials;
+mod skins;
 
 use std::collections::BTreeSet;
 
 use bevy::math::{Affine3A, Quat, Vec2, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
-use crate::base::math;
-use crate::geometry::Geometry;
-use crate::mesh::VertexBuffers;
+use crate::base::{Limits, math};
+use crate::geometry::{Geometry, Rig};
+use crate::mesh::{Attribute, VertexBuffers};
 use crate::texture::{Bitmap, Surface};
 
 const FLOAT: u32 = 5126;
@@ -32,17 +33,22 @@ struct Glb {
 pub(crate) fn write(parts: &[(&str, &Geometry, Affine3A)]) -> Result<Vec<u8>, String> {
     let (mut glb, mut roots) = (Glb::default(), Vec::new());
     for &(name, geometry, transform) in parts {
+        if geometry.rig.as_ref().is_some_and(|rig: &Rig| rig.fault(geometry).is_none()) && !geometry.mesh.is_empty() {
+            let mut placed: Geometry =
+                geometry.transformed(&transform, &Limits::default()).map_err(|own| own.to_string())?;
+            roots.extend(
+                placed.rig.take().map(|rig: Rig| glb.character(name, &placed, &rig)).transpose()?.into_iter().flatten(),
+            );
+            continue;
+        }
         let mut children: Vec<usize> = Vec::new();
         for each in &geometry.instances {
-            let Some(mesh) = glb.mesh(&format!("{name} copy"), &each.geometry)? else { continue };
+            let Some(mesh) = glb.mesh(&format!("{name} copy"), &each.geometry, &[])? else { continue };
             children.extend(each.transforms.iter().map(|transform| glb.add("nodes", node(transform, Some(mesh)))));
         }
-        let mut root: Value = node(&transform, glb.mesh(name, geometry)?);
+        let mut root: Value = node(&transform, glb.mesh(name, geometry, &[])?);
         root["name"] = name.into();
-        if !children.is_empty() {
-            root["children"] = children.into();
-        }
-        roots.push(glb.add("nodes", root));
+        roots.push(glb.add_parent(root, children));
     }
     glb.add("scenes", json!({ "nodes": roots }));
     glb.finish()
@@ -71,6 +77,13 @@ impl Glb {
         })
     }
 
+    fn add_parent(&mut self, mut node: Value, children: Vec<usize>) -> usize {
+        if !children.is_empty() {
+            node["children"] = children.into();
+        }
+        self.add("nodes", node)
+    }
+
     fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
         let mut view: Value = json!({ "buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len() });
         if let Some(target) = target {
@@ -87,8 +100,8 @@ impl Glb {
         json!({ "bufferView": view, "componentType": FLOAT, "count": bytes.len() / (4 * N), "type": format!("VEC{N}") })
     }
 
-    /// `None` if the mesh is empty.
-    fn mesh(&mut self, name: &str, geometry: &Geometry) -> Result<Option<usize>, String> {
+    /// `None` if the mesh is empty. A skinned one has its joints and their weights as `influences`.
+    fn mesh(&mut self, name: &str, geometry: &Geometry, influences: &[Attribute]) -> Result<Option<usize>, String> {
         let primitive = |buffers: VertexBuffers| {
             let surface: Surface =
                 geometry.material(buffers.material_slot).map(|own| Surface::clone(own)).unwrap_or_default();
@@ -96,7 +109,8 @@ impl Glb {
         };
         let (mesh, for_tangents) =
             (&geometry.mesh, geometry.materials.iter().flatten().any(|own| own.needs_tangents()));
-        let buffers: Vec<VertexBuffers> = mesh.buffer_layout(mesh.division().as_deref(), for_tangents, &[]).fill(mesh);
+        let buffers: Vec<VertexBuffers> =
+            mesh.buffer_layout(mesh.division().as_deref(), for_tangents, influences).fill(mesh);
         let primitives: Vec<Value> = buffers.into_iter().map(primitive).collect::<Result<_, String>>()?;
         Ok((!primitives.is_empty()).then(|| self.add("meshes", json!({ "name": name, "primitives": primitives }))))
     }
@@ -104,7 +118,7 @@ impl Glb {
     fn primitive(&mut self, buffers: VertexBuffers, surface: Surface) -> Result<Value, String> {
         let tangents: Option<Vec<Vec4>> =
             surface.needs_tangents().then(|| buffers.tangents(&surface.normal_placement().uvs(&buffers)));
-        let VertexBuffers { positions, normals, mut uvs, colors, indices, .. } = buffers;
+        let VertexBuffers { positions, normals, mut uvs, colors, indices, extras, .. } = buffers;
         let sets = surface.maps().map(|map: &Bitmap| map.sampling().placement.channel as usize + 1);
         uvs.resize(sets.fold(uvs.len(), usize::max), vec![Vec2::ZERO; positions.len()]);
         let (low, high) = math::bounds(positions.iter().copied()).unwrap_or_default();
@@ -118,6 +132,9 @@ impl Glb {
         }
         if !colors.is_empty() {
             accessors.push(("COLOR_0".into(), self.attribute(colors.iter().map(|&color| unit(color)))));
+        }
+        if let [joints, weights] = &extras[..] {
+            accessors.extend(self.influences(joints, weights));
         }
         let attributes: Map<String, Value> =
             accessors.into_iter().map(|(name, each)| (name, self.add("accessors", each).into())).collect();

@@ -4,16 +4,32 @@
 //! vertices lie on the surface, so there the walls close around each triangle. The surface is cut
 //! where they pass through it, and each piece takes the UVs of the triangle whose walls enclose it.
 
-use bevy::math::{Vec2, Vec3};
+mod density;
+mod laps;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bevy::math::{Vec2, Vec3, Vec4};
+
+use self::density::Placement;
+use super::set::PatchMaps;
 use crate::base::{Job, NodeError, parallel};
+use crate::geometry::Geometry;
 use crate::mesh::{Flat, PolyMesh, Spot, SurfaceSearch, Topology};
+use crate::texture::{Bitmap, Surface};
 
 /// How far a wall reaches above and below its edge, in lengths of that edge.
 const WALL_HEIGHT: f32 = 0.4;
 
 /// Points closer than this share of a tiling's edge count as one.
 const SAME: f32 = 2e-3;
+
+/// A face that is stretched or squeezed by more than this, after all sliding, is covered by a lap.
+const MOST_STRETCH: f64 = 1.8;
+
+/// A warning is given if the patches are off in size by more than a factor of 2 on more than this share of the surface.
+const TOLERATED: f64 = 0.005;
 
 /// The plane that stands on a half-edge of the tiling.
 #[derive(Clone, Copy, Default)]
@@ -60,15 +76,45 @@ impl Wall {
     }
 }
 
-/// `surface` cut along the edges of `tiling`, with the first UV channel of that.
-pub(crate) fn project(surface: &PolyMesh, tiling: &PolyMesh, job: &Job) -> Result<PolyMesh, NodeError> {
-    let tiling: PolyMesh = tiling.triangulated(|_| true);
-    let (Some(uvs), Some(tiles)) = (tiling.uvs(0), SurfaceSearch::new(&tiling)) else {
+/// `surface` cut along the edges of `tiling`, with the first UV channel of that, and its maps.
+pub(crate) fn project(surface: &Geometry, tiling: &Geometry, job: &Job) -> Result<Geometry, NodeError> {
+    let tiles: PolyMesh = tiling.mesh.triangulated(|_| true);
+    let (mut mesh, tile_of) = project_uvs(&surface.mesh, &tiling.with_mesh(tiles.clone()), job)?;
+    let look = |slot: u32| tiling.material(slot).and_then(|own| Some((PatchMaps::of_material(own)?, own.roughness)));
+    let (mut looks, mut ranks): (Vec<Option<(PatchMaps, f32)>>, BTreeMap<u32, u32>) = (Vec::new(), BTreeMap::new());
+    for &slot in tiles.material_slots() {
+        ranks.entry(slot).or_insert_with(|| {
+            let is_same =
+                |own: &Option<(PatchMaps, f32)>| own.as_ref().map(|own| &own.0) == look(slot).map(|own| own.0).as_ref();
+            looks.extend((!looks.iter().any(is_same)).then(|| look(slot)));
+            looks.iter().position(is_same).unwrap_or(0) as u32
+        });
+    }
+
+    // Each of the surface's materials is needed once for each set of maps on the tiling.
+    let (count, mut materials): (u32, Vec<Option<Arc<Surface>>>) = (surface.slot_count() as u32, Vec::new());
+    for (look, own) in looks.iter().flat_map(|look| (0..count).map(move |own: u32| (look, own))) {
+        let mut material: Surface = surface.material(own).map(|own| Surface::clone(own)).unwrap_or_default();
+        if let Some((maps, roughness)) = look {
+            maps.apply_to(&mut material);
+            material.roughness = if maps.roughness.is_some() { *roughness } else { material.roughness };
+        }
+        materials.push(Some(Arc::new(material)));
+    }
+    let slots = mesh.material_slots_mut().iter_mut().zip(tile_of);
+    slots.for_each(|(slot, tile)| *slot += count * ranks[&tiles.material_slots()[tile]]);
+    Ok(Geometry { mesh, materials, ..surface.clone() })
+}
+
+/// The cut surface, and the triangle of the tiling that each of its faces shows.
+fn project_uvs(surface: &PolyMesh, tiled: &Geometry, job: &Job) -> Result<(PolyMesh, Vec<usize>), NodeError> {
+    let tiling: &PolyMesh = &tiled.mesh;
+    let (Some(uvs), Some(tiles)) = (tiling.uvs(0), SurfaceSearch::new(tiling)) else {
         return Err(NodeError::input("input `tiling` has no patches; put `TilePatches` before it"));
     };
     let mut surface: PolyMesh = surface.triangulated(|_| true);
     surface.set_normals(surface.corner_normals());
-    let Some(search) = SurfaceSearch::new(&surface) else { return Ok(surface) };
+    let Some(search) = SurfaceSearch::new(&surface) else { return Ok((surface, Vec::new())) };
 
     let topology: &Topology = tiling.topology();
     let wall = |edge: usize| {
@@ -85,20 +131,35 @@ pub(crate) fn project(surface: &PolyMesh, tiling: &PolyMesh, job: &Job) -> Resul
     let same: f32 = SAME * walls.iter().map(|wall| wall.span.length()).sum::<f32>() / walls.len() as f32;
     let inner_walls = topology.edges().filter(|&edge| topology.twin(edge).is_some()).map(|edge| &walls[edge]);
     let segments: Vec<Vec<[Spot; 2]>> = trace(&surface, &search, inner_walls, same, job)?;
-    let mut cut: PolyMesh = surface.cut(|face: usize| &segments[face], same, job.limits())?.0;
+    let mut cut: PolyMesh = surface.cut(|face: usize| &segments[face], same, job.limits())?.0.triangulated(|_| true);
 
-    let face_uvs = |face: usize| {
-        let tile: usize =
-            enclosing(topology, &walls, tiles.nearest(cut.face_center(face)).triangle, cut.face_center(face));
-        let corners = cut
-            .topology()
-            .corners(face)
-            .map(|corner| shares(&walls[3 * tile..][..3], cut.corner_position(corner), 2.0 * same));
-        corners.map(|shares: Vec3| (0..3).map(|corner: usize| uvs[3 * tile + corner] * shares[corner]).sum()).collect()
+    let tiles: Vec<usize> = parallel::map(cut.topology().face_count(), 512, |face: usize| {
+        enclosing(topology, &walls, tiles.nearest(cut.face_center(face)).triangle, cut.face_center(face))
+    });
+    let coordinates: Vec<Vec3> = parallel::map(cut.topology().corner_count(), 2048, |corner: usize| {
+        shares(&walls[3 * tiles[corner / 3]..][..3], cut.corner_position(corner), 2.0 * same)
+    });
+    let mut placement = Placement::new(tiling, tiles, coordinates);
+    let uv = |tile: usize, point: Vec3| (0..3).map(|at: usize| uvs[3 * tile + at] * point[at]).sum::<Vec2>();
+    let color = |tile: usize, point: Vec3| {
+        let map: Option<&Bitmap> = tiled.material(tiling.material_slots()[tile]).and_then(|own| own.color_map.as_ref());
+        map.map_or(Vec4::ONE, |map: &Bitmap| map.sample(uv(tile, point)))
     };
-    let projected: Vec<Vec<Vec2>> = parallel::map(cut.topology().face_count(), 512, face_uvs);
-    cut.uvs_mut(0).copy_from_slice(&projected.concat());
-    Ok(cut)
+    density::even_out(&cut, tiling, &mut placement, job)?;
+    let is_open: Vec<bool> = placement.exceeds(&cut, MOST_STRETCH);
+    laps::cover((&cut, topology), &mut placement, is_open, color, job)?;
+
+    let off = placement.exceeds(&cut, 2.0).into_iter().enumerate().filter(|own| own.1);
+    let uneven: f64 = off.map(|(face, _)| f64::from(cut.face_area(face))).sum::<f64>() / cut.area();
+    if uneven > TOLERATED {
+        job.warn(format!(
+            "the patches are off by more than a factor of 2 on {:.1}% of the surface; give the tiling more `vertices`, or `Subdivide` the surface",
+            100.0 * uneven
+        ));
+    }
+    let Placement { tiles, coordinates, .. } = placement;
+    cut.uvs_mut(0).iter_mut().enumerate().for_each(|(corner, own)| *own = uv(tiles[corner / 3], coordinates[corner]));
+    Ok((cut, tiles))
 }
 
 /// The segments in which the walls cross each triangle of the surface.

@@ -1,0 +1,39 @@
+use std::sync::Arc;
+
+use bevy::color::Color;
+use bevy::ecs::component::Component;
+
+use crate::texture::{self, Shading, Surface};
+use crate::{Bounds, Context, KilnNode, NodeError, parameters};
+
+parameters! {
+    /// Draws a `Cloud3d` as a volume that the scene's light scatters through. Its growth is then left to the GPU.
+    ///
+    /// The cloud may be moved, turned, scaled and joined before the output. After any other node, in 2D and in an export,
+    /// it is a mesh again.
+    #[derive(Component)]
+    pub struct Vapour {
+        /// The colour in full light. A dark one makes smoke.
+        color: Color = Color::WHITE,
+        /// The colour of the light that gets deep into it.
+        shade: Color = Color::srgb_u8(0x9a, 0xa8, 0xc6),
+        /// A factor on how soon it hides what is behind it.
+        density: f32 = 1.0 => Bounds::between(0.01, 8.0),
+        /// How far its edge is torn into wisps.
+        wisps: f32 = 0.6 => Bounds::UNIT,
+        /// The brightness of its edge against the sun.
+        lining: f32 = 1.0 => Bounds::NOT_NEGATIVE,
+    }
+}
+
+impl KilnNode for Vapour {
+    type Output = Arc<Surface>;
+    const NAME: &'static str = "Vapour";
+    const CATEGORY: &'static str = "Materials";
+
+    fn evaluate(&self, _: &Context) -> Result<Arc<Surface>, NodeError> {
+        let Self { color, shade, density, wisps, lining } = *self;
+        let shading = Shading::Vapour { density, wisps, lining, shade: texture::linear_rgba(shade) };
+        Ok(Arc::new(Surface { color: texture::linear_rgba(color), shading, roughness: 1.0, ..Surface::default() }))
+    }
+}
