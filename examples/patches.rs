@@ -13,11 +13,12 @@ use bevy_kiln::prelude::*;
 use common::controls;
 
 /// The name and graph of each look. The first four are shown together at the start.
-const LOOKS: [(&str, &str); 8] = [
+const LOOKS: [(&str, &str); 9] = [
     ("rock", "patch_rock"),
     ("scales", "patch_scales"),
     ("islands", "patch_islands"),
     ("membrane", "membrane"),
+    ("fur", "tools/patch_flow"),
     ("numbers", "patch_numbers"),
     ("rounds", "patch_rounds"),
     ("follow", "patch_follow"),

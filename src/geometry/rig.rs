@@ -7,7 +7,7 @@ use std::sync::Arc;
 use bevy::math::{Affine3A, Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
 
 use super::Geometry;
-use crate::base::{math, parallel, stored};
+use crate::base::{math, parallel, stored, words};
 use crate::mesh::{Attribute, Domain, PolyMesh};
 
 /// A skeleton, and where it stands.
@@ -128,6 +128,16 @@ impl Rig {
     /// Takes the joints' weights off a mesh.
     pub fn strip(&self, mesh: &mut PolyMesh) {
         self.skeleton.joints.iter().for_each(|joint: &Joint| mesh.remove_attribute(&joint.attribute));
+    }
+
+    /// A warning for each attribute of a mesh that looks like a joint's weight, and is none.
+    pub fn strays<'a>(&'a self, mesh: &'a PolyMesh) -> impl Iterator<Item = String> + 'a {
+        let known = || self.skeleton.joints.iter().map(|joint: &Joint| joint.attribute.as_str());
+        let names =
+            mesh.attributes().iter().map(|(name, _)| name).filter(|name| name.starts_with("joint_") && !self.is_mixed);
+        names
+            .filter(move |name| known().all(|own| own != *name))
+            .map(move |name| words::unknown("joint", name, known()))
     }
 
     /// Why a geometry with this rig cannot be animated, if it cannot.

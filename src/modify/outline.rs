@@ -2,11 +2,11 @@
 
 use bevy::math::Vec3;
 
-use crate::mesh::{MeshBuilder, PolyMesh, Topology};
+use crate::mesh::{ChannelKind, Domain, MeshBuilder, PolyMesh, Topology};
 
 /// The faces whose material slot has an outline, pushed out by its `width` and turned inside out.
 ///
-/// Drawn with back faces culled, that shows only around the silhouette.
+/// Drawn with back faces culled, that shows only around the silhouette. It keeps the attributes that are not channels.
 pub(crate) fn outline_shell(mesh: &PolyMesh, width: &dyn Fn(u32) -> Option<f32>) -> PolyMesh {
     let topology: &Topology = mesh.topology();
     let outlined = || (0..topology.face_count()).filter_map(|face| Some((face, width(mesh.material_slots()[face])?)));
@@ -16,6 +16,8 @@ pub(crate) fn outline_shell(mesh: &PolyMesh, width: &dyn Fn(u32) -> Option<f32>)
     let normals: Vec<Vec3> = mesh.vertex_normals();
     let mut builder = MeshBuilder::default();
     builder.positions = mesh.positions().to_vec();
+    builder.weights =
+        vec![outlined().flat_map(|(face, _)| topology.corners_reversed(face)).map(|own| own as f32).collect()];
     for (face, width) in outlined() {
         topology
             .face_vertices(face)
@@ -23,7 +25,14 @@ pub(crate) fn outline_shell(mesh: &PolyMesh, width: &dyn Fn(u32) -> Option<f32>)
         builder.material_slot = mesh.material_slots()[face];
         builder.face(topology.corners_reversed(face).map(|corner| topology.vertex(corner)));
     }
-    builder.build().unwrap_or_default()
+    let mut shell: PolyMesh = builder.build().unwrap_or_default();
+    let sources: Vec<f32> = shell.weights(0).unwrap_or_default().to_vec();
+    shell.remove_attribute("weights");
+    for (name, own) in mesh.attributes().iter().filter(|(name, _)| ChannelKind::of(name).is_none()) {
+        let source = |corner: usize| Some(sources[corner] as usize);
+        shell.set_attribute(name, mesh.convert(own, Domain::Corner).picked(Domain::Corner, sources.len(), source));
+    }
+    shell
 }
 
 /// A band of that width around those faces as they are seen along Z, behind all of them.

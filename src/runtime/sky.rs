@@ -112,6 +112,8 @@ struct Weather {
     /// The graph that was asked for, what the clouds are instances of, and the numbers that place them.
     source: Option<(Option<Procedural>, Procedural, Rng)>,
     clouds: Vec<Drifter>,
+    /// Whether its first clouds have been spawned. Those that come later start as specks.
+    is_filled: bool,
 }
 
 struct Drifter {
@@ -155,12 +157,12 @@ fn drift(
             );
             continue;
         }
-        let Weather { source, clouds: drifters } = weather.into_inner();
+        let Weather { source, clouds: drifters, is_filled } = weather.into_inner();
         let is_same = |asked: &Option<Procedural>| match (asked, &sky.cloud) {
             (Some(old), Some(new)) => old.is_same_as(new),
             (old, new) => old.is_none() && new.is_none(),
         };
-        let is_first: bool = source.take_if(|own| !is_same(&own.0)).is_some() || source.is_none();
+        *is_filled &= source.take_if(|own| !is_same(&own.0)).is_none();
         let (_, model, rng) = source.get_or_insert_with(|| {
             drifters.drain(..).for_each(|own: Drifter| commands.entity(own.entity).try_despawn());
             let model: Procedural = sky.cloud.clone().unwrap_or_else(|| Procedural::new(graphs.add(cumulus())));
@@ -170,11 +172,13 @@ fn drift(
         let lifetime: f32 = sky.lifetime.min(sky.radius / sky.wind.length()).max(1e-3);
 
         drifters.retain(|own: &Drifter| clouds.contains(own.entity));
-        while drifters.len() < count {
+        // One cloud goes first, so that a broken graph gives one error.
+        let is_proven: bool = drifters.iter().any(|own: &Drifter| own.bounds.is_some());
+        while drifters.len() < if is_proven { count } else { count.min(1) } {
             let shape: Procedural =
                 model.clone().with_seed(model.seed().wrapping_mul(SHAPES).wrapping_add(drifters.len() as u32 % SHAPES));
             let unseen = (Transform::from_scale(Vec3::splat(1e-6)), Playback::paused_at(0.0));
-            let age: f32 = if is_first { rng.random() } else { 0.0 };
+            let age: f32 = if *is_filled { 0.0 } else { rng.random() };
             let life = Life::new(sky, lifetime, age, drifters, rng);
             drifters.push(Drifter {
                 entity: commands.spawn((shape, unseen, ChildOf(owner), Generated, Scaffold)).id(),
@@ -182,6 +186,7 @@ fn drift(
                 life,
             });
         }
+        *is_filled |= is_proven || count == 0;
         for index in (0..drifters.len()).rev() {
             let life: &mut Life = &mut drifters[index].life;
             life.place += sky.wind * elapsed;

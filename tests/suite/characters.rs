@@ -24,6 +24,7 @@ fn arm() -> Value {
     let indices: Vec<u32> = sides.chain([0, 2, 1, 0, 3, 2, 12, 13, 14, 12, 14, 15]).collect();
     let joints: Vec<[u8; 4]> = positions.iter().map(|at| [u8::from(at[1] > 2.0), 0, 0, 0]).collect();
     let binds = [Mat4::IDENTITY, Mat4::from_translation(Vec3::Y * -2.0)];
+    let turns = [0.0, FRAC_PI_2, FRAC_PI_2].map(Quat::from_rotation_z);
     let arrays: [(&[u8], u32, &str, usize); 7] = [
         (bytemuck::cast_slice(&positions), 5126, "VEC3", 16),
         (bytemuck::cast_slice(&indices), 5125, "SCALAR", indices.len()),
@@ -31,7 +32,7 @@ fn arm() -> Value {
         (bytemuck::cast_slice(&[Vec4::X; 16]), 5126, "VEC4", 16),
         (bytemuck::cast_slice(&binds), 5126, "MAT4", 2),
         (bytemuck::cast_slice(&[0.0_f32, 1.0, 9.0]), 5126, "SCALAR", 3),
-        (&bytemuck::cast_slice(&[0.0, FRAC_PI_2, FRAC_PI_2].map(Quat::from_rotation_z)).to_vec(), 5126, "VEC4", 3),
+        (bytemuck::cast_slice(&turns), 5126, "VEC4", 3),
     ];
     let buffer = |bytes: &[u8]| json!({ "uri": format!("data:application/octet-stream;base64,{}", base64::prelude::BASE64_STANDARD.encode(bytes)) });
     json!({
@@ -108,7 +109,8 @@ fn assert_waves(game: &mut Game, entity: Entity, place: Mat4) {
 fn an_arm_bends_at_its_elbow_whatever_was_done_to_its_mesh() {
     let mut game = stage();
     let chains = format!(
-        r#"{FUR} "ink": [Outline(width: 0.01)],"#
+        r#"{FUR} "ink": [Outline(width: 0.01)],
+        "tiling": [Retile(vertices: 100, inputs: {{ "mesh": "file" }}), TilePatches(inputs: {{ "patches": "fur" }})],"#
     );
     for steps in [
         "Triangulate()",
@@ -117,7 +119,7 @@ fn an_arm_bends_at_its_elbow_whatever_was_done_to_its_mesh() {
         "Subdivide(scheme: Linear), Decimate(triangles: 60)",
         r#"Retile(vertices: 300), TilePatches(inputs: { "patches": "fur" })"#,
         r#"Retile(vertices: 100), PaintPatches(resolution: 256, direction: (0, 1, 0), inputs: { "patches": "fur" })"#,
-        r#"Retile(vertices: 100), TilePatches(name: "t", inputs: { "patches": "fur" }), ProjectPatches(inputs: { "mesh": "file", "tiling": "t" })"#,
+        r#"ProjectPatches(inputs: { "tiling": "tiling" })"#,
         r#"ApplyMaterial(inputs: { "material": "ink" })"#,
     ] {
         let entity = character(
@@ -202,6 +204,11 @@ fn what_cannot_be_animated_says_why_and_stands_still() {
         assert_contains(game.get::<ProceduralOutput>(entity).fallback().unwrap(), reason);
         assert!(game.all::<SkinnedMesh>().is_empty());
     }
+    let plain = character(&mut game, "", "Cube(), Output()", "Wave");
+    assert_contains(game.get::<ProceduralOutput>(plain).fallback().unwrap(), "no skeleton");
+    let misspelt =
+        r#""main": [Import(source: "arm.gltf"), StoreAttribute(attribute: "joint_elbo", value: 1), Output()]"#;
+    assert_contains(game.warnings(misspelt).concat(), "joint_elbow");
     let mut broken = arm();
     broken["accessors"][6]["count"] = 2.into();
     game.write("broken.gltf", broken.to_string());
@@ -213,8 +220,8 @@ fn what_cannot_be_animated_says_why_and_stands_still() {
 
 #[test]
 fn a_fox_in_fur_walks_as_the_bare_one_does() {
-    let Some(mut game) = Game::corpus() else { return };
-    game.app.add_plugins(AnimationPlugin);
+    let (Some(folder), mut game) = (corpus(), stage()) else { return };
+    game.write("fox.glb", std::fs::read(folder.join("fox.glb")).unwrap());
     let fur =
         r#"Retile(vertices: 1500), PaintPatches(resolution: 512, direction: (0, 0, 1), inputs: { "patches": "fur" }),"#;
     let [bare, furry] = ["Subdivide(scheme: Linear, levels: 4),", fur].map(|steps| {

@@ -149,9 +149,13 @@ fn the_node_reference_in_the_manual_is_current() {
 fn every_shipped_graph_bakes_to_the_same_bytes_when_packed_and_on_one_thread() {
     let game = Game::new();
     let folder = game.path("assets");
-    shipped_graphs().iter().map(String::as_str).chain(["models/pebble.obj", "models/peg.obj"]).for_each(|path| {
-        game.write(&format!("assets/{path}"), std::fs::read(project().join("assets").join(path)).unwrap())
-    });
+    shipped_graphs()
+        .iter()
+        .map(String::as_str)
+        .chain(["models/pebble.obj", "models/peg.obj", "textures/fur.png"])
+        .for_each(|path| {
+            game.write(&format!("assets/{path}"), std::fs::read(project().join("assets").join(path)).unwrap())
+        });
     for text in shipped_graphs() {
         let packed = text.trim_end_matches(".ron");
         assert_eq!(kiln(&folder, &["pack", &text, "-o", packed]).err, "");

@@ -195,6 +195,25 @@ fn moss_meets_rock_along_a_soft_selection_and_gathers_in_its_hollows() {
 }
 
 #[test]
+fn paint_covers_vertex_colours_metal_and_glow_and_keeps_them_where_it_ends() {
+    let chains = r##""set": [Formula(color: "#00ff00"), Patches(resolution: 32)], "lamp": [Material(metallic: 0.8, emissive: "#ffffff")],"##;
+    let steps = r##"VertexColor(color: "#ff0000"), ApplyMaterial(inputs: { "material": "lamp" }),
+        SelectWhere(weight: "clamp(0.6 * @position.x + 0.6, 0.01, 1)"), PaintPatches(resolution: 256, inputs: { "patches": "set" })"##;
+    let geometry = Game::new().made(chains, &format!("{PLANE}, {steps}"));
+    let mesh = &geometry.mesh;
+    for (face, point) in points(mesh, 4).filter(|&(face, point)| place(mesh, face, point).x.abs() > 0.9) {
+        let (own, bare) = (material(&geometry, face), f32::from(place(mesh, face, point).x < 0.0));
+        let [color, finish, glow] = [&own.color_map, &own.metallic_roughness_map, &own.emissive_map]
+            .map(|map| read(mesh, map.as_ref().unwrap(), face, point));
+        let found = (color * mesh.colors(0).unwrap()[3 * face])
+            .xy()
+            .extend(finish.z * own.metallic)
+            .extend(glow.x * own.emissive.red);
+        assert!(found.abs_diff_eq(Vec4::new(bare, 1.0 - bare, 0.8 * bare, bare), 0.03), "{found}");
+    }
+}
+
+#[test]
 fn painting_needs_a_cut_set_and_a_path_that_is_one() {
     let mut game = studio();
     let paint = r#"Sphere(), PaintPatches(resolution: 64, inputs: { "patches": "set", "path": "guide" })"#;
@@ -237,7 +256,15 @@ fn projected_patches_keep_their_size_on_thin_parts() {
     let horned = r#"Sphere(radial: 96, lateral: 64), Expand(distance: "0.5 * smoothstep(0.975, 0.995, max(@normal.y, abs(@normal.x)))")"#;
     let share = stretched_share(&projected(&mut Game::new(), horned, 120));
     assert!(share < 0.002, "{share}");
-    let Some(mut game) = Game::corpus() else { return };
+    let astray = format!(
+        r#""set": [NumberedPatches()], "tiling": [Sphere(), Translate(offset: (5, 0, 0)), Retile(vertices: 50), {TILE}],"#
+    );
+    let warnings = Game::new().warnings(&format!(
+        r#"{astray} "main": [Sphere(), ProjectPatches(inputs: {{ "tiling": "tiling" }}), Output()]"#
+    ));
+    assert_contains(warnings.concat(), "does not follow");
+    let (Some(folder), mut game) = (corpus(), Game::new()) else { return };
+    game.write("spot.obj", std::fs::read(folder.join("spot.obj")).unwrap());
     for vertices in [150, 400, 2000] {
         let share = stretched_share(&projected(&mut game, r#"Import(source: "spot.obj")"#, vertices));
         assert!(share < 0.002, "{vertices}: {share}");

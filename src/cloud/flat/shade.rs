@@ -51,13 +51,22 @@ impl FlatCloud {
         }))
     }
 
-    /// The same picture's levels under a light from +X, -X, +Y and -Y, at half the resolution.
+    /// The same picture's levels under a light from +X, -X and +Y, and its nearness to the outline. It is half as wide.
     pub(crate) fn shade_from_all_sides(&self, options: &ShadeOptions, job: &Job) -> Result<Bitmap, NodeError> {
         let resolution: u32 = options.resolution.div_ceil(2);
         let from = |light: Vec2| self.light_levels(&ShadeOptions { light, resolution, ..*options }, job);
-        let sides = [from(Vec2::X)?, from(Vec2::NEG_X)?, from(Vec2::Y)?, from(Vec2::NEG_Y)?];
-        Ok(Bitmap::from_fn(sides[0].0, Encoding::Linear, |x: u32, y: u32| {
-            sides.each_ref().map(|own| own.1(x, y)).into()
+        let [(size, right), (_, left), (_, above)] = [from(Vec2::X)?, from(Vec2::NEG_X)?, from(Vec2::Y)?];
+        let ((low, high), mut outlines) = (self.bounds, self.history.outlines(self.clock.steps as f32));
+        outlines
+            .iter_mut()
+            .flatten()
+            .for_each(|own: &mut Vec2| *own = (*own - low) / (high - low) * size.as_vec2() - 0.5);
+        let mut inside = Raster::new(Vec2::ZERO, size.as_vec2() - 1.0, 0.0);
+        inside.cover(&outlines);
+        let inside: Raster = inside.blurred(1 + resolution as usize / 64);
+        Ok(Bitmap::from_fn(size, Encoding::Linear, |x: u32, y: u32| {
+            let nearness: f32 = 2.0 - 2.0 * inside.at(UVec2::new(x, size.y - 1 - y).as_ivec2());
+            Vec4::new(right(x, y), left(x, y), above(x, y), nearness)
         }))
     }
 

@@ -28,7 +28,7 @@ pub(super) fn settle(
     job.checkpoint(0.8)?;
     wait_for_snaxels(lattice, starts, meeting);
     job.checkpoint(0.85)?;
-    tunnels::plug(lattice, patches);
+    tunnels::plug(lattice, patches, meeting);
     job.checkpoint(0.9)?;
     fill_cavities(lattice);
     let time = |point: u32| lattice.points[point as usize].time;
@@ -57,8 +57,6 @@ fn wait_for_snaxels(lattice: &mut Lattice, starts: &[u32], meeting: Meeting) {
         if meeting == Meeting::Stop
             && lattice.neighbours(point).any(|other: u32| is_passed[other as usize] && is_foreign(other))
         {
-            // No tunnel is plugged with it either.
-            lattice.points[point as usize].gap = f32::INFINITY;
             continue;
         }
         is_passed[point as usize] = true;

@@ -9,6 +9,7 @@ use std::sync::LazyLock;
 
 use super::lattice::{AHEAD, Lattice, Point, STEPS};
 use super::patch::Patch;
+use crate::cloud::Meeting;
 
 /// For each of the [`STEPS`], a bit for each other step that ends at a neighbour of its end.
 static ADJACENT: LazyLock<[u16; 14]> = LazyLock::new(|| {
@@ -22,13 +23,29 @@ enum State {
     Waiting,
 }
 
-pub(super) fn plug(lattice: &mut Lattice, patches: &[Patch]) {
-    let is_near = |own: &Point| own.time.is_finite() || (own.gap <= AHEAD && own.clearance > 0.0);
-    let mut states: Vec<State> =
-        lattice.points.iter().map(|own| if is_near(own) { State::Inside } else { State::Outside }).collect();
-    let rank = |(own, point): (&Point, u32)| (own.time.to_bits(), own.gap.max(0.0).to_bits(), point);
-    let mut order: Vec<(u32, u32, u32)> =
-        lattice.points.iter().zip(0..).filter(|(own, _)| is_near(own)).map(rank).collect();
+pub(super) fn plug(lattice: &mut Lattice, patches: &[Patch], meeting: Meeting) {
+    // The cloud that a point is in, or in the coat of.
+    let cloud = |point: u32| match lattice.points[point as usize] {
+        Point { time, cloud, .. } if time.is_finite() => Some(cloud),
+        Point { gap, clearance, .. } => lattice
+            .claimants(point)
+            .next()
+            .filter(|_| gap <= AHEAD && clearance > 0.0)
+            .map(|own| patches[own as usize].cloud),
+    };
+    let is_between = |point: u32| {
+        let is_foreign = |other: u32| cloud(other).is_some_and(|own: u16| Some(own) != cloud(point));
+        meeting == Meeting::Stop
+            && lattice.points[point as usize].time.is_infinite()
+            && lattice.neighbours(point).any(is_foreign)
+    };
+    let (mut states, mut order) = (vec![State::Outside; lattice.points.len()], Vec::<(u32, u32, u32)>::new());
+    for (own, point) in
+        lattice.points.iter().zip(0..).filter(|&(_, point)| cloud(point).is_some() && !is_between(point))
+    {
+        states[point as usize] = State::Inside;
+        order.push((own.time.to_bits(), own.gap.max(0.0).to_bits(), point));
+    }
     order.sort_unstable();
 
     // Times are not negative, so their bits sort as they do.

@@ -253,6 +253,7 @@ impl<'a> Evaluator<'a> {
         let report: &mut Report = &mut self.evaluation.reports[index];
         if let (Product::Geometry(geometry, _), true) = (&product, report.ran.is_some() && self.caller.is_top()) {
             report.warnings.extend(geometry.map_warnings());
+            report.warnings.extend(geometry.rig.iter().flat_map(|rig| rig.strays(&geometry.mesh)));
         }
         let name: String = self.request.plan.nodes[index].wired.output_name().to_owned();
         Ok(Output { name, key: self.key(index)?, product, moving })

@@ -9,7 +9,7 @@ use crate::{Bounds, Context, KilnNode, NodeError, parameters};
 parameters! {
     /// Draws a `Cloud3d` as a volume that the scene's light scatters through. Its growth is then left to the GPU.
     ///
-    /// The cloud may be moved, turned, scaled and joined before the output. After any other node, in 2D and in an export,
+    /// The cloud may be moved, turned, scaled and joined, but not mirrored. After any other node, in 2D and in an export,
     /// it is a mesh again.
     #[derive(Component)]
     pub struct Vapour {

@@ -16,7 +16,8 @@ parameters! {
         vertices: u32 = 2000 => Bounds::resolution(1),
         /// The wanted size as a length, in place of `vertices`.
         edge_length: Option<f32> = None => Bounds::POSITIVE,
-        /// A factor on the length of edges, for an expression. Sizes change gradually, and differ at most 32-fold.
+        /// A factor on the length of edges, for an expression. With `vertices`, only its differences count. Sizes change
+        /// gradually, and differ at most 32-fold.
         size: f32 = 1.0 => Bounds::POSITIVE.varying(),
         /// How much smaller the triangles are where the surface is curved.
         adaptivity: f32 = 0.0 => Bounds::UNIT,

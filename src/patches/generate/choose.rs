@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bevy::math::{Vec2, Vec4};
 
 use super::GenerateOptions;
-use super::recipe::{Inside, RINGS, Recipe, StripType, band, strip_of};
+use super::recipe::{Inside, Recipe, StripType, band, strip_of};
 use crate::base::random::{self, Rng};
 use crate::base::{Job, NodeError, math, parallel};
 use crate::patches::cut::Cut;
@@ -48,7 +48,7 @@ pub(super) fn recipe<'a>(
     })?;
 
     let insides: Vec<Inside> = pieces.into_iter().zip(cuts).map(|(piece, cuts)| Inside { piece, cuts }).collect();
-    let (blend, levelling) = (options.blend, [Vec4::ZERO; RINGS + 1]);
+    let (blend, levelling) = (options.blend, Vec::new());
     let mut recipe = Recipe { swatch, statistics, patches, blend, corners, strips, insides, levelling };
     recipe.level();
     Ok(recipe)
@@ -91,19 +91,24 @@ impl Chooser<'_> {
         offsets.into_iter().map(|offset: Vec2| piece.at(offset)).collect()
     }
 
-    /// A strip between two corners. One whose middle line is darker, lighter or flatter than the texture would draw the grid.
+    /// A strip between two corners. One with a line that is darker, lighter or flatter than the texture would draw the grid.
     fn strip(&mut self, ends: [Vec4; 2]) -> Piece {
         const STEPS: usize = 32;
-        let Statistics { mean, spread, .. } = self.statistics;
-        let line: Vec<Vec2> = (0..=STEPS).map(|step: usize| Vec2::X * (step as f32 / STEPS as f32 - 0.5)).collect();
-        self.best(6 * CANDIDATES, &line, |looks: &[Vec4]| {
-            let own: (Vec4, f32) = mean_and_spread(looks);
-            // A mark near an end would be seen six times around every vertex.
-            let near = [1, 2, 3, 4].into_iter().flat_map(|step: usize| [looks[step], looks[STEPS - step]]);
-            let marks: f32 = near.map(|own: Vec4| own.distance(mean)).fold(0.0, f32::max);
-            let misfit: f32 = mean_square(&[looks[0], looks[STEPS]], &ends).sqrt();
-            own.0.distance(mean) + (own.1 - spread).abs() + 0.3 * misfit + 0.15 * marks
-        })
+        let (Statistics { mean, spread, .. }, aside) = (self.statistics, 0.25 * self.blend);
+        let line = |y: f32| (0..=STEPS).map(move |step: usize| Vec2::new(step as f32 / STEPS as f32 - 0.5, y));
+        self.best(
+            4 * CANDIDATES,
+            &Vec::from_iter([0.0, aside, -aside].into_iter().flat_map(line)),
+            |looks: &[Vec4]| {
+                let bias = |(own, own_spread): (Vec4, f32)| own.distance(mean) + (own_spread - spread).abs();
+                let (middle, beside) = looks.split_at(STEPS + 1);
+                // A mark near an end would be seen six times around every vertex.
+                let near = [1, 2, 3, 4].into_iter().flat_map(|step: usize| [looks[step], looks[STEPS - step]]);
+                let marks: f32 = near.map(|own: Vec4| own.distance(mean)).fold(0.0, f32::max);
+                let misfit: f32 = mean_square(&[looks[0], looks[STEPS]], &ends).sqrt();
+                bias(mean_and_spread(middle)) + bias(mean_and_spread(beside)) + 0.3 * misfit + 0.15 * marks
+            },
+        )
     }
 
     fn strip_looks(&self, patch: &Patch, edge: usize, strips: &BTreeMap<StripType, Piece>, at: &[Vec2]) -> Run<Vec4> {

@@ -11,15 +11,14 @@ use crate::patches::set::{CENTER, CORNERS, GUTTER, depths, edge_axes, edge_coord
 use crate::patches::swatch::{Layer, Piece, Statistics, Swatch};
 use crate::texture::Run;
 
-/// The rings around a corner on which the mean tone is kept. They are closest together near the corner.
-pub(super) const RINGS: usize = 24;
+/// The rings around a corner on which the mean tone is kept are a pixel apart, unless there would be more than these.
+const MOST_RINGS: f32 = 128.0;
+
+/// How far those reach.
+const LEVELLED: f32 = 0.45;
 
 /// How far the mean of a ring may be from that of the texture, as a share of the spread.
-const TOLERATED: f32 = 0.1;
-
-pub(super) fn ring_radius(ring: usize) -> f32 {
-    0.5 * (ring as f32 / RINGS as f32).powi(2)
-}
+const TOLERATED: f32 = 0.12;
 
 /// A type of strip: its pair of letters, and the types of corner at its start and its end.
 pub(super) type StripType = (usize, u8, u8);
@@ -81,7 +80,7 @@ pub(super) struct Recipe<'a> {
     pub strips: BTreeMap<StripType, Piece>,
     pub insides: Vec<Inside>,
     /// What is added to the tone on each ring.
-    pub levelling: [Vec4; RINGS + 1],
+    pub levelling: Vec<Vec4>,
 }
 
 /// What is the same about a point in every patch.
@@ -173,8 +172,9 @@ impl Recipe<'_> {
         let distance: f32 = point.distance(CORNERS[corner]);
         // Smooth features must meet smoothly. Sharp ones would only be smudged, and may meet as they do anywhere.
         let reach: f32 = (3.0 * self.statistics.grain).max(self.swatch.pixel).min(0.35);
-        let ring: f32 = ((2.0 * distance).sqrt() * RINGS as f32).min(RINGS as f32 - 1e-3);
-        let levelling: Vec4 = self.levelling[ring as usize].lerp(self.levelling[ring as usize + 1], ring.fract());
+        let (ring, shift) =
+            (distance / self.ring_spacing(), |at: usize| self.levelling.get(at).copied().unwrap_or_default());
+        let levelling: Vec4 = shift(ring as usize).lerp(shift(ring as usize + 1), ring - math::floor(ring));
         Spot {
             point,
             edge,
@@ -203,7 +203,8 @@ impl Recipe<'_> {
         };
         let mean: Vec4 = mean_at(self, &Vec::from_iter((0..count).map(spread)));
         // Pixels blend neighbouring rings, and black and white cannot be shifted outwards, so it takes a few rounds.
-        let mut uneven: Vec<usize> = (0..RINGS).collect();
+        self.levelling = vec![Vec4::ZERO; (LEVELLED / self.ring_spacing()) as usize];
+        let mut uneven: Vec<usize> = (0..self.levelling.len()).collect();
         for _ in 0..4 {
             let shifts: Vec<Vec4> = parallel::map(uneven.len(), 2, |at: usize| {
                 let excess: Vec4 = (mean_at(self, &self.ring(uneven[at])) - mean).with_w(0.0);
@@ -214,13 +215,18 @@ impl Recipe<'_> {
         }
     }
 
+    fn ring_spacing(&self) -> f32 {
+        self.swatch.pixel.max(LEVELLED / MOST_RINGS)
+    }
+
     /// Points of a ring around each corner, with their weights. On a small one, they are the pixels that are read there.
     fn ring(&self, ring: usize) -> Vec<(Vec2, f32)> {
-        const ANGLES: usize = 10;
-        let (radius, pixel): (f32, f32) = (ring_radius(ring), self.swatch.pixel);
-        let points = (0..3 * ANGLES).map(|at: usize| {
-            let turn: Vec2 = math::circle_point(((at % ANGLES) as f64 + 0.5) / (6 * ANGLES) as f64);
-            CORNERS[at / ANGLES] + edge_axes(at / ANGLES) * turn * radius
+        let (radius, pixel): (f32, f32) = (ring as f32 * self.ring_spacing(), self.swatch.pixel);
+        // Many patches give enough points with few in each.
+        let angles: usize = ring.min(160 / self.patches.len()) + 3;
+        let points = (0..3 * angles).map(|at: usize| {
+            let turn: Vec2 = math::circle_point(((at % angles) as f64 + 0.5) / (6 * angles) as f64);
+            CORNERS[at / angles] + edge_axes(at / angles) * turn * radius
         });
         let pixels = |point: Vec2| {
             let place: Vec2 = (point + GUTTER) / pixel - 0.5;

@@ -7,6 +7,7 @@ use super::quilt::Quilt;
 use crate::atlas::Texels;
 use crate::base::{Job, NodeError, math};
 use crate::geometry::Geometry;
+use crate::mesh::blend;
 use crate::patches::set::PatchMaps;
 use crate::patches::swatch::{Layer, Piece, color_of, mean_and_spread, slope_of, tone};
 use crate::texture::{Bitmap, Encoding, Pattern, Surface, brightness, encode_slope};
@@ -17,12 +18,14 @@ const BLEED: usize = 3;
 /// A point of one of the painted faces: its place in their list, and its barycentric coordinates.
 type Point = (usize, Vec3);
 
-/// The values of the [`Layer`]s at a point.
+/// The values of the [`Layer`]s at a point. The metalness in its finish is absolute, as the roughness is.
 #[derive(Clone, Copy)]
 struct Look {
     tone: Vec4,
     relief: Vec4,
     finish: Vec4,
+    /// A factor on the light that the old material gives off.
+    glow: Vec4,
 }
 
 pub(super) struct Coat<'a> {
@@ -42,20 +45,22 @@ impl<'a> Coat<'a> {
         Self { old, faces, uvs, quilt, softness, plain: Surface::default() }
     }
 
-    pub fn render(&self, resolution: u32, job: &Job) -> Result<PatchMaps, NodeError> {
+    /// The maps, and an emissive one if any light shows through.
+    pub fn render(&self, resolution: u32, job: &Job) -> Result<(PatchMaps, Option<Bitmap>), NodeError> {
         let (swatch, sources) = (self.quilt.swatch, &self.quilt.swatch.sources);
-        let is_under = |map: fn(&Surface) -> &Option<Bitmap>| {
-            self.softness.is_some() && self.faces.iter().any(|&face: &usize| map(self.material(face)).is_some())
+        let is_under = |has: fn(&Surface) -> bool| {
+            self.softness.is_some() && self.faces.iter().any(|&face| has(self.material(face)))
         };
-        let has_roughness: bool = sources.roughness.is_some() || is_under(|own| &own.metallic_roughness_map);
-        let has_occlusion: bool = sources.occlusion.is_some() || is_under(|own| &own.occlusion_map);
-        let maps: [(bool, Encoding, fn(Look) -> Vec4); 4] = [
+        let has_roughness: bool =
+            sources.roughness.is_some() || is_under(|own| own.metallic_roughness_map.is_some() || own.metallic > 0.0);
+        let has_occlusion: bool = sources.occlusion.is_some() || is_under(|own| own.occlusion_map.is_some());
+        let has_normals: bool = swatch.has(Layer::Relief) || is_under(|own| own.normal_map.is_some());
+        let maps: [(bool, Encoding, fn(Look) -> Vec4); 5] = [
             (true, Encoding::Srgb, |own: Look| color_of(own.tone)),
-            (swatch.has(Layer::Relief) || is_under(|own| &own.normal_map), Encoding::Linear, |own| {
-                encode_slope(own.relief.xy())
-            }),
+            (has_normals, Encoding::Linear, |own: Look| encode_slope(own.relief.xy())),
             (sources.height.is_some(), Encoding::Linear, |own: Look| own.relief.zzzw()),
             (has_roughness || has_occlusion, Encoding::Linear, |own: Look| own.finish),
+            (is_under(|own| own.emissive.to_vec3() != Vec3::ZERO), Encoding::Srgb, |own: Look| own.glow),
         ];
         let wanted = || maps.iter().filter(|own| own.0);
 
@@ -73,14 +78,16 @@ impl<'a> Coat<'a> {
         let encodings: Vec<Encoding> = wanted().map(|own| own.1).collect();
         let mut images =
             Texels::new(&self.uvs, resolution as usize, job)?.render(&encodings, BLEED, job, paint)?.into_iter();
-        let [color, normal, height, finish] = maps.map(|(is_wanted, ..)| is_wanted.then(|| images.next()).flatten());
-        Ok(PatchMaps {
+        let [color, normal, height, finish, glow] =
+            maps.map(|(is_wanted, ..)| is_wanted.then(|| images.next()).flatten());
+        let maps = PatchMaps {
             color: color.expect("the colour is always wanted"),
             normal,
             height,
             roughness: finish.clone().filter(|_| has_roughness),
             occlusion: finish.filter(|_| has_occlusion),
-        })
+        };
+        Ok((maps, glow))
     }
 
     /// The quilt alone.
@@ -113,7 +120,8 @@ impl<'a> Coat<'a> {
         let (tones, reliefs) = (blended(Layer::Color, Vec4::ONE), blended(Layer::Relief, Vec4::W));
         let finishes: Vec<Vec4> = blended(Layer::Finish, Vec4::ONE);
         let look = |at: usize| {
-            let mut own = Look { tone: tones[at], relief: reliefs[at], finish: finishes[at] };
+            let mut own =
+                Look { tone: tones[at], relief: reliefs[at], finish: finishes[at].with_z(0.0), glow: Vec4::W };
             let sources = &self.quilt.swatch.sources;
             if sources.height.is_none() {
                 own.relief.z = brightness(own.tone);
@@ -148,7 +156,12 @@ impl<'a> Coat<'a> {
             let uv = |[a, b, c]: [Vec2; 3]| a * barycentric.x + b * barycentric.y + c * barycentric.z;
             map.as_ref().map(|map: &Bitmap| Pattern::sample(map, uv(corners(map)).into()))
         };
-        let tone: Vec4 = tone(own.color.to_vec4() * read(&own.color_map).unwrap_or(Vec4::ONE));
+        let tint: Vec4 = self
+            .old
+            .mesh
+            .colors(0)
+            .map_or(Vec4::ONE, |all| blend(all, (3 * face..).zip(inside(barycentric).to_array())));
+        let tone: Vec4 = tone(tint * own.color.to_vec4() * read(&own.color_map).unwrap_or(Vec4::ONE));
         let slope: Vec2 = own.normal_map.as_ref().zip(read(&own.normal_map)).map_or(Vec2::ZERO, |(map, pixel)| {
             let placed: [Vec2; 3] = corners(map).map(|uv: Vec2| map.sampling().placement.apply(uv));
             self.turned(slope_of(pixel) * own.normal_strength, placed, index)
@@ -158,7 +171,8 @@ impl<'a> Coat<'a> {
         Look {
             tone,
             relief: slope.extend(read(&own.data_map).map_or(brightness(tone), |pixel: Vec4| pixel.x)).extend(1.0),
-            finish: Vec4::new(open, own.roughness * finish.y, finish.z, 1.0),
+            finish: Vec4::new(open, own.roughness * finish.y, own.metallic * finish.z, 1.0),
+            glow: read(&own.emissive_map).unwrap_or(Vec4::ONE),
         }
     }
 
@@ -189,6 +203,7 @@ impl<'a> Coat<'a> {
             tone: under.tone.lerp(paint.tone, cover),
             relief: under.relief.lerp(paint.relief, cover),
             finish: under.finish.lerp(paint.finish, cover),
+            glow: under.glow.lerp(paint.glow, cover),
         }
     }
 }

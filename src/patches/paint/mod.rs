@@ -12,7 +12,7 @@ mod quilt;
 use std::sync::Arc;
 
 use bevy::color::LinearRgba;
-use bevy::math::{Vec2, Vec3};
+use bevy::math::{Vec2, Vec3, Vec4};
 
 use self::coat::Coat;
 pub(crate) use self::grain::Grain;
@@ -23,7 +23,7 @@ use crate::atlas;
 use crate::base::{Job, NodeError};
 use crate::geometry::Geometry;
 use crate::mesh::{PolyMesh, Selection};
-use crate::texture::Surface;
+use crate::texture::{Bitmap, Surface};
 
 /// The pixels between two charts of the atlas.
 const GUTTER: f64 = 8.0;
@@ -70,8 +70,13 @@ pub(crate) fn paint(
     }
     let swatch = swatch.for_pixels(pixels.max(1.0).recip());
     let quilt = Quilt::new(&old.mesh, &faces, side, &swatch, options, job)?;
-    let maps: PatchMaps =
+    let (maps, glow) =
         Coat::new(&old, &faces, uvs, &quilt, is_soft.then_some(options.softness)).render(options.resolution, job)?;
+
+    if mesh.colors(0).is_some() {
+        let colors: &mut [Vec4] = mesh.colors_mut(0);
+        faces.iter().for_each(|&face: &usize| colors[3 * face..][..3].fill(Vec4::ONE));
+    }
 
     let (mut painted, first): (Geometry, usize) = (old.clone(), old.slot_count());
     painted.materials.resize(first, None);
@@ -80,7 +85,7 @@ pub(crate) fn paint(
     for &face in &faces {
         let slot: u32 = slots[face];
         slots[face] = *new_slots[slot as usize].get_or_insert_with(|| {
-            painted.materials.push(Some(Arc::new(covered(old.material(slot).map(|own| &**own), &maps, job))));
+            painted.materials.push(Some(Arc::new(covered(old.material(slot).map(|own| &**own), &maps, &glow))));
             painted.materials.len() as u32 - 1
         });
     }
@@ -119,14 +124,19 @@ fn unwrapped(mesh: &PolyMesh, faces: &[usize], resolution: u32, job: &Job) -> Re
 }
 
 /// A material under the paint, whose maps have taken in what it showed.
-fn covered(old: Option<&Surface>, maps: &PatchMaps, job: &Job) -> Surface {
-    let mut surface: Surface = old.cloned().unwrap_or_default();
-    if surface.emissive_map.take().is_some() {
-        job.warn("a material's emissive map is left out where it is painted over");
-        surface.emissive = LinearRgba::BLACK;
-    }
-    (surface.color, surface.normal_strength, surface.occlusion_strength) = (LinearRgba::WHITE, 1.0, 1.0);
-    (surface.metallic_roughness_map, surface.occlusion_map) = (None, None);
+fn covered(old: Option<&Surface>, maps: &PatchMaps, glow: &Option<Bitmap>) -> Surface {
+    let old: Surface = old.cloned().unwrap_or_default();
+    let mut surface = Surface {
+        color: LinearRgba::WHITE,
+        metallic: f32::from(maps.roughness.is_some()),
+        emissive: if glow.is_some() { old.emissive } else { LinearRgba::BLACK },
+        emissive_map: glow.clone(),
+        metallic_roughness_map: None,
+        occlusion_map: None,
+        normal_strength: 1.0,
+        occlusion_strength: 1.0,
+        ..old
+    };
     maps.apply_to(&mut surface);
     surface
 }

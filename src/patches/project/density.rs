@@ -37,8 +37,8 @@ impl Placement {
         let own: Vec<f32> =
             mean(&|edge: usize| tiling.corner_position(edge).distance(tiling.corner_position(topology.next(edge))));
         let sides: Vec<f32> =
-            (0..8).fold(own, |sides: Vec<f32>, _| mean(&|edge| sides[topology.twin(edge).unwrap_or(edge) / 3]));
-        Self { tiles, coordinates, sides }
+            (0..8).fold(own.clone(), |sides: Vec<f32>, _| mean(&|edge| sides[topology.twin(edge).unwrap_or(edge) / 3]));
+        Self { tiles, coordinates, sides: sides.into_iter().zip(own).map(|(side, own)| side.max(own / 1.25)).collect() }
     }
 
     /// Whether each face is stretched or squeezed by more than a factor.

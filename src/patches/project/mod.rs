@@ -28,8 +28,9 @@ const SAME: f32 = 2e-3;
 /// A face that is stretched or squeezed by more than this, after all sliding, is covered by a lap.
 const MOST_STRETCH: f64 = 1.8;
 
-/// A warning is given if the patches are off in size by more than a factor of 2 on more than this share of the surface.
-const TOLERATED: f64 = 0.005;
+/// A warning is given if laps cover more than this share of the surface, or the size is still off on the second.
+const MOST_LAPPED: f64 = 0.12;
+const MOST_UNEVEN: f64 = 0.005;
 
 /// The plane that stands on a half-edge of the tiling.
 #[derive(Clone, Copy, Default)]
@@ -146,16 +147,20 @@ fn project_uvs(surface: &PolyMesh, tiled: &Geometry, job: &Job) -> Result<(PolyM
         map.map_or(Vec4::ONE, |map: &Bitmap| map.sample(uv(tile, point)))
     };
     density::even_out(&cut, tiling, &mut placement, job)?;
+    let share = |faces: &[bool]| {
+        (0..faces.len()).filter(|&face| faces[face]).map(|face: usize| f64::from(cut.face_area(face))).sum::<f64>()
+            / cut.area()
+    };
     let is_open: Vec<bool> = placement.exceeds(&cut, MOST_STRETCH);
+    let lapped: f64 = share(&is_open);
     laps::cover((&cut, topology), &mut placement, is_open, color, job)?;
-
-    let off = placement.exceeds(&cut, 2.0).into_iter().enumerate().filter(|own| own.1);
-    let uneven: f64 = off.map(|(face, _)| f64::from(cut.face_area(face))).sum::<f64>() / cut.area();
-    if uneven > TOLERATED {
+    if lapped > MOST_LAPPED {
         job.warn(format!(
-            "the patches are off by more than a factor of 2 on {:.1}% of the surface; give the tiling more `vertices`, or `Subdivide` the surface",
-            100.0 * uneven
+            "the tiling does not follow {:.0}% of the surface, which gets seams; make it from this mesh, with more `vertices`",
+            100.0 * lapped
         ));
+    } else if share(&placement.exceeds(&cut, 2.0)) > MOST_UNEVEN {
+        job.warn("some large faces stretch their patches by more than a factor of 2; `Subdivide` the surface first");
     }
     let Placement { tiles, coordinates, .. } = placement;
     cut.uvs_mut(0).iter_mut().enumerate().for_each(|(corner, own)| *own = uv(tiles[corner / 3], coordinates[corner]));

@@ -12,7 +12,7 @@ use crate::graph::{Evaluation, Report, Slot};
 use crate::runtime::components::{Due, LiveGraph, LivePlan, NodeStatus, Procedural};
 use crate::runtime::convert::BakedOutput;
 use crate::runtime::load::Reads;
-use crate::{GraphError, NodeError};
+use crate::{GraphError, NodeError, Product};
 
 /// On an instance: the answer to one of its edits, or a frame of its animation, which is not shown yet.
 #[derive(Component)]
@@ -111,6 +111,13 @@ fn accept(
     }
     let fallback: Option<GraphError> =
         fallback.or_else(|| Some(plan.plan.error(None, outputs.iter().find_map(BakedOutput::fallback)?.clone())));
+    let has_rig =
+        |own: &BakedOutput| matches!(&own.output.product, Product::Geometry(geometry, _) if geometry.rig.is_some());
+    let lacks_rig: bool = procedural.has_skeleton() && !outputs.iter().any(has_rig);
+    let fallback: Option<GraphError> = fallback.or_else(|| {
+        lacks_rig
+            .then(|| plan.plan.error(None, NodeError::input("it has no skeleton; `Import` a glTF file with a skin")))
+    });
     is_complete.then(|| error.map_or(Ok(Evaluated { plan, procedural, time, duration, fallback, outputs }), Err))
 }
 

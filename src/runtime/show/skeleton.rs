@@ -43,10 +43,15 @@ impl ProceduralSkeleton {
         self.all.first().map_or(Entity::PLACEHOLDER, |own: &Shown| own.roots[0])
     }
 
-    /// The entity of the joint with this name in the file. Its children follow it.
+    /// The entity of the joint with this name in the file. Its children follow it, and take on any scale that the graph gives.
     pub fn joint(&self, name: &str) -> Option<Entity> {
         let mut all = self.all.iter().flat_map(|own: &Shown| own.skeleton.joints.iter().zip(&own.joints));
         all.find(|(joint, _)| joint.name == name).map(|(_, &entity)| entity)
+    }
+
+    /// The name of each joint.
+    pub fn joint_names(&self) -> impl Iterator<Item = &str> {
+        self.all.iter().flat_map(|own: &Shown| &own.skeleton.joints).map(|joint: &Joint| joint.name.as_str())
     }
 
     /// Each animation's name, its clip, and its node in the player's graph.

@@ -1,8 +1,21 @@
 //! A character beside the same one from Bevy's own glTF loader.
 
+use bevy::animation::{AnimatedBy, AnimationTargetId};
+use bevy::camera::primitives::Aabb;
+use bevy::camera::visibility::{DynamicSkinnedMeshBounds, VisibilityClass};
+use bevy::gltf::{GltfMaterialName, GltfMeshName, GltfSceneName};
+use bevy::mesh::skinning::SkinnedMesh;
 use bevy_kiln::ProceduralSkeleton;
 
 use super::*;
+
+/// Bevy spawns a scene by reflection, and these tests are built without its automatic registration.
+fn register_what_a_scene_holds(app: &mut App) {
+    app.register_type::<(Transform, GlobalTransform, TransformTreeChanged, Name, Children, ChildOf, Aabb)>()
+        .register_type::<(Visibility, InheritedVisibility, ViewVisibility, VisibilityClass, DynamicSkinnedMeshBounds)>()
+        .register_type::<(Mesh3d, MeshMaterial3d<StandardMaterial>, SkinnedMesh)>()
+        .register_type::<(AnimationPlayer, AnimationTargetId, AnimatedBy, GltfMeshName, GltfMaterialName, GltfSceneName)>();
+}
 
 impl Studio {
     /// A picture of the only character, which a clip of Bevy's own loader poses. It is then despawned.
@@ -27,6 +40,7 @@ impl Studio {
 fn the_fox_and_its_export_run_as_bevy_shows_the_file() {
     let Some(folder) = corpus() else { return };
     let mut studio = Studio::new(Camera3d::default());
+    register_what_a_scene_holds(&mut studio.game.app);
     studio.game.write("fox.glb", std::fs::read(folder.join("fox.glb")).unwrap());
     *studio.game.edit::<Transform>(studio.camera) =
         Transform::from_xyz(220.0, 40.0, 0.0).looking_at(Vec3::Y * 40.0, Vec3::Y);

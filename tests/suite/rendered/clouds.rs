@@ -4,8 +4,7 @@ use super::*;
 
 const SOLID: &str = "Cloud3d(clusters: 4, spacing: 0.06, steering: (floor: -0.2))";
 const FLAT: &str = r#"Cloud(name: "growth", clusters: 3, spacing: 0.02)"#;
-const LOOKS: &str =
-    r#""wrapped": [CloudMaterial()], "vapour": [Vapour()], "clear": [Material(unlit: true, transparency: Blend)],"#;
+const LOOKS: &str = r##""wrapped": [CloudMaterial()], "vapour": [Vapour()], "clear": [Material(color: "#ff0000", unlit: true, transparency: Blend)],"##;
 
 fn dressed(studio: &Studio, cloud: &str, look: &str) -> Procedural {
     let sunlit = if look == "sunlit" { r#""sunlit": [SunlitCloud(inputs: { "cloud": "growth" })],"# } else { "" };

@@ -51,7 +51,9 @@ impl Conversion<'_> {
         if growing.is_solid() {
             let Arrivals { low, cell, size, .. } = growth.fine;
             let high: Vec3 = low + cell * (size - 1).as_vec3();
-            let mesh: Mesh = Mesh::from(Cuboid::from_corners(low, high)).translated_by(low.midpoint(high));
+            let mut mesh: Mesh = Mesh::from(Cuboid::from_corners(low, high)).translated_by(low.midpoint(high));
+            // In the main world, picking would find the whole box.
+            mesh.asset_usage = RenderAssetUsages::RENDER_WORLD;
             let own = SlotMesh { slot, is_outline: false, mesh: Arc::new(Deferred::new(mesh)), bounds: (low, high) };
             let part: Part = self.part(model, &own, [to_transform(&place)].into(), false)?;
             self.converted.parts.push(part);
@@ -91,7 +93,7 @@ impl Conversion<'_> {
             () if !is_plain => "it is mirrored or sheared",
             () => return Ok(()),
         };
-        Err(NodeError::input(format!("a shader cannot grow this cloud: {reason}")))
+        Err(NodeError::input(format!("a shader cannot grow this cloud, nor draw it as `Vapour`: {reason}")))
     }
 }
 

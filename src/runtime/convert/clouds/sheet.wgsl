@@ -58,7 +58,7 @@ fn fragment(in: VertexOutput) {
 #else
 
 #ifdef SUNLIT
-// How lit each place is from +X, -X, +Y and -Y.
+// How lit each place is from +X, -X and +Y, and how near it is to the outline.
 @group(#{MATERIAL_BIND_GROUP}) @binding(102) var sides: texture_3d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(103) var sides_sampler: sampler;
 
@@ -66,20 +66,19 @@ fn painted_light(in: VertexOutput, surface: PbrInput) -> vec3<f32> {
 #ifdef VERTEX_UVS_A
     let levels = textureSampleLevel(sides, sides_sampler, vec3(in.uv, 0.5), 0.0);
 #else
-    let levels = vec4(0.8);
+    let levels = vec4(0.8, 0.8, 0.8, 0.0);
 #endif
-    let overhead = levels.z * levels.z;
-    var light = (overhead * skylight(1.0) + 0.45 * (1.0 - overhead) * skylight(-1.0)) * 0.5;
+    var light = 0.55 * mix(0.35 * skylight(-1.0), skylight(1.0), 0.2 + 0.8 * smoothstep(0.1, 0.85, levels.z));
     for (var index = 0u; index < lights.n_directional_lights; index += 1u) {
         let to_light = lights.directional_lights[index].direction_to_light;
         let aside = (get_local_from_world(in.instance_index) * vec4(to_light, 0.0)).xy + vec2(0.0, 1e-9);
         let weights = max(vec4(aside.x, -aside.x, aside.y, -aside.y), vec4(0.0));
-        let level = dot(levels, weights) / dot(weights, vec4(1.0));
-        // With the sun behind the viewer there is less shade. Against it, only the edges of the billows shine.
+        let level = dot(vec4(levels.xyz, 0.5 * (levels.x + levels.y)), weights) / dot(weights, vec4(1.0));
+        // With the sun behind the viewer there is less shade. Against it, only the outline shines.
         let facing = dot(to_light, surface.V);
-        let edge = max(max(levels.x, levels.y), levels.z) - min(min(levels.x, levels.y), levels.z);
-        let lit = pow(level, 3.2 - 1.6 * facing) * (0.75 + 0.2 * min(facing, 0.0)) + 1.2 * edge * edge * max(-facing, 0.0);
-        light += sunlight(index, in.world_position.xyz) * (lit + 0.25 * level * cloud.shade.rgb) / PI;
+        let body = pow(level, 3.4 - 1.6 * facing) * saturate(1.0 + 0.9 * facing);
+        let lit = 0.95 * body + 1.5 * levels.w * levels.w * max(-facing, 0.0);
+        light += sunlight(index, in.world_position.xyz) * (lit + 0.22 * sqrt(level) * cloud.shade.rgb) / PI;
     }
     return light * view.exposure;
 }

@@ -153,7 +153,7 @@ fn fragment(in: VertexOutput) -> Output {
     if sight.cover < 0.002 {
         discard;
     }
-    var light = (sight.sky.x * skylight(1.0) + 0.45 * sight.sky.y * skylight(-1.0)) * 0.6;
+    var light = 0.6 * ((sight.sky.x + 0.2 * sight.sky.y) * skylight(1.0) + 0.35 * sight.sky.y * skylight(-1.0));
     for (var index = 0u; index < lights.n_directional_lights; index += 1u) {
         let share = share_of_sun(sight, -dot(surface.V, lights.directional_lights[index].direction_to_light));
         light += sunlight(index, place.xyz) * select(vec3(0.4), share, index == main) / PI;

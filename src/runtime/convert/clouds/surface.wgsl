@@ -37,7 +37,7 @@ fn slope(grid: Grid, point: vec3<f32>, seconds: f32, reach: f32) -> vec3<f32> {
 
 // Light passes through a small bump, so a share of its normal is that of the billow that it sits on.
 fn normal_at(point: vec3<f32>, seconds: f32) -> vec3<f32> {
-    return normalize(mix(slope(cloud.fine, point, seconds, 0.45), slope(cloud.coarse, point, seconds, 0.6), 0.45));
+    return normalize(mix(slope(cloud.fine, point, seconds, 0.4), slope(cloud.coarse, point, seconds, 0.9), 0.42));
 }
 
 // From 1 in the open to 0 in a deep crease or hollow.
@@ -45,6 +45,6 @@ fn openness(point: vec3<f32>, normal: vec3<f32>, seconds: f32) -> f32 {
     let out = normal + vec3(0.0, 0.35, 0.0);
     let crease = solid_distance(cloud.fine, point + 1.5 * cloud.fine.cell * out, seconds) / cloud.fine.cell;
     let hollow = solid_distance(cloud.coarse, point + 1.25 * cloud.coarse.cell * out, seconds) / cloud.coarse.cell;
-    let open = (0.25 + 0.75 * smoothstep(-0.6, 1.45, crease)) * (0.25 + 0.75 * smoothstep(-0.9, 1.2, hollow));
+    let open = (0.25 + 0.75 * smoothstep(-0.3, 2.0, crease)) * (0.25 + 0.75 * smoothstep(-0.9, 1.35, hollow));
     return mix(1.0, open, cloud.occlusion);
 }

@@ -69,18 +69,17 @@ struct Sight {
 fn look_through(ray: Ray, to_sun: vec3<f32>, up: vec3<f32>, seconds: f32, jitter: f32) -> Sight {
     var sight = Sight(0.0, ray.far, 0.0, vec3(0.0), vec2(0.0));
     var along = ray.near;
-    // The optical depths towards the sun, up and down change slowly, and are found again only now and then.
-    var beyond = vec3(0.0);
+    // The optical depths towards the sun and up change slowly, and are found again only now and then.
+    var beyond = vec2(0.0);
     var known_until = -1e9;
-    var offset = jitter;
     for (var count = 0; count < 256 && along < ray.far && sight.cover < 0.985; count += 1) {
         let run = free_run(ray.origin + ray.direction * along, seconds, FRINGE * cloud.puff);
         if run > 0.0 {
             along += run;
             continue;
         }
-        let stride = min(cloud.puff * (0.6 + 1.2 * sight.cover + 0.004 * f32(count)), ray.far - along);
-        let point = ray.origin + ray.direction * (along + stride * offset);
+        let stride = min(cloud.puff * (0.45 + 1.4 * sight.cover * sight.cover + 0.006 * f32(count)), ray.far - along);
+        let point = ray.origin + ray.direction * (along + stride * jitter);
         let wisp = wisp_at(point, seconds);
         if wisp.density > 0.0 {
             let share = (1.0 - sight.cover) * (1.0 - exp(-wisp.density * stride / cloud.puff));
@@ -90,7 +89,7 @@ fn look_through(ray: Ray, to_sun: vec3<f32>, up: vec3<f32>, seconds: f32, jitter
             if any(to_sun != vec3(0.0)) {
                 if along > known_until {
                     known_until = along + (1.5 + 2.0 * jitter) * cloud.puff;
-                    beyond = vec3(depth_beyond(point, to_sun, seconds), depth_beyond(point, up, seconds), 0.0);
+                    beyond = vec2(depth_beyond(point, to_sun, seconds), depth_beyond(point, up, seconds));
                 }
                 let to_light = depth_near(point, to_sun, seconds) + beyond.x;
                 // Near the edge, less light has been scattered back from behind.
