@@ -100,9 +100,7 @@ impl Cache {
             if kept + bytes <= budget / 4 * 3 {
                 kept += bytes;
             } else {
-                let mut stored = slot.outcome.lock().unwrap_or_else(PoisonError::into_inner);
-                slot.bytes.store(0, Relaxed);
-                *stored = None;
+                slot.forget();
             }
         }
         self.estimate.fetch_add(kept, Relaxed);
@@ -133,6 +131,12 @@ impl Slot {
     /// Replaces the outcome by one that is too small to count.
     pub(super) fn set(&self, computed: Computed) {
         *self.outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(Ok(computed));
+    }
+
+    pub(super) fn forget(&self) {
+        let mut stored = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
+        self.bytes.store(0, Relaxed);
+        *stored = None;
     }
 
     pub(super) fn get(&self) -> Option<Outcome> {

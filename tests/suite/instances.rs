@@ -33,7 +33,7 @@ fn handle(game: &Game, entity: Entity) -> Handle<Mesh> {
     game.get::<Mesh3d>(game.parts(entity)[0]).0.clone()
 }
 
-fn cache_bytes(game: &mut Game) -> usize {
+pub fn cache_bytes(game: &mut Game) -> usize {
     game.world().run_system_once(|progress: KilnProgress| progress.cache_bytes()).unwrap()
 }
 

@@ -8,6 +8,7 @@ use bevy_kiln::CloudSky;
 use bevy_kiln::prelude::*;
 
 use crate::game::*;
+use crate::instances::cache_bytes;
 use crate::shaders::graph;
 
 const SMALL: &str = "Cloud3d(clusters: 2, spacing: 0.12)";
@@ -63,6 +64,25 @@ fn a_cloud_on_the_gpu_makes_nothing_while_it_grows_and_then_finishes() {
         assert_near(game.mesh(entity).area() / mesh.area(), 1.0, 1e-4);
         assert!(game.mesh(entity).bounds().unwrap().0.abs_diff_eq(mesh.bounds().unwrap().0, 1e-3));
     }
+}
+
+#[test]
+fn clouds_on_the_gpu_share_their_growth_and_do_not_keep_its_simulation() {
+    let mut game = Game::new();
+    let cloud = graph(&game, "", SMALL);
+    let add = |game: &mut Game, procedural: Procedural| {
+        let runs = |game: &mut Game| game.runs().iter().map(|own| own.1).sum::<u64>();
+        let before = (cache_bytes(game), runs(game));
+        game.world().spawn((procedural, Playback::paused_at(0.0)));
+        game.frames(2);
+        game.settle();
+        (cache_bytes(game) - before.0, runs(game) - before.1)
+    };
+    assert!(add(&mut game, cloud.clone().with_gpu_animation()).0 > 0);
+    assert_eq!(add(&mut game, cloud.clone().with_gpu_animation()), (0, 0));
+    let mut fresh = Game::new();
+    let alone = graph(&fresh, "", SMALL);
+    assert_eq!(add(&mut game, cloud).0, add(&mut fresh, alone).0);
 }
 
 #[derive(Resource)]

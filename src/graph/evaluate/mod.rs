@@ -341,20 +341,20 @@ impl<'a> Evaluator<'a> {
 
     /// Replaces a node's key and result with those for the requested time, or those from another graph.
     fn settle(&mut self, index: usize) -> Result<(), Stopped> {
+        if let Some(known) = self.known_to_shader(index) {
+            return self.replace(index, !self.key(index)?, |_| Ok(known));
+        }
         match self.result(index)? {
             Computed::Still(_) => Ok(()),
             Computed::Nested(nested) => self.follow(index, *nested),
             Computed::Moving { .. } if self.request.in_shaders && self.request.plan.nodes[index].is_clock() => {
                 self.replace(index, !self.key(index)?, |_| Ok(Value::new(Clocked::clock())))
             }
-            Computed::Moving { duration, at, growth: Some(growth), .. }
-                if self.request.in_shaders && self.rounds.is_empty() =>
-            {
-                self.replace(index, !self.key(index)?, |job: &Job| {
+            Computed::Moving { duration, at, growth: Some(growth), .. } if self.may_grow_in_shader() => self
+                .grow_in_shader(index, |job: &Job| {
                     let last: Geometry = at(duration, job)?.get().cloned().unwrap_or_default();
-                    Ok(Value::new(Clocked::from(Moving::of_cloud(growth(job)?, last))))
-                })
-            }
+                    Ok(Moving::of_cloud(growth(job)?, last))
+                }),
             Computed::Moving { duration, at, .. } => {
                 self.evaluation.duration = self.evaluation.duration.max(duration);
                 let unasked: f64 = if duration.is_finite() { duration } else { 0.0 };

@@ -1,11 +1,44 @@
 //! Which nodes are asked for their part of a shader, and not for a result.
 
-use super::Evaluator;
+use std::sync::Arc;
+
 use super::bound::Bound;
+use super::{Evaluator, Stopped};
+use crate::base::{Job, NodeError};
+use crate::graph::animated::Computed;
+use crate::graph::cache::Slot;
 use crate::graph::plan::Planned;
 use crate::graph::{Clocked, Value};
+use crate::motion::Moving;
 
 impl Evaluator<'_> {
+    pub(super) fn may_grow_in_shader(&self) -> bool {
+        self.request.in_shaders && self.rounds.is_empty()
+    }
+
+    /// What a node that follows time has given to a shader before. That is kept under the complement of its key.
+    pub(super) fn known_to_shader(&self, index: usize) -> Option<Value> {
+        let key: u128 = self.key(index).ok().filter(|_| self.may_grow_in_shader())?;
+        match self.request.cache.claim(!key).get()? {
+            Ok(Computed::Still(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Replaces a cloud's simulation by its `growth`. The simulation is far larger, so the cache forgets it.
+    pub(super) fn grow_in_shader(
+        &mut self,
+        index: usize,
+        growth: impl FnOnce(&Job) -> Result<Moving, NodeError>,
+    ) -> Result<(), Stopped> {
+        let simulation: Arc<Slot> = self.keyed[index].as_ref().ok_or(Stopped)?.slot.clone();
+        self.replace(index, !self.key(index)?, |job: &Job| Ok(Value::new(Clocked::from(growth(job)?))))?;
+        if matches!(self.results[index], Some(Ok(_))) {
+            simulation.forget();
+        }
+        Ok(())
+    }
+
     /// Whether a node reads something that follows the clock in a shader. A subgraph only hands such an input on.
     pub(super) fn is_clocked(&self, index: usize, bound: &Bound, inputs: &[(&str, Value)]) -> bool {
         let hands_on: bool = self.request.plan.nodes[index].kind.name == "Subgraph";
