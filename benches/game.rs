@@ -193,7 +193,8 @@ fn clouds() {
             app.world_mut().spawn((cloud, Playback::default().with_speed(0.1)));
         }
         app.world_mut().spawn_batch((name == "a sky").then(|| bevy_kiln::CloudSky::default().coverage(0.6)));
-        run(&mut app, 10);
+        // A sky spawns its other clouds once the first is ready.
+        (0..2).for_each(|_| _ = run(&mut app, 10));
         let before: f64 = processor_time();
         run(&mut app, 199);
         let spent: f64 = (processor_time() - before) / 200.0;

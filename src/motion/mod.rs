@@ -150,7 +150,11 @@ impl Moving {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        let clouds = self.clouds.iter().map(|own: &GrowingCloud| own.growth.heap_bytes() + own.model.mesh.heap_bytes());
+        // Every node after a cloud only hands it on. If each counted it whole, a few clouds would seem to fill the cache.
+        let share = |own: &GrowingCloud| {
+            (own.growth.heap_bytes() + own.model.mesh.heap_bytes()) / Arc::strong_count(&own.growth)
+        };
+        let clouds = self.clouds.iter().map(share);
         self.layers.iter().map(Layer::heap_bytes).chain(clouds).sum::<usize>() + PolyMesh::heap_bytes(&self.still.mesh)
     }
 }
