@@ -40,9 +40,10 @@ fn the_grid_for_a_shader_holds_the_volume_of_each_moment() {
         for share in [0.2, 0.45, 0.7, 0.9, 1.0] {
             let seconds = share * cloud.duration();
             let inside = (0..grid.cells.len()).filter(|&cell| grid.distance(cell, seconds as f32) < 0.0).count();
-            let ratio = inside as f64 * f64::from(grid.cell).powi(3)
-                / cloud.mesh_at(seconds, 1.0, &Job::default()).unwrap().volume();
-            assert!((ratio - 1.0).abs() < 0.05, "seed {seed} at {share}: {ratio}");
+            let (mesh, cell) = (cloud.mesh_at(seconds, 1.0, &Job::default()).unwrap(), f64::from(grid.cell));
+            // The mean distance between the two surfaces, in cells.
+            let gap = (inside as f64 * cell.powi(3) - mesh.volume()) / mesh.area() / cell;
+            assert!(gap.abs() < 0.125, "seed {seed} at {share}: {gap}");
         }
     }
 }

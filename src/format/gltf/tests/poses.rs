@@ -28,7 +28,11 @@ impl File {
 #[test]
 fn a_skinned_mesh_stands_as_its_joints_do() {
     let mut file = File::skinned();
-    assert_eq!(file.mesh(), File::cube().mesh());
+    let mut mesh = file.mesh();
+    let weights: Vec<String> = mesh.attributes().iter().map(|(name, _)| name.to_owned()).collect();
+    assert_eq!(weights.iter().filter(|name| name.starts_with("joint")).count(), 2, "{weights:?}");
+    weights.iter().filter(|name| name.starts_with("joint")).for_each(|name| mesh.remove_attribute(name));
+    assert_eq!(mesh, File::cube().mesh());
     file.json["nodes"][2]["translation"][1] = 4.into();
     assert_eq!(file.mesh().bounds(), Some((Vec3::NEG_ONE, Vec3::new(1.0, 4.0, 1.0))));
     file.json["nodes"][1]["scale"] = json!([-0.5, 0.5, 0.5]);
