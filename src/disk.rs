@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::FileError;
+use crate::format::paths;
 
 /// A file's bytes, unless there are more than `limit`.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
@@ -45,4 +46,14 @@ pub(crate) fn write_all(files: &[(PathBuf, Vec<u8>)]) -> Result<(), FileError> {
         staged.persist(path).map_err(|error| failed(path, error.error))?;
     }
     Ok(())
+}
+
+/// The file that a model names, which may be spelt in another letter case.
+pub(crate) fn find(folder: &Path, name: &str) -> PathBuf {
+    name.split('/').fold(folder.to_owned(), |folder: PathBuf, step: &str| {
+        let exact: PathBuf = folder.join(step);
+        let entries =
+            (!exact.exists()).then(|| Path::new(".").join(&folder).read_dir().ok()).flatten().into_iter().flatten();
+        paths::in_any_case(step, entries.flatten().map(|entry| entry.path())).unwrap_or(exact)
+    })
 }

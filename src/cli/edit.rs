@@ -6,10 +6,12 @@ use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
 
 use super::{Failure, sources};
+#[cfg(feature = "remote")]
+use crate::editor::folder_of;
 use crate::runtime::{Viewer, built_in_registry};
 use crate::{KilnEditorPlugin, Limits, disk, editor, format::graph_file};
 
-pub(super) fn run(file: Option<PathBuf>) -> Result<(), Failure> {
+pub(super) fn run(file: Option<PathBuf>, game: Option<&str>) -> Result<(), Failure> {
     let failed = |error: std::io::Error| {
         Failure::Work(format!("{}: {error}", file.as_deref().unwrap_or(Path::new(".")).display()))
     };
@@ -26,12 +28,15 @@ pub(super) fn run(file: Option<PathBuf>) -> Result<(), Failure> {
         )?
         .wire()?;
     }
+    let theirs: Option<PathBuf> = game.map(folder_of).transpose().map_err(Failure::Work)?.flatten();
     if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty()) {
         return Err(Failure::Work("the editor needs a display, and `DISPLAY` is not set".to_owned()));
     }
 
-    let assets =
-        AssetPlugin { file_path: sources::asset_root(&place).unwrap_or(&folder).to_string_lossy().into(), ..default() };
+    // With no file named, a project's folder stands for its assets.
+    let below: Option<PathBuf> = Some(folder.join("assets")).filter(|own| file.is_none() && own.is_dir());
+    let root: &Path = theirs.as_deref().or(sources::asset_root(&place)).or(below.as_deref()).unwrap_or(&folder);
+    let assets = AssetPlugin { file_path: root.to_string_lossy().into(), ..default() };
     let window = Window { title: "kiln".to_owned(), resolution: (1280, 800).into(), ..default() };
     let log = bevy::log::LogPlugin { level: bevy::log::Level::WARN, ..default() };
     let mut app = App::new();
@@ -42,8 +47,13 @@ pub(super) fn run(file: Option<PathBuf>) -> Result<(), Failure> {
     .insert_resource(ClearColor(Color::srgb(0.2, 0.22, 0.26)))
     .insert_resource(GlobalAmbientLight { brightness: 260.0, ..default() })
     .add_observer(light);
-    editor::stand_alone(&mut app, file.map(|_| place));
+    editor::stand_alone(&mut app, file.map(|_| place), game);
     if app.run().is_success() { Ok(()) } else { Err(Failure::Work("the editor stopped with an error".to_owned())) }
+}
+
+#[cfg(not(feature = "remote"))]
+fn folder_of(_: &str) -> Result<Option<PathBuf>, String> {
+    Err("this kiln cannot attach to a game; install it with `--all-features`".to_owned())
 }
 
 /// Puts lights on the editor's camera, so that every side that it looks at is lit.

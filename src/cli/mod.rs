@@ -59,6 +59,9 @@ enum Command {
     Edit {
         /// The graph file; it need not exist yet
         file: Option<PathBuf>,
+        /// Edits the graphs of a running game that has `KilnRemotePlugin`; the default is 127.0.0.1:15702
+        #[arg(long, value_name = "ADDRESS", num_args = 0..=1, default_missing_value = "", conflicts_with = "file")]
+        attach: Option<String>,
     },
     /// Prints the reference of every node, as Markdown
     Nodes {
@@ -102,7 +105,7 @@ pub fn main() -> ExitCode {
         Command::Check { files, strict } => check(&files, strict),
         Command::Pack { file, output } => pack(&file, output),
         #[cfg(all(feature = "editor", feature = "window"))]
-        Command::Edit { file } => edit::run(file),
+        Command::Edit { file, attach } => edit::run(file, attach.as_deref()),
         #[cfg(not(all(feature = "editor", feature = "window")))]
         Command::Edit { .. } => {
             Err(Failure::Work("this kiln has no editor; install it with `--all-features`".to_owned()))

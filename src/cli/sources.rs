@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::disk::read;
+use crate::disk::{find, read};
 use crate::format::content::{Reading, Stage};
 use crate::format::paths;
 use crate::graph::{Files, Loaded, Origin, Registry};
@@ -29,7 +29,9 @@ impl Disk {
             }
             _ => source.to_string().into(),
         };
-        let (name, bytes) = (file.to_string_lossy(), read(&file, self.limits.file_bytes)?);
+        let explained =
+            |error: FileError| FileError { cause: paths::explain(&source.to_string(), &error.cause), ..error };
+        let (name, bytes) = (file.to_string_lossy(), read(&file, self.limits.file_bytes).map_err(explained)?);
         let mut reading = Reading::new(&name, &bytes);
         loop {
             match reading.advance(&self.registry, &self.limits) {
@@ -47,16 +49,6 @@ impl Files for Disk {
     fn get(&self, source: &Source) -> Option<Result<Loaded, FileError>> {
         Some(self.loaded.borrow_mut().entry(source.clone()).or_insert_with(|| self.load(source)).clone())
     }
-}
-
-/// The file that a model names, which may be spelt in another letter case.
-fn find(folder: &Path, name: &str) -> PathBuf {
-    name.split('/').fold(folder.to_owned(), |folder: PathBuf, step: &str| {
-        let exact: PathBuf = folder.join(step);
-        let entries =
-            (!exact.exists()).then(|| Path::new(".").join(&folder).read_dir().ok()).flatten().into_iter().flatten();
-        paths::in_any_case(step, entries.flatten().map(|entry| entry.path())).unwrap_or(exact)
-    })
 }
 
 /// Where a game would find `path`, if the nearest folder above `graph` that is called `assets`

@@ -15,6 +15,7 @@ use bevy::render::view::ColorGrading;
 use bevy_panorbit_camera::PanOrbitCamera;
 
 use super::KilnEditor;
+use super::navigation::{Held, Motion, Scheme};
 use super::session::{Session, Viewpoint};
 use crate::Procedural;
 use crate::runtime::{Cameras, Viewer};
@@ -84,8 +85,7 @@ pub(super) fn provide(
     } else {
         let orbit = PanOrbitCamera {
             focus: place.translation + place.forward() * focus.unwrap_or(8.0),
-            button_orbit: MouseButton::Right,
-            button_pan: MouseButton::Middle,
+            trackpad_pinch_to_zoom_enabled: true,
             orbit_smoothness: 0.0,
             pan_smoothness: 0.0,
             zoom_smoothness: 0.0,
@@ -109,8 +109,27 @@ pub(super) fn see_edited(
     own.set_if_neq(all);
 }
 
+/// The button that now makes a motion. If several would, it is one that is down.
+fn button_for(
+    motion: Motion,
+    scheme: Scheme,
+    buttons: &ButtonInput<MouseButton>,
+    keys: &ButtonInput<KeyCode>,
+) -> MouseButton {
+    let held = Held {
+        shift: keys.any_pressed([KeyCode::ShiftLeft, KeyCode::ShiftRight]),
+        ctrl: keys.any_pressed([KeyCode::ControlLeft, KeyCode::ControlRight]),
+        alt: keys.any_pressed([KeyCode::AltLeft, KeyCode::AltRight]),
+    };
+    let all = [MouseButton::Left, MouseButton::Middle, MouseButton::Right].into_iter();
+    let fitting = all.filter(|&own: &MouseButton| scheme.motion(own, held) == Some(motion));
+    fitting.max_by_key(|&own: &MouseButton| buttons.pressed(own)).unwrap_or(MouseButton::Other(u16::MAX))
+}
+
 pub(super) fn steer_3d(
     mut session: ResMut<Session>,
+    (buttons, keys): (Res<ButtonInput<MouseButton>>, Res<ButtonInput<KeyCode>>),
+    mut last_area: Local<Option<Rect>>,
     camera: Single<(&mut Camera, &mut Projection, &mut PanOrbitCamera, &mut Turned)>,
 ) {
     let (mut camera, mut projection, mut orbit, mut turned) = camera.into_inner();
@@ -118,8 +137,14 @@ pub(super) fn steer_3d(
         return;
     }
     orbit.enabled = session.camera_has_mouse;
+    let button = |motion: Motion| button_for(motion, session.preferences.navigation, &buttons, &keys);
+    (orbit.button_orbit, orbit.button_pan, orbit.button_zoom) =
+        (button(Motion::Orbit), button(Motion::Pan), Some(button(Motion::Zoom)));
     let room: f32 = center_on(session.free_area, &mut camera).unwrap_or(1.0);
-    if let Some((middle, radius)) = session.framing.take() {
+    // The panels take some frames to find their sizes.
+    let is_settled: bool =
+        std::mem::replace(&mut *last_area, session.free_area).is_some_and(|own| Some(own) == session.free_area);
+    if let Some((middle, radius)) = session.framing.take_if(|_| is_settled) {
         let field: f32 = if let Projection::Perspective(lens) = &*projection { lens.fov } else { FIELD };
         (orbit.target_focus, orbit.target_radius) = (middle, radius / (field / 2.0).sin() / room);
         orbit.force_update = true;
@@ -129,11 +154,11 @@ pub(super) fn steer_3d(
     }
 }
 
-/// Pans with the middle or the right button, and zooms with the wheel.
+/// Pans with any button that moves a 3D view, and zooms with the wheel.
 pub(super) fn steer_2d(
     mut session: ResMut<Session>,
     camera: Single<(&mut Camera, &mut Projection, &mut Transform), (With<Viewer>, With<Camera2d>)>,
-    buttons: Res<ButtonInput<MouseButton>>,
+    (buttons, keys): (Res<ButtonInput<MouseButton>>, Res<ButtonInput<KeyCode>>),
     (motion, scroll): (Res<AccumulatedMouseMotion>, Res<AccumulatedMouseScroll>),
 ) {
     let (mut camera, mut projection, mut place) = camera.into_inner();
@@ -147,7 +172,9 @@ pub(super) fn steer_2d(
         lens.scale *= 2.0 * radius / room / lens.area.height();
     }
     if session.camera_has_mouse {
-        if buttons.any_pressed([MouseButton::Middle, MouseButton::Right]) {
+        if buttons.any_pressed(
+            [Motion::Orbit, Motion::Pan].map(|own| button_for(own, session.preferences.navigation, &buttons, &keys)),
+        ) {
             let shift: Vec2 = motion.delta * Vec2::new(-1.0, 1.0) * lens.area.height() / size.y;
             place.translation = place.translation + place.rotation * shift.extend(0.0);
         }

@@ -15,7 +15,9 @@ struct State {
     graph: Graph,
     /// The graph as the writer has it, by which states are compared.
     text: String,
+    /// The current step, and all that are selected if those are several.
     selected: Option<StepId>,
+    marked: Vec<StepId>,
     /// What led here.
     label: String,
 }
@@ -36,6 +38,8 @@ pub(super) struct Document {
     /// The drag or the typing that made the current state, which further edits of it replace.
     gesture: Option<u64>,
     file: Option<Saved>,
+    /// The text that it was started from, and the writer's for that.
+    template: Option<(String, String)>,
     /// The text that counts as unchanged.
     clean: String,
     /// Whether the file has changed on disk while there were unsaved edits.
@@ -47,13 +51,14 @@ pub(super) struct Document {
 impl Document {
     pub fn new(graph: Graph, root: &Path, registry: &Registry) -> Self {
         let text: String = Writer::new(registry).graph(&graph);
-        let first = State { graph, text: text.clone(), selected: None, label: String::new() };
+        let first = State { graph, text: text.clone(), selected: None, marked: Vec::new(), label: String::new() };
         Self {
             root: root.to_owned(),
             states: vec![first],
             current: 0,
             gesture: None,
             file: None,
+            template: None,
             clean: text,
             has_conflict: false,
             revision: 0,
@@ -98,7 +103,51 @@ impl Document {
     }
 
     pub fn select(&mut self, step: Option<StepId>) {
-        self.states[self.current].selected = step;
+        self.select_all(Vec::from_iter(step));
+    }
+
+    /// Selects several steps, of which the last is the current one.
+    pub fn select_all(&mut self, steps: Vec<StepId>) {
+        let state: &mut State = &mut self.states[self.current];
+        (state.selected, state.marked) = (steps.last().copied(), steps);
+    }
+
+    /// The selected steps, in the order in which they were selected.
+    pub fn selection(&self) -> Vec<StepId> {
+        let State { graph, marked, selected, .. } = &self.states[self.current];
+        marked
+            .iter()
+            .chain(selected.iter().filter(|_| marked.is_empty()))
+            .copied()
+            .filter(|&id| graph.step(id).is_some())
+            .collect()
+    }
+
+    /// Takes back the edits of a drag, and leaves nothing of it to redo.
+    pub fn cancel(&mut self, gesture: u64) {
+        if self.gesture == Some(gesture) {
+            self.undo();
+            self.states.truncate(self.current + 1);
+        }
+    }
+
+    /// The document without its unsaved edits.
+    pub fn saved(&self, registry: &Registry, limits: &Limits) -> Self {
+        let read: Option<Self> =
+            self.path().and_then(|path: &Path| Self::open(path, &self.root, registry, limits).ok());
+        let state: &State = self.states.iter().find(|own| own.text == self.clean).unwrap_or(&self.states[0]);
+        read.unwrap_or_else(|| Self::new(state.graph.clone(), &self.root, registry))
+    }
+
+    /// Takes up edits that were made elsewhere and never saved, as a step that can be undone.
+    pub fn restore(&mut self, graph: Graph, label: &str, registry: &Registry) {
+        let text: String = Writer::new(registry).graph(&graph);
+        self.push(State { graph, text, selected: None, marked: Vec::new(), label: label.to_owned() }, None);
+    }
+
+    /// Gives a new document a text whose layout and comments a save will keep.
+    pub fn start_from(&mut self, text: &str) {
+        self.template = Some((text.to_owned(), self.text().to_owned()));
     }
 
     /// Makes a change, unless it fails or would add a wrong link, a cycle or a broken binding.
@@ -113,16 +162,22 @@ impl Document {
     ) -> Result<(), String> {
         let mut graph: Graph = self.graph().clone();
         let selected: Option<StepId> = change(&mut graph)?;
-        let (before, after) = (self.graph().faults().unwrap_or_default(), graph.faults()?);
-        if after.len() > before.len() {
-            return Err(after
-                .into_iter()
-                .find(|fault| !before.contains(fault))
-                .unwrap_or_else(|| "it would break a link".to_owned()));
-        }
+        self.check(&graph)?;
         let text: String = Writer::new(registry).graph(&graph);
-        self.push(State { graph, text, selected, label: label.to_owned() }, gesture);
+        self.push(State { graph, text, selected, marked: Vec::new(), label: label.to_owned() }, gesture);
         Ok(())
+    }
+
+    /// Refuses a graph that has more faults than the present one.
+    pub fn check(&self, graph: &Graph) -> Result<(), String> {
+        let (before, after) = (self.graph().faults().unwrap_or_default(), graph.faults()?);
+        if after.len() <= before.len() {
+            return Ok(());
+        }
+        Err(after
+            .into_iter()
+            .find(|fault| !before.contains(fault))
+            .unwrap_or_else(|| "it would break a link".to_owned()))
     }
 
     fn push(&mut self, state: State, gesture: Option<u64>) {
@@ -157,7 +212,13 @@ impl Document {
     pub fn adopt(&mut self, graph: Graph, registry: &Registry) {
         self.clean = Writer::new(registry).graph(&graph);
         self.push(
-            State { graph, text: self.clean.clone(), selected: self.selected(), label: "Reload".to_owned() },
+            State {
+                graph,
+                text: self.clean.clone(),
+                selected: self.selected(),
+                marked: Vec::new(),
+                label: "Reload".to_owned(),
+            },
             None,
         );
     }
@@ -175,7 +236,7 @@ impl Document {
         let Some(bytes) = changed.filter(|_| forced || !self.has_conflict) else { return Ok(()) };
         let name: String = self.path().map(|path: &Path| relocate::asset_name(&self.root, path)).unwrap_or_default();
         let read: Graph = graph_file::parse(&name, &bytes, registry, limits).map_err(|error| error.to_string())?;
-        let home = Relocation { root: &self.root, to: self.graph().file.clone().unwrap_or_else(|| "untitled".into()) };
+        let home = Relocation::new(&self.root, self.graph().file.clone());
         self.adopt(home.graph(&read), registry);
         self.file = self.file.take().map(|file| Saved { bytes, text: Writer::new(registry).graph(&read), ..file });
         self.has_conflict = false;
@@ -194,10 +255,15 @@ impl Document {
             self.has_conflict |= is_own;
             return Err(format!("{} was not saved, because another version of it is on disk", path.display()));
         }
-        let there = Relocation { root: &self.root, to: relocate::asset_name(&self.root, path).into() };
+        let there = Relocation::new(&self.root, Some(relocate::asset_name(&self.root, path).into()));
         let after: String = Writer::new(registry).graph(&there.graph(self.graph()));
-        let (written, before) =
-            self.file.as_ref().map(|file| (text::decode(&file.bytes), file.text.as_str())).unwrap_or_default();
+        let template = self.template.as_ref().map(|(own, before)| (own.into(), before.as_str()));
+        let (written, before) = self
+            .file
+            .as_ref()
+            .map(|file| (text::decode(&file.bytes), file.text.as_str()))
+            .or(template)
+            .unwrap_or_default();
         let means_the_same = |text: &String| {
             graph_file::parse("", text.as_bytes(), registry, limits)
                 .is_ok_and(|graph| Writer::new(registry).graph(&graph) == after)

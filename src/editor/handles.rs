@@ -207,60 +207,81 @@ pub(super) struct Drag {
     /// How far it has moved, or turned in degrees, which may pass a whole turn.
     pub shift: Vec3,
     degrees: f32,
+    /// Whether it goes in round steps.
+    pub snaps: bool,
+    /// The distance, angle or factor that has been typed, which overrules the pointer.
+    pub typed: String,
+}
+
+/// The round length that covers at least eight points of the screen, where one covers `grain`.
+pub(super) fn snap_step(grain: f32) -> f32 {
+    10_f32.powi((8.0 * grain).log10().ceil().clamp(-9.0, 9.0) as i32)
+}
+
+pub(super) fn snapped(number: f32, step: f32) -> f32 {
+    tidy((number / step).round() * step, step / 10.0)
 }
 
 impl Drag {
     pub fn new(handle: Handle, node: AnyNode, start: Ray) -> Self {
-        Self { handle, node, start, shift: Vec3::ZERO, degrees: 0.0 }
+        Self { handle, node, start, shift: Vec3::ZERO, degrees: 0.0, snaps: false, typed: String::new() }
     }
 
     /// The node with the handle dragged to `pointer`.
     pub fn to(&mut self, pointer: Vec2, lens: &Lens) -> Option<AnyNode> {
         let Handle { ref path, effect, origin, axis, .. } = self.handle;
         let (mut node, ray, grain) = (self.node.clone(), lens.ray(pointer), lens.unit_at(origin));
-        let distance = || Some(tidy(ray.along(origin, axis)? - self.start.along(origin, axis)?, grain));
-        let short = |vector: Vec3| vector.map(|part: f32| tidy(part, grain / 10.0));
-        if matches!(effect, Effect::Turn | Effect::Spin) {
+        let typed: Option<f32> = self.typed.parse().ok().filter(|own: &f32| own.is_finite() && axis != Vec3::ZERO);
+        let (snaps, step) = (self.snaps && typed.is_none(), snap_step(grain));
+        let round = |number: f32, step: f32| if snaps { snapped(number, step) } else { number };
+        let pulled = || Some(round(tidy(ray.along(origin, axis)? - self.start.along(origin, axis)?, grain), step));
+        let distance = || typed.or_else(pulled);
+        // A typed number keeps all its decimals.
+        let fine: f32 = if typed.is_some() { 1e-5 } else { grain / 10.0 };
+        let short = |vector: Vec3| vector.map(|part: f32| tidy(part, fine));
+        if matches!(effect, Effect::Turn | Effect::Spin) && typed.is_none() {
             let (from, to) = (self.start.on_plane(origin, axis)? - origin, ray.on_plane(origin, axis)? - origin);
             let degrees: f32 = from.cross(to).dot(axis).atan2(from.dot(to)).to_degrees().round();
             self.degrees = degrees + 360.0 * ((self.degrees - degrees) / 360.0).round();
         }
+        let degrees: f32 = typed.unwrap_or(round(self.degrees, 15.0));
         match effect {
             Effect::Move if axis == Vec3::ZERO => {
                 let shift: Vec3 =
                     ray.on_plane(origin, lens.forward())? - self.start.on_plane(origin, lens.forward())?;
-                self.shift = shift;
-                change(&mut node, path, |point: Vec3| short(point + shift))
+                self.shift = shift.map(|part: f32| round(part, step));
+                change(&mut node, path, |point: Vec3| short(point + self.shift))
             }
             Effect::Move => {
                 let distance: f32 = distance()?;
                 self.shift = axis * distance;
-                change(&mut node, path, |part: f32| tidy(part + distance, grain / 10.0))
+                change(&mut node, path, |part: f32| tidy(part + distance, fine))
             }
             Effect::Widen(factor) => change(&mut node, path, |length: f32| {
-                tidy(length + factor * distance().unwrap_or(0.0), grain).max(grain)
+                tidy(length + typed.unwrap_or(factor * pulled().unwrap_or(0.0)), 10.0 * fine).max(grain)
             }),
-            Effect::Scale => change(&mut node, path, |factor: f32| {
-                tidy(factor * (distance().unwrap_or(0.0) / grain / ARROW).exp2(), 0.01)
-            }),
+            Effect::Scale => {
+                let moved: f32 = ray.along(origin, axis)? - self.start.along(origin, axis)?;
+                let scaled = |own: f32| round(tidy(own * (moved / grain / ARROW).exp2(), 0.01), 0.1);
+                change(&mut node, path, |own: f32| typed.map_or_else(|| scaled(own), |by: f32| tidy(own * by, fine)))
+            }
             Effect::Stretch => {
                 let (size, prefix) = (read::<f32>(&mut node, path)?, path.rsplit_once("size")?.0);
                 let grown: f32 = distance()?.max(grain - size);
                 // A box that was fitted to the selection is placed by hand from now on.
                 change(&mut node, &format!("{prefix}fit"), |_: bool| false);
                 change(&mut node, &format!("{prefix}center"), |center: Vec3| short(center + axis * grown / 2.0));
-                change(&mut node, path, |_: f32| tidy(size + grown, grain / 10.0))
+                change(&mut node, path, |_: f32| tidy(size + grown, fine))
             }
             Effect::Turn => change(&mut node, path, |angles: Vec3| {
-                let turned: Quat =
-                    math::axis_rotation(axis, self.degrees) * Quat::from_mat3(&math::euler_rotation(angles));
+                let turned: Quat = math::axis_rotation(axis, degrees) * Quat::from_mat3(&math::euler_rotation(angles));
                 let (z, y, x) = turned.to_euler(EulerRot::ZYX);
                 Vec3::new(x, y, z).map(|angle: f32| tidy(angle.to_degrees(), 0.1))
             }),
             Effect::Spin => {
                 let kept: f32 = read::<Vec3>(&mut node, "axis")?.normalize_or_zero().dot(axis).round();
                 change(&mut node, "axis", |_: Vec3| axis);
-                change(&mut node, path, |angle: f32| kept * angle + self.degrees)
+                change(&mut node, path, |angle: f32| kept * angle + degrees)
             }
         }?;
         Some(node)

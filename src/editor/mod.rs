@@ -1,17 +1,42 @@
 //! The editor.
 //!
-//! `edits`, `document`, `picking` and `handles` change a graph, and know nothing of egui or the ECS.
-//! `scene`, `camera` and `window` keep the world in step with them, and `ui` draws.
+//! | files | job |
+//! |---|---|
+//! | `edits`, `picking`, `handles`, `tracing`, `relocate`, `gather` | Change a graph |
+//! | `layout`, `search`, `completion`, `provenance`, `table`, `navigation` | Work out what to show |
+//! | `document`, `recovery`, `preferences` | Keep things on disk |
+//! | `session`, `commands` | What is open, and what the user can do to it |
+//! | `scene`, `opening`, `preview`, `probes`, `keeping`, `attach`, `camera`, `grid`, `window` | Keep the world in step |
+//! | `ui` | Draws |
+//!
+//! Only `ui` and `window` know egui, so all else is tested without a window.
 
+#[cfg(feature = "remote")]
+mod attach;
 mod camera;
+mod commands;
+mod completion;
 mod document;
 mod edits;
+mod gather;
+mod grid;
 mod handles;
+mod keeping;
+mod layout;
+mod navigation;
+mod opening;
 mod picking;
+mod preferences;
 mod preview;
+mod probes;
+mod provenance;
+mod recovery;
 mod relocate;
 mod scene;
+mod search;
 mod session;
+mod stand_in;
+mod table;
 #[cfg(test)]
 mod tests;
 mod tracing;
@@ -25,6 +50,8 @@ use bevy::prelude::*;
 use bevy_egui::{EguiPlugin, EguiPreUpdateSet};
 use bevy_panorbit_camera::{PanOrbitCameraPlugin, PanOrbitCameraSystemSet};
 
+#[cfg(all(feature = "cli", feature = "window", feature = "remote"))]
+pub(crate) use self::attach::folder_of;
 use self::session::Session;
 use crate::{KilnPlugin, KilnSystems};
 
@@ -63,6 +90,7 @@ impl Plugin for KilnEditorPlugin {
             app.add_plugins(PanOrbitCameraPlugin);
         }
         add_session(app);
+        preferences::home().into_iter().for_each(|home| app.world_mut().resource_mut::<Session>().keep_in(home));
         let contexts = (window::pass_on_primary_context, window::shield_covered_contexts);
         let steering = (camera::see_edited, camera::steer_2d, camera::steer_3d);
         app.add_observer(window::give_context)
@@ -70,7 +98,14 @@ impl Plugin for KilnEditorPlugin {
             .add_systems(PreUpdate, (window::toggle.after(bevy::input::InputSystems), window::hold_close_requests))
             .add_systems(PreUpdate, contexts.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
             .add_systems(Last, window::hold_close_requests.before(bevy::window::close_when_requested))
-            .add_systems(PostUpdate, (window::free_cursor, steering.before(PanOrbitCameraSystemSet)));
+            .add_systems(
+                PostUpdate,
+                (
+                    window::free_cursor,
+                    grid::draw.before(TransformSystems::Propagate),
+                    steering.before(PanOrbitCameraSystemSet),
+                ),
+            );
     }
 }
 
@@ -78,20 +113,23 @@ impl Plugin for KilnEditorPlugin {
 fn add_session(app: &mut App) {
     let folder: &str = app.get_added_plugins::<AssetPlugin>().first().map_or("assets", |assets| &assets.file_path);
     let root: PathBuf = FileAssetReader::get_base_path().join(folder);
-    let systems =
-        (scene::serve_requests, scene::follow_instances, scene::follow_files, preview::update, preview::draw_wireframe)
-            .chain();
+    let following = (scene::serve_requests, scene::follow_instances, scene::follow_files, scene::publish_drafts);
+    let systems = (following.chain(), probes::answer, preview::update, preview::draw_wireframe, keeping::keep).chain();
+    #[cfg(feature = "remote")]
+    app.add_systems(PostUpdate, attach::follow.before(scene::serve_requests));
     app.insert_resource(Session::new(root.canonicalize().unwrap_or(root)))
         .init_resource::<KilnEditor>()
         .add_systems(First, camera::provide)
         .add_systems(PostUpdate, systems.before(KilnSystems::Detect));
 }
 
-/// Makes the editor the whole app, with a file to open or to start.
+/// Makes the editor the whole app, with a file to open or to start, or the address of a game to attach to.
 #[cfg(all(feature = "cli", feature = "window"))]
-pub(crate) fn stand_alone(app: &mut App, file: Option<PathBuf>) {
+pub(crate) fn stand_alone(app: &mut App, file: Option<PathBuf>, game: Option<&str>) {
     app.insert_resource(KilnEditor { open: true, key: None });
     let mut session = app.world_mut().resource_mut::<Session>();
-    session.stands_alone = true;
-    session.requests.push(session::Request::Open(file));
+    (session.stands_alone, session.shows_grid) = (true, true);
+    session.requests.extend(game.is_none().then_some(session::Request::Open(file)));
+    #[cfg(feature = "remote")]
+    game.into_iter().for_each(|address: &str| session.game = Some(attach::Game::new(address)));
 }

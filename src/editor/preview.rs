@@ -14,23 +14,19 @@ use super::KilnEditor;
 use super::edits::StepId;
 use super::scene::Opened;
 use super::session::Session;
-use crate::graph::{AnyNode, NodeKind, Plan};
+use super::stand_in::{imitate, replace};
+use crate::graph::{AnyNode, NodeKind};
 use crate::texture::{Surface, Texture};
 use crate::{
-    Chain, Geometry, Graph, GraphNodes, InstanceOf, IntoStep, NodeStatus, Playback, Procedural, ProceduralOutput,
-    ProceduralStatus, Product, nodes,
+    Chain, Geometry, Graph, GraphNodes, InstanceOf, IntoStep, NodeStatus, Procedural, ProceduralOutput, Product, nodes,
 };
-
-/// On the entities that the editor shows, which are not part of the game.
-#[derive(Component)]
-pub(super) struct Preview;
 
 /// On an entity that is hidden while its preview stands in for it: what it had before.
 #[derive(Component)]
 pub(super) struct StoodIn(Visibility);
 
 /// A graph whose own outputs are switched off. Its steps keep the names that they report under.
-fn muted(original: &Graph) -> Graph {
+pub(super) fn muted(original: &Graph) -> Graph {
     let mut graph: Graph = original.clone();
     let steps = graph.chains.iter_mut().flat_map(|chain| &mut chain.steps);
     for (step, wired) in steps.zip(original.wire().unwrap_or_default()) {
@@ -40,28 +36,12 @@ fn muted(original: &Graph) -> Graph {
     graph
 }
 
-/// The innermost loop that a step has a value only within, if there is one.
-fn loop_around(graph: &Graph, id: StepId) -> Option<StepId> {
-    let (ids, plan) =
-        (Vec::from_iter(graph.steps().map(|(id, _)| id)), Plan::new(None, graph.params.clone(), graph.wire().ok()?));
-    let step: usize = ids.iter().position(|&own| own == id).filter(|&step| plan.reads_a_round(step))?;
-    let bodies = plan
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| node.kind.inputs.contains(&crate::Port::BODY))
-        .filter_map(|(index, node)| Some((index, plan.needs([node.body?], false, |_| false))));
-    // A step that two bodies use belongs to the outer loop, which is the one that has the other within it.
-    let around: Vec<(usize, Vec<usize>)> = bodies.filter(|(_, body)| body.contains(&step)).collect();
-    around.iter().find(|(own, _)| around.iter().all(|(_, body)| !body.contains(own))).map(|&(own, _)| ids[own])
-}
-
 /// Ends the bodies of the loops around a step at that step, and returns the outermost of them, or else the step.
 ///
 /// A `Repeat` then shows its first round, and a `ForEach` every piece.
 fn cut_short(graph: &mut Graph, mut id: StepId) -> Option<StepId> {
     for _ in 0..graph.steps().count() {
-        let Some(around) = loop_around(graph, id) else { break };
+        let Some(around) = graph.loop_around(id) else { break };
         let last: String = graph.reference(id).ok()?;
         let step: &mut crate::Step = graph.step_mut(around).ok()?;
         step.inputs.iter_mut().filter(|(port, _)| port == "body").for_each(|(_, from)| from.clone_from(&last));
@@ -77,7 +57,7 @@ fn cut_short(graph: &mut Graph, mut id: StepId) -> Option<StepId> {
 pub(super) fn at_step(original: &Graph, id: StepId, attribute: Option<&str>) -> Option<Graph> {
     let (mut graph, kind): (Graph, NodeKind) = (muted(original), original.step(id)?.node.kind());
     // A path is drawn over the result, which is also what its points are put on.
-    if original.traced(id).is_some() || (!kind.gives::<Geometry>() && loop_around(original, id).is_some()) {
+    if original.traced(id).is_some() || (!kind.gives::<Geometry>() && original.loop_around(id).is_some()) {
         return None;
     }
     let id: StepId = cut_short(&mut graph, id)?;
@@ -106,21 +86,20 @@ pub(super) fn at_step(original: &Graph, id: StepId, attribute: Option<&str>) -> 
     Some(graph.chain(shown.then(nodes::Output::default())))
 }
 
-/// The name of a step's output in the graph of thumbnails.
-pub(super) fn thumbnail_name(id: StepId) -> String {
+/// The name of a step's output in a graph that has one for each of many steps.
+pub(super) fn step_name(id: StepId) -> String {
     format!("({} {})", id.chain, id.index)
 }
 
 /// A graph with a small image for each texture, and a ball for each material.
 fn thumbnails(original: &Graph) -> Option<Graph> {
     let mut graph: Graph = muted(original);
-    let has_loops: bool = original.steps().any(|(_, step)| step.node.kind().inputs.contains(&crate::Port::BODY));
     let has_inputs = |id: StepId, step: &crate::Step| {
         id.index > 0 || !step.inputs.is_empty() || step.node.kind().inputs.iter().all(|port| !port.required)
     };
     for (id, step) in original.steps().filter(|&(id, step)| has_inputs(id, step)) {
-        let chain = Chain::new(thumbnail_name(id));
-        if !step.node.kind().gives::<Geometry>() && has_loops && loop_around(original, id).is_some() {
+        let chain = Chain::new(step_name(id));
+        if !step.node.kind().gives::<Geometry>() && original.loop_around(id).is_some() {
             continue;
         }
         if step.node.kind().gives::<Texture>() {
@@ -135,22 +114,23 @@ fn thumbnails(original: &Graph) -> Option<Graph> {
     (graph.chains.len() > original.chains.len()).then_some(graph)
 }
 
-/// The document, revision, step and attribute that the previews were made for.
-type Made = (usize, u64, Option<StepId>, Option<String>);
-
-/// The attribute that a step stores.
-fn stored_by(step: &crate::Step) -> Option<String> {
-    let fields =
-        step.node.fields().reflect_ref().as_struct().ok().filter(|_| step.node.kind().category == "Attributes")?;
-    fields.field("attribute")?.try_downcast_ref().cloned().filter(|_| !step.bypass)
+/// A graph that gives the mesh of a step as it is.
+fn bare(original: &Graph, id: StepId) -> Option<Graph> {
+    let mut graph: Graph = muted(original);
+    let id: StepId = cut_short(&mut graph, id)?;
+    let from: String = graph.reference(id).ok()?;
+    Some(graph.chain(Chain::new("(table)").then(nodes::Output::default().input("mesh", from))))
 }
+
+/// What the previews were made for: the document and its revision, the step, the attribute and the table's step.
+type Made = (AssetId<Graph>, u64, Option<StepId>, Option<String>, Option<StepId>);
 
 pub(super) fn update(
     world: &mut World,
-    mut state: Local<(Option<Made>, [Option<Entity>; 2])>,
+    mut state: Local<(Option<Made>, [Option<Entity>; 3])>,
     opened: &mut QueryState<Entity, With<Opened>>,
 ) {
-    let (made, [preview, small]) = &mut *state;
+    let (made, [preview, small, table]) = &mut *state;
     let session: &Session = world.resource();
     let is_open: bool = world.resource::<KilnEditor>().open;
     let current = session.current().filter(|open| is_open && world.get::<Procedural>(open.entity).is_some());
@@ -160,21 +140,22 @@ pub(super) fn update(
     let selected: Option<StepId> =
         selected.or_else(|| session.attribute.as_ref().and(current).and_then(|_| session.last_step()));
     let attribute: Option<String> =
-        session.attribute.clone().or_else(|| stored_by(current?.document.graph().step(selected?)?));
+        session.attribute.clone().or_else(|| current?.document.graph().step(selected?)?.stored_attribute());
+    let tabled: Option<StepId> = session.working_step().filter(|_| session.shows_table);
     let wanted: Option<Made> =
-        current.map(|open| (session.current, open.document.revision, selected, attribute.clone()));
+        current.map(|open| (open.asset.id(), open.document.revision, selected, attribute.clone(), tabled));
     let all: Vec<Entity> = session.open.iter().map(|open| open.entity).collect();
-    let is_lost: bool = [*preview, *small].into_iter().flatten().any(|own: Entity| world.get_entity(own).is_err());
+    let is_lost: bool = [*preview, *small, *table].into_iter().flatten().any(|own| world.get_entity(own).is_err());
     if std::mem::replace(made, wanted.clone()) != wanted || is_lost {
-        let step: Option<Graph> =
-            current.and_then(|open| at_step(open.document.graph(), selected?, attribute.as_deref()));
-        let pictures: Option<Graph> = current.and_then(|open| thumbnails(open.document.graph()));
+        let graph: Option<Graph> = current.map(|open| open.graph(&session.root));
+        let step: Option<Graph> = graph.as_ref().and_then(|own| at_step(own, selected?, attribute.as_deref()));
         replace(world, preview, step, Visibility::Inherited);
-        replace(world, small, pictures, Visibility::Hidden);
+        replace(world, small, graph.as_ref().and_then(thumbnails), Visibility::Hidden);
+        replace(world, table, graph.as_ref().and_then(|own| bare(own, tabled?)), Visibility::Hidden);
     }
 
-    for (stand_in, target) in [*preview, *small].into_iter().flatten().zip(target.into_iter().cycle()) {
-        imitate(world, stand_in, target, Some(stand_in) == *preview);
+    for (stand_in, target) in [*preview, *small, *table].into_iter().flatten().zip(target.into_iter().cycle()) {
+        imitate(world, stand_in, target, Some(stand_in) != *small);
     }
     let has_result =
         |entity: &Entity| world.get::<ProceduralOutput>(*entity).is_some_and(|output| output.geometry().is_some());
@@ -185,7 +166,8 @@ pub(super) fn update(
     all.into_iter()
         .for_each(|entity| _ = hide(world, entity, others.contains(&entity) || (stands_in && Some(entity) == target)));
     world.resource_scope(|world: &mut World, mut session: Mut<Session>| {
-        (session.shown, session.thumbnails) = (preview.or(target), *small);
+        (session.shown, session.thumbnails, session.table) = (preview.or(target), *small, *table);
+        session.previewed = preview.and(selected);
         session.reports.values_mut().for_each(|(_, error)| *error = None);
         [target, *preview, *small]
             .into_iter()
@@ -194,36 +176,7 @@ pub(super) fn update(
     });
 }
 
-/// Gives the entity in `slot` a new graph, spawning it if need be, or despawns it if there is none.
-fn replace(world: &mut World, slot: &mut Option<Entity>, graph: Option<Graph>, visibility: Visibility) {
-    let asset: Option<Handle<Graph>> = slot.and_then(|entity| world.get::<Procedural>(entity)?.graph().cloned());
-    match (graph, asset) {
-        (Some(graph), Some(asset)) => _ = world.resource_mut::<Assets<Graph>>().insert(&asset, graph),
-        (Some(graph), None) => {
-            let asset: Handle<Graph> = world.resource_mut::<Assets<Graph>>().add(graph);
-            *slot = Some(world.spawn((Preview, Procedural::new(asset), visibility)).id());
-        }
-        (None, _) => _ = slot.take().map(|entity: Entity| world.try_despawn(entity)),
-    }
-}
-
-/// Gives a stand-in the parameters and the place of its original, and if it is `timed` the time.
-fn imitate(world: &mut World, stand_in: Entity, original: Entity, timed: bool) -> Option<()> {
-    let procedural: Procedural =
-        world.get::<Procedural>(original)?.on(world.get::<Procedural>(stand_in)?.graph()?.clone());
-    let (place, playback) =
-        (world.get::<GlobalTransform>(original)?.compute_transform(), *world.get::<Playback>(original)?);
-    let is_settled: bool = world.get::<ProceduralStatus>(stand_in)? != &ProceduralStatus::Pending;
-    let mut entity: EntityWorldMut = world.entity_mut(stand_in);
-    *entity.get_mut::<Procedural>()? = procedural;
-    entity.get_mut::<Transform>()?.set_if_neq(place);
-    // The stand-in's own growth may be shorter, and a time past its end would never settle.
-    let end: f64 = if is_settled { entity.get::<ProceduralOutput>()?.duration() } else { return Some(()) };
-    entity.get_mut::<Playback>()?.set_if_neq(Playback::paused_at(if timed { playback.time.min(end) } else { 0.0 }));
-    Some(())
-}
-
-fn hide(world: &mut World, entity: Entity, hidden: bool) -> Option<()> {
+pub(super) fn hide(world: &mut World, entity: Entity, hidden: bool) -> Option<()> {
     let mut entity: EntityWorldMut = world.get_entity_mut(entity).ok()?;
     if hidden && !entity.contains::<StoodIn>() {
         let before: Visibility = *entity.get()?;

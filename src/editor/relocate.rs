@@ -12,16 +12,27 @@ use crate::{Arguments, Graph, ParamValue, Source, Step};
 /// A graph's new place.
 pub(super) struct Relocation<'a> {
     /// The folder of the default asset source.
-    pub root: &'a Path,
+    root: &'a Path,
     /// The graph's file, from the root. It is absolute if it lies outside.
-    pub to: Arc<str>,
+    to: Arc<str>,
+    /// Whether every path is to start at the root.
+    is_rooted: bool,
 }
 
-impl Relocation<'_> {
+impl<'a> Relocation<'a> {
+    pub fn new(root: &'a Path, to: Option<Arc<str>>) -> Self {
+        Self { root, to: to.unwrap_or_else(|| "untitled".into()), is_rooted: false }
+    }
+
+    /// A place from which the graph's text can go into any file.
+    pub fn rooted(root: &'a Path) -> Self {
+        Self { is_rooted: true, ..Self::new(root, None) }
+    }
+
     pub fn graph(&self, original: &Graph) -> Graph {
         let mut graph = Graph { file: Some(self.to.clone()), ..original.clone() };
         for param in &mut graph.params {
-            let is_path: bool = original.steps().any(|(_, step)| drives_source(step, &param.name));
+            let is_path: bool = original.is_path(&param.name);
             self.value(&mut param.default, original.file.as_deref(), is_path);
         }
         for step in graph.chains.iter_mut().flat_map(|chain| &mut chain.steps) {
@@ -63,6 +74,8 @@ impl Relocation<'_> {
         let from_root: bool = path.starts_with('/') && Path::new(&*self.to).is_relative();
         if path.contains("://") || written_in.is_some_and(|file: &str| file.contains("://")) {
             paths::resolve(path, written_in).unwrap_or_else(|_| path.to_owned())
+        } else if self.is_rooted && !path.is_empty() {
+            format!("/{}", way(self.root, &self.target(path, written_in)))
         } else if path.is_empty() || from_root || self.folder(written_in) == self.folder(Some(&self.to)) {
             path.to_owned()
         } else {
@@ -75,9 +88,16 @@ impl Relocation<'_> {
         file.map_or_else(|| self.root.to_owned(), |file: &str| tidy(&self.root.join(file).join("..")))
     }
 
-    fn target(&self, path: &str, written_in: Option<&str>) -> PathBuf {
+    pub fn target(&self, path: &str, written_in: Option<&str>) -> PathBuf {
         let start: PathBuf = self.folder(written_in.filter(|_| !path.starts_with('/')));
         tidy(&start.join(path.replace('\\', "/").trim_start_matches('/')))
+    }
+}
+
+impl Graph {
+    /// Whether a parameter drives a field that names a file.
+    pub(super) fn is_path(&self, param: &str) -> bool {
+        self.steps().any(|(_, step)| drives_source(step, param))
     }
 }
 
@@ -100,7 +120,7 @@ pub(super) fn tidy(path: &Path) -> PathBuf {
 }
 
 /// The path from a folder to a file, which is absolute only if they lie on different drives.
-fn way(folder: &Path, file: &Path) -> String {
+pub(super) fn way(folder: &Path, file: &Path) -> String {
     let shared: usize = folder.components().zip(file.components()).take_while(|(own, other)| own == other).count();
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
     let way: PathBuf = up.chain(file.components().skip(shared)).collect();

@@ -1,20 +1,16 @@
-//! Opening the scene's graphs, and keeping documents, assets and files in step.
+//! Serving requests, and keeping documents, assets and files in step.
 
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bevy::asset::io::AssetSourceId;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
-use super::document::Document;
-use super::edits::StepId;
+use super::opening;
 use super::session::{Open, Request, Session};
 use crate::format::graph_file::Writer;
-use crate::graph::Registry;
 use crate::modify::Frame;
-use crate::runtime::SharedRegistry;
-use crate::{Chain, Graph, Limits, Playback, Procedural, ProceduralOutput, ProceduralStatus, nodes};
+use crate::runtime::{SharedRegistry, drop_draft, set_draft};
+use crate::{Graph, Procedural, ProceduralOutput, ProceduralStatus};
 
 /// How often the open files are compared with the disk.
 const POLL: Duration = Duration::from_secs(1);
@@ -29,9 +25,18 @@ pub(super) fn serve_requests(world: &mut World) {
         let (registry, limits) = &*shared.read();
         for request in std::mem::take(&mut session.requests) {
             let outcome: Result<(), String> = match request {
-                Request::Edit(entity) => edit(world, &mut session, entity, registry, limits)
+                Request::Edit(entity) => opening::edit(world, &mut session, entity, registry, limits)
                     .ok_or_else(|| "its graph has not loaded".to_owned()),
-                Request::Open(path) => open(world, &mut session, path, registry, limits),
+                Request::Open(path) => opening::open(world, &mut session, path, registry, limits),
+                Request::Start(text) => opening::start(world, &mut session, text, registry, limits),
+                Request::Restore { draft, remote } => {
+                    opening::restore(world, &mut session, &draft, remote, (registry, limits))
+                }
+                Request::Enter(step) => opening::enter(world, &mut session, step, registry, limits),
+                Request::Close(asset) => {
+                    opening::close(world, &mut session, asset, registry, limits);
+                    Ok(())
+                }
                 Request::Frame { selection } => {
                     frame(world, &mut session, selection);
                     Ok(())
@@ -42,56 +47,6 @@ pub(super) fn serve_requests(world: &mut World) {
             }
         }
     });
-}
-
-fn edit(world: &World, session: &mut Session, entity: Entity, registry: &Registry, limits: &Limits) -> Option<()> {
-    let asset: Handle<Graph> = world.get::<Procedural>(entity)?.graph()?.clone();
-    if session.open.iter().all(|open| open.asset != asset) {
-        let file = asset.path().filter(|path| *path.source() == AssetSourceId::Default);
-        let read =
-            file.and_then(|file| Document::open(&session.root.join(file.path()), &session.root, registry, limits).ok());
-        let document: Document = read.or_else(|| {
-            Some(Document::new(world.resource::<Assets<Graph>>().get(&asset)?.clone(), &session.root, registry))
-        })?;
-        session.open.push(Open { document, asset: asset.clone(), entity, published: 0 });
-    }
-    session.current = session.open.iter().position(|open| open.asset == asset)?;
-    session.open[session.current].entity = entity;
-    session.reports.clear();
-    Some(())
-}
-
-fn open(
-    world: &mut World,
-    session: &mut Session,
-    path: Option<PathBuf>,
-    registry: &Registry,
-    limits: &Limits,
-) -> Result<(), String> {
-    let name: Option<String> = path.as_deref().map(|path: &Path| session.asset_name(path));
-    session.reports.clear();
-    session.requests.push(Request::Frame { selection: false });
-    if let Some(known) = session.open.iter().position(|open| path.is_some() && open.document.path() == path.as_deref())
-    {
-        session.current = known;
-        return Ok(());
-    }
-    let document: Document = match path.as_deref().filter(|path: &&Path| path.exists()) {
-        Some(path) => Document::open(path, &session.root, registry, limits)?,
-        None => {
-            let start: Graph = Chain::new("model").then(nodes::Sphere::default()).then(nodes::Output::default()).into();
-            let mut document =
-                Document::new(Graph { file: name.as_deref().map(Into::into), ..start }, &session.root, registry);
-            path.iter().for_each(|path| document.destine(path));
-            document.select(Some(StepId { chain: 0, index: 0 }));
-            document
-        }
-    };
-    let asset: Handle<Graph> = world.resource_mut::<Assets<Graph>>().add(document.graph().clone());
-    let entity: Entity = world.spawn((Opened, Procedural::new(asset.clone()), Playback::finished())).id();
-    session.current = session.open.len();
-    session.open.push(Open { document, asset, entity, published: 0 });
-    Ok(())
 }
 
 /// Aims the camera at what is shown, once there is something.
@@ -148,13 +103,15 @@ pub(super) fn follow_files(
         .collect();
     let is_due: bool = polled.is_none_or(|last: Instant| last.elapsed() > POLL);
     *polled = if is_due { Some(Instant::now()) } else { *polled };
-    let Session { open, message, .. } = &mut *session;
-    for Open { document, asset, published, .. } in open {
-        let is_current: bool = *published == document.revision;
+    let Session { open, message, root, .. } = &mut *session;
+    for own in open {
+        let is_current: bool = own.published == own.document.revision;
         let differs = |graph: &&Graph| {
-            is_current && modified.contains(&asset.id()) && Writer::new(registry).graph(graph) != document.text()
+            let writer = Writer::new(registry);
+            is_current && modified.contains(&own.asset.id()) && writer.graph(graph) != writer.graph(&own.graph(root))
         };
-        let foreign: Option<Graph> = assets.get(&*asset).filter(differs).cloned();
+        let foreign: Option<Graph> = assets.get(&own.asset).filter(differs).cloned();
+        let document = &mut own.document;
         if (is_due || foreign.is_some())
             && let Err(reason) = document.reload(false, registry, limits)
         {
@@ -163,9 +120,25 @@ pub(super) fn follow_files(
         if let Some(graph) = foreign.clone().filter(|_| !document.is_dirty() && document.path().is_none()) {
             document.adopt(graph, registry);
         }
-        if *published != document.revision || foreign.is_some() {
-            *published = document.revision;
-            assets.insert(&*asset, document.graph().clone()).ok();
+        if own.published != document.revision || foreign.is_some() {
+            own.published = document.revision;
+            assets.insert(&own.asset, own.graph(root)).ok();
         }
     }
+}
+
+/// Has each unsaved graph stand in for its file, wherever that is a subgraph.
+pub(super) fn publish_drafts(world: &mut World, mut published: Local<Vec<String>>) {
+    let shared: SharedRegistry = world.resource::<SharedRegistry>().clone();
+    world.resource_scope(|world: &mut World, session: Mut<Session>| {
+        let (registry, limits) = &*shared.read();
+        let documents = session.open.iter().map(|open| &open.document).filter(|own| own.is_dirty());
+        let drafts = documents.filter_map(|own| Some((session.asset_name(own.path()?), own.text())));
+        let now: Vec<String> = drafts
+            .filter(|(name, text)| set_draft(world, name, text, (registry, limits)))
+            .map(|(name, _)| name)
+            .collect();
+        published.iter().filter(|name| !now.contains(name)).for_each(|name: &String| drop_draft(world, name));
+        *published = now;
+    });
 }

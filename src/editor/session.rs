@@ -7,11 +7,16 @@ use bevy::prelude::*;
 
 use super::document::Document;
 use super::edits::{Edited, StepId};
+use super::keeping::Keeping;
+use super::layout::Arrangement;
 use super::picking::Figure;
-use super::relocate;
+use super::preferences::Preferences;
+use super::probes::{Inquiry, Sheet};
+use super::recovery::Draft;
+use super::relocate::{self, Relocation};
 use crate::graph::{AnyNode, Registry};
 use crate::select::Element;
-use crate::{Geometry, Graph, Limits, Product};
+use crate::{Graph, Limits, Product};
 
 /// A graph of the scene that has been opened.
 pub(super) struct Open {
@@ -21,6 +26,40 @@ pub(super) struct Open {
     pub entity: Entity,
     /// The revision that the asset has.
     pub published: u64,
+    pub arrangement: Arrangement,
+    /// The step from which it was gone into, if it is open as a subgraph.
+    pub caller: Option<Caller>,
+    /// By the name under which their step reports.
+    pub refused: Vec<(String, Refused)>,
+    /// What a game in another process calls it.
+    pub remote: Option<String>,
+}
+
+/// A `Subgraph` step, in its graph as that was when the user went into it.
+pub(super) struct Caller {
+    pub asset: AssetId<Graph>,
+    pub graph: Graph,
+    pub step: StepId,
+    /// Whether the subgraph is shown with that step's meshes. One that the game shows itself is not.
+    pub feeds: bool,
+}
+
+impl Open {
+    /// The graph that its entity shows.
+    pub fn graph(&self, root: &Path) -> Graph {
+        let own: &Graph = self.document.graph();
+        let fed =
+            |caller: &Caller| own.fed_by(Relocation::new(root, own.file.clone()).graph(&caller.graph), caller.step);
+        self.caller.as_ref().filter(|caller| caller.feeds).and_then(fed).unwrap_or_else(|| own.clone())
+    }
+}
+
+/// An expression that could not drive a field. It stays in the field, to be put right.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Refused {
+    pub field: String,
+    pub text: String,
+    pub reason: String,
 }
 
 /// What the left mouse button does in the viewport, away from any handle.
@@ -47,6 +86,14 @@ pub(super) enum Request {
     Edit(Entity),
     /// Reads a file into a new entity, or starts a new graph.
     Open(Option<PathBuf>),
+    /// Starts a new graph from a text.
+    Start(&'static str),
+    /// Opens a graph with edits that its file lacks: from before a crash, or from a game in another process.
+    Restore { draft: Draft, remote: Option<String> },
+    /// Goes into the subgraph of a step.
+    Enter(StepId),
+    /// Closes a graph, and gives up its unsaved edits.
+    Close(AssetId<Graph>),
     /// Makes what is shown fill the viewport, or only its selection.
     Frame { selection: bool },
 }
@@ -62,6 +109,18 @@ pub(super) struct Session {
     /// The entity whose result is in the viewport, and the one that makes thumbnails.
     pub shown: Option<Entity>,
     pub thumbnails: Option<Entity>,
+    /// The step that is shown in place of the result.
+    pub previewed: Option<StepId>,
+    /// The entity that has the mesh for the table, while that is shown.
+    pub table: Option<Entity>,
+    pub shows_table: bool,
+    pub shows_grid: bool,
+    pub inquiry: Option<Inquiry>,
+    pub sheet: Option<Sheet>,
+    pub preferences: Preferences,
+    pub keeping: Option<Keeping>,
+    #[cfg(feature = "remote")]
+    pub game: Option<super::attach::Game>,
     /// The time that each node of the current graph last took, and its error, by name.
     pub reports: HashMap<String, (std::time::Duration, Option<String>)>,
     pub tool: Tool,
@@ -80,6 +139,8 @@ pub(super) struct Session {
     pub camera_has_mouse: bool,
     /// Goes up with each press of a mouse button, so that one drag is one step to undo.
     pub gesture: u64,
+    /// The drag that was last cancelled, which changes nothing more though the button is still down.
+    cancelled: Option<u64>,
     /// The last thing to tell the user, as `Err` if something was refused.
     pub message: Result<String, String>,
     pub asks_to_close: bool,
@@ -96,6 +157,16 @@ impl Session {
             requests: Vec::new(),
             shown: None,
             thumbnails: None,
+            previewed: None,
+            table: None,
+            shows_table: false,
+            shows_grid: false,
+            inquiry: None,
+            sheet: None,
+            preferences: Preferences::default(),
+            keeping: None,
+            #[cfg(feature = "remote")]
+            game: None,
             reports: HashMap::new(),
             tool: Tool::Draw(Figure::Lasso),
             element: Element::Vertex,
@@ -108,6 +179,7 @@ impl Session {
             free_area: None,
             camera_has_mouse: false,
             gesture: 0,
+            cancelled: None,
             message: Ok(String::new()),
             asks_to_close: false,
             may_close: false,
@@ -131,15 +203,24 @@ impl Session {
         relocate::asset_name(&self.root, path)
     }
 
+    /// What to call a graph.
+    pub fn name_of(&self, open: &Open) -> String {
+        let graph: &Graph = open.document.graph();
+        let file = open.document.path().map(|path: &Path| self.asset_name(path));
+        let name: Option<String> = file.or(open.remote.clone()).or(graph.file.as_deref().map(str::to_owned));
+        name.unwrap_or_else(|| format!("untitled ({})", graph.chains.last().map_or("", |last| &last.name)))
+    }
+
     /// The index and the name of each graph with unsaved edits.
     pub fn unsaved(&self) -> Vec<(usize, String)> {
-        let name = |document: &Document| match (document.path(), &document.graph().file) {
-            (Some(path), _) => self.asset_name(path),
-            (None, Some(file)) => file.to_string(),
-            (None, None) => format!("untitled ({})", document.graph().chains.first().map_or("", |first| &first.name)),
-        };
-        let documents = self.open.iter().map(|open| &open.document).enumerate();
-        documents.filter(|(_, document)| document.is_dirty()).map(|(index, document)| (index, name(document))).collect()
+        let dirty = self.open.iter().enumerate().filter(|(_, open)| open.document.is_dirty());
+        dirty.map(|(index, open)| (index, self.name_of(open))).collect()
+    }
+
+    /// Makes an open graph the current one.
+    pub fn turn_to(&mut self, index: usize) {
+        self.current = index;
+        self.reports.clear();
     }
 
     /// Saves each edited graph that has a file. The first that stays unsaved becomes the current one.
@@ -160,7 +241,9 @@ impl Session {
 
     /// Like [`edit`](Self::edit), as part of the drag that is under way.
     pub fn drag(&mut self, label: &str, registry: &Registry, change: impl FnOnce(&mut Graph) -> Edited) {
-        self.change(label, Some(self.gesture), registry, change);
+        if self.cancelled != Some(self.gesture) {
+            self.change(label, Some(self.gesture), registry, change);
+        }
     }
 
     fn change(
@@ -184,6 +267,12 @@ impl Session {
         });
     }
 
+    /// Takes back the drag that is under way.
+    pub fn cancel_drag(&mut self) {
+        let gesture: u64 = *self.cancelled.insert(self.gesture);
+        self.document().into_iter().for_each(|own: &mut Document| own.cancel(gesture));
+    }
+
     /// The step that the viewport's tools work after: the selected one if it gives a mesh, else the first output.
     pub fn working_step(&self) -> Option<StepId> {
         let selected: Option<StepId> = self.current()?.document.selected();
@@ -198,8 +287,6 @@ impl Session {
     }
 
     fn gives_mesh(&self, id: StepId) -> bool {
-        self.current()
-            .and_then(|open| open.document.graph().step(id))
-            .is_some_and(|step| step.node.kind().gives::<Geometry>())
+        self.current().is_some_and(|open| open.document.graph().gives_mesh(id))
     }
 }

@@ -23,6 +23,11 @@ pub(super) const SIGNATURES: &[(&str, usize, usize)] = &[
     ("noise", 1, 2), ("random", 0, 3), ("sample", 1, 2), ("count", 1, 1),
 ];
 
+#[cfg(feature = "editor")]
+pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
+    SIGNATURES.iter().map(|&(name, ..)| name)
+}
+
 /// The functions that are one operation on each component.
 #[rustfmt::skip]
 const PLAIN: &[(&str, Operation)] = &[

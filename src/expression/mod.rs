@@ -21,6 +21,8 @@ mod stages;
 mod wgsl;
 
 pub(crate) use check::Formula;
+#[cfg(feature = "editor")]
+pub(crate) use functions::function_names;
 pub(crate) use lexer::is_name;
 #[cfg(feature = "editor")]
 pub(crate) use lexer::rename_variables;

@@ -25,6 +25,12 @@ pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, &'
     Ok(format!("{own_source}{base_source}{}", steps.join("/")))
 }
 
+/// Why the file at a `written` path cannot be read, with what its author may not know.
+pub(crate) fn explain(written: &str, cause: &str) -> String {
+    let is_rooted: bool = written.starts_with('/') && cause == "the file does not exist";
+    format!("{cause}{}", if is_rooted { "; a path with `/` in front starts at the asset folder" } else { "" })
+}
+
 /// The one of a folder's `entries` that a name stands for where letter case does not matter, as on Windows.
 pub(crate) fn in_any_case(name: &str, entries: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
     let own = |entry: &PathBuf| entry.file_name().unwrap_or_default().to_string_lossy().into_owned();

@@ -22,6 +22,8 @@ mod lookup;
 mod plan;
 mod plugin;
 mod progress;
+#[cfg(all(feature = "remote", not(target_family = "wasm")))]
+pub(crate) mod remote;
 mod schedule;
 mod show;
 #[cfg(feature = "render")]
@@ -37,13 +39,15 @@ pub use components::{
 #[cfg(feature = "editor")]
 pub(crate) use components::{Cameras, Viewer};
 pub use load::KilnAppExt;
-#[cfg(feature = "editor")]
-pub(crate) use load::SharedRegistry;
 #[cfg(any(feature = "cli", all(test, feature = "editor")))]
 pub(crate) use load::built_in_registry;
+#[cfg(feature = "editor")]
+pub(crate) use load::{SharedRegistry, drop_draft, set_draft};
 pub use lookup::NodeLookup;
 pub use plugin::KilnPlugin;
 pub use progress::KilnProgress;
+#[cfg(all(feature = "remote", not(target_family = "wasm")))]
+pub use remote::KilnRemotePlugin;
 pub use schedule::KilnDiagnostics;
 pub use show::OnParts;
 #[cfg(feature = "animation")]

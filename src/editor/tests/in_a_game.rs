@@ -24,7 +24,7 @@ const SHED: &str = r#"// A shed.
 "#;
 
 /// The editor on a graph that names files in every way. Their areas add up to 5.
-fn shed() -> Studio {
+pub(super) fn shed() -> Studio {
     let mut studio = Studio::new(POST);
     let root = studio.session().root.clone();
     ["models", "sheds/old"].into_iter().for_each(|folder| std::fs::create_dir_all(root.join(folder)).unwrap());
@@ -44,12 +44,12 @@ fn shed() -> Studio {
 }
 
 impl Studio {
-    fn open(&mut self, path: PathBuf) {
+    pub(super) fn open(&mut self, path: PathBuf) {
         self.session().requests.push(Request::Open(Some(path)));
         self.settle();
     }
 
-    fn save_as(&mut self, path: &std::path::Path) -> String {
+    pub(super) fn save_as(&mut self, path: &std::path::Path) -> String {
         self.with(|document, registry| document.save(path, true, registry, &Limits::default())).unwrap();
         std::fs::read_to_string(path).unwrap()
     }

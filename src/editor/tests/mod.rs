@@ -1,5 +1,10 @@
+#[cfg(feature = "remote")]
+mod attached;
+mod files;
 mod in_a_game;
+mod selections;
 mod tracing;
+mod views;
 
 use bevy::math::{Affine3A, Mat4, Rect};
 use rand::RngExt;
@@ -89,6 +94,19 @@ impl Studio {
         {
             self.app.update();
         }
+    }
+
+    /// Runs frames until something has happened that waits for a file or another process.
+    #[track_caller]
+    fn until(&mut self, mut has_happened: impl FnMut(&mut Self) -> bool) {
+        for _ in 0..12_000 {
+            self.settle();
+            if has_happened(self) {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        panic!("it never happened; the editor says {:?}", self.session().message);
     }
 
     fn session(&mut self) -> &mut Session {

@@ -1,23 +1,26 @@
 //! Widgets for a value of any reflected type.
 
-use std::sync::Arc;
+use std::path::PathBuf;
 
 use bevy::color::Color;
 use bevy::math::Vec2;
 use bevy::reflect::enums::{DynamicEnum, DynamicVariant, Enum, VariantInfo};
-use bevy::reflect::list::{DynamicList, List};
+use bevy::reflect::list::{self, DynamicList};
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::tuple::DynamicTuple;
 use bevy::reflect::{NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 use bevy_egui::egui;
 
 use super::widgets::{self, Entry};
+use super::{ACCENT, REFUSAL, expression};
+use crate::editor::completion::Vocabulary;
+use crate::editor::gather::Home;
+use crate::editor::session::Refused;
+use crate::graph::Registry;
 use crate::graph::fields::{self, for_each_number};
-use crate::graph::{Argument, Registry};
 use crate::select::Shape;
-use crate::{Arguments, Bounds, ParamValue, Source};
+use crate::{Arguments, Bounds, Graph, Param, ParamValue, Source};
 
-const LABEL_WIDTH: f32 = 92.0;
 /// A longer list starts folded.
 const UNFOLDED: usize = 6;
 
@@ -25,18 +28,57 @@ const UNFOLDED: usize = 6;
 pub(super) enum Wish {
     Promote(String),
     Bind(String, String),
+    /// A file on this computer, or with `None` one that is yet to be chosen.
+    File(String, Option<PathBuf>),
+}
+
+/// What a text in a field stands for.
+#[derive(Default)]
+pub(super) enum Meaning {
+    #[default]
+    Words,
+    Path,
+    Option(Vec<String>),
+}
+
+impl Meaning {
+    pub fn of(param: &Param, graph: &Graph) -> Self {
+        match (param.options.is_empty(), graph.is_path(&param.name)) {
+            (false, _) => Self::Option(param.options.clone()),
+            (_, true) => Self::Path,
+            _ => Self::Words,
+        }
+    }
 }
 
 /// Draws the fields of one node. Each method returns whether the value was changed.
 pub(super) struct Form<'a> {
     pub registry: &'a Registry,
-    pub bindings: &'a [(String, String)],
-    /// The graph's file, where a path starts.
-    pub file: Option<Arc<str>>,
+    pub home: Home<'a>,
+    pub vocabulary: &'a Vocabulary,
+    /// The fields that are driven, and the expressions that could not drive one.
+    pub bindings: Vec<(String, String)>,
+    pub refused: Vec<Refused>,
+    /// The fields whose expressions have been drawn.
+    pub drawn: Vec<String>,
+    pub meaning: Meaning,
     pub wish: Option<Wish>,
 }
 
-impl Form<'_> {
+impl<'a> Form<'a> {
+    pub fn new(registry: &'a Registry, home: Home<'a>, vocabulary: &'a Vocabulary) -> Self {
+        Self {
+            registry,
+            home,
+            vocabulary,
+            bindings: Vec::new(),
+            refused: Vec::new(),
+            drawn: Vec::new(),
+            meaning: Meaning::Words,
+            wish: None,
+        }
+    }
+
     /// A row for each field of a struct, or of an enum's option.
     pub fn fields(&mut self, ui: &mut egui::Ui, value: &mut dyn PartialReflect, path: &str) -> bool {
         let declared: &'static [NamedField] = match (value.get_represented_type_info(), value.reflect_ref().as_enum()) {
@@ -49,7 +91,11 @@ impl Form<'_> {
         };
         let mut is_changed: bool = false;
         for field in declared {
-            let Ok(part) = fields::at_path(value, field.name()) else { continue };
+            // A subgraph's parameters have a list of their own.
+            let Some(part) = fields::at_path(value, field.name()).ok().filter(|own| !own.represents::<Arguments>())
+            else {
+                continue;
+            };
             let path: String =
                 if path.is_empty() { field.name().to_owned() } else { format!("{path}.{}", field.name()) };
             let bounds: Bounds = field.get_attribute::<Bounds>().copied().unwrap_or(Bounds::ANY);
@@ -59,7 +105,7 @@ impl Form<'_> {
     }
 
     /// A label and a widget, with the value's parts below them.
-    fn row(
+    pub fn row(
         &mut self,
         ui: &mut egui::Ui,
         label: &str,
@@ -68,8 +114,7 @@ impl Form<'_> {
         path: &str,
         bounds: Bounds,
     ) -> bool {
-        let driver: Option<&String> =
-            self.bindings.iter().find(|(field, _)| field == path).map(|(_, expression)| expression);
+        let is_free: bool = self.bindings.iter().all(|(field, _)| field != path);
         let hint: &str = match bounds.is_varying {
             true => {
                 "Type a number or an expression, which may use @position and other attributes. Right-click for more."
@@ -78,32 +123,51 @@ impl Form<'_> {
         };
         let row = ui.push_id(path, |ui| {
             let inline = ui.horizontal(|ui| {
-                let size: egui::Vec2 = [(LABEL_WIDTH - 10.0 * path.matches('.').count() as f32).max(50.0), 18.0].into();
-                let name = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                    ui.set_min_size(size);
-                    ui.add(egui::Label::new(label).truncate().selectable(false).sense(egui::Sense::click()))
-                });
-                self.offer(name.inner.on_hover_text(format!("{doc}\n{hint}").trim_start()), path, value);
-                ui.add_enabled_ui(driver.is_none(), |ui| self.inline(ui, value, path, bounds, true)).inner
+                let name: egui::Response =
+                    widgets::label(ui, label, path.trim_start_matches("params.").matches('.').count());
+                self.offer(name.on_hover_text(format!("{doc}\n{hint}").trim_start()), path, value);
+                ui.add_enabled_ui(is_free, |ui| self.inline(ui, value, path, bounds, true)).inner
             });
-            let own = |field: &str| {
-                field
+            self.expressions(ui, |field: &str| {
+                let rest: &str = field
                     .strip_prefix(path)
-                    .is_some_and(|rest| rest.is_empty() || (rest.len() == 2 && rest.starts_with('.')))
-            };
-            for (field, expression) in self.bindings.iter().filter(|(field, _)| own(field)) {
-                ui.horizontal(|ui| {
-                    ui.colored_label(super::ACCENT, format!("   {} =", field[path.len()..].trim_start_matches('.')));
-                    let typed: Option<String> =
-                        widgets::text(ui, field, expression, |text| text.code_editor().desired_width(150.0));
-                    let freed: Option<String> =
-                        ui.small_button("×").on_hover_text("Stop driving it").clicked().then(String::new);
-                    self.wish = typed.or(freed).map(|text| Wish::Bind(field.clone(), text)).or(self.wish.take());
-                });
-            }
-            inline.inner | (driver.is_none() && self.parts(ui, value, path, bounds))
+                    .filter(|rest| rest.is_empty() || (rest.len() == 2 && rest.starts_with('.')))?;
+                Some(rest.trim_start_matches('.'))
+            });
+            inline.inner | (is_free && self.parts(ui, value, path, bounds))
         });
         row.inner
+    }
+
+    /// A row for each expression that has none yet, and whose field `label` has a name for.
+    pub fn expressions(&mut self, ui: &mut egui::Ui, label: impl Fn(&str) -> Option<&str>) {
+        let refused = self.refused.iter().map(|own: &Refused| (&own.field, &own.text, Some(&own.reason)));
+        for (field, text, reason) in refused.chain(self.bindings.iter().map(|(field, text)| (field, text, None))) {
+            let Some(label) = label(field).filter(|_| !self.drawn.contains(field)) else { continue };
+            self.drawn.push(field.clone());
+            ui.horizontal(|ui| {
+                let freed: Option<String> =
+                    ui.small_button("×").on_hover_text("Stop driving it").clicked().then(String::new);
+                ui.colored_label(ACCENT, format!("{label} ="));
+                let typed: Option<String> = expression::field(ui, field, text, reason.is_some(), self.vocabulary);
+                self.wish = typed.or(freed).map(|text: String| Wish::Bind(field.clone(), text)).or(self.wish.take());
+            });
+            reason
+                .into_iter()
+                .for_each(|own| _ = ui.add(egui::Label::new(egui::RichText::new(own).color(REFUSAL)).wrap()));
+        }
+    }
+
+    /// A path with a button to browse for one. Returns a new one that can be written as it is.
+    fn path(&mut self, ui: &mut egui::Ui, field: &str, value: &str) -> Option<String> {
+        let width: f32 = (ui.available_width() - 64.0).max(60.0);
+        let typed: Option<String> = widgets::text(ui, field, value, |own| own.desired_width(width));
+        let file: Option<PathBuf> = typed.as_deref().and_then(|own: &str| self.home.absolute(own));
+        if ui.button("Browse").clicked() || file.is_some() {
+            self.wish = Some(Wish::File(field.to_owned(), file));
+            return None;
+        }
+        typed
     }
 
     /// The menu of a field.
@@ -114,6 +178,20 @@ impl Form<'_> {
             }
             if let Some(start) = as_expression(value).filter(|_| ui.button("Drive by an expression").clicked()) {
                 self.wish = Some(Wish::Bind(path.to_owned(), start));
+            }
+            let vector = value
+                .reflect_ref()
+                .as_struct()
+                .ok()
+                .filter(|_| value.get_represented_type_info().is_some_and(fields::is_vector));
+            for (name, part) in vector.into_iter().flat_map(|own| own.iter_fields()) {
+                if let Some(start) = as_expression(part).filter(|_| ui.button(format!("Drive {name} alone")).clicked())
+                {
+                    self.wish = Some(Wish::Bind(format!("{path}.{name}"), start));
+                }
+            }
+            if path.starts_with("params.") && ui.button("Back to its default").clicked() {
+                self.wish = Some(Wish::Bind(path.to_owned(), String::new()));
             }
         });
     }
@@ -146,13 +224,19 @@ impl Form<'_> {
         if let Some(flag) = value.try_downcast_mut::<bool>() {
             return ui.checkbox(flag, "").changed();
         } else if let Some(color) = value.try_downcast_mut::<Color>() {
-            return widgets::color(ui, color);
+            return widgets::color(ui, path, color);
         } else if let Some(text) = value.try_downcast_mut::<String>() {
-            return widgets::text(ui, path, text, |field| field).map(|typed| *text = typed).is_some();
+            let typed: Option<String> = match &self.meaning {
+                Meaning::Words => widgets::text(ui, path, text, |field| field),
+                Meaning::Path => self.path(ui, path, text),
+                Meaning::Option(all) => {
+                    choice(ui, path, text, all.iter().map(|own| (own.as_str(), None))).map(str::to_owned)
+                }
+            };
+            return typed.map(|typed: String| *text = typed).is_some();
         } else if let Some(source) = value.try_downcast_mut::<Source>() {
-            return widgets::text(ui, path, &source.to_string(), |field| field)
-                .map(|typed| *source = Source::path(&typed, self.file.clone()))
-                .is_some();
+            let typed: Option<String> = self.path(ui, path, &source.to_string());
+            return typed.map(|typed: String| *source = Source::path(&typed, self.home.file.clone())).is_some();
         } else if let Some(shape) = value.try_downcast_mut::<Shape>() {
             let chosen: Option<&str> = choice(
                 ui,
@@ -219,11 +303,6 @@ impl Form<'_> {
     pub fn parts(&mut self, ui: &mut egui::Ui, value: &mut dyn PartialReflect, path: &str, bounds: Bounds) -> bool {
         if let Some(shape) = value.try_downcast_mut::<Shape>() {
             return self.parts(ui, shape.fields_mut(), path, bounds);
-        } else if let Some(Arguments(all)) = value.try_downcast_mut() {
-            let row = |Argument { name, value, .. }: &mut Argument| {
-                self.row(ui, name, "", value.as_field_mut(), &format!("{path}.{name}"), Bounds::ANY)
-            };
-            return all.iter_mut().map(row).fold(false, |any, own| any | own);
         }
         let is_plain: bool =
             value.represents::<Color>() || value.get_represented_type_info().is_some_and(fields::is_vector);
@@ -251,7 +330,7 @@ impl Form<'_> {
     }
 
     /// A list as a table. A small struct of numbers takes one row.
-    fn rows(&mut self, ui: &mut egui::Ui, list: &mut dyn List, path: &str, bounds: Bounds) -> bool {
+    fn rows(&mut self, ui: &mut egui::Ui, list: &mut dyn list::List, path: &str, bounds: Bounds) -> bool {
         let (mut is_changed, mut removed): (bool, Option<usize>) = (false, None);
         for index in 0..list.len() {
             let (Some(item), path) = (list.get_mut(index), format!("{path}[{index}]")) else { continue };
@@ -322,7 +401,7 @@ impl Form<'_> {
 }
 
 /// An expression that gives a field's present value.
-fn as_expression(value: &dyn PartialReflect) -> Option<String> {
+pub(super) fn as_expression(value: &dyn PartialReflect) -> Option<String> {
     if let Some(number) = fields::number(value) {
         return Some((number as f32).to_string());
     } else if let Some(flag) = value.try_downcast_ref::<bool>() {
@@ -345,7 +424,7 @@ fn as_expression(value: &dyn PartialReflect) -> Option<String> {
 }
 
 /// A drop-down list of names with their descriptions. Returns a new choice.
-pub(super) fn choice<'a>(
+fn choice<'a>(
     ui: &mut egui::Ui,
     salt: &str,
     current: &str,

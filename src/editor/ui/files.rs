@@ -1,211 +1,137 @@
-//! The dialogs for opening, saving, exporting and closing.
+//! The file dialog, for opening, saving, exporting and browsing.
 
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use bevy::prelude::*;
-use bevy::window::{PrimaryWindow, WindowCloseRequested};
+use bevy::ecs::entity::Entity;
 use bevy_egui::egui;
+use egui_file_dialog::{DialogState, FileDialog, Filter};
 
-use super::{ACCENT, Frame, REFUSAL};
-use crate::editor::document::Document;
+use super::Frame;
+use crate::editor::gather::{self, Slot};
 use crate::editor::session::Request;
-use crate::format::graph_file;
-use crate::{ProceduralOutput, ProceduralStatus, disk};
+use crate::{ProceduralOutput, ProceduralStatus, Source, disk};
+
+const ENDING: &str = ".kiln.ron";
+const EXPORTS: [(&str, &str); 4] = [("glTF", "glb"), ("Wavefront OBJ", "obj"), ("Drawing", "svg"), ("Picture", "png")];
 
 /// What a path is wanted for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Ask {
     Open,
     SaveAs,
     Export,
+    /// The file for the selected steps.
+    Subgraph,
+    Browse(Slot),
 }
 
-#[derive(Default)]
-pub(super) struct Dialogs {
-    /// The question, the path so far, and why the last answer failed.
-    asking: Option<(Ask, String, String)>,
-}
-
-pub(super) fn request_close(frame: &mut Frame) {
-    if let Ok(window) = frame.world.query_filtered::<Entity, With<PrimaryWindow>>().single(frame.world) {
-        frame.session.asks_to_close = frame.session.has_unsaved_work() && !frame.session.may_close;
-        if !frame.session.asks_to_close {
-            frame.world.write_message(WindowCloseRequested { window });
-        }
+/// Saves the current graph, or asks where to.
+pub(super) fn save(frame: &mut Frame, forced: bool) {
+    let Some(document) = frame.session.document() else { return };
+    match document.path().map(Path::to_owned) {
+        Some(path) => frame.session.message = document.save(&path, forced, frame.registry, frame.limits),
+        None => frame.desk.ask = Some(Ask::SaveAs),
     }
 }
 
-impl Dialogs {
-    pub fn is_open(&self) -> bool {
-        self.asking.is_some()
+/// Keeps a dialog open for as long as the desk asks for a path.
+pub(super) fn show(context: &egui::Context, frame: &mut Frame, open: &mut Option<FileDialog>) {
+    let Some(ask) = frame.desk.ask.clone() else { return };
+    if let Some(reason) = open.is_none().then(|| obstacle(&ask, frame)).flatten() {
+        (frame.session.message, frame.desk.ask) = (Err(format!("Refused: {reason}")), None);
+        return;
     }
-
-    pub fn ask(&mut self, ask: Ask, frame: &Frame) {
-        let known: Option<&Path> = frame.session.current().and_then(|open| open.document.path());
-        let file: PathBuf = known.map_or_else(|| frame.session.root.join("untitled.kiln.ron"), Path::to_owned);
-        let path: PathBuf = match ask {
-            Ask::Open => file.with_file_name(""),
-            Ask::SaveAs => file,
-            Ask::Export => file.with_extension("").with_extension("glb"),
-        };
-        self.asking = Some((ask, path.display().to_string(), String::new()));
+    let state: DialogState = open.get_or_insert_with(|| dialog(&ask, frame, context)).update(context).state().clone();
+    if state != DialogState::Open {
+        (*open, frame.desk.ask) = (None, None);
     }
-
-    /// Saves the current graph, or asks where to.
-    pub fn save(&mut self, frame: &mut Frame, forced: bool) {
-        let (registry, limits) = (frame.registry, frame.limits);
-        let Some(document) = frame.session.document() else { return };
-        match document.path().map(Path::to_owned) {
-            Some(path) => frame.session.message = document.save(&path, forced, registry, limits),
-            None => self.ask(Ask::SaveAs, frame),
-        }
-    }
-
-    pub fn show(&mut self, context: &egui::Context, frame: &mut Frame) {
-        if frame.session.current().is_some_and(|open| open.document.has_conflict) {
-            self.conflict(context, frame);
-        }
-        if self.asking.is_some() {
-            self.path_dialog(context, frame);
-        } else if frame.session.asks_to_close {
-            self.close_dialog(context, frame);
-        }
-    }
-
-    fn conflict(&mut self, context: &egui::Context, frame: &mut Frame) {
-        egui::Window::new("kiln conflict")
-            .title_bar(false)
-            .resizable(false)
-            .anchor(egui::Align2::CENTER_TOP, [0.0, 36.0])
-            .show(context, |ui| {
-                ui.colored_label(ACCENT, "The file has changed on disk, and you have unsaved edits.");
-                ui.horizontal(|ui| {
-                    let (registry, limits) = (frame.registry, frame.limits);
-                    if ui.button("Load it").on_hover_text("Undo brings your edits back.").clicked()
-                        && let Some(document) = frame.session.document()
-                    {
-                        frame.session.message = document.reload(true, registry, limits).map(|()| String::new());
-                    }
-                    ui.button("Save over it").clicked().then(|| self.save(frame, true));
-                    ui.button("Save as").clicked().then(|| self.ask(Ask::SaveAs, frame));
-                });
-            });
-    }
-
-    fn close_dialog(&mut self, context: &egui::Context, frame: &mut Frame) {
-        let unsaved: Vec<(usize, String)> = frame.session.unsaved();
-        if unsaved.is_empty() {
-            return request_close(frame);
-        }
-        let modal = egui::Modal::new("kiln close".into()).show(context, |ui| {
-            let (title, save, discard) = match unsaved.len() {
-                1 => ("This graph has unsaved edits:".to_owned(), "Save", "Discard the edits".to_owned()),
-                count => (format!("{count} graphs have unsaved edits:"), "Save all", format!("Discard all {count}")),
-            };
-            ui.label(title);
-            egui::Grid::new("kiln unsaved").show(ui, |ui| {
-                for (index, name) in &unsaved {
-                    ui.strong(name);
-                    if unsaved.len() > 1 && ui.button("Save").clicked() {
-                        frame.session.current = *index;
-                        self.save(frame, false);
-                    }
-                    ui.end_row();
-                }
-            });
-            frame.session.message.as_ref().err().into_iter().for_each(|reason| _ = ui.colored_label(REFUSAL, reason));
-            ui.horizontal(|ui| {
-                if ui.button(save).clicked() {
-                    frame.session.save_all(frame.registry, frame.limits);
-                    let needs_name = |own: &mut Document| own.is_dirty() && own.path().is_none();
-                    frame.session.document().is_some_and(needs_name).then(|| self.ask(Ask::SaveAs, frame));
-                }
-                if ui.button(discard).clicked() {
-                    frame.session.may_close = true;
-                    request_close(frame);
-                }
-                ui.button("Cancel").clicked().then(|| ui.close());
-            });
-        });
-        frame.session.asks_to_close &= !modal.should_close();
-    }
-
-    fn path_dialog(&mut self, context: &egui::Context, frame: &mut Frame) {
-        let Some((ask, path, refusal)) = &mut self.asking else { return };
-        let (verb, hint) = match ask {
-            Ask::Open => ("Open", "A .kiln.ron or .kiln file"),
-            Ask::SaveAs => ("Save", "A .kiln.ron file. The graph's paths are rewritten to start at its folder."),
-            Ask::Export => ("Export", "A .glb, .obj, .svg or .png file"),
-        };
-        let mut is_confirmed: bool = false;
-        let modal = egui::Modal::new("kiln path".into()).show(context, |ui| {
-            ui.set_width(480.0);
-            ui.weak(hint);
-            ui.add(egui::TextEdit::singleline(path).desired_width(f32::INFINITY)).request_focus();
-            browse(ui, path);
-            ui.colored_label(REFUSAL, refusal.as_str());
-            ui.horizontal(|ui| {
-                let replaces: bool = *ask != Ask::Open && Path::new(path).is_file();
-                is_confirmed = ui.button(if replaces { "Replace" } else { verb }).clicked();
-                // Replacing a file takes a click.
-                is_confirmed |= !replaces && ui.input(|input| input.key_pressed(egui::Key::Enter));
-                ui.button("Cancel").clicked().then(|| ui.close());
-            });
-        });
-        match is_confirmed.then(|| answer(*ask, path, frame)) {
-            Some(Err(reason)) => *refusal = reason,
-            Some(news) => (frame.session.message, self.asking) = (news, None),
-            None if modal.should_close() => self.asking = None,
-            None => {}
-        }
+    if let DialogState::Picked(path) = state {
+        answer(&ask, &path, frame);
     }
 }
 
-/// Lists the folders and graphs beside `path`, and puts in the one that is clicked.
-fn browse(ui: &mut egui::Ui, path: &mut String) {
-    let folder = PathBuf::from(&path[..path.rfind(std::path::is_separator).map_or(0, |slash| slash + 1)]);
-    let mut entries: Vec<PathBuf> =
-        folder.read_dir().into_iter().flatten().flatten().take(2000).map(|entry| entry.path()).collect();
-    entries.retain(|entry| entry.is_dir() || graph_file::is_graph(&entry.to_string_lossy()));
-    entries.sort_by_key(|entry| (!entry.is_dir(), entry.clone()));
-    egui::ScrollArea::vertical().min_scrolled_height(240.0).max_height(240.0).auto_shrink(false).show(ui, |ui| {
-        let named =
-            entries.iter().map(|entry| (entry.file_name().unwrap_or_default().to_string_lossy(), entry.as_path()));
-        for (name, entry) in folder.parent().map(|parent| ("..".into(), parent)).into_iter().chain(named) {
-            let ending: String =
-                String::from_iter((entry.is_dir() && entry.parent().is_some()).then_some(MAIN_SEPARATOR));
-            if ui.selectable_label(Path::new(path) == entry, format!("{name}{ending}")).clicked() {
-                *path = format!("{}{ending}", entry.display());
-            }
-        }
-    });
-}
-
-fn answer(ask: Ask, path: &str, frame: &mut Frame) -> Result<String, String> {
-    let file: PathBuf = std::path::absolute(path).map_err(|error| error.to_string())?;
+/// Why no path would do.
+fn obstacle(ask: &Ask, frame: &Frame) -> Option<String> {
     match ask {
-        Ask::Open if !file.is_file() => Err("There is no such file.".to_owned()),
-        Ask::Open => {
-            frame.session.requests.push(Request::Open(Some(file)));
-            Ok(String::new())
-        }
-        Ask::SaveAs if !path.to_lowercase().ends_with(".kiln.ron") => Err("The name must end in .kiln.ron.".to_owned()),
-        Ask::SaveAs => {
-            frame.session.document().ok_or("No graph is open.")?.save(&file, true, frame.registry, frame.limits)
-        }
-        Ask::Export => {
-            let is_ready = |entity: &Entity| frame.world.get(*entity) == Some(&ProceduralStatus::Ready);
-            let entity: Option<Entity> = frame.session.current().map(|open| open.entity).filter(is_ready);
-            let output: &ProceduralOutput =
-                entity.and_then(|entity| frame.world.get(entity)).ok_or("The graph has no current result.")?;
-            let files = output
-                .export(path)
-                .map_err(|error| error.to_string())?
-                .into_iter()
-                .map(|(path, bytes)| (path.into(), bytes));
-            disk::write_all(&Vec::from_iter(files))
-                .map(|()| format!("Exported {path}"))
-                .map_err(|error| error.to_string())
-        }
+        Ask::Subgraph => frame.graph.clone().extract(&frame.selection, Source::default()).err(),
+        _ => (*ask != Ask::Open && frame.session.current().is_none()).then(|| "no graph is open".to_owned()),
     }
+}
+
+fn dialog(ask: &Ask, frame: &Frame, context: &egui::Context) -> FileDialog {
+    let known: Option<&Path> = frame.session.current().and_then(|open| open.document.path());
+    let chain = |index: Option<usize>| frame.graph.chains.get(index?).map(|own| own.name.clone());
+    let name: Option<String> =
+        known.and_then(Path::file_name).map(|own| own.to_string_lossy().trim_end_matches(ENDING).into());
+    let name: String = name.or(chain(frame.graph.chains.len().checked_sub(1))).unwrap_or_default();
+    let only = |own: FileDialog, title: &str, endings: Vec<&'static str>| {
+        own.add_file_filter(title, Filter::new(move |path: &Path| gather::has_ending(path, &endings)))
+            .default_file_filter(title)
+    };
+    let graph_called = |own: FileDialog, stem: &str| {
+        own.default_file_name(&format!("{stem}{ENDING}"))
+            .add_save_extension("Graph", "ron")
+            .default_save_extension("Graph")
+    };
+    let plain: FileDialog = FileDialog::new()
+        .initial_directory(known.and_then(Path::parent).unwrap_or(&frame.session.root).to_owned())
+        .add_quick_access("Project", |list| list.add_path("Assets", &frame.session.root))
+        .default_size(egui::vec2(720.0, 420.0).min(context.content_rect().size() - egui::vec2(60.0, 100.0)))
+        .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]);
+    let mut dialog: FileDialog = match ask {
+        Ask::Open => only(plain.title("Open a graph"), "Graphs", gather::GRAPHS.into()),
+        Ask::Browse(_) => only(
+            plain.title("Choose a file"),
+            "Models, images and graphs",
+            [gather::GRAPHS, gather::MODELS, gather::IMAGES].concat(),
+        ),
+        Ask::SaveAs => graph_called(plain.title("Save as"), &name),
+        Ask::Subgraph => {
+            let part: String = chain(frame.selection.iter().max().map(|id| id.chain))
+                .filter(|own| *own != name)
+                .unwrap_or("part".into());
+            graph_called(plain.title("Save the selected steps as a subgraph"), &format!("{name}_{part}"))
+        }
+        Ask::Export => (EXPORTS.into_iter())
+            .fold(plain.title("Export"), |own, (title, ending)| own.add_save_extension(title, ending))
+            .default_save_extension(EXPORTS[0].0)
+            .default_file_name(&format!("{name}.glb")),
+    };
+    if matches!(ask, Ask::Open | Ask::Browse(_)) {
+        dialog.pick_file()
+    } else {
+        dialog.save_file()
+    }
+    dialog
+}
+
+fn answer(ask: &Ask, picked: &Path, frame: &mut Frame) {
+    let (registry, limits) = (frame.registry, frame.limits);
+    let typed: String = picked.to_string_lossy().into();
+    let graph: PathBuf = format!("{}{ENDING}", typed.trim_end_matches(".ron").trim_end_matches(".kiln")).into();
+    match ask {
+        Ask::Open => frame.session.requests.push(Request::Open(Some(picked.to_owned()))),
+        Ask::Browse(slot) => frame.session.use_file(slot, picked, registry, limits),
+        // The dialog has asked before replacing a file only by the name that was typed.
+        Ask::SaveAs | Ask::Subgraph if graph != picked && graph.exists() => {
+            frame.session.message =
+                Err(format!("{} exists; choose it by its whole name to replace it", graph.display()));
+        }
+        Ask::Subgraph => frame.session.make_subgraph(&graph, registry),
+        Ask::SaveAs => {
+            let saved = frame.session.document().map(|own| own.save(&graph, true, registry, limits));
+            frame.session.message = saved.unwrap_or(Ok(String::new()));
+        }
+        Ask::Export => frame.session.message = export(&typed, frame).map(|()| format!("Exported {typed}")),
+    }
+}
+
+fn export(path: &str, frame: &Frame) -> Result<(), String> {
+    let is_ready = |entity: &Entity| frame.world.get(*entity) == Some(&ProceduralStatus::Ready);
+    let entity: Option<Entity> = frame.session.current().map(|open| open.entity).filter(is_ready);
+    let output: &ProceduralOutput =
+        entity.and_then(|own| frame.world.get(own)).ok_or("The graph has no current result.")?;
+    let files =
+        output.export(path).map_err(|error| error.to_string())?.into_iter().map(|(path, bytes)| (path.into(), bytes));
+    disk::write_all(&Vec::from_iter(files)).map_err(|error| error.to_string())
 }

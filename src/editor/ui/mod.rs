@@ -1,12 +1,21 @@
 //! The panels and the viewport, drawn with egui.
 
+mod actions;
+mod add;
+mod axes;
+mod expression;
 mod fields;
 mod files;
 mod graph_view;
 mod input;
+mod inputs;
 mod menu;
 mod panel;
 mod pen;
+mod prompts;
+mod seeds;
+mod status;
+mod table;
 mod thumbnails;
 mod tree;
 mod viewport;
@@ -17,26 +26,53 @@ use bevy::window::PrimaryWindow;
 use bevy_egui::{EguiContext, egui};
 
 use super::edits::StepId;
-use super::preview::Preview;
 use super::session::{Request, Session};
+use super::stand_in::Preview;
 use crate::graph::Registry;
 use crate::runtime::{SharedRegistry, Viewer};
-use crate::{Graph, Limits, Procedural, ProceduralStatus};
+use crate::{Geometry, Graph, Limits, Procedural, ProceduralOutput, ProceduralStatus};
 
 const REFUSAL: egui::Color32 = egui::Color32::from_rgb(255, 125, 115);
 const ACCENT: egui::Color32 = egui::Color32::from_rgb(255, 165, 70);
+
+/// What one panel asks of another, and which of them are open.
+#[derive(Default)]
+struct Desk {
+    shows_graph: bool,
+    /// Whether the graph view has the place of the viewport and the tree.
+    graph_fills: bool,
+    /// That the graph view should frame the selected steps, or else all.
+    graph_framing: Option<bool>,
+    is_over_graph: bool,
+    /// The step that the tree last scrolled to.
+    listed: Option<StepId>,
+    /// Whether the left button is down. The keys then belong to the drag.
+    is_dragging: bool,
+    search: Option<add::Search>,
+    ask: Option<files::Ask>,
+    closing: Option<AssetId<Graph>>,
+    /// The address of a game, while it is being typed.
+    address: Option<String>,
+    /// The last steps that were copied, in case the system has no clipboard.
+    copied: String,
+}
 
 /// What every panel works with.
 struct Frame<'a> {
     world: &'a mut World,
     session: &'a mut Session,
+    desk: &'a mut Desk,
     registry: &'a Registry,
     limits: &'a Limits,
     thumbnails: &'a thumbnails::Thumbnails,
     /// The current graph as it was at the start of this frame, and the name of each of its steps.
     graph: Graph,
-    names: Vec<(StepId, String)>,
+    names: std::collections::HashMap<StepId, String>,
+    /// Its asset and revision.
+    version: Option<(AssetId<Graph>, u64)>,
+    /// The current step, and all that are selected.
     selected: Option<StepId>,
+    selection: Vec<StepId>,
     events: Vec<egui::Event>,
 }
 
@@ -49,10 +85,35 @@ impl Frame<'_> {
         self.session.document().into_iter().for_each(|document| document.select(step));
     }
 
+    /// Selects some steps. With Shift or Ctrl they are added, or taken away if they are all selected.
+    fn select_all(&mut self, steps: Vec<StepId>, keys: egui::Modifiers) {
+        let before: Vec<StepId> = if keys.shift || keys.command { self.session.selection() } else { Vec::new() };
+        let adds: bool = !steps.iter().all(|id: &StepId| before.contains(id));
+        let others = before.into_iter().filter(|id: &StepId| !steps.contains(id));
+        let all: Vec<StepId> = others.chain(steps.iter().copied().filter(|_| adds)).collect();
+        self.session.document().into_iter().for_each(|document| document.select_all(all.clone()));
+    }
+
+    /// Whether a dialog has the keys.
+    fn is_asking(&self) -> bool {
+        let Desk { search, ask, closing, address, .. } = &*self.desk;
+        search.is_some()
+            || ask.is_some()
+            || closing.is_some()
+            || address.is_some()
+            || self.session.sheet.is_some()
+            || self.session.asks_to_close
+    }
+
+    /// The meshes in the viewport.
+    fn geometries(&self) -> impl Iterator<Item = &Geometry> {
+        let output: Option<&ProceduralOutput> = self.session.shown.and_then(|shown: Entity| self.world.get(shown));
+        output.into_iter().flat_map(ProceduralOutput::geometries).map(|(_, own)| own)
+    }
+
     /// How long a step last took, and its error.
     fn report(&self, id: StepId) -> (String, Option<&str>) {
-        let name: Option<&String> = self.names.iter().find(|(known, _)| *known == id).map(|(_, name)| name);
-        let Some((time, error)) = name.and_then(|name| self.session.reports.get(name)) else {
+        let Some((time, error)) = self.names.get(&id).and_then(|name| self.session.reports.get(name)) else {
             return (String::new(), None);
         };
         (
@@ -63,7 +124,8 @@ impl Frame<'_> {
 
     fn is_working(&self) -> bool {
         let instances = self.session.shown.into_iter().chain(self.session.current().map(|open| open.entity));
-        instances.into_iter().any(|entity| self.world.get(entity) == Some(&ProceduralStatus::Pending))
+        self.session.inquiry.is_some()
+            || instances.into_iter().any(|entity| self.world.get(entity) == Some(&ProceduralStatus::Pending))
     }
 }
 
@@ -72,8 +134,11 @@ impl Frame<'_> {
 pub(super) struct Panels {
     context: Option<egui::Context>,
     input: input::Input,
-    menu: menu::Menu,
-    files: files::Dialogs,
+    desk: Desk,
+    files: Option<egui_file_dialog::FileDialog>,
+    panel: panel::Panel,
+    table: table::TableView,
+    seeds: seeds::Pictures,
     graph: graph_view::GraphView,
     viewport: viewport::Viewport,
     thumbnails: thumbnails::Thumbnails,
@@ -86,7 +151,9 @@ impl Panels {
             let remembered: egui::util::IdTypeMap = before.data(Clone::clone);
             context.data_mut(|data| *data = remembered);
         }
-        (self.input, self.thumbnails) = (input::Input::starting(world), default());
+        context.all_styles_mut(|style: &mut egui::Style| style.visuals.weak_text_alpha = 0.85);
+        (self.input, self.thumbnails, self.seeds) = (input::Input::starting(world), default(), default());
+        self.desk.is_dragging = false;
     }
 }
 
@@ -103,7 +170,7 @@ pub(super) fn show(
     let events: Vec<egui::Event> = panels.input.read(world, context.zoom_factor());
     let shared: SharedRegistry = world.resource::<SharedRegistry>().clone();
     let (registry, limits) = &*shared.read();
-    let Panels { menu, files, graph: graph_view, viewport, thumbnails, .. } = &mut *panels;
+    let Panels { desk, files, panel, table, seeds, graph: graph_view, viewport, thumbnails, .. } = &mut *panels;
     world.resource_scope(|world: &mut World, mut session: Mut<Session>| {
         let scene: Vec<(Entity, Handle<Graph>)> = tree::graphs_of(instances.iter(world));
         if let (None, Some((first, _)), true) = (session.current(), scene.first(), session.requests.is_empty()) {
@@ -111,34 +178,79 @@ pub(super) fn show(
         }
         session.gesture += u64::from(context.input(|input| input.pointer.any_pressed()));
         thumbnails.refresh(&context, world, &session);
-        let (graph, selected) =
-            session.current().map(|open| (open.document.graph().clone(), open.document.selected())).unwrap_or_default();
-        let names = graph
-            .steps()
-            .map(|(id, _)| id)
-            .zip(graph.wire().unwrap_or_default().into_iter().map(|node| node.name))
-            .collect();
-        let frame =
-            &mut Frame { world, session: &mut session, registry, limits, thumbnails, graph, names, selected, events };
+        let graph: Graph = session.current().map(|open| open.document.graph().clone()).unwrap_or_default();
+        let version = session.current().map(|open| (open.asset.id(), open.document.revision));
+        let (selected, selection) = (session.selection().pop(), session.selection());
+        let names =
+            graph.steps().map(|(id, _)| id).zip(graph.wire().unwrap_or_default().into_iter().map(|node| node.name));
+        let (names, session) = (names.collect(), &mut *session);
+        let frame = &mut Frame {
+            world,
+            session,
+            desk,
+            registry,
+            limits,
+            thumbnails,
+            graph,
+            names,
+            version,
+            selected,
+            selection,
+            events,
+        };
 
         let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.content_rect());
         let ui = &mut egui::Ui::new(context.clone(), "kiln editor".into(), whole);
-        ui.visuals_mut().weak_text_alpha = 0.85;
-        egui::Panel::top("kiln menu").show_inside(ui, |ui| menu.show(ui, frame, files));
-        egui::Panel::bottom("kiln status").exact_size(24.0).show_inside(ui, |ui| menu::status(ui, frame));
-        egui::Panel::left("kiln tree").default_size(250.0).show_inside(ui, |ui| tree::show(ui, frame, &scene));
-        egui::Panel::right("kiln panel").default_size(290.0).show_inside(ui, |ui| panel::show(ui, frame));
-        if menu.shows_graph {
-            egui::Panel::bottom("kiln graph")
-                .resizable(true)
-                .default_size(280.0)
-                .show_inside(ui, |ui| graph_view.show(ui, frame));
+        menu::follow_keys(&context, frame);
+        let room: egui::Vec2 = context.content_rect().size();
+        egui::Panel::top("kiln menu").show_inside(ui, |ui| menu::show(ui, frame));
+        egui::Panel::bottom("kiln status").exact_size(24.0).show_inside(ui, |ui| status::show(ui, frame));
+        egui::Panel::right("kiln panel")
+            .default_size(290.0)
+            .max_size(0.45 * room.x)
+            .show_inside(ui, |ui| panel.show(ui, frame));
+        frame.desk.is_over_graph = false;
+        if frame.desk.graph_fills {
+            frame.session.camera_has_mouse = false;
+            egui::CentralPanel::default().show_inside(ui, |ui| graph_view.show(ui, frame));
+        } else {
+            if frame.desk.shows_graph || frame.session.shows_table {
+                let below = egui::Panel::bottom("kiln graph")
+                    .resizable(true)
+                    .default_size(0.42 * room.y)
+                    .size_range(90.0..=0.8 * room.y);
+                below.show_inside(ui, |ui| {
+                    if frame.desk.shows_graph { _ = graph_view.show(ui, frame) } else { table.show(ui, frame) }
+                });
+            }
+            let tree = egui::Panel::left("kiln tree").default_size(if room.x < 1200.0 { 200.0 } else { 250.0 });
+            tree.max_size(0.35 * room.x).show_inside(ui, |ui| tree::show(ui, frame, &scene));
+            viewport.show(ui, frame);
         }
-        viewport.show(ui, frame);
-        menu.add_dialog(&context, frame);
-        files.show(&context, frame);
+        add::dialog(&context, frame);
+        seeds.show(&context, frame);
+        prompts::show(&context, frame);
+        files::show(&context, frame, files);
+        if !frame.is_asking() {
+            let dropped = context.input(|input| input.raw.dropped_files.clone()).into_iter().filter_map(|own| own.path);
+            dropped.for_each(|path| frame.session.take_drop(&path, registry, limits));
+        }
         set_title(frame);
     });
+}
+
+fn to_bevy(at: egui::Pos2) -> Vec2 {
+    Vec2::new(at.x, at.y)
+}
+
+fn to_egui(at: Vec2) -> egui::Pos2 {
+    egui::pos2(at.x, at.y)
+}
+
+/// Whether no menu or dialog is over a place.
+fn is_uncovered(context: &egui::Context, at: egui::Pos2) -> bool {
+    !egui::Popup::is_any_open(context)
+        && context.layer_id_at(at).is_none_or(|layer| layer.order == egui::Order::Background)
 }
 
 /// Names the file and the last edit in the title of the editor's own window.

@@ -1,42 +1,91 @@
 //! The panel of the selected node, or of the graph's parameters.
 
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
 use bevy_egui::egui;
 
-use super::fields::{Form, Wish, choice};
+use super::fields::{Form, Meaning, Wish, as_expression};
+use super::files::Ask;
 use super::widgets::Entry;
-use super::{Frame, REFUSAL, widgets};
+use super::{Frame, REFUSAL, inputs, seeds, widgets};
+use crate::editor::completion::Vocabulary;
+use crate::editor::document::Document;
 use crate::editor::edits::StepId;
-use crate::graph::AnyNode;
-use crate::{Bounds, Param, ParamValue, Procedural, Step, nodes};
+use crate::editor::gather::{Home, Slot};
+use crate::editor::session::Request;
+use crate::graph::{AnyNode, Argument};
+use crate::{Arguments, Bounds, Geometry, Graph, Param, ParamValue, Procedural, Step, nodes};
 
-pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame) {
-    egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-        ui.add_space(4.0);
-        if let Some((id, step)) = frame.selected.and_then(|id| Some((id, frame.graph.step(id)?.clone()))) {
-            ui.push_id(id, |ui| node(ui, frame, id, &step));
-            ui.separator();
-        }
-        ui.strong("Parameters");
-        if frame.graph.params.is_empty() {
-            ui.weak("Right-click a field to promote it.");
-        }
-        for (index, own) in frame.graph.params.clone().into_iter().enumerate() {
-            ui.push_id(index, |ui| param(ui, frame, index, own));
-        }
-    });
+/// How often a subgraph's file is read for its parameters.
+const POLL: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+pub(super) struct Panel {
+    /// The graph of the `Subgraph` step that was last shown, and when it was read.
+    callee: Option<(PathBuf, Instant, Option<Graph>)>,
 }
 
-fn node(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
+impl Panel {
+    pub fn show(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        let (vocabulary, width) = (
+            Vocabulary::new(&frame.graph, frame.geometries().flat_map(Geometry::attribute_names)),
+            ui.available_width(),
+        );
+        egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+            ui.set_max_width(width);
+            ui.add_space(4.0);
+            if let Some((id, step)) = frame.selected.and_then(|id| Some((id, frame.graph.step(id)?.clone()))) {
+                let callee: Option<Graph> = self.callee(frame, id);
+                ui.push_id(id, |ui| {
+                    heading(ui, frame, id, &step);
+                    inputs::show(ui, frame, id, step.node.kind().inputs);
+                    fields(ui, frame, (id, &step), callee.as_ref(), &vocabulary);
+                });
+                ui.separator();
+            }
+            ui.strong("Parameters");
+            if frame.graph.params.is_empty() {
+                ui.weak("Right-click a field to promote it.");
+            }
+            for (index, own) in frame.graph.params.clone().into_iter().enumerate() {
+                ui.push_id(index, |ui| param(ui, frame, (index, own), &vocabulary));
+            }
+            ui.separator();
+            seeds::controls(ui, frame);
+        });
+    }
+
+    fn callee(&mut self, frame: &Frame, id: StepId) -> Option<Graph> {
+        let path: PathBuf = frame.session.subgraph_file(id)?;
+        if let Some(open) = frame.session.open.iter().find(|open| open.document.path() == Some(&path)) {
+            return Some(open.document.graph().clone());
+        }
+        self.callee.take_if(|(known, read, _)| *known != path || read.elapsed() > POLL);
+        let read = || {
+            Document::open(&path, &frame.session.root, frame.registry, frame.limits).ok().map(|own| own.graph().clone())
+        };
+        self.callee.get_or_insert_with(|| (path.clone(), Instant::now(), read())).2.clone()
+    }
+}
+
+fn heading(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
     let kind = step.node.kind();
     ui.horizontal(|ui| {
         ui.heading(kind.name);
-        if let Some(name) = widgets::text(ui, "name", step.name.as_deref().unwrap_or_default(), |field| {
-            field.hint_text("name").desired_width(100.0)
-        }) {
+        let name: &str = step.name.as_deref().unwrap_or_default();
+        if let Some(name) = widgets::text(ui, "name", name, |field| field.hint_text("name").desired_width(90.0)) {
             frame.edit("Rename", |graph| graph.name_step(id, &name));
         }
+        if frame.session.subgraph_file(id).is_some() && ui.button("Go in").on_hover_text("Tab").clicked() {
+            frame.session.requests.push(Request::Enter(id));
+        }
     });
-    ui.add(egui::Label::new(egui::RichText::new(widgets::plain(kind.info.docs())).weak()).wrap());
+    let docs: String = widgets::plain(kind.info.docs());
+    let (summary, rest) = docs.split_once("\n\n").unwrap_or((&docs, ""));
+    ui.add(egui::Label::new(egui::RichText::new(summary).weak()).wrap());
+    (!rest.is_empty())
+        .then(|| ui.collapsing("More", |ui| ui.add(egui::Label::new(egui::RichText::new(rest).weak()).wrap())));
     frame
         .report(id)
         .1
@@ -44,36 +93,91 @@ fn node(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
         .for_each(|error| _ = ui.add(egui::Label::new(egui::RichText::new(error).color(REFUSAL)).wrap()));
     frame.thumbnails.of(id).into_iter().for_each(|texture| _ = ui.image((texture, egui::Vec2::splat(96.0))));
     ui.separator();
+}
 
-    let mut form =
-        Form { registry: frame.registry, bindings: &step.bindings, file: frame.graph.file.clone(), wish: None };
+fn fields(
+    ui: &mut egui::Ui,
+    frame: &mut Frame,
+    (id, step): (StepId, &Step),
+    callee: Option<&Graph>,
+    vocabulary: &Vocabulary,
+) {
+    let mut form = Form::new(frame.registry, frame.session.home(), vocabulary);
+    form.bindings.clone_from(&step.bindings);
+    form.refused = frame.session.current().map(|open| open.refused_at(id)).unwrap_or_default();
     let mut edited: AnyNode = step.node.clone();
-    if form.fields(ui, edited.fields_mut(), "") {
-        frame.session.set_node(id, edited, frame.registry);
+    let mut is_changed: bool = form.fields(ui, edited.fields_mut(), "");
+    if let Some(mut call) = edited.get::<nodes::Subgraph>().cloned() {
+        ui.separator();
+        is_changed |= arguments(ui, &mut form, &mut call.params, callee.unwrap_or(&Graph::new()));
+        edited = AnyNode::new(call);
     }
-    if let Some(call) = step.node.get::<nodes::Subgraph>()
-        && let Some(name) = widgets::text(ui, "argument", "", |field| field.hint_text("set a parameter by name"))
-    {
-        frame.session.set_node(
-            id,
-            AnyNode::new(call.clone().params(call.params.clone().with(&name, 1.0))),
-            frame.registry,
-        );
-    }
+    // A binding within a list, or of a field that has gone, has no row to stand under.
+    form.expressions(ui, |field: &str| Some(field));
     match form.wish {
-        Some(Wish::Promote(field)) => frame.edit("Promote", |graph| graph.promote(id, &field)),
-        Some(Wish::Bind(field, expression)) => frame.edit("Drive", |graph| graph.bind(id, &field, &expression)),
+        Some(Wish::Promote(field)) => frame.edit("Promote", |graph| {
+            graph.step_mut(id)?.node = edited;
+            graph.promote(id, &field)
+        }),
+        Some(Wish::Bind(field, expression)) => _ = frame.session.drive(id, &field, &expression, frame.registry),
+        Some(Wish::File(field, file)) => locate(frame, Slot::Field(id, field), file),
+        None if is_changed => frame.session.set_node(id, edited, frame.registry),
         None => {}
     }
 }
 
+/// A row for each of a subgraph's parameters. What is given as an expression, or is no parameter, is shown as a binding.
+fn arguments(ui: &mut egui::Ui, form: &mut Form, given: &mut Arguments, callee: &Graph) -> bool {
+    let accepted =
+        |given: &Arguments, param: &Param| match (param.accept(given.get(&param.name)?).ok()?, &param.default) {
+            (ParamValue::Int(whole), ParamValue::Float(_)) => Some(ParamValue::Float(whole as f64)),
+            (value, _) => Some(value),
+        };
+    for Argument { name, value, .. } in &given.0 {
+        if callee.params.iter().all(|param: &Param| param.name != *name || accepted(given, param).is_none()) {
+            let text: Option<String> =
+                value.as_field().try_downcast_ref().cloned().or_else(|| as_expression(value.as_field()));
+            form.bindings.push((format!("params.{name}"), text.unwrap_or_default()));
+        }
+    }
+    let mut is_changed: bool = false;
+    for param in &callee.params {
+        let (mut value, path) =
+            (accepted(given, param).unwrap_or(param.default.clone()), format!("params.{}", param.name));
+        form.meaning = Meaning::of(param, callee);
+        let is_new: bool = form.row(ui, &param.name, &param.doc, value.as_field_mut(), &path, bounds(param));
+        if is_new || matches!(&form.wish, Some(Wish::Promote(field)) if *field == path) {
+            given.set(&param.name, value);
+            given
+                .0
+                .iter_mut()
+                .filter(|own| own.name == param.name)
+                .for_each(|own| own.written_in = form.home.file.clone());
+        }
+        is_changed |= is_new;
+    }
+    is_changed
+}
+
+fn bounds(param: &Param) -> Bounds {
+    param.range.map_or(Bounds::ANY, |(min, max)| Bounds::between(min, max))
+}
+
+fn locate(frame: &mut Frame, slot: Slot, file: Option<PathBuf>) {
+    match file {
+        Some(file) => frame.session.use_file(&slot, &file, frame.registry, frame.limits),
+        None => frame.desk.ask = Some(Ask::Browse(slot)),
+    }
+}
+
 /// A parameter's name and default, with its range and description folded away.
-fn param(ui: &mut egui::Ui, frame: &mut Frame, index: usize, mut own: Param) {
-    let (selected, name) = (frame.selected, own.name.clone());
-    let mut form = Form { registry: frame.registry, bindings: &[], file: None, wish: None };
+fn param(ui: &mut egui::Ui, frame: &mut Frame, (index, mut own): (usize, Param), vocabulary: &Vocabulary) {
+    let (selected, name, root) = (frame.selected, own.name.clone(), frame.session.root.clone());
+    let mut form = Form::new(frame.registry, Home { root: &root, file: frame.graph.file.clone() }, vocabulary);
+    form.meaning = Meaning::of(&own, &frame.graph);
     let instance = frame.session.current().and_then(|open| frame.world.get::<Procedural>(open.entity));
     let is_overridden: bool = instance.is_some_and(|instance| instance.get(&name).is_some());
-    let bounds: Bounds = own.range.map_or(Bounds::ANY, |(min, max)| Bounds::between(min, max));
+    let bounds: Bounds = bounds(&own);
     let folded = egui::collapsing_header::CollapsingState::load_with_default_open(ui.ctx(), ui.id(), false);
     let mut is_changed: bool = false;
     let header = folded.show_header(ui, |ui| {
@@ -81,14 +185,7 @@ fn param(ui: &mut egui::Ui, frame: &mut Frame, index: usize, mut own: Param) {
         {
             frame.edit("Rename", |graph| graph.rename(&name, &new).map(|()| selected));
         }
-        is_changed = match (&own.default, own.options.is_empty()) {
-            (ParamValue::Text(current), false) => {
-                let chosen: Option<&str> =
-                    choice(ui, "default", current, own.options.iter().map(|name| (name.as_str(), None)));
-                chosen.map(|name: &str| own.default = name.into()).is_some()
-            }
-            _ => form.inline(ui, own.default.as_field_mut(), "default", bounds, true),
-        };
+        is_changed = form.inline(ui, own.default.as_field_mut(), "default", bounds, true);
     });
     header.body(|ui| {
         is_changed |= form.parts(ui, own.default.as_field_mut(), "default", bounds);
@@ -124,7 +221,16 @@ fn param(ui: &mut egui::Ui, frame: &mut Frame, index: usize, mut own: Param) {
         }
     });
     if is_overridden {
-        ui.weak("      The game sets its own value on this entity.");
+        let is_inside: bool =
+            frame.session.current().is_some_and(|open| open.caller.as_ref().is_some_and(|own| own.feeds));
+        ui.weak(if is_inside {
+            "      The graph outside sets its own value."
+        } else {
+            "      The game sets its own value on this entity."
+        });
+    }
+    if let Some(Wish::File(_, file)) = form.wish {
+        locate(frame, Slot::Param(index), file);
     }
     if is_changed {
         frame.session.drag(&format!("Change {name}"), frame.registry, |graph| {

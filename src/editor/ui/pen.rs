@@ -3,8 +3,9 @@
 use bevy::math::{Vec2, Vec3};
 use bevy_egui::egui::{self, Color32};
 
-use super::viewport::{on_screen, to_egui};
-use super::{ACCENT, Frame};
+use super::viewport::on_screen;
+use super::{ACCENT, Frame, to_egui};
+use crate::editor::handles::{snap_step, snapped};
 use crate::editor::picking::Lens;
 use crate::editor::session::Tool;
 use crate::editor::tracing::{Ground, Traced};
@@ -71,9 +72,11 @@ pub(super) fn press(at: Vec2, keys: egui::Modifiers, lens: &Lens, frame: &mut Fr
 }
 
 impl Held {
-    pub fn follow(&mut self, at: Vec2, lens: &Lens, frame: &mut Frame) {
+    pub fn follow(&mut self, at: Vec2, snaps: bool, lens: &Lens, frame: &mut Frame) {
         let point: &mut Vec3 = &mut self.traced.points[self.index];
         *point = self.ground.under(at + self.grip, *point, lens).unwrap_or(*point);
+        let step: f32 = snap_step(lens.unit_at(*point));
+        *point = point.map(|part: f32| if snaps { snapped(part, step) } else { part });
         frame.session.drag("Move a point", frame.registry, |graph| graph.retrace(&self.traced));
     }
 }

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use bevy_egui::egui;
 
 use crate::editor::edits::StepId;
-use crate::editor::preview::thumbnail_name;
+use crate::editor::preview::step_name;
 use crate::editor::session::Session;
 use crate::format::picture;
 use crate::texture::Bitmap;
@@ -23,7 +23,7 @@ pub(super) struct Thumbnails {
 
 impl Thumbnails {
     pub fn of(&self, step: StepId) -> Option<egui::TextureId> {
-        self.textures.get(&thumbnail_name(step)).map(|(_, texture)| texture.id())
+        self.textures.get(&step_name(step)).map(|(_, texture)| texture.id())
     }
 
     pub fn refresh(&mut self, context: &egui::Context, world: &World, session: &Session) {
@@ -43,16 +43,17 @@ impl Thumbnails {
                 }
                 Product::Lines(_) | Product::Collider(_) => continue,
             };
-            let upload = || {
-                let bitmap: Bitmap = draw();
-                let image = egui::ColorImage::from_rgba_unmultiplied(
-                    bitmap.size().as_usizevec2().to_array(),
-                    bitmap.pixels().as_flattened(),
-                );
-                (hash, context.load_texture(name, image, egui::TextureOptions::LINEAR))
-            };
+            let made = || (hash, upload(context, name, &draw()));
             self.textures
-                .insert(name.clone(), old.remove(name).filter(|(known, _)| *known == hash).unwrap_or_else(upload));
+                .insert(name.clone(), old.remove(name).filter(|(known, _)| *known == hash).unwrap_or_else(made));
         }
     }
+}
+
+pub(super) fn upload(context: &egui::Context, name: &str, bitmap: &Bitmap) -> egui::TextureHandle {
+    let image = egui::ColorImage::from_rgba_unmultiplied(
+        bitmap.size().as_usizevec2().to_array(),
+        bitmap.pixels().as_flattened(),
+    );
+    context.load_texture(name, image, egui::TextureOptions::LINEAR)
 }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui;
 
-use super::{Frame, REFUSAL, widgets};
+use super::{Frame, REFUSAL, actions, widgets};
 use crate::editor::edits::StepId;
 use crate::editor::session::Request;
 use crate::{Chain, Graph, Procedural, Step};
@@ -19,30 +19,77 @@ pub(super) fn graphs_of<'a>(instances: impl Iterator<Item = (Entity, &'a Procedu
 }
 
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame, scene: &[(Entity, Handle<Graph>)]) {
+    // Its widgets keep their ids when a panel opens below it.
+    let own = egui::UiBuilder::new().id(egui::Id::new("kiln steps"));
+    ui.scope_builder(own, |ui| list(ui, frame, scene));
+}
+
+fn list(ui: &mut egui::Ui, frame: &mut Frame, scene: &[(Entity, Handle<Graph>)]) {
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.add_space(4.0);
+        if frame.session.current().is_some_and(|open| open.caller.is_some())
+            && ui.button("Back out").on_hover_text("Tab").clicked()
+        {
+            frame.session.leave();
+        }
+        #[cfg(feature = "remote")]
+        game(ui, frame);
         for (entity, asset) in scene {
-            let open = frame.session.open.iter().find(|open| open.asset == *asset);
-            let file: Option<String> =
-                open.and_then(|open| open.document.path()).map(|path| frame.session.asset_name(path));
-            let name: Option<String> = file
-                .or(asset.path().map(ToString::to_string))
-                .or(frame.world.get::<Name>(*entity).map(Name::to_string));
-            let mark: &str = if open.is_some_and(|open| open.document.is_dirty()) { "*" } else { "" };
-            let is_current: bool = frame.session.current().is_some_and(|open| open.asset == *asset);
-            let title = egui::RichText::new(format!("{}{mark}", name.as_deref().unwrap_or("untitled"))).strong();
-            if ui
-                .add(egui::Button::selectable(is_current && frame.selected.is_none(), title).truncate())
-                .on_hover_text("The whole graph and its parameters")
-                .clicked()
-            {
-                if is_current { frame.select(None) } else { frame.session.requests.push(Request::Edit(*entity)) }
-            }
+            let is_current: bool = frame.version.is_some_and(|(own, _)| own == asset.id());
+            ui.horizontal(|ui| heading(ui, frame, (*entity, asset), is_current));
             for (index, own) in frame.graph.chains.clone().iter().enumerate().filter(|_| is_current) {
                 chain(ui, frame, index, own);
             }
         }
+        scene.is_empty().then(|| ui.weak("No graph is open. See the File menu, or drop one here."));
     });
+}
+
+/// A graph's name, and a button to close it if it is open.
+fn heading(ui: &mut egui::Ui, frame: &mut Frame, (entity, asset): (Entity, &Handle<Graph>), is_current: bool) {
+    let open = frame.session.open.iter().find(|open| open.asset == *asset);
+    let file: Option<String> = open.and_then(|open| open.document.path()).map(|path| frame.session.asset_name(path));
+    let name: Option<String> =
+        file.or(asset.path().map(ToString::to_string)).or(frame.world.get::<Name>(entity).map(Name::to_string));
+    let name: String = name.or(open.map(|open| frame.session.name_of(open))).unwrap_or("untitled".to_owned());
+    let title =
+        egui::RichText::new(name + if open.is_some_and(|open| open.document.is_dirty()) { "*" } else { "" }).strong();
+    if open.is_some() && ui.small_button("×").on_hover_text("Close it").clicked() {
+        frame.desk.closing = Some(asset.id());
+    }
+    let button = egui::Button::selectable(is_current && frame.selected.is_none(), title).truncate();
+    if ui.add(button).on_hover_text("The whole graph and its parameters").clicked() {
+        if is_current {
+            return frame.select(None);
+        }
+        frame.session.requests.push(Request::Edit(entity));
+        frame.session.requests.extend(frame.session.stands_alone.then_some(Request::Frame { selection: false }));
+    }
+}
+
+/// The graphs of a game in another process that are not open here.
+#[cfg(feature = "remote")]
+fn game(ui: &mut egui::Ui, frame: &mut Frame) {
+    let Some(game) = &mut frame.session.game else { return };
+    match &game.listing {
+        Some(Ok(listing)) => {
+            let title: String = format!("The game at {}", game.address);
+            egui::CollapsingHeader::new(title).default_open(true).show(ui, |ui| {
+                for graph in listing
+                    .graphs
+                    .iter()
+                    .filter(|own| frame.session.open.iter().all(|open| open.remote.as_ref() != Some(&own.id)))
+                {
+                    let button =
+                        egui::Button::selectable(false, &graph.id).shortcut_text(graph.entities.to_string()).truncate();
+                    ui.add(button).clicked().then(|| game.wanted = Some(graph.id.clone()));
+                }
+            });
+        }
+        Some(Err(reason)) => _ = ui.colored_label(REFUSAL, format!("Trying again, as {reason}")),
+        None => _ = ui.spinner(),
+    }
+    ui.separator();
 }
 
 fn chain(ui: &mut egui::Ui, frame: &mut Frame, chain: usize, own: &Chain) {
@@ -62,10 +109,13 @@ fn row(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
     let mut label = egui::RichText::new(widgets::title(step));
     label = if step.bypass { label.weak().strikethrough() } else { label };
     label = if error.is_some() { label.color(REFUSAL) } else { label };
-    let button = egui::Button::selectable(frame.selected == Some(id), label).shortcut_text(time).truncate();
+    let button = egui::Button::selectable(frame.selection.contains(&id), label).shortcut_text(time).truncate();
     let mut response = ui.add(button.min_size([ui.available_width(), 0.0].into()).sense(egui::Sense::click_and_drag()));
     if let Some(error) = error {
         response = response.on_hover_text(error);
+    }
+    if frame.selected == Some(id) && frame.desk.listed.replace(id) != Some(id) {
+        response.scroll_to_me(None);
     }
     response.dnd_set_drag_payload(id);
     if let Some(moved) = response.dnd_hover_payload::<StepId>().filter(|moved| moved.chain == id.chain && **moved != id)
@@ -76,10 +126,11 @@ fn row(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
             frame.edit("Reorder", |graph| graph.reorder(*moved, id.index));
         }
     }
-    response.clicked().then(|| frame.select(Some(id)));
-    response.context_menu(|ui| {
-        ui.button("Duplicate").clicked().then(|| frame.edit("Duplicate", |graph| graph.duplicate(id)));
-        ui.button("Bypass").clicked().then(|| frame.edit("Bypass", |graph| graph.bypass(id)));
-        ui.button("Remove").clicked().then(|| frame.edit("Remove", |graph| graph.remove(id)));
-    });
+    if response.clicked() || response.secondary_clicked() && !frame.selection.contains(&id) {
+        let keys: egui::Modifiers = ui.input(|input| input.modifiers);
+        let start: StepId = frame.selected.filter(|own| keys.shift && own.chain == id.chain).unwrap_or(id);
+        let run = (start.index.min(id.index)..=start.index.max(id.index)).map(|index: usize| StepId { index, ..id });
+        frame.select_all(run.collect(), keys);
+    }
+    response.context_menu(|ui| actions::list(ui, frame, actions::on_steps()));
 }

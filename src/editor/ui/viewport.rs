@@ -1,11 +1,13 @@
 //! The mouse in the viewport, and the figures and gizmos drawn over it.
 
-use bevy::prelude::{Camera, Entity, GlobalTransform, Vec2, Vec3, With};
+use bevy::prelude::{Camera, Entity, GlobalTransform, MouseButton, Vec2, Vec3, With};
 use bevy_egui::egui::{self, Color32, Event, PointerButton, Pos2};
 
-use super::{ACCENT, Frame, pen};
+use super::{ACCENT, Frame, axes, is_uncovered, pen, to_bevy, to_egui};
 use crate::editor::handles::{Drag, Effect, Gizmo, Handle};
+use crate::editor::navigation::Held;
 use crate::editor::picking::{Figure, Lens};
+use crate::editor::provenance::Question;
 use crate::editor::session::Tool;
 use crate::runtime::Viewer;
 use crate::select::{Operation, Shape};
@@ -13,8 +15,6 @@ use crate::{ProceduralOutput, modify, nodes};
 
 /// The distance between the points of a lasso or a stroke, and the least that counts as a drag.
 const STRIDE: f32 = 14.0;
-const TINTS: [Color32; 3] =
-    [Color32::from_rgb(240, 80, 85), Color32::from_rgb(125, 205, 60), Color32::from_rgb(75, 140, 255)];
 
 #[derive(Default)]
 pub(super) struct Viewport {
@@ -25,14 +25,7 @@ pub(super) struct Viewport {
     held: Option<pen::Held>,
     /// The middle of the selection when the drag began.
     middle: Vec3,
-}
-
-fn to_bevy(at: Pos2) -> Vec2 {
-    Vec2::new(at.x, at.y)
-}
-
-pub(super) fn to_egui(at: Vec2) -> Pos2 {
-    Pos2::new(at.x, at.y)
+    pointer: Vec2,
 }
 
 fn lens_of(frame: &mut Frame, shown: Entity, zoom: f32) -> Option<Lens> {
@@ -52,9 +45,7 @@ impl Viewport {
         let (area, context) = (ui.available_rect_before_wrap().shrink(4.0), ui.ctx().clone());
         let corners: [Vec2; 2] = [area.min, area.max].map(|corner: Pos2| to_bevy(corner) * context.zoom_factor());
         frame.session.free_area = Some(bevy::math::Rect::from_corners(corners[0], corners[1]));
-        let is_free = |at: Pos2| {
-            area.contains(at) && context.layer_id_at(at).is_none_or(|layer| layer.order == egui::Order::Background)
-        };
+        let is_free = |at: Pos2| area.contains(at) && !axes::area(area).contains(at) && is_uncovered(&context, at);
         let (pointer, origin) = ui.input(|input| (input.pointer.latest_pos(), input.pointer.press_origin()));
         frame.session.camera_has_mouse =
             origin.or(pointer).is_some_and(is_free) && self.drag.is_none() && self.held.is_none();
@@ -73,23 +64,30 @@ impl Viewport {
         let middle: Vec3 = self.middle + self.drag.as_ref().filter(is_offset).map_or(Vec3::ZERO, |drag| drag.shift);
         let gizmo: Gizmo = step.as_ref().map(|step| Gizmo::of(step, middle, &lens)).unwrap_or_default();
 
+        let snaps: bool = ui.input(|input| input.modifiers.command);
+        let navigates = |keys: egui::Modifiers, frame: &Frame| {
+            let held = Held { shift: keys.shift, ctrl: keys.ctrl, alt: keys.alt };
+            frame.session.preferences.navigation.motion(MouseButton::Left, held).is_some()
+        };
         for event in std::mem::take(&mut frame.events) {
             match event {
                 Event::PointerButton { pos, button: PointerButton::Primary, pressed: true, modifiers }
-                    if is_free(pos) =>
+                    if is_free(pos) && !navigates(modifiers, frame) =>
                 {
-                    let is_used: bool;
-                    (is_used, self.held) = pen::press(to_bevy(pos), modifiers, &lens, frame);
-                    if is_used {
-                        continue;
-                    }
                     let taken = gizmo.under(to_bevy(pos), &lens).zip(step.as_ref()).filter(|_| self.path.is_empty());
                     self.drag = taken
                         .map(|(handle, step)| Drag::new(handle.clone(), step.node.clone(), lens.ray(to_bevy(pos))));
-                    self.is_drawing = self.drag.is_none();
+                    let mut is_used: bool = self.drag.is_some();
+                    if !is_used {
+                        (is_used, self.held) = pen::press(to_bevy(pos), modifiers, &lens, frame);
+                    }
+                    (self.is_drawing, self.pointer) = (!is_used, to_bevy(pos));
                     self.path.extend(self.is_drawing.then_some(to_bevy(pos)));
                 }
-                Event::PointerMoved(pos) => self.follow(to_bevy(pos), &lens, frame),
+                Event::PointerMoved(pos) => {
+                    self.pointer = to_bevy(pos);
+                    self.follow(snaps, &lens, frame);
+                }
                 Event::PointerButton { pos, button: PointerButton::Primary, pressed: false, modifiers } => {
                     (self.drag, self.held) = (None, None);
                     if std::mem::take(&mut self.is_drawing) {
@@ -97,13 +95,38 @@ impl Viewport {
                     }
                 }
                 Event::Key { key: egui::Key::Escape, pressed: true, .. } => {
-                    (self.path, self.is_drawing) = (Vec::new(), false)
+                    (self.drag.is_some() || self.held.is_some()).then(|| frame.session.cancel_drag());
+                    (self.path, self.is_drawing, self.drag, self.held) = (Vec::new(), false, None, None);
+                }
+                Event::Key { key: egui::Key::Enter, .. } => self.drag = None,
+                Event::Key { key, .. } => {
+                    let is_typed: bool =
+                        self.drag.as_mut().is_some_and(|drag: &mut Drag| type_into(&mut drag.typed, key));
+                    is_typed.then(|| self.follow(snaps, &lens, frame));
                 }
                 _ => {}
             }
         }
 
+        if self.drag.as_ref().is_some_and(|drag: &Drag| drag.snaps != snaps) {
+            self.follow(snaps, &lens, frame);
+        }
+
+        axes::show(ui, area, &lens, &mut frame.session.viewpoint);
         let painter: egui::Painter = ui.painter_at(area);
+        if let Some(drag) = &self.drag {
+            let text: String = match drag.typed.as_str() {
+                "" => "Ctrl snaps, Esc cancels, or type a number".to_owned(),
+                typed => format!("{typed}|"),
+            };
+            painter.text(
+                area.left_top(),
+                egui::Align2::LEFT_TOP,
+                text,
+                egui::FontId::proportional(14.0),
+                Color32::WHITE,
+            );
+        }
         let hovered: Option<&Handle> =
             pointer.filter(|&at| is_free(at) && self.path.is_empty()).and_then(|at| gizmo.under(to_bevy(at), &lens));
         let active: Option<&Handle> = self.drag.as_ref().map(|drag| &drag.handle).or(hovered);
@@ -121,11 +144,13 @@ impl Viewport {
         Some(())
     }
 
-    fn follow(&mut self, at: Vec2, lens: &Lens, frame: &mut Frame) {
+    fn follow(&mut self, snaps: bool, lens: &Lens, frame: &mut Frame) {
+        let at: Vec2 = self.pointer;
+        self.drag.iter_mut().for_each(|drag: &mut Drag| drag.snaps = snaps);
         if let Some((node, id)) = self.drag.as_mut().and_then(|drag| drag.to(at, lens)).zip(frame.selected) {
             frame.session.set_node(id, node, frame.registry);
         }
-        self.held.iter_mut().for_each(|held: &mut pen::Held| held.follow(at, lens, frame));
+        self.held.iter_mut().for_each(|held: &mut pen::Held| held.follow(at, snaps, lens, frame));
         let is_freehand: bool = matches!(frame.session.tool, Tool::Sketch | Tool::Draw(Figure::Lasso));
         if self.is_drawing && is_freehand && self.path.last().is_some_and(|last| last.distance(at) > STRIDE) {
             self.path.push(at);
@@ -159,7 +184,11 @@ impl Viewport {
             Tool::Draw(figure) if path.len() > 1 => {
                 lens.volume(figure, &path, mesh.bounds().map_or(Vec3::ZERO, |(low, high)| low.midpoint(high)))?
             }
-            Tool::Draw(_) | Tool::Path => return None,
+            Tool::Draw(_) => {
+                let question: Question = if keys.shift { Question::Material } else { Question::Shape };
+                return frame.session.inquire(frame.world, lens.ray(at), question);
+            }
+            Tool::Path => return None,
             Tool::Sketch => {
                 frame.edit("Sketch", |graph| {
                     let (cloud, is_flat) =
@@ -195,6 +224,18 @@ impl Viewport {
     }
 }
 
+/// Adds a key to a number that is being typed, and returns whether it belongs there. The minus changes its sign.
+fn type_into(typed: &mut String, key: egui::Key) -> bool {
+    match key {
+        egui::Key::Backspace => _ = typed.pop(),
+        egui::Key::Minus => *typed = typed.strip_prefix('-').map_or_else(|| format!("-{typed}"), str::to_owned),
+        egui::Key::Period | egui::Key::Comma => typed.push('.'),
+        digit if digit.name().parse::<u8>().is_ok() => typed.push_str(digit.name()),
+        _ => return false,
+    }
+    true
+}
+
 pub(super) fn on_screen(line: &[Vec3], lens: &Lens) -> Vec<Pos2> {
     line.iter().filter_map(|&point| lens.project(point)).map(to_egui).collect()
 }
@@ -206,11 +247,8 @@ fn draw_gizmo(painter: &egui::Painter, gizmo: &Gizmo, active: Option<&Handle>, l
         .for_each(|outline| _ = painter.line(on_screen(outline, lens), (1.0, Color32::from_white_alpha(150))));
     for handle in &gizmo.handles {
         let is_active: bool = active.is_some_and(|own| (&own.path, own.axis) == (&handle.path, handle.axis));
-        let color: Color32 = if is_active {
-            Color32::from_rgb(255, 235, 90)
-        } else {
-            handle.tint.map_or(Color32::WHITE, |axis| TINTS[axis])
-        };
+        let color: Color32 =
+            if is_active { Color32::from_rgb(255, 235, 90) } else { handle.tint.map_or(Color32::WHITE, axes::tint) };
         let (line, size) = (on_screen(&handle.line, lens), if is_active { 7.0 } else { 5.0 });
         painter.line(line.clone(), (size / 2.0 + 2.0, Color32::from_black_alpha(160)));
         painter.line(line.clone(), (size / 2.0, color));

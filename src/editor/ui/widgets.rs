@@ -8,13 +8,32 @@ use bevy_egui::egui;
 
 use super::ACCENT;
 use crate::base::math;
+use crate::editor::handles::{snap_step, snapped};
 use crate::editor::picking::tidy;
 use crate::texture::Ramp;
-use crate::{Bounds, Step};
+use crate::{Bounds, Source, Step};
 
+const LABEL_WIDTH: f32 = 92.0;
+
+/// A step's kind, with its name or else the file that it reads.
 pub(super) fn title(step: &Step) -> String {
-    let kind: &str = step.node.kind().name;
-    step.name.as_ref().map_or(kind.to_owned(), |name| format!("{name} ({kind})"))
+    let (kind, fields) = (step.node.kind().name, step.node.fields().reflect_ref().as_struct().ok());
+    let path: Option<String> = fields.and_then(|own| own.field("source")?.try_downcast_ref()).map(Source::to_string);
+    match (&step.name, path.as_deref().and_then(|own: &str| own.rsplit('/').next()?.split('.').next())) {
+        (Some(name), _) => format!("{name} ({kind})"),
+        (None, Some(stem)) if !stem.is_empty() => format!("{kind} {stem}"),
+        _ => kind.to_owned(),
+    }
+}
+
+/// The name in front of a field that is `depth` levels within others.
+pub(super) fn label(ui: &mut egui::Ui, text: &str, depth: usize) -> egui::Response {
+    let size: egui::Vec2 = [(LABEL_WIDTH - 10.0 * depth as f32).max(50.0), 18.0].into();
+    let cell = ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
+        ui.set_min_size(size);
+        ui.add(egui::Label::new(text).truncate().selectable(false).sense(egui::Sense::CLICK))
+    });
+    cell.inner
 }
 
 /// A doc comment, without its Markdown.
@@ -30,8 +49,20 @@ pub(super) fn text(
     style: impl FnOnce(egui::TextEdit) -> egui::TextEdit,
 ) -> Option<String> {
     let id: egui::Id = ui.id().with(salt);
+    drafted(ui, id, value, |ui: &mut egui::Ui, draft: &mut String| {
+        ui.add(style(egui::TextEdit::singleline(draft).id(id)))
+    })
+}
+
+/// The same, for any widget that edits a text.
+pub(super) fn drafted(
+    ui: &mut egui::Ui,
+    id: egui::Id,
+    value: &str,
+    widget: impl FnOnce(&mut egui::Ui, &mut String) -> egui::Response,
+) -> Option<String> {
     let mut draft: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| value.to_owned());
-    let response: egui::Response = ui.add(style(egui::TextEdit::singleline(&mut draft).id(id)));
+    let response: egui::Response = widget(ui, &mut draft);
     if response.has_focus() {
         ui.data_mut(|data| _ = data.insert_temp(id, draft.clone()));
     } else {
@@ -74,15 +105,22 @@ pub(super) fn number(
         let format = move |value: f64, _| egui::emath::round_to_decimals(value, decimals).to_string();
         ui.add(field.update_while_editing(false).custom_parser(parse).custom_formatter(format))
     };
+    if response.changed() && response.dragged() && ui.input(|input| input.modifiers.command) {
+        let step: f32 = if is_whole { 5.0 } else { snap_step(value.abs().max(1.0) as f32 / 400.0) };
+        *value = egui::emath::round_to_decimals(snapped(*value as f32, step).into(), 4).clamp(min, max);
+    }
     typed.take().map_or(if response.changed() { Entry::Changed } else { Entry::Kept }, Entry::Expression)
 }
 
-pub(super) fn color(ui: &mut egui::Ui, color: &mut Color) -> bool {
+/// A colour to pick, and the same in hex.
+pub(super) fn color(ui: &mut egui::Ui, salt: &str, color: &mut Color) -> bool {
     let mut bytes: [u8; 4] = color.to_srgba().to_u8_array();
-    ui.color_edit_button_srgba_unmultiplied(&mut bytes)
-        .changed()
-        .then(|| *color = Srgba::from_u8_array(bytes).into())
-        .is_some()
+    let picked: Option<Srgba> =
+        ui.color_edit_button_srgba_unmultiplied(&mut bytes).changed().then(|| Srgba::from_u8_array(bytes));
+    let typed: Option<String> = text(ui, (salt, "hex"), &color.to_srgba().to_hex().to_lowercase(), |field| {
+        field.font(egui::TextStyle::Monospace).desired_width(68.0)
+    });
+    picked.or(typed.and_then(|own: String| Srgba::hex(own.trim()).ok())).map(|own: Srgba| *color = own.into()).is_some()
 }
 
 /// The colours of a palette, from its first stop to its last.

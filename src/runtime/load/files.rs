@@ -28,6 +28,9 @@ pub(super) struct Files {
 #[derive(Default)]
 struct File {
     content: Option<Content>,
+    /// An editor's unsaved version with the hash of its text. It counts until the file is next read.
+    draft: Option<(u128, Result<Loaded, FileError>)>,
+    has_changed: bool,
     task: Option<Task<Content>>,
     /// Whether it must be read, once no task is reading it.
     is_outdated: bool,
@@ -52,7 +55,8 @@ impl Files {
 
     /// What a file holds; `None` until it has first been read.
     pub fn get(&self, key: &str) -> Option<&Result<Loaded, FileError>> {
-        Some(&self.files.get(key)?.content.as_ref()?.loaded)
+        let file: &File = self.files.get(key)?;
+        file.draft.as_ref().map(|(_, draft)| draft).or(file.content.as_ref().map(|own: &Content| &own.loaded))
     }
 
     /// Every file that went into those in use, with its hash.
@@ -66,6 +70,35 @@ impl Files {
         for file in self.files.values_mut().filter(|file| file.task.is_none()) {
             file.is_outdated |= file.content.as_ref().is_some_and(|content| content.parts.iter().any(differs));
         }
+    }
+}
+
+/// Has the graphs that use a file as a subgraph use a text in its place. Returns whether there are any.
+#[cfg(any(feature = "editor", feature = "remote"))]
+pub(crate) fn set_draft(
+    world: &mut World,
+    path: &str,
+    text: &str,
+    (registry, limits): (&crate::graph::Registry, &Limits),
+) -> bool {
+    let mut files: Mut<Files> = world.resource_mut();
+    let Some(file) = files.files.get_mut(path).filter(|_| crate::format::graph_file::is_graph(path)) else {
+        return false;
+    };
+    let hash: u128 = xxhash_rust::xxh3::xxh3_128(text.as_bytes());
+    if file.draft.as_ref().is_none_or(|(known, _)| *known != hash)
+        && let Stage::Done(loaded) = Reading::new(path, text.as_bytes()).advance(registry, limits)
+    {
+        (file.draft, file.has_changed) = (Some((hash, loaded)), true);
+    }
+    true
+}
+
+/// Has a file read again if a draft stands in for it.
+#[cfg(feature = "editor")]
+pub(crate) fn drop_draft(world: &mut World, path: &str) {
+    if let Some(file) = world.resource_mut::<Files>().files.get_mut(path) {
+        file.is_outdated |= file.draft.is_some();
     }
 }
 
@@ -84,9 +117,12 @@ pub(super) fn collect(
             if content.is_plain {
                 file.reloads.get_or_insert_with(|| server.load(reading::asset_path(key)));
             }
-            changed.extend(file.content.as_ref().filter(|old| old.parts != content.parts).map(|_| key.clone()));
+            let is_other: bool = file.content.as_ref().is_some_and(|old: &Content| old.parts != content.parts);
+            file.has_changed |= is_other || file.content.is_some() && file.draft.is_some();
+            file.draft.take_if(|_| file.content.is_some());
             (file.content, file.task) = (Some(content), None);
         }
+        changed.extend(std::mem::take(&mut file.has_changed).then(|| key.clone()));
         file.is_outdated |= file.reloads.iter().any(|handle| reloaded.iter().any(|event| event.is_modified(handle)));
         if file.task.is_none() && std::mem::take(&mut file.is_outdated) {
             let (server, shared, path) = (server.clone(), shared.clone(), key.to_string());

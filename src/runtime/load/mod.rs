@@ -10,6 +10,10 @@ mod sources;
 mod watch;
 
 use bevy::prelude::*;
+#[cfg(feature = "editor")]
+pub(crate) use files::drop_draft;
+#[cfg(any(feature = "editor", feature = "remote"))]
+pub(crate) use files::set_draft;
 pub(super) use graphs::Arrived;
 pub use registration::KilnAppExt;
 pub(super) use registration::NodeComponents;

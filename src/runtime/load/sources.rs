@@ -94,7 +94,10 @@ impl SourceAssets<'_> {
     pub fn snapshot(&mut self, reads: &Reads, frame: u64) -> Option<Snapshot> {
         let content = |(source, held): &(Source, Held)| {
             let known: Result<Loaded, FileError> = match held {
-                Held::File(key) => self.files.get(key)?.clone(),
+                Held::File(key) => self.files.get(key)?.clone().map_err(|error: FileError| FileError {
+                    cause: paths::explain(&source.to_string(), &error.cause),
+                    ..error
+                }),
                 Held::Refused(error) => Err(error.clone()),
                 Held::Asset(handle) => match (self.server.load_state(handle), self.convert(source, handle.id())) {
                     (LoadState::Failed(error), _) => Err(FileError::new(source.to_string(), error)),

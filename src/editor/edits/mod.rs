@@ -3,16 +3,22 @@
 //! Each may leave the graph half changed when it fails. [`Document::edit`](super::document::Document::edit)
 //! therefore works on a copy.
 
+mod excerpt;
+mod links;
+mod nesting;
+
 use bevy::reflect::TypeInfo;
 use bevy::reflect::structs::DynamicStruct;
 
+pub(super) use self::links::Link;
+use self::links::variables;
 use crate::expression::{is_name, rename_variables};
 use crate::graph::{AnyNode, Argument, NodeKind, Plan, Port, PortValue, fields};
 use crate::texture::{Surface, Texture};
 use crate::{Chain, Geometry, Graph, IntoStep, NodeError, Param, ParamValue, Product, Step, nodes};
 
 /// The place of a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct StepId {
     pub chain: usize,
     pub index: usize,
@@ -67,20 +73,30 @@ impl Graph {
         Ok(faults.filter(|fault| !fault.contains("` needs a ")).collect())
     }
 
-    fn is_taken(&self, name: &str) -> bool {
+    /// The names of its chains, steps and parameters.
+    fn names(&self) -> impl Iterator<Item = &str> {
         let chains = self.chains.iter().map(|chain| &chain.name);
         let steps = self.steps().filter_map(|(_, step)| step.name.as_ref());
-        name == "detail"
-            || chains.chain(steps).chain(self.params.iter().map(|param| &param.name)).any(|known| known == name)
+        chains.chain(steps).chain(self.params.iter().map(|param| &param.name)).map(String::as_str)
     }
 
-    /// `stem` in lower case, with a number if that is needed to make it new.
+    fn is_taken(&self, name: &str) -> bool {
+        name == "detail" || self.names().any(|known: &str| known == name)
+    }
+
+    /// `stem` as a name in lower case, with a number if that is needed to make it new.
     pub(super) fn free_name(&self, stem: &str) -> String {
-        let stem: String = stem.to_lowercase();
-        let numbered = (2..).map(|number: usize| format!("{stem}{number}"));
-        std::iter::once(stem.clone())
+        self.name_beside(&Self::new(), stem)
+    }
+
+    /// The same, for a name that is new in another graph too.
+    fn name_beside(&self, other: &Self, stem: &str) -> String {
+        let plain: String = stem.to_lowercase().replace(|own: char| !own.is_ascii_alphanumeric(), "_");
+        let plain: String = if plain.starts_with(char::is_alphabetic) { plain } else { format!("_{plain}") };
+        let numbered = (2..).map(|number: usize| format!("{}{number}", plain.trim_end_matches(char::is_numeric)));
+        std::iter::once(plain.clone())
             .chain(numbered)
-            .find(|name| is_name(name) && !self.is_taken(name))
+            .find(|name| is_name(name) && !self.is_taken(name) && !other.is_taken(name))
             .unwrap_or_default()
     }
 
@@ -94,24 +110,30 @@ impl Graph {
         Ok(chain.steps[id.index].name.get_or_insert(fresh).clone())
     }
 
-    fn add_chain(&mut self, stem: &str, steps: Vec<Step>) -> StepId {
+    pub(super) fn add_chain(&mut self, stem: &str, steps: Vec<Step>) -> StepId {
         self.chains.push(Chain { name: self.free_name(stem), steps });
         StepId { chain: self.chains.len() - 1, index: 0 }
     }
 
-    /// Adds a node after a step if it fits there, and otherwise in a new chain. Its other required
-    /// inputs get default nodes.
+    /// A node as a step whose required inputs have default nodes, but for the one that will be `fed`.
+    fn supplied(&mut self, node: AnyNode, fed: Option<&Port>) -> Step {
+        let mut step = Step::new(node);
+        for port in step.node.kind().inputs.iter().filter(|&port| port.required && Some(port) != fed) {
+            let source: Option<StepId> = default_source(port).map(|steps| self.add_chain(port.name, steps));
+            step.inputs.extend(source.map(|id| (port.name.to_owned(), self.chains[id.chain].name.clone())));
+        }
+        step
+    }
+
+    /// Adds a node after a step if it fits there, and otherwise in a new chain.
     pub(super) fn insert(&mut self, after: Option<StepId>, node: AnyNode) -> Edited {
-        let (kind, mut step) = (node.kind(), Step::new(node));
+        let kind: NodeKind = node.kind();
         let is_output = |id: &StepId| self.step(*id).is_some_and(|step| step.node.kind().gives::<Product>());
         let after: Option<StepId> =
             after.map(|id| if is_output(&id) { StepId { index: id.index.saturating_sub(1), ..id } } else { id });
         let feeder: Option<StepId> =
             after.filter(|&id| self.step(id).is_some_and(|before| kind.follows(&before.node.kind())));
-        for port in kind.inputs.iter().skip(usize::from(feeder.is_some())).filter(|port| port.required) {
-            let source: Option<StepId> = default_source(port).map(|steps| self.add_chain(port.name, steps));
-            step.inputs.extend(source.map(|id| (port.name.to_owned(), self.chains[id.chain].name.clone())));
-        }
+        let mut step: Step = self.supplied(node, feeder.and(kind.inputs.first()));
         let Some(feeder) = feeder else { return Ok(Some(self.add_chain(kind.name, vec![step]))) };
         let id = StepId { index: feeder.index + 1, ..feeder };
         let keeps_type: bool = self.step(feeder).is_some_and(|before| before.node.kind().output == kind.output);
@@ -124,10 +146,7 @@ impl Graph {
     }
 
     fn is_used(&self, name: &str) -> bool {
-        let uses = |step: &Step| {
-            step.inputs.iter().any(|(_, from)| from == name)
-                || step.bindings.iter().any(|(_, text)| mentions(text, name))
-        };
+        let uses = |step: &Step| step.inputs.iter().any(|(_, from)| from == name) || step.variables().contains(name);
         self.steps().any(|(_, step)| uses(step))
     }
 
@@ -161,14 +180,34 @@ impl Graph {
         Ok(Some(StepId { index: id.index.saturating_sub(1), ..id }))
     }
 
+    pub(super) fn remove_all(&mut self, steps: &[StepId]) -> Edited {
+        let mut steps: Vec<StepId> = steps.to_vec();
+        steps.sort_by(|a, b| b.cmp(a));
+        let mut selected: Option<StepId> = None;
+        for run in steps.chunk_by(|a, b| a.chain == b.chain) {
+            let mut chain: usize = run[0].chain;
+            for &StepId { index, .. } in run {
+                let count: usize = self.chains.len();
+                selected = self.remove(StepId { chain, index })?;
+                // The steps before a gap become a chain at the end.
+                chain = if self.chains.len() > count { count } else { chain };
+            }
+        }
+        Ok(selected)
+    }
+
     /// Makes all links and expressions that use one name use another, or drops them.
     fn redirect(&mut self, old: &str, new: Option<&str>) {
+        // A text for a subgraph that only happens to name a mesh is an option or a path.
+        let is_value: bool =
+            new.or(Some(old)).and_then(|name: &str| self.find(name)).is_none_or(|id| !self.gives_mesh(id));
         for step in self.steps_mut() {
             step.inputs.retain(|(_, from)| new.is_some() || from != old);
-            step.bindings.retain(|(_, text)| new.is_some() || !mentions(text, old));
             let renamed = |name: &str| new.filter(|_| name == old).unwrap_or(name).to_owned();
             step.inputs.iter_mut().for_each(|(_, from)| *from = renamed(from));
-            step.bindings.iter_mut().for_each(|(_, text)| *text = rename_variables(text, renamed));
+            let reach: usize = if is_value { usize::MAX } else { step.bindings.len() };
+            step.expressions_mut().take(reach).for_each(|text: &mut String| *text = rename_variables(text, renamed));
+            new.is_none().then(|| step.forget(old));
         }
     }
 
@@ -220,7 +259,10 @@ impl Graph {
 
     /// Renames a chain, a named step or a parameter, wherever it is used.
     pub(super) fn rename(&mut self, old: &str, new: &str) -> Result<(), String> {
-        self.check_name(new)?;
+        self.check_name(new).map(|()| self.replace_name(old, new))
+    }
+
+    fn replace_name(&mut self, old: &str, new: &str) {
         let chains = self
             .chains
             .iter_mut()
@@ -230,7 +272,6 @@ impl Graph {
             .filter(|name| *name == old)
             .for_each(|name| *name = new.to_owned());
         self.redirect(old, Some(new));
-        Ok(())
     }
 
     pub(super) fn name_step(&mut self, id: StepId, name: &str) -> Edited {
@@ -269,6 +310,11 @@ impl Graph {
     /// Drives a field from an expression, or with an empty one sets it free.
     pub(super) fn bind(&mut self, id: StepId, field: &str, expression: &str) -> Edited {
         let Step { node, bindings, inline, .. } = self.step_mut(id)?;
+        if let (Some(call), Some(name)) = (node.get::<nodes::Subgraph>(), field.strip_prefix("params.")) {
+            let mut call: nodes::Subgraph = call.clone();
+            call.params.reset(name);
+            *node = AnyNode::new(call);
+        }
         let is_plain = |own: &'static TypeInfo| {
             fields::is_vector(own) || fields::blank(own).is_some_and(|blank| fields::number(&*blank).is_some())
         };
@@ -301,6 +347,7 @@ impl Graph {
                 .and_then(|option| option.field_at(0))
                 .ok_or("give it a value first")?;
         }
+        value = value.try_downcast_ref::<Argument>().map_or(value, |own: &Argument| own.value.as_field());
         let mut argument = Argument::new("", ParamValue::Int(0));
         let is_whole: bool = !value.represents::<f32>() && !value.represents::<f64>();
         let default: ParamValue = match (argument.assign(value, None), argument.value, value.reflect_ref().as_enum()) {
@@ -328,9 +375,25 @@ impl Graph {
     }
 }
 
-fn mentions(expression: &str, name: &str) -> bool {
-    rename_variables(expression, |variable: &str| if variable == name { String::new() } else { variable.to_owned() })
-        != expression
+impl Step {
+    /// Sets the fields free whose expressions use a name.
+    fn forget(&mut self, name: &str) {
+        let uses = |text: &str| variables(text).iter().any(|own: &String| own == name);
+        self.bindings.retain(|(_, text)| !uses(text));
+        self.inline.retain(|path: &String| self.bindings.iter().any(|(known, _)| known == path));
+        if let Some(mut call) = self.node.get::<nodes::Subgraph>().filter(|_| self.variables().contains(name)).cloned()
+        {
+            call.params.0.retain(|own: &Argument| !matches!(&own.value, ParamValue::Text(text) if uses(text)));
+            self.node = AnyNode::new(call);
+        }
+    }
+
+    /// The attribute that it stores.
+    pub(super) fn stored_attribute(&self) -> Option<String> {
+        let fields =
+            self.node.fields().reflect_ref().as_struct().ok().filter(|_| self.node.kind().category == "Attributes")?;
+        fields.field("attribute")?.try_downcast_ref().cloned().filter(|_| !self.bypass)
+    }
 }
 
 /// A chain that gives something for a port to start with.
