@@ -119,6 +119,31 @@ impl Session {
         }
     }
 
+    /// Saves the current graph, and the edited subgraphs that were entered from it. Returns whether it has a file.
+    pub fn save(&mut self, forced: bool, registry: &Registry, limits: &Limits) -> bool {
+        let Some(current) = self.current().filter(|own| own.document.path().is_some()).map(|own| own.asset.id()) else {
+            return false;
+        };
+        let caller = |open: &Open| {
+            self.open.iter().find(|own| open.caller.as_ref().is_some_and(|outer| outer.asset == own.asset.id()))
+        };
+        let is_within = |open: &Open| {
+            std::iter::successors(Some(open), |own| caller(own))
+                .take(self.open.len())
+                .any(|own| own.asset.id() == current)
+        };
+        let due = (0..self.open.len())
+            .filter(|&own| own == self.current || self.open[own].document.is_dirty() && is_within(&self.open[own]));
+        let reports = due.collect::<Vec<usize>>().into_iter().filter_map(|index: usize| {
+            let document = &mut self.open[index].document;
+            let path: std::path::PathBuf = document.path()?.to_owned();
+            Some(document.save(&path, forced && index == self.current, registry, limits))
+        });
+        let reports: Vec<Result<String, String>> = reports.collect();
+        self.message = reports.into_iter().collect::<Result<Vec<String>, String>>().map(|all| all.join(". "));
+        true
+    }
+
     /// Takes up the work that a crash has left, or else gives it up.
     pub fn recover(&mut self, is_wanted: bool) {
         let found = self.keeping.as_mut().map(|own| std::mem::take(&mut own.found)).unwrap_or_default();

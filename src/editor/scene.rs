@@ -51,11 +51,12 @@ pub(super) fn serve_requests(world: &mut World) {
 
 /// Aims the camera at what is shown, once there is something.
 fn frame(world: &World, session: &mut Session, selection: bool) -> Option<()> {
-    let shown: EntityRef = world.get_entity(session.shown?).ok()?;
-    if *shown.get::<ProceduralStatus>()? == ProceduralStatus::Pending {
+    session.current()?;
+    let shown: Option<EntityRef> = session.shown.and_then(|own: Entity| world.get_entity(own).ok());
+    let Some(shown) = shown.filter(|own: &EntityRef| own.get() != Some(&ProceduralStatus::Pending)) else {
         session.requests.push(Request::Frame { selection });
         return None;
-    }
+    };
     let (output, place) = (shown.get::<ProceduralOutput>()?, shown.get::<GlobalTransform>()?);
     let corners = output.geometries().filter_map(|(name, geometry)| {
         let part = (selection && !geometry.mesh.is_empty() && !geometry.mesh.selection().is_empty())

@@ -79,6 +79,9 @@ pub(super) const SYNONYMS: &[(&str, &str)] = &[
     ("Unwrap", "uv unwrap, smart uv project, atlas, pack islands"),
 ];
 
+/// The categories that are listed first.
+const COMMON: [&str; 3] = ["Generators", "Modifiers", "Solids"];
+
 /// The nodes that fit what was typed, the best first, each with the other tool's word by which it was found.
 pub(super) fn find(registry: &Registry, typed: &str) -> Vec<(NodeKind, Option<&'static str>)> {
     let wanted: String = typed.trim().to_lowercase();
@@ -100,6 +103,8 @@ pub(super) fn find(registry: &Registry, typed: &str) -> Vec<(NodeKind, Option<&'
         ways.into_iter().enumerate().find_map(|(rank, way)| Some((rank, *kind, way?)))
     };
     let mut found: Vec<(usize, NodeKind, Option<&str>)> = registry.nodes.values().filter_map(rank).collect();
-    found.sort_by_key(|(rank, kind, _)| (*rank, wanted.is_empty().then_some(kind.category)));
+    found.sort_by_key(|(rank, kind, _)| {
+        (*rank, wanted.is_empty().then_some((!COMMON.contains(&kind.category), kind.category)))
+    });
     found.into_iter().map(|(_, kind, word)| (kind, word)).collect()
 }

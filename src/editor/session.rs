@@ -208,7 +208,9 @@ impl Session {
         let graph: &Graph = open.document.graph();
         let file = open.document.path().map(|path: &Path| self.asset_name(path));
         let name: Option<String> = file.or(open.remote.clone()).or(graph.file.as_deref().map(str::to_owned));
-        name.unwrap_or_else(|| format!("untitled ({})", graph.chains.last().map_or("", |last| &last.name)))
+        name.unwrap_or_else(|| {
+            format!("untitled ({})", graph.in_outputs().last().map_or("", |id| &graph.chains[id.chain].name))
+        })
     }
 
     /// The index and the name of each graph with unsaved edits.
@@ -219,7 +221,7 @@ impl Session {
 
     /// Makes an open graph the current one.
     pub fn turn_to(&mut self, index: usize) {
-        self.current = index;
+        (self.current, self.shown) = (index, None);
         self.reports.clear();
     }
 

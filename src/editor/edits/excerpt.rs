@@ -22,6 +22,12 @@ impl Graph {
         found
     }
 
+    /// The steps that some output depends on.
+    pub(in crate::editor) fn in_outputs(&self) -> BTreeSet<StepId> {
+        let outputs = self.steps().filter(|(_, step)| step.node.kind().gives::<Product>() && !step.bypass);
+        self.upstream(&outputs.map(|(id, _)| id).collect::<Vec<StepId>>(), |_| true)
+    }
+
     /// Some steps with the materials, values and loop bodies that they need, but not the meshes that they work on.
     pub(super) fn with_belongings(&self, steps: &[StepId]) -> BTreeSet<StepId> {
         let is_operand = |link: &Link| self.gives_mesh(link.from) && link.port.is_some_and(|port| !port.is_body);

@@ -173,14 +173,19 @@ pub(super) fn of_graph_view(frame: &Frame) -> Vec<Action> {
     let fold_all = |own: &mut Arrangement, graph: &Graph| {
         own.folded = graph.chains.iter().map(|chain| chain.name.clone()).collect()
     };
-    vec![
+    let outer = frame.session.current().filter(|open| open.caller.is_some()).map(|open| frame.session.name_of(open));
+    let back = outer.map(|name: String| {
+        action(&format!("Back out of {name}"), |frame| _ = frame.session.leave()).key(NONE, Key::Tab)
+    });
+    let others = [
         action("Frame all", |frame| frame.desk.graph_framing = Some(false)).key(NONE, Key::Home),
         action("Frame selected", |frame| frame.desk.graph_framing = Some(true)).key(NONE, Key::F),
         action("Fold all", move |frame| arrange(frame, &fold_all)),
         action("Unfold all", move |frame| arrange(frame, &|own, _| own.folded.clear())),
         action("Arrange", move |frame| arrange(frame, &|own, _| own.moved.clear())),
         fill_window(if frame.desk.graph_fills { "Show the model" } else { "Whole window" }),
-    ]
+    ];
+    others.into_iter().chain(back).collect()
 }
 
 pub(super) fn toggle_graph(frame: &mut Frame) {

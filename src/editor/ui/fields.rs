@@ -126,7 +126,7 @@ impl<'a> Form<'a> {
                 let name: egui::Response =
                     widgets::label(ui, label, path.trim_start_matches("params.").matches('.').count());
                 self.offer(name.on_hover_text(format!("{doc}\n{hint}").trim_start()), path, value);
-                ui.add_enabled_ui(is_free, |ui| self.inline(ui, value, path, bounds, true)).inner
+                if is_free { self.inline(ui, value, path, bounds, true) } else { widgets::driven(ui) }
             });
             self.expressions(ui, |field: &str| {
                 let rest: &str = field
@@ -156,6 +156,13 @@ impl<'a> Form<'a> {
                 .into_iter()
                 .for_each(|own| _ = ui.add(egui::Label::new(egui::RichText::new(own).color(REFUSAL)).wrap()));
         }
+    }
+
+    fn take(&mut self, entry: Entry, path: &str) -> bool {
+        if let Entry::Expression(text) = &entry {
+            self.wish = Some(Wish::Bind(path.to_owned(), text.clone()));
+        }
+        entry == Entry::Changed
     }
 
     /// A path with a button to browse for one. Returns a new one that can be written as it is.
@@ -213,18 +220,14 @@ impl<'a> Form<'a> {
             if let Some(own) = value.try_downcast_mut::<Number>() {
                 let mut number: f64 = *own as f64;
                 let entry: Entry = widgets::number(ui, &mut number, (0.5 as Number) as f64 == 0.0, bounds, is_roomy);
-                match &entry {
-                    Entry::Changed => *own = number as Number,
-                    Entry::Expression(text) => self.wish = Some(Wish::Bind(path.to_owned(), text.clone())),
-                    Entry::Kept => {}
-                }
-                return entry == Entry::Changed;
+                *own = if entry == Entry::Changed { number as Number } else { *own };
+                return self.take(entry, path);
             }
         });
         if let Some(flag) = value.try_downcast_mut::<bool>() {
             return ui.checkbox(flag, "").changed();
         } else if let Some(color) = value.try_downcast_mut::<Color>() {
-            return widgets::color(ui, path, color);
+            return self.take(widgets::color(ui, path, color), path);
         } else if let Some(text) = value.try_downcast_mut::<String>() {
             let typed: Option<String> = match &self.meaning {
                 Meaning::Words => widgets::text(ui, path, text, |field| field),
@@ -278,7 +281,7 @@ impl<'a> Form<'a> {
         names.into_iter().fold(false, |is_changed: bool, name: String| {
             let (Ok(part), path) = (fields::at_path(value, &name), format!("{path}.{name}")) else { return is_changed };
             let is_free: bool = self.bindings.iter().all(|(field, _)| *field != path);
-            is_changed | ui.add_enabled_ui(is_free, |ui| self.inline(ui, part, &path, bounds, false)).inner
+            is_changed | if is_free { self.inline(ui, part, &path, bounds, false) } else { widgets::driven(ui) }
         })
     }
 

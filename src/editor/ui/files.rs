@@ -25,12 +25,10 @@ pub(super) enum Ask {
     Browse(Slot),
 }
 
-/// Saves the current graph, or asks where to.
+/// Saves the current graph and the subgraphs that were entered from it, or asks where to.
 pub(super) fn save(frame: &mut Frame, forced: bool) {
-    let Some(document) = frame.session.document() else { return };
-    match document.path().map(Path::to_owned) {
-        Some(path) => frame.session.message = document.save(&path, forced, frame.registry, frame.limits),
-        None => frame.desk.ask = Some(Ask::SaveAs),
+    if !frame.session.save(forced, frame.registry, frame.limits) {
+        frame.desk.ask = Some(Ask::SaveAs);
     }
 }
 
@@ -63,7 +61,7 @@ fn dialog(ask: &Ask, frame: &Frame, context: &egui::Context) -> FileDialog {
     let chain = |index: Option<usize>| frame.graph.chains.get(index?).map(|own| own.name.clone());
     let name: Option<String> =
         known.and_then(Path::file_name).map(|own| own.to_string_lossy().trim_end_matches(ENDING).into());
-    let name: String = name.or(chain(frame.graph.chains.len().checked_sub(1))).unwrap_or_default();
+    let name: String = name.or(chain(frame.session.last_step().map(|id| id.chain))).unwrap_or("untitled".to_owned());
     let only = |own: FileDialog, title: &str, endings: Vec<&'static str>| {
         own.add_file_filter(title, Filter::new(move |path: &Path| gather::has_ending(path, &endings)))
             .default_file_filter(title)
@@ -80,11 +78,20 @@ fn dialog(ask: &Ask, frame: &Frame, context: &egui::Context) -> FileDialog {
         .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]);
     let mut dialog: FileDialog = match ask {
         Ask::Open => only(plain.title("Open a graph"), "Graphs", gather::GRAPHS.into()),
-        Ask::Browse(_) => only(
-            plain.title("Choose a file"),
-            "Models, images and graphs",
-            [gather::GRAPHS, gather::MODELS, gather::IMAGES].concat(),
-        ),
+        Ask::Browse(slot) => {
+            let step = if let Slot::Field(id, field) = slot {
+                frame.graph.step(*id).filter(|_| field == "source")
+            } else {
+                None
+            };
+            let (title, endings) = match step.map(|own| own.node.kind().name) {
+                Some("Import") => ("Models", gather::MODELS.into()),
+                Some("Image") => ("Images", gather::IMAGES.into()),
+                Some("Subgraph") => ("Graphs", gather::GRAPHS.into()),
+                _ => ("Models, images and graphs", [gather::GRAPHS, gather::MODELS, gather::IMAGES].concat()),
+            };
+            only(plain.title("Choose a file"), title, endings)
+        }
         Ask::SaveAs => graph_called(plain.title("Save as"), &name),
         Ask::Subgraph => {
             let part: String = chain(frame.selection.iter().max().map(|id| id.chain))
@@ -122,7 +129,9 @@ fn answer(ask: &Ask, picked: &Path, frame: &mut Frame) {
             let saved = frame.session.document().map(|own| own.save(&graph, true, registry, limits));
             frame.session.message = saved.unwrap_or(Ok(String::new()));
         }
-        Ask::Export => frame.session.message = export(&typed, frame).map(|()| format!("Exported {typed}")),
+        Ask::Export => {
+            frame.session.message = export(&typed, frame).map(|()| format!("Exported the graph's outputs to {typed}"))
+        }
     }
 }
 

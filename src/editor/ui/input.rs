@@ -15,6 +15,7 @@ pub(super) struct Input {
     cursor: MessageCursor<WindowEvent>,
     pointer: egui::Pos2,
     modifiers: Modifiers,
+    is_down: bool,
 }
 
 impl Input {
@@ -23,12 +24,12 @@ impl Input {
         let mut windows = world.query_filtered::<&Window, With<PrimaryWindow>>();
         let at: Vec2 = windows.iter(world).find_map(Window::cursor_position).unwrap_or_default();
         let cursor = world.get_resource().map(Messages::get_cursor_current).unwrap_or_default();
-        Self { cursor, pointer: egui::pos2(at.x, at.y), modifiers: Modifiers::NONE }
+        Self { cursor, pointer: egui::pos2(at.x, at.y), modifiers: Modifiers::NONE, is_down: false }
     }
 
     /// The key presses, and the moves and left clicks of the mouse, since the last call.
     pub fn read(&mut self, world: &World, zoom: f32) -> Vec<Event> {
-        let Self { cursor, pointer, modifiers } = self;
+        let Self { cursor, pointer, modifiers, is_down } = self;
         let is_own = |window: Entity| world.get::<PrimaryWindow>(window).is_some();
         let translate = |event: &WindowEvent| match event {
             WindowEvent::CursorMoved(moved) if is_own(moved.window) => {
@@ -37,13 +38,24 @@ impl Input {
             }
             WindowEvent::MouseButtonInput(click) if is_own(click.window) && click.button == MouseButton::Left => {
                 let (button, pressed) = (egui::PointerButton::Primary, click.state.is_pressed());
+                *is_down = pressed;
                 Some(Event::PointerButton { pos: *pointer, button, pressed, modifiers: *modifiers })
+            }
+            // During a drag, the right button does what Escape does.
+            WindowEvent::MouseButtonInput(click)
+                if *is_down && click.button == MouseButton::Right && click.state.is_pressed() =>
+            {
+                Some(press(egui::Key::Escape, *modifiers))
             }
             WindowEvent::KeyboardInput(stroke) if is_own(stroke.window) => {
                 hold(modifiers, &stroke.logical_key, stroke.state.is_pressed());
-                let key = bevy_to_egui_key(&stroke.logical_key).or(bevy_to_egui_physical_key(&stroke.key_code))?;
-                let event = Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers: *modifiers };
-                stroke.state.is_pressed().then_some(event)
+                // With Shift down, X11 calls Alt by another name when it is let go.
+                modifiers.alt &=
+                    stroke.state.is_pressed() || ![KeyCode::AltLeft, KeyCode::AltRight].contains(&stroke.key_code);
+                let physical: Option<egui::Key> = bevy_to_egui_physical_key(&stroke.key_code);
+                let on_pad = physical.filter(|_| format!("{:?}", stroke.key_code).starts_with("Numpad"));
+                let key: egui::Key = on_pad.or(bevy_to_egui_key(&stroke.logical_key)).or(physical)?;
+                stroke.state.is_pressed().then_some(press(key, *modifiers))
             }
             WindowEvent::WindowFocused(focus) if !focus.focused => {
                 *modifiers = Modifiers::NONE;
@@ -53,6 +65,10 @@ impl Input {
         };
         world.get_resource().map(|messages| cursor.read(messages).filter_map(translate).collect()).unwrap_or_default()
     }
+}
+
+fn press(key: egui::Key, modifiers: Modifiers) -> Event {
+    Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers }
 }
 
 fn hold(modifiers: &mut Modifiers, key: &Key, is_down: bool) {

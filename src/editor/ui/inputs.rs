@@ -10,22 +10,34 @@ use crate::editor::edits::{Link, StepId};
 /// A row for each link and each port that could take one, but for the link from the step above.
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, ports: &'static [Port]) {
     let links: Vec<Link> = frame.graph.links().into_iter().filter(|link: &Link| link.to == id).collect();
-    let mut has_rows: bool = false;
-    for port in ports {
-        let own: Vec<Link> = links.iter().copied().filter(|link: &Link| link.port == Some(port)).collect();
-        let rows = own.iter().copied().filter(|link: &Link| !link.is_chained).map(Some);
-        for (index, link) in rows.chain((port.many || own.is_empty()).then_some(None)).enumerate() {
-            ui.push_id((port.name, index), |ui| {
-                ui.horizontal(|ui| {
-                    widgets::label(ui, if index == 0 { port.name } else { "" }, 0)
-                        .on_hover_text(format!("Takes a {}", port.carries.name));
-                    row(ui, frame, (id, port), link);
-                });
-            });
-            has_rows = true;
-        }
+    let is_spare =
+        |port: &&Port| ports.len() > 3 && !port.required && links.iter().all(|link: &Link| link.port != Some(port));
+    let (spare, used): (Vec<&Port>, Vec<&Port>) = ports.iter().partition(is_spare);
+    let rows: usize = used.into_iter().map(|port: &Port| of_port(ui, frame, (id, port), &links)).sum();
+    if !spare.is_empty() {
+        ui.collapsing(format!("{} free inputs", spare.len()), |ui| {
+            spare.iter().for_each(|&port| _ = of_port(ui, frame, (id, port), &links))
+        });
     }
-    has_rows.then(|| ui.separator());
+    (rows + spare.len() > 0).then(|| ui.separator());
+}
+
+/// Returns the number of its rows.
+fn of_port(ui: &mut egui::Ui, frame: &mut Frame, (id, port): (StepId, &'static Port), links: &[Link]) -> usize {
+    let own = links.iter().copied().filter(|link: &Link| link.port == Some(port));
+    let is_open: bool = port.many || own.clone().next().is_none();
+    let rows: Vec<Option<Link>> =
+        own.filter(|link: &Link| !link.is_chained).map(Some).chain(is_open.then_some(None)).collect();
+    for (index, &link) in rows.iter().enumerate() {
+        ui.push_id((port.name, index), |ui| {
+            ui.horizontal(|ui| {
+                widgets::label(ui, if index == 0 { port.name } else { "" }, 0)
+                    .on_hover_text(format!("Takes a {}", port.carries.name));
+                row(ui, frame, (id, port), link);
+            });
+        });
+    }
+    rows.len()
 }
 
 fn row(ui: &mut egui::Ui, frame: &mut Frame, (to, port): (StepId, &'static Port), link: Option<Link>) {

@@ -151,7 +151,12 @@ impl Panels {
             let remembered: egui::util::IdTypeMap = before.data(Clone::clone);
             context.data_mut(|data| *data = remembered);
         }
-        context.all_styles_mut(|style: &mut egui::Style| style.visuals.weak_text_alpha = 0.85);
+        context.all_styles_mut(|style: &mut egui::Style| {
+            style.visuals.weak_text_alpha = 0.85;
+            // Rows take each other's places with every edit, which egui would mark in red.
+            #[cfg(debug_assertions)]
+            (style.debug.warn_if_rect_changes_id = false);
+        });
         (self.input, self.thumbnails, self.seeds) = (input::Input::starting(world), default(), default());
         self.desk.is_dragging = false;
     }

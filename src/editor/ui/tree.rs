@@ -1,5 +1,7 @@
 //! The scene's graphs, and the chains of the current one.
 
+use std::collections::BTreeSet;
+
 use bevy::prelude::*;
 use bevy_egui::egui;
 
@@ -19,29 +21,31 @@ pub(super) fn graphs_of<'a>(instances: impl Iterator<Item = (Entity, &'a Procedu
 }
 
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame, scene: &[(Entity, Handle<Graph>)]) {
-    // Its widgets keep their ids when a panel opens below it.
-    let own = egui::UiBuilder::new().id(egui::Id::new("kiln steps"));
-    ui.scope_builder(own, |ui| list(ui, frame, scene));
-}
-
-fn list(ui: &mut egui::Ui, frame: &mut Frame, scene: &[(Entity, Handle<Graph>)]) {
-    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        ui.add_space(4.0);
-        if frame.session.current().is_some_and(|open| open.caller.is_some())
-            && ui.button("Back out").on_hover_text("Tab").clicked()
-        {
-            frame.session.leave();
-        }
-        #[cfg(feature = "remote")]
-        game(ui, frame);
-        for (entity, asset) in scene {
-            let is_current: bool = frame.version.is_some_and(|(own, _)| own == asset.id());
-            ui.horizontal(|ui| heading(ui, frame, (*entity, asset), is_current));
-            for (index, own) in frame.graph.chains.clone().iter().enumerate().filter(|_| is_current) {
-                chain(ui, frame, index, own);
+    ui.add_space(4.0);
+    egui::ScrollArea::vertical()
+        .id_salt("graphs")
+        .max_height(0.3 * ui.available_height())
+        .min_scrolled_height(0.0)
+        .auto_shrink([false, true])
+        .show(ui, |ui| {
+            #[cfg(feature = "remote")]
+            game(ui, frame);
+            for (entity, asset) in scene {
+                let is_current: bool = frame.version.is_some_and(|(own, _)| own == asset.id());
+                ui.horizontal(|ui| heading(ui, frame, (*entity, asset), is_current));
             }
+            scene.is_empty().then(|| ui.weak("No graph is open. See the File menu, or drop one here."));
+        });
+    if frame.session.current().is_some_and(|open| open.caller.is_some())
+        && ui.button("Back out").on_hover_text("Tab").clicked()
+    {
+        frame.session.leave();
+    }
+    let used: BTreeSet<StepId> = frame.graph.in_outputs();
+    egui::ScrollArea::vertical().id_salt(frame.version.map(|(asset, _)| asset)).auto_shrink(false).show(ui, |ui| {
+        for (index, own) in frame.graph.chains.clone().iter().enumerate() {
+            chain(ui, frame, index, own, &used);
         }
-        scene.is_empty().then(|| ui.weak("No graph is open. See the File menu, or drop one here."));
     });
 }
 
@@ -52,8 +56,9 @@ fn heading(ui: &mut egui::Ui, frame: &mut Frame, (entity, asset): (Entity, &Hand
     let name: Option<String> =
         file.or(asset.path().map(ToString::to_string)).or(frame.world.get::<Name>(entity).map(Name::to_string));
     let name: String = name.or(open.map(|open| frame.session.name_of(open))).unwrap_or("untitled".to_owned());
-    let title =
-        egui::RichText::new(name + if open.is_some_and(|open| open.document.is_dirty()) { "*" } else { "" }).strong();
+    // The mark goes first, since a long name loses its end.
+    let mark: &str = if open.is_some_and(|open| open.document.is_dirty()) { "*" } else { "" };
+    let title = egui::RichText::new(format!("{mark}{name}")).strong();
     if open.is_some() && ui.small_button("×").on_hover_text("Close it").clicked() {
         frame.desk.closing = Some(asset.id());
     }
@@ -92,20 +97,21 @@ fn game(ui: &mut egui::Ui, frame: &mut Frame) {
     ui.separator();
 }
 
-fn chain(ui: &mut egui::Ui, frame: &mut Frame, chain: usize, own: &Chain) {
+fn chain(ui: &mut egui::Ui, frame: &mut Frame, chain: usize, own: &Chain, used: &BTreeSet<StepId>) {
     ui.add_space(2.0);
     if let Some(name) = widgets::text(ui, ("chain", chain), &own.name, |field| field.frame(egui::Frame::NONE)) {
         let selected: Option<StepId> = frame.selected;
         frame.edit("Rename", |graph| graph.rename(&own.name, &name).map(|()| selected));
     }
     ui.indent(chain, |ui| {
-        own.steps.iter().enumerate().for_each(|(index, step)| row(ui, frame, StepId { chain, index }, step))
+        own.steps.iter().enumerate().for_each(|(index, step)| row(ui, frame, StepId { chain, index }, step, used))
     });
 }
 
 /// A step, which can be clicked, dragged onto another, and has a menu.
-fn row(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step) {
+fn row(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, step: &Step, used: &BTreeSet<StepId>) {
     let (time, error) = frame.report(id);
+    let time: String = if used.contains(&id) { time } else { "no output".to_owned() };
     let mut label = egui::RichText::new(widgets::title(step));
     label = if step.bypass { label.weak().strikethrough() } else { label };
     label = if error.is_some() { label.color(REFUSAL) } else { label };

@@ -10,6 +10,7 @@ use super::ACCENT;
 use crate::base::math;
 use crate::editor::handles::{snap_step, snapped};
 use crate::editor::picking::tidy;
+use crate::expression::{Expression, Formula, Operand};
 use crate::texture::Ramp;
 use crate::{Bounds, Source, Step};
 
@@ -72,12 +73,12 @@ pub(super) fn drafted(
     (is_kept && draft != value).then_some(draft)
 }
 
-/// What became of a number.
+/// What became of a number or a colour.
 #[derive(PartialEq)]
 pub(super) enum Entry {
     Kept,
     Changed,
-    /// Something that is no number was typed in its place.
+    /// Something else was typed in its place.
     Expression(String),
 }
 
@@ -91,7 +92,7 @@ pub(super) fn number(
 ) -> Entry {
     let (decimals, typed): (usize, RefCell<Option<String>>) = (if is_whole { 0 } else { 4 }, RefCell::default());
     let parse = |text: &str| {
-        let number: Option<f64> = text.trim().parse().ok();
+        let number: Option<f64> = calculate(text);
         typed.replace((number.is_none() && !text.trim().is_empty()).then(|| text.trim().to_owned()));
         number
     };
@@ -113,14 +114,45 @@ pub(super) fn number(
 }
 
 /// A colour to pick, and the same in hex.
-pub(super) fn color(ui: &mut egui::Ui, salt: &str, color: &mut Color) -> bool {
-    let mut bytes: [u8; 4] = color.to_srgba().to_u8_array();
-    let picked: Option<Srgba> =
-        ui.color_edit_button_srgba_unmultiplied(&mut bytes).changed().then(|| Srgba::from_u8_array(bytes));
-    let typed: Option<String> = text(ui, (salt, "hex"), &color.to_srgba().to_hex().to_lowercase(), |field| {
-        field.font(egui::TextStyle::Monospace).desired_width(68.0)
+pub(super) fn color(ui: &mut egui::Ui, salt: &str, color: &mut Color) -> Entry {
+    let (mut bytes, hex): ([u8; 4], String) =
+        (color.to_srgba().to_u8_array(), color.to_srgba().to_hex().to_lowercase());
+    let is_picked: bool = ui.color_edit_button_srgba_unmultiplied(&mut bytes).changed();
+    let id: egui::Id = ui.id().with((salt, "hex"));
+    let typed: Option<String> = drafted(ui, id, &hex, |ui: &mut egui::Ui, draft: &mut String| {
+        let mut output =
+            egui::TextEdit::singleline(draft).id(id).font(egui::TextStyle::Monospace).desired_width(68.0).show(ui);
+        if output.response.clicked() && *draft == hex {
+            output.state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all(&output.galley)));
+            output.state.store(ui.ctx(), id);
+        }
+        (*output.response).clone()
     });
-    picked.or(typed.and_then(|own: String| Srgba::hex(own.trim()).ok())).map(|own: Srgba| *color = own.into()).is_some()
+    *color = match typed.map(|own: String| Srgba::hex(own.trim()).map_err(|_| own)) {
+        Some(Ok(own)) => own.into(),
+        Some(Err(other)) => return Entry::Expression(other),
+        None if is_picked => Srgba::from_u8_array(bytes).into(),
+        None => return Entry::Kept,
+    };
+    Entry::Changed
+}
+
+/// What stands in the place of a driven field's value, which is not the one in use.
+pub(super) fn driven(ui: &mut egui::Ui) -> bool {
+    ui.add_sized(ui.spacing().interact_size, egui::Label::new(egui::RichText::new("driven").weak()));
+    false
+}
+
+/// The value of a number, or of a sum of numbers alone.
+fn calculate(text: &str) -> Option<f64> {
+    let sum = || {
+        let expression: Expression = Expression::parse(text).ok().filter(|_| !text.contains(char::is_alphabetic))?;
+        match (Formula { expression: expression.into(), operands: Vec::new(), seed: 0 }).value(None).ok()? {
+            Operand::Numbers(numbers) if numbers.len() == 1 => Some(numbers[0]),
+            _ => None,
+        }
+    };
+    text.trim().parse().ok().or_else(sum).filter(|own: &f64| own.is_finite())
 }
 
 /// The colours of a palette, from its first stop to its last.

@@ -281,7 +281,7 @@ impl GraphView {
 /// The way back out of a subgraph, and the buttons for the view.
 fn heading(ui: &mut egui::Ui, frame: &mut Frame) {
     ui.add_space(2.0);
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         for action in actions::of_graph_view(frame) {
             ui.small_button(&action.label).on_hover_text(action.keys(ui)).clicked().then(|| action.run(frame));
         }
