@@ -13,9 +13,9 @@ use bevy_kiln::prelude::*;
 use common::controls;
 
 /// Each model, and the degrees by which it is tilted towards the camera and turned.
-type Shelf = [(&'static str, f32, f32); 12];
+type Shelf = &'static [(&'static str, f32, f32)];
 
-const KIT: Shelf = [
+const KIT: Shelf = &[
     ("house", 14.0, -30.0),
     ("tree", 5.0, 0.0),
     ("cliff", 16.0, -15.0),
@@ -28,9 +28,10 @@ const KIT: Shelf = [
     ("crate", 22.0, 30.0),
     ("vase", 12.0, 10.0),
     ("rope", 5.0, 0.0),
+    ("grass", 25.0, 20.0),
 ];
 
-const MODELS: Shelf = [
+const MODELS: Shelf = &[
     ("cog", 50.0, 0.0),
     ("cookie", 55.0, 20.0),
     ("turbine", 8.0, -28.0),
@@ -58,7 +59,10 @@ fn main() -> AppExit {
     let wanted: Option<String> = common::argument("--model");
     let chosen: Option<usize> = shelf().1.iter().position(|&(name, ..)| wanted.as_deref() == Some(name));
     if let (Some(name), None) = (wanted, chosen) {
-        eprintln!("There is no model `{name}`. Try one of: {}", shelf().1.map(|(name, ..)| name).join(", "));
+        eprintln!(
+            "There is no model `{name}`. Try one of: {}",
+            Vec::from_iter(shelf().1.iter().map(|own| own.0)).join(", ")
+        );
         return AppExit::error();
     }
     common::app("gallery")
@@ -80,11 +84,18 @@ fn lay_out(
 ) {
     shown.iter().for_each(|model| commands.entity(model).despawn());
     for (index, (name, tilt, turn)) in
-        shelf().1.into_iter().enumerate().filter(|&(index, _)| chosen.0.is_none_or(|only| only == index))
+        shelf().1.iter().copied().enumerate().filter(|&(index, _)| chosen.0.is_none_or(|only| only == index))
     {
-        let cell = Vec3::new((index % 4) as f32 - 1.5, 1.0 - (index / 4) as f32, 0.0);
-        let (place, size) =
-            if chosen.0.is_some() { (Vec3::ZERO, 6.2) } else { (cell * Vec3::new(2.5, 2.3, 0.0), 2.05) };
+        let columns: usize = shelf().1.len().div_ceil(3);
+        let (cell, fit) = (
+            Vec2::new((index % columns) as f32 - (columns - 1) as f32 / 2.0, 1.0 - (index / columns) as f32),
+            4.0 / columns as f32,
+        );
+        let (place, size) = if chosen.0.is_some() {
+            (Vec3::ZERO, 6.2)
+        } else {
+            ((cell * Vec2::new(2.5 * fit, 2.3)).extend(0.0), 2.05 * fit)
+        };
         let rotation: Quat = Quat::from_euler(EulerRot::XYZ, tilt.to_radians(), turn.to_radians(), 0.0);
         commands
             .spawn((Name::new(name), Procedural::new(assets.load(format!("{}/{name}.kiln.ron", shelf().0)))))
@@ -105,7 +116,7 @@ fn panel(
     egui::Window::new("Gallery").resizable(false).default_width(200.0).show(contexts.ctx_mut()?, |ui| {
         let mut choice: Option<usize> = chosen.0;
         ui.selectable_value(&mut choice, None, "all");
-        for (index, (name, ..)) in shelf().1.into_iter().enumerate() {
+        for (index, (name, ..)) in shelf().1.iter().copied().enumerate() {
             ui.selectable_value(&mut choice, Some(index), name.replace('_', " "));
         }
         chosen.set_if_neq(Chosen(choice));

@@ -45,6 +45,8 @@ mod expression;
 mod format;
 mod geometry;
 mod graph;
+#[cfg(feature = "kit")]
+pub mod kit;
 mod measure;
 pub mod mesh;
 pub mod modify;
@@ -93,7 +95,7 @@ pub mod __macro_support {
     pub use bevy::reflect::std_traits::ReflectDefault;
 }
 
-#[cfg(all(doctest, feature = "render"))]
+#[cfg(all(doctest, feature = "render", feature = "kit"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
 

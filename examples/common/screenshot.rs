@@ -7,8 +7,9 @@ use bevy::prelude::*;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy_kiln::prelude::*;
 
-/// The frames that the renderer gets to catch up with a change.
+/// The frames that the renderer gets to catch up with the models, and with their being hidden.
 const SETTLING_FRAMES: u32 = 6;
+const HIDING_FRAMES: u32 = 2;
 
 /// The share of the rectangle around a model that it must cover.
 const LEAST_COVER: f32 = 0.05;
@@ -39,8 +40,16 @@ fn skip_to_the_end(mut clocks: Query<&mut Playback, Added<Playback>>) {
     }
 }
 
-fn shoot_when_settled(mut commands: Commands, mut shoot: ResMut<Shoot>, statuses: Query<&ProceduralStatus>) {
-    if !statuses.is_empty() && statuses.iter().all(|status| *status == ProceduralStatus::Ready) {
+/// Nothing is drawn until all is ready, since a software renderer may take seconds for a frame.
+fn shoot_when_settled(
+    mut commands: Commands,
+    mut shoot: ResMut<Shoot>,
+    statuses: Query<&ProceduralStatus>,
+    cameras: Query<&mut Camera>,
+) {
+    let is_ready: bool = !statuses.is_empty() && statuses.iter().all(|status| *status == ProceduralStatus::Ready);
+    cameras.into_iter().for_each(|mut camera: Mut<Camera>| camera.is_active = is_ready || shoot.settled_frames > 0);
+    if is_ready {
         shoot.settled_frames += 1;
         if shoot.settled_frames == SETTLING_FRAMES {
             commands.spawn(Screenshot::primary_window()).observe(examine);
@@ -59,7 +68,7 @@ fn examine(
     let Some(with_models) = &shoot.with_models else {
         captured.image.clone().try_into_dynamic()?.to_rgb8().save(&shoot.path)?;
         println!("Saved {}", shoot.path);
-        (shoot.with_models, shoot.settled_frames) = (Some(captured.image.clone()), 0);
+        (shoot.with_models, shoot.settled_frames) = (Some(captured.image.clone()), SETTLING_FRAMES - HIDING_FRAMES);
         models.iter_mut().for_each(|(.., mut visibility)| *visibility = Visibility::Hidden);
         return Ok(());
     };

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::sources::Disk;
-use crate::disk;
+use super::sources::{Disk, read_any};
 use crate::format::graph_file;
 use crate::graph::{Cache, Evaluation, Plan, Registry, Request};
 use crate::runtime::built_in_registry;
@@ -36,7 +35,7 @@ pub(super) struct Variant {
 impl Session {
     pub fn open(file: &Path) -> Result<Self, GraphError> {
         let limits = Limits::default();
-        let bytes: Vec<u8> = disk::read(file, limits.graph_bytes)?;
+        let bytes: Vec<u8> = read_any(file, limits.graph_bytes)?;
         let registry: Registry = built_in_registry();
         let graph: Graph = graph_file::read(&file.to_string_lossy(), &bytes, &registry, &limits)?;
         Ok(Self { plan: Plan::checked(&graph)?, graph, disk: Disk::new(registry, limits), limits })

@@ -8,7 +8,7 @@ use crate::disk::{find, read};
 use crate::format::content::{Reading, Stage};
 use crate::format::paths;
 use crate::graph::{Files, Loaded, Origin, Registry};
-use crate::{FileError, Limits, Source};
+use crate::{FileError, Limits, Source, kit};
 
 /// The files that graphs name, each read once.
 pub(super) struct Disk {
@@ -24,6 +24,7 @@ impl Disk {
 
     fn load(&self, source: &Source) -> Result<Loaded, FileError> {
         let file: PathBuf = match &source.0 {
+            Origin::Path { path, .. } if path.contains("://") => path.into(),
             Origin::Path { path, written_in: Some(graph) } => {
                 as_in_game(path, Path::new(&**graph)).map_err(|cause| FileError::new(path, cause))?
             }
@@ -31,7 +32,9 @@ impl Disk {
         };
         let explained =
             |error: FileError| FileError { cause: paths::explain(&source.to_string(), &error.cause), ..error };
-        let (name, bytes) = (file.to_string_lossy(), read(&file, self.limits.file_bytes).map_err(explained)?);
+        let (name, bytes) = (file.to_string_lossy(), read_any(&file, self.limits.file_bytes).map_err(explained)?);
+        let name: String =
+            paths::resolve(&name, None).ok().filter(|own| kit::text(own).is_some()).unwrap_or(name.into());
         let mut reading = Reading::new(&name, &bytes);
         loop {
             match reading.advance(&self.registry, &self.limits) {
@@ -43,6 +46,14 @@ impl Disk {
             }
         }
     }
+}
+
+/// The bytes of a file, or of an asset of the kit.
+pub(super) fn read_any(file: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
+    let Some(name) = file.to_str().filter(|own: &&str| own.contains("://")) else { return read(file, limit) };
+    let text: Option<&str> =
+        kit::text(&paths::resolve(name, None).map_err(|cause: String| FileError::new(name, cause))?);
+    text.map(Vec::from).ok_or_else(|| FileError::new(name, "only a game has that asset source"))
 }
 
 impl Files for Disk {

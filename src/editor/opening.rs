@@ -11,9 +11,9 @@ use super::recovery::Draft;
 use super::relocate::Relocation;
 use super::scene::Opened;
 use super::session::{Caller, Open, Request, Session};
-use crate::format::graph_file;
+use crate::format::{graph_file, paths};
 use crate::graph::{Origin, Registry};
-use crate::{Chain, Graph, Limits, Playback, Procedural, nodes};
+use crate::{Chain, Graph, Limits, Playback, Procedural, kit, nodes};
 
 impl Session {
     fn add(&mut self, document: Document, asset: Handle<Graph>, entity: Entity) {
@@ -40,7 +40,7 @@ impl Session {
         self.requests.push(Request::Frame { selection: false });
     }
 
-    /// The file of a `Subgraph` step of the current graph.
+    /// The file of a `Subgraph` step of the current graph. That of an asset of the kit is its path for the asset server.
     pub fn subgraph_file(&self, id: StepId) -> Option<PathBuf> {
         let graph: &Graph = self.current()?.document.graph();
         let step = graph.step(id)?;
@@ -52,7 +52,8 @@ impl Session {
             (None, Origin::Path { path, written_in }) => (path, written_in),
             _ => return None,
         };
-        Some(Relocation::rooted(&self.root).target(path, file.as_deref()))
+        let built_in: Option<String> = paths::resolve(path, None).ok().filter(|own: &String| kit::text(own).is_some());
+        Some(built_in.map_or_else(|| Relocation::rooted(&self.root).target(path, file.as_deref()), PathBuf::from))
     }
 
     /// Goes back to the graph from which the current one was entered.
@@ -176,7 +177,11 @@ pub(super) fn enter(
     limits: &Limits,
 ) -> Result<(), String> {
     let path: PathBuf = session.subgraph_file(step).ok_or("Only a `Subgraph` with a file can be gone into.")?;
-    if !path.is_file() {
+    if let Some(text) = path.to_str().and_then(kit::text) {
+        session.message =
+            Ok("The kit cannot be changed, so this is a copy. Save it, and choose it as the `source`.".into());
+        return start(world, session, text, registry, limits);
+    } else if !path.is_file() {
         return Err(format!("{} does not exist", path.display()));
     }
     let outer: &Open = &session.open[session.current];
@@ -224,7 +229,10 @@ pub(super) fn close(
     }
     let caller =
         open.caller.and_then(|caller: Caller| session.open.iter().position(|own| own.asset.id() == caller.asset));
-    let next: usize = session.current - usize::from(session.current >= index && session.current > 0);
+    let next: usize = match index == session.current {
+        true => session.open.iter().rposition(|own: &Open| own.caller.is_none()).unwrap_or(0),
+        false => session.current - usize::from(session.current > index),
+    };
     session.turn_to(caller.filter(|_| index == session.current).unwrap_or(next));
     session.requests.extend(session.stands_alone.then_some(Request::Frame { selection: false }));
 }

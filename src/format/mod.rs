@@ -7,8 +7,6 @@ pub(crate) mod graph_file;
 mod guard;
 mod image;
 mod import;
-#[cfg(feature = "editor")]
-pub(crate) mod kit;
 mod obj;
 pub(crate) mod paths;
 pub(crate) mod picture;

@@ -2,12 +2,20 @@
 
 use std::path::PathBuf;
 
+/// The folder of the built-in assets.
+#[cfg(feature = "kit")]
+pub(crate) const KIT: &str = "embedded://bevy_kiln/kit/";
+
 /// The path from the asset root of `path`, as written in the file `written_in`.
 ///
 /// It starts at that file's folder, or at the root if it begins with `/` or comes from code.
 /// `Err` if it leaves the root.
-pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, &'static str> {
+pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, String> {
     const OUTSIDE: &str = "the path leads outside the asset folder";
+    // A file in an asset source of the game's own that is called `kit` has an ending.
+    if let Some(name) = path.strip_prefix("kit://").filter(|own: &&str| !own.contains('.')) {
+        return in_kit(name);
+    }
     let path: String = path.replace('\\', "/");
     let base: String = written_in.filter(|_| !path.contains("://")).unwrap_or_default().replace('\\', "/");
     let ((own_source, path), (base_source, base)) = (split_source(&path), split_source(&base));
@@ -18,11 +26,23 @@ pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, &'
         match step {
             "" | "." => {}
             ".." => drop(steps.pop().ok_or(OUTSIDE)?),
-            drive if drive.contains(':') => return Err(OUTSIDE),
+            drive if drive.contains(':') => return Err(OUTSIDE.to_owned()),
             _ => steps.push(step),
         }
     }
     Ok(format!("{own_source}{base_source}{}", steps.join("/")))
+}
+
+#[cfg(feature = "kit")]
+fn in_kit(name: &str) -> Result<String, String> {
+    let mut names = crate::kit::ASSETS.iter().map(|&(own, _)| own);
+    let unknown: String = crate::base::words::unknown("asset of the kit", name, names.clone());
+    names.any(|own: &str| own == name).then(|| format!("{KIT}{name}.kiln.ron")).ok_or(unknown)
+}
+
+#[cfg(not(feature = "kit"))]
+fn in_kit(_: &str) -> Result<String, String> {
+    Err("it needs the `kit` feature of bevy_kiln".to_owned())
 }
 
 /// Why the file at a `written` path cannot be read, with what its author may not know.

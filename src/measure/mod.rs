@@ -10,7 +10,7 @@ mod statistics;
 
 pub(crate) use curvature::{curvature, slope};
 pub(crate) use diffusion::{smooth_attribute, smooth_positions};
-pub(crate) use distance::{to_border, to_surface};
+pub(crate) use distance::to_border;
 pub(crate) use principal::principal_curvatures;
 pub(crate) use rays::{MOST_RAYS, clearance, hemisphere, occlusion, thickness};
 pub use statistics::Measures;

@@ -126,6 +126,19 @@ fn check_prints_warnings_and_fails_on_them_if_strict() {
 }
 
 #[test]
+fn the_kit_is_baked_with_no_file() {
+    let game = Game::new();
+    game.write("a.kiln.ron", file(r#"Subgraph(source: "kit://crate")"#));
+    let [own, outer, file] =
+        ["kit://crate", game.path("a.kiln.ron").to_str().unwrap(), &shipped("../kit/crate")].map(|own| stats(&[own]));
+    assert!(
+        own["triangles"].as_u64() > Some(100)
+            && own["triangles"] == outer["triangles"]
+            && own["triangles"] == file["triangles"]
+    );
+}
+
+#[test]
 fn check_reports_every_broken_file() {
     let game = Game::new();
     game.write("a.kiln.ron", file("Cube(size: (0, 1, 1))"));

@@ -85,6 +85,27 @@ fn thickness_and_distances_are_in_world_units() {
 }
 
 #[test]
+fn points_and_paths_get_their_distance_too() {
+    let (mut game, side) = (
+        Game::new(),
+        r#""road": [Path(points: [(0, 7, -9), (0, 7, 9)])], "line": [Path(points: [(1, 0, 0), (5, 0, 0)])],"#,
+    );
+    let steps = r#"PointGrid(counts: (9, 1, 2), spacing: 1), Join(inputs: { "meshes": "line" }),
+        MeasureDistance(flat: true, reach: 3, inputs: { "to": "road" })"#;
+    let made = game.made(side, steps);
+    let distances = made.points.attributes.values::<f32>("distance").unwrap();
+    assert_eq!(distances.len(), 18);
+    assert!(
+        made.points
+            .transforms
+            .iter()
+            .zip(distances)
+            .all(|(at, own)| (at.translation.x.abs().min(3.0) - own).abs() < 1e-5)
+    );
+    assert_eq!(made.paths[0].attributes().values::<f32>("distance").unwrap(), [1.0, 3.0]);
+}
+
+#[test]
 fn smoothing_damps_a_wave_by_its_length_alone() {
     // Each of two implicit steps divides a wave of k radians to the unit by 1 + (k * radius / 4)^2.
     let damping = (1.0 + (2.0 * PI * 0.4 / 4.0).powi(2)).powi(-2);

@@ -4,7 +4,7 @@ use std::fs;
 
 use super::*;
 use crate::editor::gather::Slot;
-use crate::format::kit;
+use crate::kit;
 
 const TRIANGLE: &str = "v 0 0 0\nv 2 0 0\nv 0 2 0\nf 1 2 3\n";
 const IMPORT: StepId = StepId { chain: 0, index: 0 };
@@ -92,7 +92,7 @@ fn closing_a_graph_gives_the_game_its_saved_version_again() {
 
 #[test]
 fn a_new_graph_from_the_kit_is_saved_with_its_comments() {
-    let (mut studio, (_, fence)) = (Studio::new(POST), kit::ASSETS[3]);
+    let (mut studio, fence) = (Studio::new(POST), kit::text(kit::FENCE).unwrap());
     studio.session().requests.push(Request::Start(fence));
     assert!(studio.result().is_some() && studio.document().path().is_none());
     let path = studio.session().root.join("fence.kiln.ron");

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::editor::edits::Link;
-use crate::format::kit;
+use crate::kit;
 
 pub(super) const LIGHTHOUSE: &str = include_str!("../../../assets/graphs/lighthouse.kiln.ron");
 
@@ -112,7 +112,7 @@ fn steps_and_chains_from_any_text_are_pasted_and_other_texts_refused() {
 #[test]
 fn any_run_of_steps_becomes_a_subgraph_that_gives_the_same_model() {
     let (mut made, mut refused) = (0, 0);
-    let kit = kit::ASSETS.into_iter().filter(|(name, _)| ["fence", "house", "stairs", "crate"].contains(name));
+    let kit = kit::ASSETS.iter().copied().filter(|(name, _)| ["fence", "house", "stairs", "crate"].contains(name));
     for (name, text) in kit.chain([("lighthouse", LIGHTHOUSE)]) {
         let (mut studio, mut rng) = (Studio::new(text), random::seeded(1, name));
         let (before, graph) = (studio.areas(), studio.graph());
@@ -155,6 +155,13 @@ fn a_subgraph_is_shown_with_its_callers_mesh_and_its_unsaved_edits_show_outside(
     let inner = studio.session().open[1].asset.id();
     studio.session().requests.push(Request::Close(inner));
     studio.until(|own| own.result().as_ref() == Some(&outside));
+
+    studio.session().requests.push(Request::Enter(post(1)));
+    studio.settle();
+    studio.edit(|graph| graph.bind(last, "offset.y", "tall * 7")).unwrap();
+    studio.run(|session, _, registry| (session.leave(), session.save(false, registry, &Limits::default())));
+    assert!(!studio.session().has_unsaved_work());
+    assert!(std::fs::read_to_string(studio.folder.path().join("lift.kiln.ron")).unwrap().contains("tall * 7"));
 }
 
 #[test]

@@ -8,7 +8,8 @@ use crate::editor::picking::Ray;
 use crate::editor::provenance::Question;
 use crate::editor::search::{self, SYNONYMS};
 use crate::editor::table::{Elements, Table};
-use crate::format::{graph_file, kit};
+use crate::format::graph_file;
+use crate::kit;
 
 fn read(text: &str) -> Graph {
     graph_file::parse("a.kiln.ron", text.as_bytes(), &built_in_registry(), &Limits::default()).unwrap()
@@ -24,12 +25,12 @@ fn crossings(layout: &Layout) -> usize {
 #[test]
 fn no_cards_overlap_and_hardly_any_wires_cross() {
     let mut large = read(LIGHTHOUSE);
-    large.paste(read(kit::ASSETS[4].1), None, std::path::Path::new("/"));
+    large.paste(read(kit::text(kit::HOUSE).unwrap()), None, std::path::Path::new("/"));
     assert!(large.steps().count() > 100);
     let circle = r#"(version: 1, chains: { "a": [Cube(name: "x"), Join(inputs: { "meshes": "y" })], "e": [],
         "b": [Cube(name: "y"), Join(inputs: { "meshes": "x" })] })"#;
     let graphs =
-        kit::ASSETS.into_iter().map(|own| own.1).chain([LIGHTHOUSE, circle]).map(read).chain([large, Graph::new()]);
+        kit::ASSETS.iter().copied().map(|own| own.1).chain([LIGHTHOUSE, circle]).map(read).chain([large, Graph::new()]);
     let (mut wires, mut crossed) = (0, 0);
     for graph in graphs {
         let layout = Layout::new(&graph, &Arrangement::default());

@@ -9,7 +9,7 @@ use super::{Frame, actions};
 use crate::editor::navigation::Scheme;
 use crate::editor::picking::Figure;
 use crate::editor::session::{Request, Session, Tool};
-use crate::format::kit;
+use crate::kit;
 use crate::select::Element;
 
 pub(super) const TOOLS: [(Tool, &str, Key, &str); 7] = [
@@ -101,7 +101,7 @@ pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame) {
 
 fn file(ui: &mut egui::Ui, frame: &mut Frame) {
     ui.menu_button("New from the kit", |ui| {
-        let chosen = kit::ASSETS.into_iter().filter(|(name, _)| ui.button(*name).clicked());
+        let chosen = kit::ASSETS.iter().copied().filter(|(name, _)| ui.button(*name).clicked());
         frame.session.requests.extend(chosen.map(|(_, text)| Request::Start(text)));
     });
     ui.menu_button("Recent", |ui| {

@@ -14,8 +14,9 @@ use crate::editor::document::Document;
 use crate::editor::edits::StepId;
 use crate::editor::gather::{Home, Slot};
 use crate::editor::session::Request;
+use crate::format::graph_file;
 use crate::graph::{AnyNode, Argument};
-use crate::{Arguments, Bounds, Geometry, Graph, Param, ParamValue, Procedural, Step, nodes};
+use crate::{Arguments, Bounds, Geometry, Graph, Param, ParamValue, Procedural, Step, kit, nodes};
 
 /// How often a subgraph's file is read for its parameters.
 const POLL: Duration = Duration::from_secs(1);
@@ -62,8 +63,11 @@ impl Panel {
             return Some(open.document.graph().clone());
         }
         self.callee.take_if(|(known, read, _)| *known != path || read.elapsed() > POLL);
-        let read = || {
-            Document::open(&path, &frame.session.root, frame.registry, frame.limits).ok().map(|own| own.graph().clone())
+        let read = || match path.to_str().and_then(kit::text) {
+            Some(text) => graph_file::parse("", text.as_bytes(), frame.registry, frame.limits).ok(),
+            None => Document::open(&path, &frame.session.root, frame.registry, frame.limits)
+                .ok()
+                .map(|own| own.graph().clone()),
         };
         self.callee.get_or_insert_with(|| (path.clone(), Instant::now(), read())).2.clone()
     }
@@ -229,8 +233,12 @@ fn param(ui: &mut egui::Ui, frame: &mut Frame, (index, mut own): (usize, Param),
             "      The game sets its own value on this entity."
         });
     }
-    if let Some(Wish::File(_, file)) = form.wish {
-        locate(frame, Slot::Param(index), file);
+    match form.wish {
+        Some(Wish::File(_, file)) => locate(frame, Slot::Param(index), file),
+        Some(Wish::Bind(_, text)) => {
+            frame.session.message = Err(format!("Refused: `{name}` takes {}, and not {text:?}", own.default.kind()))
+        }
+        _ => {}
     }
     if is_changed {
         frame.session.drag(&format!("Change {name}"), frame.registry, |graph| {

@@ -1,16 +1,17 @@
 use bevy::ecs::component::Component;
+use bevy::math::Vec3;
 
 use crate::base::parallel;
-use crate::mesh::Domain;
-use crate::nodes::attributes::measured;
+use crate::mesh::{Attribute, Domain, SurfaceSearch};
+use crate::nodes::attributes::{check_name, measured};
 use crate::nodes::brush;
 use crate::path::Nearby;
 use crate::select::{Brush, Falloff, Region};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, measure, parameters};
 
 parameters! {
-    /// Stores how far each vertex is, in a straight line, from the nearest of the `volumes` and of the meshes, paths
-    /// and points at `to`.
+    /// Stores how far each vertex and point is, in a straight line, from the nearest of the `volumes` and of the
+    /// meshes, paths and points at `to`.
     ///
     /// With neither, it is the distance to the mesh's own border. Inside a volume it is below 0.
     #[derive(Component)]
@@ -38,17 +39,31 @@ impl KilnNode for MeasureDistance {
         let others: Geometry = Geometry::join_within(cx.many("to"), job.limits())?.realized(job.limits())?;
         let points = others.points.transforms.iter().map(|own| own.translation.into());
         let guides = Nearby::new(&others.paths, points, self.flat, job.limits())?;
-        measured(cx, &self.attribute, Domain::Vertex, |mesh| {
-            if self.volumes.is_empty() && cx.optional::<Geometry>("to").is_none() {
-                return measure::to_border(mesh, reach, job);
-            }
-            let to_meshes: Vec<f32> = measure::to_surface(mesh, &others.mesh, reach, job)?;
-            parallel::map_for(job, to_meshes.len(), 512, |vertex: usize| {
-                to_meshes[vertex]
-                    .min(guides.distance(mesh.positions()[vertex], reach))
-                    .min(brush.distance_up_to(mesh.positions()[vertex], reach, false))
+        let surface: Option<SurfaceSearch> = SurfaceSearch::new(&others.mesh);
+        let distances = |places: &[Vec3]| {
+            parallel::map_for(job, places.len(), 512, |index: usize| {
+                (surface.as_ref().map_or(reach, |own: &SurfaceSearch| own.distance_up_to(places[index], reach)))
+                    .min(guides.distance(places[index], reach))
+                    .min(brush.distance_up_to(places[index], reach, false))
                     .max(-reach)
             })
-        })
+        };
+        let (input, to_border) =
+            (cx.input::<Geometry>("mesh")?, self.volumes.is_empty() && cx.optional::<Geometry>("to").is_none());
+        let mut geometry: Geometry = match input.mesh.is_empty() && !to_border {
+            true => check_name(&self.attribute).map(|()| input.clone())?,
+            false => measured(cx, &self.attribute, Domain::Vertex, |mesh| {
+                if to_border { measure::to_border(mesh, reach, job) } else { distances(mesh.positions()) }
+            })?,
+        };
+        let at = |places: Vec<Vec3>| distances(&places).map(|own: Vec<f32>| Attribute::new(Domain::Point, own));
+        for path in geometry.paths.iter_mut().filter(|_| !to_border) {
+            path.set_attribute(&self.attribute, at(path.points().collect())?);
+        }
+        if !to_border && !geometry.points.transforms.is_empty() {
+            let places = geometry.points.transforms.iter().map(|own| own.translation.into());
+            geometry.points.set_attribute(&self.attribute, at(places.collect())?);
+        }
+        Ok(geometry)
     }
 }

@@ -160,7 +160,7 @@ async fn read(server: &AssetServer, path: &str, shared: &SharedRegistry) -> Cont
                     parts.push((resolved, reading::hash(&bytes)));
                     bytes.map_err(|error: FileError| error.cause)
                 }
-                Err(cause) => Err(cause.to_owned()),
+                Err(cause) => Err(cause),
             };
             file.supply(name, sidecar);
         }

@@ -21,6 +21,12 @@ pub(super) fn plugin(app: &mut App) {
         .init_asset::<SourceFile>()
         .register_asset_loader(GraphLoader(shared))
         .add_systems(PreStartup, register_source_loader);
+    #[cfg(feature = "kit")]
+    for (name, text) in crate::kit::ASSETS {
+        let path = std::path::PathBuf::from(format!("bevy_kiln/kit/{name}.kiln.ron"));
+        let files: &bevy::asset::io::embedded::EmbeddedAssetRegistry = app.world().resource();
+        files.insert_asset(path.clone(), &path, text.as_bytes());
+    }
 }
 
 impl Asset for Graph {}
