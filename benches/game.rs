@@ -186,7 +186,9 @@ fn animation() {
 #[cfg(feature = "render")]
 fn clouds() {
     println!("\n| growing on the GPU | processor ms a frame, whole app |\n|---|---|");
-    for (count, name) in [(0, "cumulus"), (200, "cumulus"), (200, "cumulus_3d"), (200, "clouds/vapour"), (0, "a sky")] {
+    // The first case also pays for starting the process, so it comes again at the end.
+    let none: (u32, &str) = (0, "cumulus");
+    for (count, name) in [none, (200, "cumulus"), (200, "cumulus_3d"), (200, "clouds/vapour"), (0, "a sky"), none] {
         let mut app: App = game(default());
         for index in 0..count {
             let cloud: Procedural = graph(&app, name).with_seed(index % 10).with_gpu_animation();
