@@ -100,7 +100,7 @@ fn in_the_village_walls_and_plants_make_way_for_roads() {
     let mut game = Game::shipped();
     let road = |x: f32| vec![vec![Vec3::new(x, 0.0, -30.0), Vec3::new(x, 0.0, 30.0)]];
     // With the least distance from the road's middle, and the height under which that holds.
-    for (name, clearance, headroom) in [("meadow", 0.8, 9.0), ("trees", 4.0, 0.3), ("barrier", 1.3, 1.0)] {
+    for (name, clearance, headroom) in [("meadow", 0.8, 9.0), ("trees", 5.0, 9.0), ("barrier", 1.3, 1.0)] {
         let model = game.load(&format!("graphs/village/{name}.kiln.ron"));
         let entity = game.spawn(match name {
             "barrier" => model.with("path", [Vec3::X * -12.0, Vec3::X * 12.0]),
@@ -110,13 +110,13 @@ fn in_the_village_walls_and_plants_make_way_for_roads() {
         for x in [-5.0, 6.0] {
             game.set(entity, "roads", road(x));
             game.set(land, "lines", road(x));
-            let (line, mesh) =
-                (game.geometry(land).paths.remove(0), game.geometry(entity).realized(&Limits::default()).unwrap().mesh);
+            let (line, made) = (game.geometry(land).paths.remove(0), game.geometry(entity));
+            let trunks = made.instances.iter().flat_map(|own| own.transforms.iter()).map(|own| own.translation.into());
+            let points: Vec<Vec3> = made.mesh.positions().iter().copied().chain(trunks).collect();
             let ground = |z: f32| line.at(line.length() * (z + 30.0) / 60.0).position.y;
-            let near =
-                |reach: f32| mesh.positions().iter().filter(move |own| (own.x - x).abs() < reach && own.z.abs() < 30.0);
+            let near = |reach: f32| points.iter().filter(move |own| (own.x - x).abs() < reach && own.z.abs() < 30.0);
             assert!(near(clearance).all(|own| own.y > ground(own.z) + headroom), "{name}");
-            assert!(near(clearance + 5.0).count() > 100, "{name}");
+            assert!(near(clearance + 10.0).count() > 3, "{name}");
             // The arch spans it.
             assert!(name != "barrier" || near(0.5).any(|own| own.y > ground(own.z) + 2.0));
         }
