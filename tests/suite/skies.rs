@@ -123,6 +123,7 @@ fn a_sky_keeps_its_coverage_drifts_with_the_wind_and_makes_nothing_more() {
     game.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(250)));
     let sky = CloudSky::default().lifetime(20.0).wind(Vec3::Z * 3.0).cloud(graph(&game, "", SMALL));
     let sky = game.world().spawn(sky).id();
+    game.settle();
     for coverage in [0.6, 0.2] {
         game.edit::<CloudSky>(sky).coverage = coverage;
         game.frames(60);
