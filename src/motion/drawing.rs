@@ -11,7 +11,7 @@ use crate::base::{Job, Limits, NodeError, parallel};
 use crate::expression::{Program, Range, Stages};
 use crate::mesh::{BufferLayout, PolyMesh, VertexBuffers};
 
-/// The table is an image, this many rows wide. Every GPU takes that, and all but the oldest take the greatest height.
+/// The table is an image, this many rows wide. Every GPU takes that.
 pub(crate) const TABLE_WIDTH: usize = 2048;
 const MOST_ROWS: u64 = TABLE_WIDTH as u64 * 8192;
 

@@ -65,6 +65,11 @@ impl Game {
     /// A blocking game with a renderer and no window.
     #[cfg(feature = "window")]
     pub fn rendering(more: impl Plugin) -> Self {
+        Self::rendering_on(default(), more)
+    }
+
+    #[cfg(feature = "window")]
+    pub fn rendering_on(device: bevy::render::settings::WgpuSettings, more: impl Plugin) -> Self {
         use bevy::render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin};
         let mut game = Self::assemble(|app, file_path| {
             let exit_condition = bevy::window::ExitCondition::DontExit;
@@ -72,7 +77,11 @@ impl Game {
                 .set(AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() })
                 .set(WindowPlugin { primary_window: None, exit_condition, ..default() })
                 .set(bevy::log::LogPlugin { level: bevy::log::Level::WARN, ..default() })
-                .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() });
+                .set(RenderPlugin {
+                    synchronous_pipeline_compilation: true,
+                    render_creation: device.into(),
+                    ..default()
+                });
             app.add_plugins(plugins.disable::<bevy::winit::WinitPlugin>().disable::<PipelinedRenderingPlugin>());
         });
         game.app.add_plugins(more);

@@ -34,7 +34,10 @@ struct Studio {
 
 impl Studio {
     fn new(camera: impl Bundle) -> Self {
-        let mut game = Game::rendering(MaterialPlugin::<Prepasses>::default());
+        Self::of(Game::rendering(MaterialPlugin::<Prepasses>::default()), camera)
+    }
+
+    fn of(mut game: Game, camera: impl Bundle) -> Self {
         let canvas = game.add(Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None));
         game.app.insert_resource(ClearColor(Color::srgb(0.0, 0.0, 1.0))).insert_resource(GlobalAmbientLight::NONE);
         let common = (RenderTarget::from(canvas.clone()), Msaa::Off, Transform::from_xyz(0.0, 0.0, 4.0));
@@ -294,4 +297,25 @@ fn batches_look_like_entities_and_fade_with_distance() {
     assert!(rows(&near, 0) == rows(&empty, 0) && difference(&rows(&near, 112), &rows(&all, 112)) < 0.02);
     let levels = procedural.with_batches(f32::INFINITY).with_levels([(1.0, 5.0), (1.0, 1000.0)]);
     assert!(difference(&studio.picture_of("crowd_levels", levels, 0.0), &all) < 0.003);
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn what_is_too_large_for_the_device_is_still_drawn_and_says_why() {
+    use bevy::render::settings::{WgpuLimits, WgpuSettings, WgpuSettingsPriority};
+    let limits = WgpuLimits { max_texture_dimension_3d: 64, ..WgpuLimits::downlevel_webgl2_defaults() };
+    let device = WgpuSettings { priority: WgpuSettingsPriority::WebGL2, limits, ..default() };
+    let mut studio = Studio::of(Game::rendering_on(device, |_: &mut App| ()), Camera3d::default());
+    let red = r##""red": [Checker(even: "#ff0000", odd: "#ff0000"), Material(unlit: true, resolution: (4096, 4))],"##;
+    for (name, shape, reason) in [
+        ("wide_map", "Sphere()", "an image is 4096 pixels long, and this GPU takes 2048"),
+        ("fine_cloud", "Cloud(spacing: 0.01), FillCloud(), Scale(factor: 3)", "the grid of this cloud is"),
+    ] {
+        let model = graph(&studio.game, red, &format!(r#"{shape}, ApplyMaterial(inputs: {{ "material": "red" }})"#));
+        let entity = studio.game.world().spawn((model.with_gpu_animation(), Playback::paused_at(100.0))).id();
+        studio.game.settle();
+        assert_contains(studio.game.get::<ProceduralOutput>(entity).fallback().unwrap(), reason);
+        assert!(studio.picture(name).pixels().filter(|own| own.0 == [255, 0, 0]).count() > 500, "{name}");
+        studio.game.world().despawn(entity);
+    }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 
+use crate::base::math;
 use crate::format::export;
 use crate::mesh::PolyMesh;
 use crate::path::Path;
@@ -81,7 +82,8 @@ impl ProceduralOutput {
         self.duration
     }
 
-    /// Why it is shown without something that was asked for: animation on the GPU, batches, a skeleton or vapour.
+    /// Why it is shown without something that was asked for: animation on the GPU, batches, a skeleton, vapour,
+    /// or an image at its full size.
     pub fn fallback(&self) -> Option<&GraphError> {
         self.fallback.as_ref()
     }
@@ -166,5 +168,5 @@ pub struct Generated;
 /// A matrix as a `Transform`. One that flattens everything has no rotation to speak of.
 pub(in crate::runtime) fn to_transform(matrix: &Affine3A) -> Transform {
     let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
-    Transform { translation, rotation: Quat::from_vec4(Vec4::from(rotation).normalize_or(Vec4::W)), scale }
+    Transform { translation, rotation: Quat::from_vec4(math::unit_quaternion(rotation.into())), scale }
 }

@@ -88,8 +88,8 @@ impl SharedMaterial {
     }
 
     fn sides(&self, world: &mut World, surface: &Surface) -> Option<Handle<Image>> {
-        let map: &Bitmap = surface.data_map.as_ref().filter(|_| matches!(surface.shading, Shading::Sunlit { .. }))?;
-        Some(self.sides.get_or_init(|| world.add_asset(CloudShader::sides(map))).clone())
+        let map: &Bitmap = CloudShader::sides_map(surface)?;
+        Some(self.sides.get_or_init(|| world.add_asset(CloudShader::sides(world, map))).clone())
     }
 
     /// A new material of the same look, for a part that a shader moves or copies.

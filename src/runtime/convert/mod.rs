@@ -4,6 +4,7 @@
 mod character;
 #[cfg(feature = "render")]
 mod clouds;
+mod device;
 mod extras;
 mod image;
 mod layout;
@@ -42,6 +43,7 @@ pub(super) fn plugin(app: &mut App) {
         ensure_asset::<ColorMaterial>(app);
         shaders::plugin(app);
         clouds::plugin(app);
+        app.add_systems(PreStartup, |world: &World| world.resource::<Stores>().set_device(device::Device::of(world)));
     }
     #[cfg(feature = "animation")]
     {

@@ -8,6 +8,7 @@ use bevy::mesh::{Indices, VertexAttributeValues};
 use bevy::prelude::*;
 use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 
+use super::device::check_side;
 use super::layout::Layout;
 use super::meshes::{self, SlotMesh};
 use super::motion::{self, PLACE};
@@ -54,7 +55,7 @@ impl Conversion<'_> {
         let mut parts: Vec<Part> = self.shaded_parts(&Layer::of_copies(copies, self.job.limits())?, pose, false)?;
         if let Some(shell) = meshes::outline(&copies.geometry, false) {
             let geometry = Arc::new(copies.geometry.with_mesh(shell));
-            let shells = Instances { geometry, transforms: copies.transforms.clone(), attributes: default() };
+            let shells = Instances { geometry, attributes: default(), ..copies.clone() };
             parts.extend(self.shaded_parts(&Layer::of_copies(&shells, self.job.limits())?, pose, true)?);
         }
         self.converted.parts.extend(parts);
@@ -70,6 +71,7 @@ impl Conversion<'_> {
         for Drawing { slots, table, functions, copies, bounds } in
             layer.drawings(Layout::has_tangents(&layer.model), self.job)?
         {
+            check_side("a shader's table", table.len().div_ceil(TABLE_WIDTH) as u32, self.device.side)?;
             let transforms: Arc<[Transform]> = vec![to_transform(pose); bounds.len()].into();
             let source: String = motion::source(&functions, layer);
             let shaded = Shaded {

@@ -11,6 +11,7 @@ use bevy::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Extras;
+use super::device::{Device, check_side, shrunk};
 #[cfg(feature = "render")]
 use super::material::SharedMaterial;
 use super::meshes::{MeshStore, Meshes, SlotMesh};
@@ -30,6 +31,7 @@ pub(in crate::runtime) struct Stores(Arc<Maps>);
 #[derive(Default)]
 struct Maps {
     cache: Cache,
+    device: OnceLock<Device>,
     outputs: WeakMap<Made<Converted>>,
     meshes: MeshStore,
     images: WeakMap<OnceLock<Deferred<Image>>>,
@@ -118,6 +120,7 @@ impl PartialEq for BakedOutput {
 /// The conversion of one output for one instance.
 pub(super) struct Conversion<'a> {
     stores: &'a Stores,
+    pub device: Device,
     pub procedural: &'a Procedural,
     pub job: &'a Job,
     pub converted: Converted,
@@ -126,6 +129,15 @@ pub(super) struct Conversion<'a> {
 impl Stores {
     pub fn cache(&self) -> &Cache {
         &self.0.cache
+    }
+
+    #[cfg(feature = "render")]
+    pub(super) fn set_device(&self, device: Device) {
+        _ = self.0.device.set(device);
+    }
+
+    fn device(&self) -> Device {
+        self.0.device.get().copied().unwrap_or(Device::BOUNDLESS)
     }
 
     /// Converts an output, as far as no instance has done so.
@@ -146,7 +158,8 @@ impl Stores {
         }
         let converted: Arc<Made<Converted>> = self.0.outputs.claim(hasher.digest128());
         converted.get_or_make(|| {
-            let mut conversion = Conversion { stores: self, procedural, job, converted: Converted::default() };
+            let (device, converted): (Device, Converted) = (self.device(), Converted::default());
+            let mut conversion = Conversion { stores: self, device, procedural, job, converted };
             match (&output.product, &output.moving) {
                 #[cfg(feature = "render")]
                 (Product::Geometry(_, pose), Some(moving)) => conversion.add_moving(moving, pose)?,
@@ -161,7 +174,8 @@ impl Stores {
                 (Product::Image(bitmap), _) => conversion.converted.image = Some(self.image(bitmap)),
             }
             #[cfg(feature = "render")]
-            conversion.check_vapour();
+            conversion.check_looks();
+            conversion.check_images(&output.product);
             Ok(conversion.converted)
         })?;
         Ok(BakedOutput { output: output.clone(), level, key: hasher.digest128(), converted })
@@ -169,7 +183,7 @@ impl Stores {
 
     fn image(&self, bitmap: &Bitmap) -> SharedImage {
         let image: SharedImage = self.0.images.claim(bitmap.fingerprint());
-        image.get_or_init(|| Deferred::new(bitmap.into()));
+        image.get_or_init(|| Deferred::new(Image::from(&shrunk(bitmap, self.device().side))));
         image
     }
 }
@@ -192,6 +206,16 @@ impl Conversion<'_> {
             )?;
         }
         Ok(())
+    }
+
+    /// Notes it if an image has been shrunk to fit the device.
+    fn check_images(&mut self, product: &Product) {
+        let maps = self.converted.parts.iter().flat_map(|part: &Part| part.surface.maps());
+        let own: Option<&Bitmap> = if let Product::Image(bitmap) = product { Some(bitmap) } else { None };
+        let side: u32 = maps.chain(own).map(|map: &Bitmap| map.size().max_element()).max().unwrap_or(0);
+        if let Err(reason) = check_side("an image", side, self.device.side) {
+            self.converted.fallback.get_or_insert(reason);
+        }
     }
 
     /// Returns whether something that the game has asked for could be done. If not, the reason is kept.

@@ -1,6 +1,7 @@
 //! The materials of clouds that a shader grows, or that the scene's sun paints.
 
 use bevy::color::ColorToComponents;
+use bevy::core_pipeline::core_3d::DEPTH_PREPASS_TEXTURE_SUPPORTED;
 use bevy::core_pipeline::prepass::DepthPrepass;
 use bevy::image::ImageSampler;
 use bevy::material::OpaqueRendererMethod;
@@ -15,6 +16,7 @@ use wgpu_types::TextureFormat;
 use super::{Growing, image_3d, noise};
 use crate::cloud::{Arrivals, GrowthShape};
 use crate::runtime::components::{AnyMaterial, Drawing, ProceduralPart};
+use crate::runtime::convert::device::{Device, shrunk};
 use crate::runtime::convert::shaders::{Extended, add_shader, handle_of};
 use crate::texture::{Bitmap, Shading, Surface, Transparency};
 
@@ -58,7 +60,9 @@ fn add_depth_prepasses(
     parts: Query<&ProceduralPart>,
     mut commands: Commands,
 ) {
-    if !cameras.is_empty() && parts.iter().any(|own: &ProceduralPart| own.drawing == Drawing::Volume) {
+    if !DEPTH_PREPASS_TEXTURE_SUPPORTED {
+        warn_once!("WebGL2 cannot read the scene's depth, so `Vapour` also covers whatever is inside a cloud");
+    } else if !cameras.is_empty() && parts.iter().any(|own: &ProceduralPart| own.drawing == Drawing::Volume) {
         cameras.iter().for_each(|camera: Entity| _ = commands.entity(camera).try_insert(DepthPrepass));
     }
 }
@@ -180,7 +184,12 @@ impl CloudShader {
         world.add_asset(Extended { base, extension })
     }
 
-    pub(in crate::runtime::convert) fn sides(map: &Bitmap) -> Image {
+    pub(in crate::runtime::convert) fn sides_map(surface: &Surface) -> Option<&Bitmap> {
+        surface.data_map.as_ref().filter(|_| matches!(surface.shading, Shading::Sunlit { .. }))
+    }
+
+    pub(in crate::runtime::convert) fn sides(world: &World, map: &Bitmap) -> Image {
+        let map: Bitmap = shrunk(map, Device::of(world).side_3d);
         let image: Image =
             image_3d(map.size().extend(1), map.pixels().as_flattened().to_vec(), TextureFormat::Rgba8Unorm);
         Image { sampler: ImageSampler::linear(), ..image }

@@ -13,13 +13,14 @@ use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 pub(in crate::runtime) use self::material::{CloudMaterial, CloudMaterial2d, CloudMaterials};
 pub(super) use self::material::{CloudShader, plugin};
 use super::Extras;
+use super::device::check_side;
 use super::meshes::SlotMesh;
 use super::shared::Deferred;
 use super::store::{Conversion, Part};
 use crate::cloud::{Arrivals, Growth, GrowthShape};
 use crate::motion::GrowingCloud;
 use crate::runtime::components::to_transform;
-use crate::texture::{Shading, Surface};
+use crate::texture::{Bitmap, Shading, Surface};
 use crate::{Geometry, NodeError};
 
 /// What the parts of one cloud share.
@@ -42,8 +43,10 @@ impl Conversion<'_> {
         GrowingCloud { growth, model, place }: &GrowingCloud,
         pose: &Affine3A,
     ) -> Result<(), NodeError> {
-        let (growing, place) =
-            (Growing { growth: growth.clone(), image: Deferred::new(image(growth)) }, *pose * *place);
+        let grids: Image = image(growth);
+        let side: u32 = grids.size().max_element().max(grids.texture_descriptor.size.depth_or_array_layers);
+        check_side("the grid of this cloud", side, self.device.side_3d)?;
+        let (growing, place) = (Growing { growth: growth.clone(), image: Deferred::new(grids) }, *pose * *place);
         let slot: u32 = model.mesh.material_slots().first().copied().unwrap_or(0);
         self.check_cloud(&growing, &model.material(slot).cloned().unwrap_or_default(), &place)?;
 
@@ -65,8 +68,13 @@ impl Conversion<'_> {
         Ok(())
     }
 
-    /// Notes it if vapour has ended up on a mesh.
-    pub fn check_vapour(&mut self) {
+    /// Notes it if vapour has ended up on a mesh, or if the light on a flat cloud has been shrunk to fit the device.
+    pub fn check_looks(&mut self) {
+        let maps = self.converted.parts.iter().filter_map(|own: &Part| CloudShader::sides_map(&own.surface));
+        let side: u32 = maps.map(|map: &Bitmap| map.size().max_element()).max().unwrap_or(0);
+        if let Err(reason) = check_side("the image of `SunlitCloud`", side, self.device.side_3d) {
+            self.converted.fallback.get_or_insert(reason);
+        }
         let is_solid = |own: &Part| matches!(own.surface.shading, Shading::Vapour { .. }) && own.growing.is_none();
         if self.converted.parts.iter().any(is_solid) {
             let reason: &str =

@@ -115,6 +115,7 @@ fn moved_to(in: VertexOutput, place: vec4<f32>, normal: vec3<f32>) -> VertexOutp
 
 // How far along a ray the scene is. At an edge, the depth test leaves out the samples that are nearer.
 fn scene_along(in: VertexOutput, ray: Ray) -> f32 {
+#ifndef WEBGL2
 #ifdef DEPTH_PREPASS
     var depth = bevy_pbr::prepass_utils::prepass_depth(in.position, 0u);
 #ifdef MULTISAMPLED
@@ -128,15 +129,11 @@ fn scene_along(in: VertexOutput, ray: Ray) -> f32 {
         return dot((get_local_from_world(in.instance_index) * (place / place.w)).xyz - ray.origin, ray.direction);
     }
 #endif
+#endif
     return ray.far;
 }
 
-@fragment
-fn fragment(in: VertexOutput) -> Output {
-#ifdef VISIBILITY_RANGE_DITHER
-    bevy_pbr::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
-#endif
-    let seconds = begin(in.position, globals.time);
+fn shade(in: VertexOutput, seconds: f32) -> Output {
     var ray = ray_of(in);
     ray.far = min(ray.far, scene_along(in, ray));
     // Only the brightest sun casts shadows within the cloud.
@@ -168,12 +165,7 @@ fn fragment(in: VertexOutput) -> Output {
 
 #else
 
-@fragment
-fn fragment(in: VertexOutput) -> Output {
-#ifdef VISIBILITY_RANGE_DITHER
-    bevy_pbr::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
-#endif
-    let seconds = begin(in.position, globals.time);
+fn shade(in: VertexOutput, seconds: f32) -> Output {
     let ray = ray_of(in);
     let along = find_surface(ray, seconds);
     let point = ray.origin + ray.direction * along;
@@ -202,4 +194,13 @@ fn fragment(in: VertexOutput) -> Output {
 }
 
 #endif
+
+@fragment
+fn fragment(in: VertexOutput) -> Output {
+#ifdef VISIBILITY_RANGE_DITHER
+    bevy_pbr::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
+#endif
+    return shade(in, begin(in.position, globals.time));
+}
+
 #endif
