@@ -38,11 +38,14 @@ enum Command {
     Bake(bake::Arguments),
     /// Times edits of a parameter in a running app, and prints the medians as JSON
     Bench(bench::Arguments),
-    /// Reads and evaluates graphs with their defaults, and reports what is wrong
+    /// Reads and evaluates graphs, and reports what is wrong
     Check {
         /// The graph files
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// Sets a parameter of each; a path starts at the working directory
+        #[arg(long = "set", value_name = "NAME=VALUE", value_parser = settings::parse)]
+        settings: Vec<settings::Setting>,
         /// Fails on warnings too
         #[arg(long)]
         strict: bool,
@@ -102,7 +105,7 @@ pub fn main() -> ExitCode {
     let result: Result<(), Failure> = match command {
         Command::Bake(arguments) => bake::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
-        Command::Check { files, strict } => check(&files, strict),
+        Command::Check { files, settings, strict } => check(&files, &settings, strict),
         Command::Pack { file, output } => pack(&file, output),
         #[cfg(all(feature = "editor", feature = "window"))]
         Command::Edit { file, attach } => edit::run(file, attach.as_deref()),
@@ -123,10 +126,15 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn check(files: &[PathBuf], is_strict: bool) -> Result<(), Failure> {
+fn check(files: &[PathBuf], settings: &[settings::Setting], is_strict: bool) -> Result<(), Failure> {
+    let evaluate = |file: &Path| {
+        let session: Session = Session::open(file).map_err(|error| error.to_string())?;
+        let variant = Variant { overrides: settings::read(&session.plan, settings)?, ..Variant::default() };
+        session.evaluate(&variant).map_err(|error| error.to_string())
+    };
     let mut broken: usize = 0;
     for file in files {
-        match Session::open(file).and_then(|session| session.evaluate(&Variant::default())) {
+        match evaluate(file) {
             Ok(evaluation) => {
                 let warnings: usize = evaluation.reports.iter().map(|report| report.warnings.len()).sum();
                 let verdict: String = match warnings {

@@ -16,7 +16,7 @@ pub(super) const SYNONYMS: &[(&str, &str)] = &[
     ("BorderPaths", "mesh to curve, boundary"),
     ("Circle", "disc, disk"),
     ("Colorize", "ramp, color ramp, colour ramp, gradient map"),
-    ("Copy", "array, duplicate, radial array, clone"),
+    ("Copy", "duplicate, clone"),
     ("Cube", "box"),
     ("Curve", "float curve, ramp"),
     ("Decimate", "reduce, polyreduce, simplify, lod"),

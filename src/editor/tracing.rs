@@ -35,7 +35,7 @@ impl Graph {
     /// The points of a step, if it is a `Path` that has them itself or takes them whole from a parameter.
     pub(super) fn traced(&self, id: StepId) -> Option<Traced> {
         let step = self.step(id)?;
-        let &nodes::Path { ref points, closed, smooth } = step.node.get()?;
+        let &nodes::Path { ref points, closed, smooth, .. } = step.node.get()?;
         let param = |field: &str| {
             let (_, name) = step.bindings.iter().find(|(path, _)| path == field)?;
             self.params.iter().position(|param| param.name == name.trim())

@@ -23,6 +23,7 @@ const LARGEST_TEXTURES: u64 = 4;
 
 /// What a file holds.
 #[derive(Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Decoded {
     /// A model, welded into one mesh, and the names of its parts.
     Geometry(Geometry, Outliner),

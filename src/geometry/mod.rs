@@ -2,6 +2,7 @@
 
 mod pieces;
 mod place;
+mod placed;
 mod rig;
 
 use std::collections::HashMap;
@@ -27,13 +28,18 @@ pub struct Geometry {
     pub mesh: PolyMesh,
     /// The material of each slot. A slot with none gets the default [`Surface`].
     pub materials: Vec<Option<Arc<Surface>>>,
-    /// Copies of other meshes that are drawn along with this one. Modifiers leave them alone.
+    /// Copies of other meshes that are drawn along with this one. Modifiers leave them alone, but for those of
+    /// `PlaceCopies` and `ForEach`. A game's own node gets those as part of the mesh at its input `mesh`.
     pub instances: Vec<Instances>,
     /// Curves, which are not drawn.
     pub paths: Vec<Path>,
     /// Places for copies, which are not drawn.
     pub points: Points,
     pub(crate) rig: Option<Rig>,
+    /// Whether its weights are the ramp that a sweep has just left.
+    pub(crate) is_swept: bool,
+    /// Whether a material has been applied to only some of its faces.
+    pub(crate) is_partly_painted: bool,
 }
 
 /// Many copies of one geometry, which share their `Mesh` when drawn.
@@ -46,6 +52,8 @@ pub struct Instances {
     pub transforms: Arc<[Affine3A]>,
     /// Named values for each copy. When copies are made part of the mesh, these go to their faces.
     pub attributes: Attributes,
+    /// Whether they stand for faces of the mesh, and are not scattered on it.
+    pub(crate) is_placed: bool,
 }
 
 impl Instances {
@@ -56,6 +64,7 @@ impl Instances {
             geometry: Arc::new(geometry.realized(limits)?.bare()),
             transforms: transforms.into(),
             attributes: Attributes::default(),
+            is_placed: false,
         })
     }
 
@@ -99,10 +108,15 @@ impl Geometry {
 
     /// Gives the selected faces a material, in a slot of its own unless one has it already.
     pub fn apply_material(&mut self, material: &Arc<Surface>) {
+        self.edit_placed(|own: &mut Self| {
+            own.mesh.set_selection(Selection::ALL);
+            own.apply_material(material);
+        });
         let selection = self.mesh.selection().clone();
         if self.mesh.selected_faces().next().is_none() {
             return;
         }
+        self.is_partly_painted = !selection.is_all();
         if selection.is_all() {
             self.materials = vec![Some(material.clone())];
             return self.mesh.material_slots_mut().fill(0);
@@ -127,6 +141,9 @@ impl Geometry {
         let renumbered = |part: &&Self| {
             instances.extend(part.instances.iter().cloned());
             let mut mesh: PolyMesh = part.mesh.clone();
+            if part.is_swept {
+                mesh.set_selection(Selection::ALL);
+            }
             for run in mesh.material_slots_mut().chunk_by_mut(|a, b| a == b) {
                 let material: Option<&Arc<Surface>> = part.material(run[0]);
                 run.fill(*slots.entry(material.map(Arc::as_ptr)).or_insert_with(|| {
@@ -143,6 +160,8 @@ impl Geometry {
             paths: parts.iter().flat_map(|part| part.paths.iter().cloned()).collect(),
             points: Points::join(parts.iter().map(|part| &part.points)),
             rig: Rig::join(parts.iter().filter_map(|part| part.rig.as_ref())),
+            is_swept: false,
+            is_partly_painted: parts.iter().any(|part| part.is_partly_painted),
         }
     }
 
@@ -176,7 +195,7 @@ impl Geometry {
         }
         moved.rig.iter_mut().for_each(|rig: &mut Rig| rig.transform(transform));
         moved.paths.iter_mut().for_each(|path: &mut Path| *path = path.transformed(transform));
-        moved.points.transforms = moved.points.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
+        moved.points = moved.points.transformed(transform);
         Ok(moved)
     }
 
@@ -231,6 +250,17 @@ impl Geometry {
         }))
     }
 
+    /// A warning if faces that a material has passed over have no look at all.
+    pub(crate) fn paint_warning(&self) -> Option<String> {
+        let count =
+            |part: &Self| part.mesh.material_slots().iter().filter(|&&slot| part.material(slot).is_none()).count();
+        let parts = self.copied().chain([self]).filter(|own| own.is_partly_painted && own.mesh.colors(0).is_none());
+        let bare: usize = parts.map(count).sum();
+        (bare > 0).then(|| {
+            format!("{bare} faces have no material; put `SelectAll` before an `ApplyMaterial` that is meant for all")
+        })
+    }
+
     /// The memory that the maps of its materials take.
     fn map_bytes(&self) -> usize {
         self.materials.iter().flatten().flat_map(|material| material.maps()).map(Bitmap::heap_bytes).sum()
@@ -250,16 +280,24 @@ impl Geometry {
     /// Without what a copy has no use for: paths, points and joints.
     fn bare(mut self) -> Self {
         self.rig.take().iter().for_each(|rig: &Rig| rig.strip(&mut self.mesh));
-        Self { paths: Vec::new(), points: Points::default(), ..self }
+        Self { paths: Vec::new(), points: Points::default(), ..self.without_ramp() }
+    }
+
+    /// With a sweep selected whole, in place of its ramp.
+    pub(crate) fn without_ramp(mut self) -> Self {
+        if std::mem::take(&mut self.is_swept) {
+            self.mesh.set_selection(Selection::ALL);
+        }
+        self
     }
 
     /// The geometry with a new mesh beside its own, in place of its paths.
     pub(crate) fn with_paths_made(&self, mesh: PolyMesh, limits: &Limits) -> Result<Self, NodeError> {
         let rest = Self { paths: Vec::new(), ..self.clone() };
         if self.mesh.is_empty() {
-            Ok(Self { mesh, materials: Vec::new(), ..rest })
+            Ok(Self { is_swept: !mesh.selection().is_all(), mesh, materials: Vec::new(), ..rest })
         } else {
-            Self::join_within([rest, mesh.into()].iter(), limits)
+            Self::join_within([rest, Self { is_swept: true, ..mesh.into() }].iter(), limits)
         }
     }
 
@@ -302,5 +340,5 @@ impl From<Points> for Geometry {
     }
 }
 
-stored!(Geometry { mesh, materials, instances, paths, points, rig });
-stored!(Instances { geometry, transforms, attributes });
+stored!(Geometry { mesh, materials, instances, paths, points, rig, is_swept, is_partly_painted });
+stored!(Instances { geometry, transforms, attributes, is_placed });

@@ -116,7 +116,7 @@ impl<'a> Pieces<'a> {
     pub fn put_back(&self, index: usize, result: Geometry, limits: &Limits) -> Result<Geometry, NodeError> {
         if let Some(points) = self.variants.as_ref().map(|variants: &Vec<Points>| &variants[index]) {
             let mut copies = Geometry::default();
-            return copies.place(points, &[&result], &vec![0; points.len()], limits).map(|()| copies);
+            return copies.place(points, &[&result], &vec![0; points.len()], true, limits).map(|()| copies);
         } else if self.piece != Piece::Point {
             return Ok(result);
         }

@@ -50,6 +50,7 @@ impl Geometry {
         points: &Points,
         models: &[&Self],
         kinds: &[usize],
+        is_placed: bool,
         limits: &Limits,
     ) -> Result<(), NodeError> {
         let mut added: Vec<Self> = Vec::new();
@@ -72,7 +73,8 @@ impl Geometry {
                 Limits::check("instances", chosen.len() as u64, limits.instances)?;
                 let Points { transforms, attributes } =
                     if chosen.len() == points.len() { points.clone() } else { points.picked(&chosen) };
-                let copies = Instances { transforms, attributes, ..Instances::new(model, Vec::new(), limits)? };
+                let copies =
+                    Instances { transforms, attributes, is_placed, ..Instances::new(model, Vec::new(), limits)? };
                 match is_sheared {
                     true => added.push(Self { instances: vec![copies], ..Self::default() }.realized(limits)?),
                     false => self.instances.push(copies),
@@ -87,7 +89,7 @@ impl Geometry {
 }
 
 /// Whether a matrix is a rotation of a scale, which a `Transform` can hold.
-fn is_square(matrix: &Affine3A) -> bool {
+pub(super) fn is_square(matrix: &Affine3A) -> bool {
     let is_right = |a: Vec3A, b: Vec3A| a.normalize_or_zero().dot(b.normalize_or_zero()).abs() < 5e-5;
     is_right(matrix.x_axis, matrix.y_axis)
         & is_right(matrix.y_axis, matrix.z_axis)

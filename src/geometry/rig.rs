@@ -176,7 +176,7 @@ impl Rig {
                     (indices[lightest], weights[lightest]) = (index as f32, weight);
                 }
             }
-            [indices, if weights == Vec4::ZERO { Vec4::X } else { weights / weights.element_sum() }]
+            [indices, if weights == Vec4::ZERO { Vec4::X } else { weights / math::sum4(weights) }]
         });
         let on_corners = |at: usize| {
             mesh.convert(&Attribute::new(domain, heaviest.iter().map(|own| own[at]).collect()), Domain::Corner)

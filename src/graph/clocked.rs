@@ -63,6 +63,12 @@ impl Clocked {
     }
 }
 
+/// The same value without the ramps of its sweeps, if it is a mesh that moves.
+pub(super) fn without_ramps(value: &Value) -> Option<Value> {
+    let Some(Clocked(Kind::Geometry(moving))) = value.get::<Clocked>() else { return None };
+    Some(Value::new(Clocked::from(Moving::clone(moving).without_ramps())))
+}
+
 /// What expressions read of a node's value, unless that is a field's.
 pub(super) fn operand_of(value: &Value) -> Option<Operand> {
     match value.get::<Clocked>() {
@@ -109,12 +115,14 @@ impl Context<'_> {
     ) -> Result<Clocked, NodeError> {
         self.check_fields(|own: &FieldFormula| own.bounds.is_varying)?;
         let mut moving: Moving = self.joined(Port::MESH.name)?;
+        moving.realize(true, self.job.limits())?;
         moving.deform(describe).map(|()| moving.into())
     }
 
     /// The mesh at [`Port::MESH`] after a change that does not depend on where its vertices are.
     pub(crate) fn edit_moving(&self, change: impl Fn(&mut Geometry)) -> Result<Clocked, NodeError> {
         let mut moving: Moving = self.moving(Port::MESH.name)?;
+        moving.realize(true, self.job.limits())?;
         moving.edit(change);
         Ok(moving.into())
     }
@@ -174,6 +182,7 @@ impl Context<'_> {
         let transform: Affine3A =
             transform.ok_or_else(|| NodeError::input("it deforms a cloud, or moves only a part of the mesh"))?;
         moving.still = moving.still.with_mesh(crate::modify::apply_affine(&moving.still.mesh, &transform));
+        moving.still = moving.still.with_placed_moved(&transform, self.job.limits())?;
         moving.clouds.iter_mut().for_each(|own| own.place = transform * own.place);
         Ok(Some(moving.into()))
     }
@@ -211,10 +220,10 @@ impl Context<'_> {
             if is_marked(&ground.still) {
                 return Err(NodeError::input("it shears copies that move"));
             }
-            for Instances { transforms, attributes, .. } in
+            for Instances { transforms, attributes, is_placed, .. } in
                 ground.still.instances.extract_if(.., |own| is_marked(&own.geometry))
             {
-                parts.push(model.copied(&Points { transforms, attributes }, limits)?);
+                parts.push(model.copied(&Points { transforms, attributes }, is_placed, limits)?);
             }
         }
         parts.insert(0, ground);

@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bevy::math::Affine3A;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::animated::Computed;
 use super::bind::FieldFormula;
 use super::{Cache, Loaded, Outliner, Port, PortValue, Slot, Source, Value};
-use crate::base::{Job, NodeError};
+use crate::base::{Job, Limits, NodeError};
 use crate::declare::Bounds;
 use crate::geometry::Geometry;
 use crate::mesh::{AttributeValue, Domain, PolyMesh, Selection};
@@ -117,7 +118,15 @@ impl<'a> Context<'a> {
                 "it acts on faces, and there are only paths or points; add `Sweep`, `Fill` or `PlaceCopies` first",
             );
         }
+        self.warn_of_idleness(geometry);
         Ok(geometry.with_mesh(change(&geometry.mesh)?))
+    }
+
+    /// Warns if a modifier has nothing to act on but copies that it leaves alone.
+    pub(crate) fn warn_of_idleness(&self, geometry: &Geometry) {
+        if geometry.mesh.is_empty() && geometry.has_scattered_copies() && !geometry.has_placed_copies() {
+            self.job.warn("it leaves scattered copies alone, and there is nothing else; put `Realize` before it");
+        }
     }
 
     /// Like [`modify`](Self::modify), for a `change` that only moves vertices, and so can move paths, points and a skeleton too.
@@ -126,6 +135,35 @@ impl<'a> Context<'a> {
         change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
     ) -> Result<Geometry, NodeError> {
         let geometry: &Geometry = self.input(Port::MESH.name)?;
+        self.warn_of_idleness(geometry);
+        self.deformed(geometry, change)
+    }
+
+    /// Like [`deform`](Self::deform), for a `change` that is `map` at a weight of 1 unless an expression varies it.
+    ///
+    /// Placed copies then stay copies.
+    pub(crate) fn transform(
+        &self,
+        map: Option<Affine3A>,
+        change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
+    ) -> Result<Geometry, NodeError> {
+        let (geometry, limits): (&Geometry, &Limits) = (self.input(Port::MESH.name)?, self.job.limits());
+        let map: Option<Affine3A> = map.filter(|_| self.formulas.is_empty());
+        if geometry.has_scattered_copies() && geometry.mesh.selection().is_all() && map != Some(Affine3A::IDENTITY) {
+            self.job.warn("scattered copies stay where they are; move the surface first, or put `Realize` before this");
+        }
+        match map {
+            _ if !geometry.has_placed_copies() => self.deformed(geometry, change),
+            Some(map) => self.deformed(geometry, change)?.with_placed_moved(&map, limits),
+            None => self.deformed(&geometry.with_placed_realized(limits)?, change),
+        }
+    }
+
+    fn deformed(
+        &self,
+        geometry: &Geometry,
+        change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
+    ) -> Result<Geometry, NodeError> {
         let mut moved: Geometry = geometry.with_mesh(change(&geometry.mesh)?);
         if let Some(rig) = moved.rig.as_mut().filter(|_| geometry.mesh.selection().is_all()) {
             rig.follow(&geometry.mesh, &moved.mesh);

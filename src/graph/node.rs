@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::reflect::{FromReflect, GetTypeRegistration, PartialReflect, TypeInfo, Typed};
 
+use super::Intake;
 use super::animated::Computed;
 use super::animated::sealed::Erase;
 use super::value::ValueType;
@@ -58,6 +59,10 @@ pub trait KilnNode: FromReflect + Typed + GetTypeRegistration + Default + Clone 
 
     /// The node's inputs. In a chain, the step before feeds the first.
     const INPUTS: &'static [Port] = &[];
+
+    /// The form in which it gets the geometry at its input `mesh`.
+    #[doc(hidden)]
+    const INTAKE: Intake = Intake::Faces;
 
     /// Does the node's work. Its fields have been checked against their bounds.
     fn evaluate(&self, cx: &Context) -> Result<Self::Output, NodeError>;
@@ -117,6 +122,7 @@ pub(crate) struct NodeKind {
     #[cfg_attr(not(any(feature = "cli", feature = "editor")), expect(dead_code))]
     pub category: &'static str,
     pub inputs: &'static [Port],
+    pub intake: Intake,
     pub output: ValueType,
     pub deferred: bool,
     pub info: &'static TypeInfo,
@@ -130,6 +136,7 @@ impl NodeKind {
             name: T::NAME,
             category: T::CATEGORY,
             inputs: T::INPUTS,
+            intake: T::INTAKE,
             output: ValueType::of::<<T::Output as NodeOutput>::Value>(),
             deferred: T::Output::DEFERRED,
             info: T::type_info(),

@@ -43,6 +43,7 @@ pub trait PortValue: Any + Send + Sync {
 /// What a graph hands to the game. A node that returns one is an output of its graph.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "most products are geometry")]
 pub enum Product {
     /// A mesh with its materials, and where it stands.
     Geometry(Geometry, Affine3A),

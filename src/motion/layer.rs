@@ -23,6 +23,8 @@ pub(crate) struct Layer {
     pub copies: Option<Points>,
     /// Whether modifiers act on it. On copies, they do only after `Realize`.
     pub is_realized: bool,
+    /// Whether its copies are placed ones, which the next modifier realizes.
+    pub is_placed: bool,
     /// Whether its program does more than put the copies in their places.
     pub is_deformed: bool,
     /// Gives the place of a vertex. Its inputs are the clock, and those below, which are named by their numbers.
@@ -41,6 +43,7 @@ impl Layer {
             model: Geometry { mesh, materials, ..Geometry::default() },
             copies: None,
             is_realized: true,
+            is_placed: false,
             is_deformed: false,
             program: Arc::new(script.finish("position")),
             leading: vec![0],
@@ -49,7 +52,11 @@ impl Layer {
 
     pub fn of_copies(copies: &Instances, limits: &Limits) -> Result<Self, NodeError> {
         let points = Points { transforms: copies.transforms.clone(), attributes: copies.attributes.clone() };
-        Self::new(copies.geometry.mesh.clone(), copies.geometry.materials.clone()).copied(points, limits)
+        Self::new(copies.geometry.mesh.clone(), copies.geometry.materials.clone()).copied(
+            points,
+            copies.is_placed,
+            limits,
+        )
     }
 
     /// Whether it follows the clock.
@@ -59,7 +66,8 @@ impl Layer {
 
     pub fn at_rest(&self) -> Geometry {
         let Some(Points { transforms, attributes }) = self.copies.clone() else { return self.model.clone() };
-        let copies = Instances { geometry: Arc::new(self.model.clone()), transforms, attributes };
+        let copies =
+            Instances { geometry: Arc::new(self.model.clone()), transforms, attributes, is_placed: self.is_placed };
         Geometry { instances: vec![copies], ..Geometry::default() }
     }
 
@@ -70,7 +78,7 @@ impl Layer {
     }
 
     /// A copy at each point. Any copies that it has become one mesh first.
-    pub fn copied(mut self, points: Points, limits: &Limits) -> Result<Self, NodeError> {
+    pub fn copied(mut self, points: Points, is_placed: bool, limits: &Limits) -> Result<Self, NodeError> {
         self.flatten(limits)?;
         self.model.mesh.set_selection(Selection::ALL);
         let row = |axis: usize| {
@@ -84,7 +92,8 @@ impl Layer {
         let mut script: Script = self.script();
         self.name_matrix(&mut script);
         script.define("position", MAPPED).map_err(NodeError::input)?;
-        Ok(Self { program: Arc::new(script.finish("position")), copies: Some(points), is_realized: false, ..self })
+        let program: Arc<Program> = Arc::new(script.finish("position"));
+        Ok(Self { program, copies: Some(points), is_realized: false, is_placed, ..self })
     }
 
     /// Lets modifiers act on its copies.

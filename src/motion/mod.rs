@@ -99,7 +99,9 @@ impl Moving {
             return Err(NodeError::input("it deforms a growing cloud; move the entity, or use the mesh"));
         }
         if !self.still.mesh.is_empty() && !self.still.mesh.selection().is_empty() {
-            self.layers.push(Layer::new(std::mem::take(&mut self.still.mesh), self.still.materials.clone()));
+            let mut layer = Layer::new(std::mem::take(&mut self.still.mesh), self.still.materials.clone());
+            layer.model.is_swept = std::mem::take(&mut self.still.is_swept);
+            self.layers.push(layer);
         }
         let is_whole: bool =
             self.still.mesh.is_empty() && self.layers.iter().filter(|own| own.is_realized).count() == 1;
@@ -110,19 +112,26 @@ impl Moving {
         Ok(())
     }
 
-    /// Lets modifiers act on the copies, which are still drawn from one mesh.
-    pub fn realize(&mut self, limits: &Limits) -> Result<(), NodeError> {
-        for copies in std::mem::take(&mut self.still.instances).iter().filter(|own| !own.geometry.mesh.is_empty()) {
-            self.layers.push(Layer::of_copies(copies, limits)?);
+    /// With each sweep selected whole, in place of its ramp.
+    pub fn without_ramps(mut self) -> Self {
+        self.edit(|own: &mut Geometry| *own = std::mem::take(own).without_ramp());
+        self
+    }
+
+    /// Lets modifiers act on the copies, or only on the placed ones. They are still drawn from one mesh.
+    pub fn realize(&mut self, only_placed: bool, limits: &Limits) -> Result<(), NodeError> {
+        let chosen = self.still.instances.extract_if(.., |own: &mut Instances| own.is_placed || !only_placed);
+        for copies in chosen.filter(|own: &Instances| !own.geometry.mesh.is_empty()) {
+            self.layers.push(Layer::of_copies(&copies, limits)?);
         }
         self.layers
             .iter_mut()
-            .filter(|layer| !layer.is_realized)
+            .filter(|layer| !layer.is_realized && (layer.is_placed || !only_placed))
             .try_for_each(|layer: &mut Layer| layer.realize(limits))
     }
 
     /// A copy of everything at each point.
-    pub fn copied(&self, points: &Points, limits: &Limits) -> Result<Self, NodeError> {
+    pub fn copied(&self, points: &Points, is_placed: bool, limits: &Limits) -> Result<Self, NodeError> {
         if !self.clouds.is_empty() {
             return Err(NodeError::input("it copies a growing cloud; spawn an entity for each, or a `CloudSky`"));
         }
@@ -131,10 +140,11 @@ impl Moving {
             still.instances.push(Instances {
                 transforms,
                 attributes,
+                is_placed,
                 ..Instances::new(&self.still, Vec::new(), limits)?
             });
         }
-        let layers = self.layers.iter().map(|layer: &Layer| layer.clone().copied(points.clone(), limits));
+        let layers = self.layers.iter().map(|layer: &Layer| layer.clone().copied(points.clone(), is_placed, limits));
         Ok(Self { still, layers: layers.collect::<Result<_, NodeError>>()?, clouds: Vec::new() })
     }
 

@@ -40,6 +40,22 @@ impl Path {
         Self::new(knots, self.is_closed, &self.attributes)
     }
 
+    /// With the middle of each span lowered by `depth`. A straight span becomes a parabola.
+    pub(crate) fn sagging(self, depth: f32) -> Self {
+        if depth == 0.0 {
+            return self;
+        }
+        let (mut knots, pull): (Vec<Knot>, Vec3) = (self.knots.to_vec(), Vec3::NEG_Y * depth / 0.75);
+        for span in 0..self.span_count() {
+            let next: usize = (span + 1) % knots.len();
+            let is_straight: bool = knots[span].after == Vec3::ZERO && knots[next].before == Vec3::ZERO;
+            let third: Vec3 = if is_straight { (knots[next].point - knots[span].point) / 3.0 } else { Vec3::ZERO };
+            knots[span].after += pull + third;
+            knots[next].before += pull - third;
+        }
+        Self::new(knots, self.is_closed, &self.attributes)
+    }
+
     pub(crate) fn reversed(&self) -> Self {
         // A closed path keeps its start.
         let count: usize = self.knots.len();

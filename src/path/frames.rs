@@ -173,5 +173,5 @@ pub(super) fn mitre(station: &Station) -> Mat3 {
 
 /// The rotation that stands something on a surface with a unit normal.
 pub(super) fn standing_on(normal: Vec3) -> Quat {
-    Quat::from_rotation_arc(Vec3::Y, normal.normalize_or(Vec3::Y))
+    math::rotation_arc(Vec3::Y, normal.normalize_or(Vec3::Y))
 }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use bevy::math::{Affine3A, Vec3};
+use rand::RngExt;
 
 use super::Path;
 use super::frames::{self, Facing, Rail};
 use super::stations::Station;
+use crate::base::random::{Rng, seeded};
 use crate::base::stored;
 use crate::base::{Limits, NodeError};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
@@ -50,6 +52,10 @@ impl Points {
             transforms: sets.flat_map(|own| own.transforms.iter().copied()).collect(),
             attributes: Attributes::of_joined_points(&runs),
         }
+    }
+
+    pub(crate) fn transformed(&self, map: &Affine3A) -> Self {
+        Self { transforms: self.transforms.iter().map(|own: &Affine3A| *map * *own).collect(), ..self.clone() }
     }
 
     /// Some of the points.
@@ -96,28 +102,26 @@ impl Points {
 #[derive(Clone, Copy)]
 pub(crate) struct Spacing {
     pub distance: f32,
-    /// Their number, which overrules the rest unless it is 0.
-    pub count: u32,
+    /// Their number, which overrules the rest.
+    pub count: Option<u32>,
     /// Whether the distance is changed a little, so that a point lies at the end.
     pub fits: bool,
     /// Whether each corner gets one, with the spacing begun afresh.
     pub has_corners: bool,
+    /// The share of the way to the middle of a gap by which a point may be moved at random, and the seed for that.
+    pub jitter: (f32, u32),
 }
 
 impl Spacing {
     /// The distance of each point, and whether it is at a corner. With `is_flat`, only turns as seen from above count.
     pub fn on(self, path: &Path, is_flat: bool, limits: &Limits) -> Result<Vec<(f64, bool)>, NodeError> {
         let (length, step) = (path.exact_length(), f64::from(self.distance));
-        Limits::check(
-            "points",
-            if self.count > 0 { self.count.into() } else { (length / step) as u64 },
-            limits.instances,
-        )?;
+        Limits::check("points", self.count.map_or((length / step) as u64, u64::from), limits.instances)?;
         if path.span_count() == 0 {
-            return Ok(vec![(0.0, false)]);
-        } else if self.count > 0 {
-            let gaps: f64 = f64::from(self.count - u32::from(!path.is_closed)).max(1.0);
-            return Ok((0..self.count).map(|index: u32| (length * f64::from(index) / gaps, false)).collect());
+            return Ok(vec![(0.0, false); usize::from(self.count != Some(0))]);
+        } else if let Some(count) = self.count {
+            let gaps: f64 = (f64::from(count) - f64::from(!path.is_closed)).max(1.0);
+            return Ok((0..count).map(|index: u32| (length * f64::from(index) / gaps, false)).collect());
         }
         let is_corner = |&knot: &usize| {
             let [before, after] =
@@ -144,6 +148,17 @@ impl Spacing {
         points.extend((!path.is_closed && reaches_end).then_some((length, false)));
         Ok(points)
     }
+
+    /// Moves each point that is at no end or corner. `parent` tells its path from others.
+    fn shake(self, stops: &mut [(f64, bool)], parent: u64) {
+        let (mut rng, even): (Rng, Vec<(f64, bool)>) =
+            (seeded(parent ^ u64::from(self.jitter.1) << 32, "jitter"), stops.to_vec());
+        for (own, around) in stops.iter_mut().skip(1).zip(even.windows(3)) {
+            let room: f64 = (around[1].0 - around[0].0).min(around[2].0 - around[1].0).max(0.0);
+            let shift: f64 = room * f64::from(self.jitter.0) * (rng.random::<f64>() - 0.5);
+            own.0 += if own.1 { 0.0 } else { shift };
+        }
+    }
 }
 
 /// Points on a path, or if they go `between`, one from each of those to the next that is stretched along X to fit.
@@ -157,8 +172,12 @@ pub(crate) fn points_along(
     between: bool,
     limits: &Limits,
 ) -> Result<Points, NodeError> {
-    let (stops, rail) = (spacing.on(path, facing != Facing::Free, limits)?, Rail::new(path, facing, limits)?);
-    let count: usize = stops.len() - usize::from(between && !path.is_closed);
+    let (mut stops, rail) = (spacing.on(path, facing != Facing::Free, limits)?, Rail::new(path, facing, limits)?);
+    let parent: u64 = path.attributes.values::<f32>("id").map_or(number as u64, |own| own[0].to_bits().into());
+    if spacing.jitter.0 > 0.0 {
+        spacing.shake(&mut stops, parent);
+    }
+    let count: usize = stops.len().saturating_sub(usize::from(between && !path.is_closed));
     let place = |index: usize| {
         let (station, frame) = rail.at(stops[index].0);
         if !between {
@@ -177,7 +196,6 @@ pub(crate) fn points_along(
     let (stations, transforms): (Vec<Station>, Vec<Affine3A>) = (0..count).map(place).unzip();
 
     let mut points = Points { transforms: transforms.into(), attributes: path.attributes_at(&stations) };
-    let parent: u64 = path.attributes.values::<f32>("id").map_or(number as u64, |own| own[0].to_bits().into());
     let id = |index: usize| (xxhash_rust::xxh3::xxh3_64_with_seed(&(index as u64).to_le_bytes(), parent) >> 40) as f32;
     let numbers = |value: &dyn Fn(usize) -> f32| Attribute::new(Domain::Point, Vec::from_iter((0..count).map(value)));
     points.set_attribute("id", numbers(&id));

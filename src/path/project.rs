@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use bevy::math::{Affine3A, Mat3A, Quat, Vec3};
+use bevy::math::{Affine3A, Mat3A, Vec3};
 
 use super::{Knot, Path, Points};
-use crate::base::parallel;
+use crate::base::{math, parallel};
 use crate::mesh::{Nearest, PolyMesh, SurfaceSearch};
 
 pub(crate) struct Projector<'a> {
@@ -62,7 +62,7 @@ impl<'a> Projector<'a> {
             let old: Affine3A = points.transforms[index];
             let ((place, normal), up) =
                 (self.land_or_stay(old.translation.into()), Vec3::from(old.y_axis).normalize_or(Vec3::Y));
-            let turn = Quat::from_rotation_arc(up, up.lerp(normal.unwrap_or(up), align).normalize_or(up));
+            let turn = math::rotation_arc(up, up.lerp(normal.unwrap_or(up), align).normalize_or(up));
             Affine3A { matrix3: Mat3A::from_quat(turn) * old.matrix3, translation: place.into() }
         });
         Points { transforms: transforms.into(), ..points.clone() }

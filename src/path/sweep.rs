@@ -14,6 +14,10 @@ use crate::varying::{Copies, Driven, Varying};
 /// The degrees of twist that one segment takes up, where a closed path needs some to join its own start.
 const MOST_TWIST: f32 = 3.0;
 
+/// How often the rings are tripled to follow a size that varies, and the mean error that calls for it, times `segments`.
+const REFINEMENTS: usize = 2;
+const ROUGHNESS: f32 = 0.5;
+
 /// A flat cross-section, with Y up.
 #[derive(Clone)]
 pub(crate) struct Profile {
@@ -110,10 +114,23 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
         if twist / MOST_TWIST > options.steps as f32 {
             stations = sampled(twist / MOST_TWIST)?;
         }
-        vertices += columns * stations.len() as u64;
-        job.limits().check_mesh(vertices, 4 * vertices)?;
+        let check = |rings: usize| {
+            let total: u64 = vertices + columns * rings as u64;
+            job.limits().check_mesh(total, 4 * total).map(|()| total)
+        };
+        check(stations.len())?;
         if stations.len() > 1 + usize::from(path.is_closed) {
-            let course = Course::new(path, stations, index, options)?;
+            let mut course = Course::new(path, stations, index, options)?;
+            let may_ripple: bool =
+                (options.radius.varies() || options.scale.varies()) && options.tolerance.longest.is_infinite();
+            for _ in (0..REFINEMENTS).filter(|_| may_ripple) {
+                let finer = Course::new(path, sampled(3.0 * course.stations.len() as f32)?, index, options)?;
+                if course.strays_from(&finer) < ROUGHNESS / options.tolerance.segments as f32 {
+                    break;
+                }
+                course = finer;
+            }
+            vertices = check(course.stations.len())?;
             meshes.push(course.mesh(options, &mut is_pinched, job)?);
         }
     }
@@ -129,7 +146,9 @@ struct Course<'a> {
     stations: Vec<Station>,
     /// Where the profile's X and Y point at each station, with their scales and the mitre.
     axes: Vec<[Vec3; 2]>,
-    /// The mean of those scales.
+    /// Those scales.
+    sizes: Vec<Vec2>,
+    /// Their mean.
     girth: f32,
     attributes: Attributes,
 }
@@ -158,7 +177,27 @@ impl<'a> Course<'a> {
         };
         let girth: f32 = (0..count).map(|ring: usize| size(ring).element_sum() / 2.0).sum::<f32>() / count as f32;
         attributes.retain(|name: &str| name != "length" && name != "tangent");
-        Ok(Self { path, axes: (0..count).map(axes).collect(), stations, girth, attributes })
+        Ok(Self {
+            path,
+            axes: (0..count).map(axes).collect(),
+            sizes: (0..count).map(size).collect(),
+            stations,
+            girth,
+            attributes,
+        })
+    }
+
+    /// How far its sizes are from those of the same course with more stations, on average and as a share of its girth.
+    fn strays_from(&self, finer: &Self) -> f32 {
+        let error = |(station, size): (&Station, &Vec2)| {
+            let next: usize = self.stations.partition_point(|own: &Station| own.distance < station.distance);
+            let next: usize = next.clamp(1, self.stations.len() - 1);
+            let (from, to): (f64, f64) = (self.stations[next - 1].distance, self.stations[next].distance);
+            let share: f32 = ((station.distance - from) / (to - from).max(1e-30)).min(1.0) as f32;
+            (self.sizes[next - 1].lerp(self.sizes[next], share) - *size).abs().max_element()
+        };
+        let sum: f32 = finer.stations.iter().zip(&finer.sizes).map(error).sum();
+        sum / finer.stations.len() as f32 / finer.girth.max(f32::MIN_POSITIVE)
     }
 
     fn mesh(&self, options: &SweepOptions, is_pinched: &mut bool, job: &Job) -> Result<PolyMesh, NodeError> {

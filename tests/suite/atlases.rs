@@ -117,7 +117,7 @@ fn occlusion_and_solid_textures_are_baked() {
         "look": [BakeTexture(resolution: 32, inputs: { "mesh": "floor", "texture": "ramp" }), Material()],"#;
     let shaded = game.made(
         side,
-        r#"Grid(size: (4, 4)), Bake(resolution: 32, occlusion: 9, rays: 1024, inputs: { "detailed": "scene" })"#,
+        r#"Grid(size: (4, 4)), Bake(resolution: 32, occlusion_reach: 9, rays: 1024, inputs: { "detailed": "scene" })"#,
     );
     let painted = game.made(side, r#"Grid(size: (4, 4)), ApplyMaterial(inputs: { "material": "look" })"#);
     for (x, y) in [(8, 8), (3, 9), (14, 1)] {

@@ -2,6 +2,7 @@
 
 mod any_node;
 mod api_v1;
+mod arrays;
 mod atlases;
 mod attributes;
 mod background;
@@ -55,6 +56,8 @@ mod paths;
 mod placement;
 mod probes;
 mod props;
+mod recipes;
+mod record;
 mod registry;
 mod release;
 #[cfg(feature = "window")]

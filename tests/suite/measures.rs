@@ -48,12 +48,12 @@ fn slope_and_curvature_are_those_of_the_true_surface() {
 #[test]
 fn occlusion_is_the_form_factor_of_a_ball_above_a_floor() {
     let ball = r#""ball": [Sphere(radius: 0.5, radial: 64, lateral: 32), Translate(offset: (0, 1, 0))],"#;
-    let floor = r#"Grid(size: (3, 3), segments: (4, 4)), MeasureOcclusion(attribute: "value", distance: 9, rays: 1024, inputs: { "others": "ball" })"#;
+    let floor = r#"Grid(size: (3, 3), segments: (4, 4)), MeasureOcclusion(attribute: "value", reach: 9, rays: 1024, inputs: { "others": "ball" })"#;
     assert_measure(ball, floor, 0.008, |at| Some(0.25 / at.distance(Vec3::Y).powi(3)));
     assert_measure("", r#"Sphere(radial: 12, lateral: 6), MeasureOcclusion(attribute: "value")"#, 0.0, |_| Some(0.0));
     assert_measure(
         "",
-        r#"Sphere(radial: 12, lateral: 6), FlipNormals(), MeasureOcclusion(attribute: "value", distance: 3)"#,
+        r#"Sphere(radial: 12, lateral: 6), FlipNormals(), MeasureOcclusion(attribute: "value", reach: 3)"#,
         0.0,
         |_| Some(1.0),
     );

@@ -111,7 +111,7 @@ fn the_grain_follows_a_vector_an_expression_a_path_or_the_curvature_with_no_seam
     let ring = "Grid(size: (2, 2)), Translate(offset: (2.5, 0, 0)), Retile(vertices: 60)";
     let cases: [(&str, &str, fn(Vec3) -> Vec3, f32); 6] = [
         (PLANE, "direction: (1, 0, 2), inputs: {", |_| Vec3::new(1.0, 0.0, 2.0), 0.005),
-        (PLANE, "direction: (1, 0, 0), turn: 90, inputs: {", |_| Vec3::Z, 0.005),
+        (PLANE, "direction: (1, 0, 0), angle: 90, inputs: {", |_| Vec3::Z, 0.005),
         (ring, r#"direction: "cross(@position, vec3(0, 1, 0))", inputs: {"#, around, 0.02),
         (ring, r#"inputs: { "path": "circle","#, around, 0.02),
         ("Torus(radial: 48, lateral: 24), Retile(vertices: 250)", "follow_curvature: true, inputs: {", around, 0.06),

@@ -102,10 +102,10 @@ fn paths_are_split_where_they_cross_at_one_level() {
         let paths = game.made(&side, &format!("{ELBOW}, {fields}")).paths;
         Vec::from_iter(paths.iter().map(|path| (path.length() * 100.0).round() / 100.0))
     };
-    let gate = r#"SplitPaths(gap: 1, inputs: { "by": "road" })"#;
+    let gate = r#"SplitPath(gap: 1, inputs: { "by": "road" })"#;
     assert_eq!(lengths(0.0, gate), [0.5, 5.5]);
     assert_eq!(lengths(3.0, gate), [7.0]);
-    assert_eq!(lengths(0.0, r#"Join(inputs: { "meshes": "road" }), SplitPaths()"#), [1.0, 6.0, 5.0, 5.0]);
+    assert_eq!(lengths(0.0, r#"Join(inputs: { "meshes": "road" }), SplitPath()"#), [1.0, 6.0, 5.0, 5.0]);
 }
 
 #[test]
@@ -173,7 +173,7 @@ fn awkward_paths_give_a_valid_result_from_every_node() {
         "TrimPath(start: 0.25)",
         "ResamplePath(smooth: true)",
         "ReversePath()",
-        "SplitPaths(gap: 0.5)",
+        "SplitPath(gap: 0.5)",
         "Scale(factor: (1, 0, 0))",
         "Translate(offset: (1e5, 0, 0))",
         r#"Project(inputs: { "onto": "box" })"#,

@@ -115,3 +115,30 @@ fn paths_points_and_a_selection_are_projected_onto_a_mesh() {
     let warnings = game.warnings(&format!(r#"{side} "main": [PointGrid(spacing: (99, 1, 1)), {project}, Output()]"#));
     assert_contains(warnings.concat(), "6 points miss");
 }
+
+#[test]
+fn a_count_of_0_gives_no_points_and_uneven_gaps_still_fill_the_path() {
+    let mut game = Game::new();
+    assert!(places(&mut game, "Path(), PointsAlong(count: 0, between: true)").is_empty());
+    let mut gaps = |seed| {
+        places(&mut game, &format!("Path(), PointsAlong(spacing: 0.05, jitter: 0.8, between: true, seed: {seed})"))
+    };
+    let (first, other) = (gaps(0), gaps(1));
+    let mut end = -1.0;
+    for gap in &first {
+        assert_near(gap.translation.x - gap.x_axis.x / 2.0, end, 1e-5);
+        assert!((0.01..=0.09).contains(&gap.x_axis.x));
+        end += gap.x_axis.x;
+    }
+    assert_near(end, 1.0, 1e-5);
+    assert!(first != other && first.iter().any(|own| own.x_axis.x < 0.03));
+}
+
+#[test]
+fn a_path_sags_in_a_parabola_between_each_two_points() {
+    let cable = path(&mut Game::new(), "Path(points: [(0, 3, 0), (4, 3, 0), (8, 3, 0)], sag: 0.5)");
+    for step in 0..40 {
+        let Vec3 { x, y, .. } = cable.at(cable.length() * step as f32 / 40.0).position;
+        assert_near(y, 2.5 + (x % 4.0 - 2.0).powi(2) / 8.0, 1e-5);
+    }
+}

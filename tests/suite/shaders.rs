@@ -117,7 +117,7 @@ fn fallback(game: &Game, entity: Entity) -> Option<String> {
 }
 
 /// The bounds of each part, in the entity's space, where its transform is a move.
-fn boxes(game: &Game, entity: Entity) -> Vec<(Vec3, Vec3)> {
+pub fn boxes(game: &Game, entity: Entity) -> Vec<(Vec3, Vec3)> {
     let placed = |part: Entity| {
         let (bounds, at) = (game.get::<Aabb>(part), game.get::<Transform>(part).translation);
         (Vec3::from(bounds.min()) + at, Vec3::from(bounds.max()) + at)

@@ -145,3 +145,32 @@ fn a_bar_that_is_bent_along_an_arc_is_a_piece_of_a_ring() {
     assert_near(mesh.volume(), 3.0 * PI, 2e-3);
     mesh.positions().iter().for_each(|point| assert_near((point.xz().length() - 3.0).abs(), 0.5, 1e-3));
 }
+
+#[test]
+fn only_a_scale_or_rotate_directly_after_a_sweep_follows_its_ramp() {
+    let mut game = Game::new();
+    let plain = game.written("Path(), Sweep()");
+    for steps in [
+        "Translate(offset: (0, 5, 0))",
+        "Transform(rotation: (90, 0, 0))",
+        "Join(), Rotate(axis: (1, 0, 0), angle: 90)",
+    ] {
+        let moved = game.written(&format!("Path(), Sweep(), {steps}"));
+        assert!(size(&moved).abs_diff_eq(size(&plain), 1e-5), "{steps}");
+        assert_near(moved.volume(), plain.volume(), 1e-6);
+    }
+    assert_near(
+        game.written("Path(), Sweep(), SmoothByAngle(), Scale(factor: 2)").volume(),
+        8.0 * plain.volume(),
+        1e-6,
+    );
+}
+
+#[test]
+fn a_sweep_gets_the_rings_that_a_rippling_radius_needs() {
+    let mut game = Game::new();
+    let ribbed = game.written(r#"Path(), Sweep(radius: "0.2 + 0.1 * sin(tau * 16 * @along)", sides: 64)"#);
+    assert_near(ribbed.volume(), 2.0 * std::f64::consts::PI * (0.04 + 0.005), 0.004);
+    let cone = game.written(r#"Path(), Sweep(radius: "0.2 - 0.1 * @along", sides: 8)"#);
+    assert_eq!(cone.positions().len(), 8 * 17);
+}

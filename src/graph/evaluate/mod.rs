@@ -252,7 +252,7 @@ impl<'a> Evaluator<'a> {
         // The mesh of a subgraph may still get its UVs from the caller.
         let report: &mut Report = &mut self.evaluation.reports[index];
         if let (Product::Geometry(geometry, _), true) = (&product, report.ran.is_some() && self.caller.is_top()) {
-            report.warnings.extend(geometry.map_warnings());
+            report.warnings.extend(geometry.map_warnings().chain(geometry.paint_warning()));
             report.warnings.extend(geometry.rig.iter().flat_map(|rig| rig.strays(&geometry.mesh)));
         }
         let name: String = self.request.plan.nodes[index].wired.output_name().to_owned();
@@ -430,6 +430,7 @@ impl<'a> Evaluator<'a> {
                 let is_clocked: bool = self.is_clocked(index, &keyed.bound, &inputs);
                 self.run(index, |Keyed { files, bound, .. }: &Keyed, job: &Job| {
                     files.iter().flat_map(|(_, loaded)| &loaded.warnings).for_each(|warning| job.warn(warning));
+                    let inputs: Vec<(&'static str, Value)> = bound.node.kind().intake.prepare(&inputs, job.limits())?;
                     let cx = Context { inputs: &inputs, files, formulas: &bound.formulas, job, memory: &memory };
                     if is_clocked { bound.node.compile(&cx) } else { bound.node.run(&cx) }
                 });

@@ -110,7 +110,7 @@ impl Evaluator<'_> {
             let placed = chosen.iter().filter_map(|each| match (&each.product, &each.moving) {
                 (Product::Geometry(_, place), Some(moving)) => Some(moving.transformed(place, job.limits())),
                 (Product::Geometry(still, place), None) => {
-                    Some(still.transformed(place, job.limits()).map(Moving::from))
+                    Some(still.transformed(place, job.limits()).map(|own| own.without_ramp().into()))
                 }
                 _ => None,
             });

@@ -13,7 +13,7 @@ parameters! {
         /// The name under which it is stored.
         attribute: String = "occlusion".to_owned(),
         /// How far away something can be and still hide it.
-        distance: f32 = 1.0 => Bounds::POSITIVE,
+        reach: f32 = 1.0 => Bounds::POSITIVE,
         /// The rays from each vertex.
         rays: u32 = 48 => Bounds::between(1.0, 4096.0),
     }
@@ -29,7 +29,7 @@ impl KilnNode for MeasureOcclusion {
         let others: Geometry =
             Geometry::join_within(cx.many("others"), cx.job().limits())?.realized(cx.job().limits())?;
         measured(cx, &self.attribute, Domain::Vertex, |mesh| {
-            measure::occlusion(mesh, &PolyMesh::join(&[mesh.clone(), others.mesh]), self.distance, self.rays, cx.job())
+            measure::occlusion(mesh, &PolyMesh::join(&[mesh.clone(), others.mesh]), self.reach, self.rays, cx.job())
         })
     }
 }

@@ -1,6 +1,7 @@
 use bevy::color::Color;
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::mesh::{Attribute, Domain};
 use crate::texture::Ramp;
 use crate::varying::{Elements, MeshElements};
@@ -23,6 +24,7 @@ impl KilnNode for ShowAttribute {
     const NAME: &'static str = "ShowAttribute";
     const CATEGORY: &'static str = "Attributes";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let input: &Geometry = cx.input("mesh")?;

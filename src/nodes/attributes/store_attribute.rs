@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::mesh::{Attribute, Domain};
 use crate::nodes::attributes::check_name;
 use crate::path::Points;
@@ -26,10 +27,14 @@ impl KilnNode for StoreAttribute {
     const NAME: &'static str = "StoreAttribute";
     const CATEGORY: &'static str = "Attributes";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         check_name(&self.attribute)?;
         let (mut geometry, value) = (cx.input::<Geometry>("mesh")?.clone(), cx.driven("value", self.value));
+        if self.on != Domain::Point {
+            geometry = geometry.with_placed_realized(cx.job().limits())?;
+        }
         if matches!(self.on, Domain::Point | Domain::Vertex) && geometry.has_guides() {
             let knots: Vec<Points> =
                 geometry.paths.iter().map(Points::of_knots).chain([geometry.points.clone()]).collect();

@@ -2,12 +2,12 @@ use std::sync::Arc;
 
 use bevy::ecs::component::Component;
 
-use crate::graph::Clocked;
+use crate::graph::{Clocked, Intake};
 use crate::texture::Surface;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Gives the selected faces a material. One mesh can carry several.
+    /// Gives the selected faces, and any placed copies, a material. One mesh can carry several.
     #[derive(Component)]
     pub struct ApplyMaterial {}
 }
@@ -17,9 +17,11 @@ impl KilnNode for ApplyMaterial {
     const NAME: &'static str = "ApplyMaterial";
     const CATEGORY: &'static str = "Materials";
     const INPUTS: &'static [Port] = &[Port::MESH, Port::required::<Arc<Surface>>("material")];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        cx.warn_of_idleness(&geometry);
         geometry.apply_material(cx.input("material")?);
         Ok(geometry)
     }

@@ -20,7 +20,7 @@ parameters! {
         /// A factor on the colour. An expression is worked out for each pixel, on the detailed mesh.
         color: Color = Color::WHITE => Bounds::VARYING,
         /// The distance within which the detailed mesh shades itself in the occlusion map, unless it is 0.
-        occlusion: f32 = 0.0 => Bounds::NOT_NEGATIVE,
+        occlusion_reach: f32 = 0.0 => Bounds::NOT_NEGATIVE,
         /// The rays for each pixel of that map, which has half the resolution.
         rays: u32 = 24 => Bounds::between(1.0, 4096.0),
     }
@@ -51,7 +51,7 @@ impl KilnNode for Bake {
             color: cx.driven("color", texture::linear(self.color)),
         };
         let material: Surface =
-            atlas::bake_material(&coarse.mesh, &detailed, (self.occlusion, self.rays), &options, cx.job())?;
+            atlas::bake_material(&coarse.mesh, &detailed, (self.occlusion_reach, self.rays), &options, cx.job())?;
         coarse.materials = vec![Some(Arc::new(material))];
         coarse.mesh.material_slots_mut().fill(0);
         coarse.mesh.remove_attribute("color");

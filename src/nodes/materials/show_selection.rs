@@ -2,6 +2,7 @@ use bevy::color::Color;
 use bevy::ecs::component::Component;
 use bevy::math::Vec4;
 
+use crate::graph::Intake;
 use crate::mesh::Topology;
 use crate::texture::Ramp;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
@@ -20,6 +21,7 @@ impl KilnNode for ShowSelection {
     const NAME: &'static str = "ShowSelection";
     const CATEGORY: &'static str = "Materials";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Unchanged;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let input: &Geometry = cx.input("mesh")?;

@@ -5,8 +5,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 parameters! {
     /// Adds copies of the selected faces in the same place, with weights that rise to 1 on the last.
     ///
-    /// A `Translate` after it spreads them into a row, and a `Rotate` into a fan. For `n` around a full circle,
-    /// make `n - 1` and rotate by `360 * (n - 1) / n`.
+    /// A `Translate` after it spreads them into a row, and a `Rotate` into a fan. Only the last one's faces stay selected.
+    /// To repeat a whole mesh, `Array` and `RadialArray` are simpler.
     #[derive(Component)]
     pub struct Copy {
         /// The number of copies.

@@ -1,11 +1,13 @@
 use bevy::ecs::component::Component;
-use bevy::math::Vec3;
+use bevy::math::{Affine3A, Mat3, Vec3};
 
+use crate::base::math;
 use crate::nodes::direction;
-use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
+use crate::path::Path;
+use crate::{Bounds, Context, Geometry, KilnNode, Limits, NodeError, Port, modify, parameters};
 
 parameters! {
-    /// Adds the mirror image of the selected faces. Both halves are then selected.
+    /// Adds the mirror image of the selected faces, and of any paths and points. Both halves are then selected.
     #[derive(Component)]
     pub struct Mirror {
         /// The direction that the mirror faces.
@@ -25,6 +27,18 @@ impl KilnNode for Mirror {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let normal: Vec3 = direction("normal", self.normal)?;
-        cx.modify(|mesh| modify::mirror(mesh, self.center, normal, self.weld, cx.job().limits()))
+        let (geometry, limits): (&Geometry, &Limits) = (cx.input("mesh")?, cx.job().limits());
+        cx.warn_of_idleness(geometry);
+        let mirrored: Geometry =
+            geometry.with_mesh(modify::mirror(&geometry.mesh, self.center, normal, self.weld, limits)?);
+        if !geometry.has_guides() {
+            return Ok(mirrored);
+        }
+        let [x, y, z] = Vec3::AXES.map(|axis: Vec3| axis.reflect(normal));
+        let map: Affine3A = math::about(self.center, Mat3::from_cols(x, y, z));
+        // An outline keeps running the same way round, which tells it from a hole.
+        let image = |own: &Path| if own.is_closed() { own.transformed(&map).reversed() } else { own.transformed(&map) };
+        let (paths, points) = (geometry.paths.iter().map(image).collect(), geometry.points.transformed(&map));
+        Geometry::join_within([mirrored, Geometry { paths, points, ..Geometry::default() }].iter(), limits)
     }
 }

@@ -1,7 +1,8 @@
 use bevy::ecs::component::Component;
-use bevy::math::Vec3;
+use bevy::math::{Mat3, Vec3};
 
-use crate::graph::Clocked;
+use crate::base::math;
+use crate::graph::{Clocked, Intake};
 use crate::mesh::Domain;
 use crate::motion::Step;
 use crate::nodes::{direction, pivot};
@@ -27,9 +28,11 @@ impl KilnNode for Rotate {
     const NAME: &'static str = "Rotate";
     const CATEGORY: &'static str = "Modifiers";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Unchanged;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.deform(|mesh| {
+        let turn = |axis: Vec3| math::about(self.center, Mat3::from_quat(math::axis_rotation(axis, self.angle)));
+        cx.transform(direction("axis", self.axis).ok().filter(|_| !self.relative).map(turn), |mesh| {
             let axis: Varying<Vec3> = match cx.varying("axis", self.axis, mesh, Domain::Vertex)? {
                 axis if axis.uniform().is_some() => direction("axis", self.axis)?.into(),
                 each => each.map(|own: Vec3| direction("axis", own).unwrap_or(Vec3::ZERO)),

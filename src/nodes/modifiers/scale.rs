@@ -1,7 +1,8 @@
 use bevy::ecs::component::Component;
-use bevy::math::Vec3;
+use bevy::math::{Mat3, Vec3};
 
-use crate::graph::Clocked;
+use crate::base::math;
+use crate::graph::{Clocked, Intake};
 use crate::mesh::Domain;
 use crate::motion::Step;
 use crate::nodes::pivot;
@@ -25,9 +26,10 @@ impl KilnNode for Scale {
     const NAME: &'static str = "Scale";
     const CATEGORY: &'static str = "Modifiers";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Unchanged;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.deform(|mesh| {
+        cx.transform((!self.relative).then(|| math::about(self.center, Mat3::from_diagonal(self.factor))), |mesh| {
             let center: Varying<Vec3> =
                 pivot(mesh, cx.varying("center", self.center, mesh, Domain::Vertex)?, self.relative);
             let factor: Varying<Vec3> = cx.varying("factor", self.factor, mesh, Domain::Vertex)?;

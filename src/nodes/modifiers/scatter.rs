@@ -71,7 +71,7 @@ impl KilnNode for Scatter {
         let (transforms, attributes) = modify::scatter(&geometry.mesh, &options, cx.job())?;
         let (points, models) = (Points { transforms: transforms.into(), attributes }, models(cx)?);
         let kinds: Vec<usize> = points.kinds(&cx.driven("pick", self.pick).on(&points.elements())?, models.len(), seed);
-        geometry.place(&points, &models, &kinds, cx.job().limits())?;
+        geometry.place(&points, &models, &kinds, false, cx.job().limits())?;
         Ok(if keep_surface { geometry } else { geometry.with_mesh(PolyMesh::default()) })
     }
 

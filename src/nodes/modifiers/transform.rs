@@ -1,7 +1,8 @@
 use bevy::ecs::component::Component;
-use bevy::math::Vec3;
+use bevy::math::{Affine3A, Mat3, Vec3};
 
-use crate::graph::Clocked;
+use crate::base::math;
+use crate::graph::{Clocked, Intake};
 use crate::mesh::Domain;
 use crate::motion::Step;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
@@ -24,9 +25,11 @@ impl KilnNode for Transform {
     const NAME: &'static str = "Transform";
     const CATEGORY: &'static str = "Modifiers";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.deform(|mesh| {
+        let linear: Mat3 = math::euler_rotation(self.rotation) * Mat3::from_diagonal(self.scale);
+        cx.transform(Some(Affine3A::from_mat3_translation(linear, self.translation)), |mesh| {
             let field = |name: &str, value: Vec3| cx.varying(name, value, mesh, Domain::Vertex);
             let (scale, rotation) = (field("scale", self.scale)?, field("rotation", self.rotation)?);
             Ok(modify::transform(mesh, [Vec3::ZERO.into(), scale, rotation, field("translation", self.translation)?]))

@@ -1,7 +1,7 @@
 use bevy::ecs::component::Component;
-use bevy::math::Vec3;
+use bevy::math::{Affine3A, Vec3};
 
-use crate::graph::Clocked;
+use crate::graph::{Clocked, Intake};
 use crate::mesh::Domain;
 use crate::motion::Step;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
@@ -20,9 +20,12 @@ impl KilnNode for Translate {
     const NAME: &'static str = "Translate";
     const CATEGORY: &'static str = "Modifiers";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.deform(|mesh| Ok(modify::translate(mesh, cx.varying("offset", self.offset, mesh, Domain::Vertex)?)))
+        cx.transform(Some(Affine3A::from_translation(self.offset)), |mesh| {
+            Ok(modify::translate(mesh, cx.varying("offset", self.offset, mesh, Domain::Vertex)?))
+        })
     }
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::for_each_path;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -17,6 +18,7 @@ impl KilnNode for KeepPoints {
     const NAME: &'static str = "KeepPoints";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let geometry: &Geometry = cx.input("mesh")?;

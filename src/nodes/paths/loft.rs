@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::with_paths;
 use crate::path::Tolerance;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, path};
@@ -26,6 +27,7 @@ impl KilnNode for Loft {
     const NAME: &'static str = "Loft";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, limits) = (with_paths(cx)?, cx.job().limits());

@@ -20,7 +20,7 @@ mod resample_path;
 mod reverse_path;
 mod revolve;
 mod round_corners;
-mod split_paths;
+mod split_path;
 mod star_path;
 mod sweep;
 mod trim_path;
@@ -49,7 +49,7 @@ built_in! {
     reverse_path::ReversePath,
     revolve::Revolve,
     round_corners::RoundCorners,
-    split_paths::SplitPaths,
+    split_path::SplitPath,
     star_path::StarPath,
     sweep::Sweep,
     trim_path::TrimPath,

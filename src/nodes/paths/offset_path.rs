@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::change_paths;
 use crate::path::Tolerance;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, path};
@@ -22,6 +23,7 @@ impl KilnNode for OffsetPath {
     const NAME: &'static str = "OffsetPath";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         change_paths(cx, |_, own| path::offset(own, self.distance, Tolerance::turning(self.segments), cx.job()))

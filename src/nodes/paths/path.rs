@@ -13,6 +13,8 @@ parameters! {
         smooth: bool = false,
         /// Whether it runs on from the last to the first. One that ends on its first point does anyway.
         closed: bool = false,
+        /// How far it hangs down half way between each point and the next, as a cable does between poles.
+        sag: f32 = 0.0,
     }
 }
 
@@ -28,6 +30,6 @@ impl KilnNode for Path {
         if self.points.len() > 1 && path.length() == 0.0 {
             cx.job().warn("all the points are at one place, so the path has no length");
         }
-        Ok(if self.points.is_empty() { Geometry::default() } else { path.into() })
+        Ok(if self.points.is_empty() { Geometry::default() } else { path.sagging(self.sag).into() })
     }
 }

@@ -1,7 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
-use crate::graph::Clocked;
+use crate::graph::{Clocked, Intake};
 use crate::nodes::models;
 use crate::path::Points;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
@@ -10,6 +10,8 @@ parameters! {
     /// Replaces points by copies of another mesh, as instances that share one `Mesh` and have the points' attributes.
     ///
     /// With no points, it uses those that paths run through, or else the selected vertices, with Y along their normals.
+    ///
+    /// Later steps act on them as on selected faces. Any but an even move, turn or scale, or a material, makes them part of the mesh.
     #[derive(Component)]
     pub struct PlaceCopies {
         /// A factor on each one's size.
@@ -31,6 +33,7 @@ impl KilnNode for PlaceCopies {
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] =
         &[Port::MESH, Port::required::<Geometry>("instance"), Port::many::<Geometry>("others")];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (mut geometry, models) = (cx.input::<Geometry>("mesh")?.clone(), models(cx)?);
@@ -46,7 +49,7 @@ impl KilnNode for PlaceCopies {
         );
         let kinds: Vec<usize> =
             sites.kinds(&cx.driven("pick", self.pick).on(&sites.elements())?, models.len(), self.seed);
-        geometry.place(&posed, &models, &kinds, cx.job().limits()).map(|()| geometry)
+        geometry.place(&posed, &models, &kinds, true, cx.job().limits()).map(|()| geometry)
     }
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {

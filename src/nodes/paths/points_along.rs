@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::{for_each_path, with_paths};
 use crate::path::{Facing, Points, Spacing};
 use crate::{Bounds, Context, Geometry, KilnNode, Limits, NodeError, Port, parameters, path};
@@ -16,12 +17,16 @@ parameters! {
         fit: bool = true,
         /// Whether each corner gets one.
         corners: bool = true,
-        /// Their number on each path, in place of all that, unless it is 0.
-        count: u32 = 0,
+        /// Their number on each path, in place of all that.
+        count: Option<u32> = None,
+        /// How unevenly they are spaced. At 1, each may move half way to a neighbour. Ends and corners stay.
+        jitter: f32 = 0.0 => Bounds::between(0.0, 1.0),
         /// How they are turned.
         facing: Facing = Facing::Upright,
         /// Whether there is one from each of those places to the next, stretched so that a mesh of length 1 along X spans the gap.
         between: bool = false,
+        /// Picks the uneven gaps.
+        seed: u32 = 0,
     }
 }
 
@@ -30,14 +35,20 @@ impl KilnNode for PointsAlong {
     const NAME: &'static str = "PointsAlong";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, distances, limits) =
             (with_paths(cx)?, for_each_path(cx, "spacing", self.spacing)?, cx.job().limits());
         let (mut sets, mut count): (Vec<Points>, u64) = (vec![geometry.points.clone()], 0);
         for (index, own) in geometry.paths.iter().enumerate() {
-            let spacing =
-                Spacing { distance: distances.at(index), count: self.count, fits: self.fit, has_corners: self.corners };
+            let spacing = Spacing {
+                distance: distances.at(index),
+                count: self.count,
+                fits: self.fit,
+                has_corners: self.corners,
+                jitter: (self.jitter, self.seed),
+            };
             sets.push(path::points_along(own, index, spacing, self.facing, self.between, limits)?);
             count += sets[index + 1].len() as u64;
             Limits::check("points", count, limits.instances)?;

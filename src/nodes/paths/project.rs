@@ -1,13 +1,14 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::graph::Intake;
 use crate::nodes::direction;
 use crate::nodes::paths::change_paths;
-use crate::path::Projector;
+use crate::path::{Points, Projector};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, modify, parameters};
 
 parameters! {
-    /// Drops paths, points and the selection onto the mesh at `onto`.
+    /// Drops paths, points, placed copies and the selection onto the mesh at `onto`.
     ///
     /// They land where rain would, on the first side of it, even if they start below that. What misses it stays, with a warning.
     #[derive(Component)]
@@ -30,6 +31,7 @@ impl KilnNode for Project {
     const NAME: &'static str = "Project";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH, Port::required::<Geometry>("onto")];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, limits) = (cx.input::<Geometry>("mesh")?, cx.job().limits());
@@ -46,6 +48,9 @@ impl KilnNode for Project {
             position.lerp(projector.place(position), weight)
         });
         landed.points = projector.points(&geometry.points, self.align);
+        for own in landed.instances.iter_mut().filter(|own| own.is_placed) {
+            own.transforms = projector.points(&Points::new(own.transforms.to_vec()), self.align).transforms;
+        }
         if let misses @ 1.. = projector.misses.into_inner() {
             cx.job().warn(format!("{misses} points miss the mesh at `onto`, and stay where they are"));
         }

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::change_paths;
 use crate::path::Spacing;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
@@ -22,9 +23,11 @@ impl KilnNode for ResamplePath {
     const NAME: &'static str = "ResamplePath";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let spacing = Spacing { distance: self.spacing, count: 0, fits: true, has_corners: self.corners };
+        let spacing =
+            Spacing { distance: self.spacing, count: None, fits: true, has_corners: self.corners, jitter: (0.0, 0) };
         change_paths(cx, |_, path| {
             let distances: Vec<f64> =
                 spacing.on(path, false, cx.job().limits())?.into_iter().map(|(distance, _)| distance).collect();

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::change_paths;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -14,6 +15,7 @@ impl KilnNode for ReversePath {
     const NAME: &'static str = "ReversePath";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         change_paths(cx, |_, path| Ok([path.reversed()]))

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::mesh::PolyMesh;
 use crate::nodes::paths::with_paths;
 use crate::path::{Profile, Tolerance};
@@ -23,6 +24,7 @@ impl KilnNode for Revolve {
     const NAME: &'static str = "Revolve";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, limits) = (with_paths(cx)?, cx.job().limits());

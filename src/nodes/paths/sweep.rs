@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec2;
 
+use crate::graph::Intake;
 use crate::nodes::paths::with_paths;
 use crate::path::{Facing, Path, Profile, SweepOptions, Tolerance};
 use crate::varying::Driven;
@@ -12,8 +13,8 @@ parameters! {
     /// The profile is a path or a flat mesh, in the XY or the YZ plane, or in the XZ plane with -Z up. Its X is to the left of the path.
     /// A path's `@radius` multiplies its size, and `@tilt` adds to its tilt.
     ///
-    /// All faces are then selected, and the weight rises from 0 to 1 along an open path, so that `Scale` tapers and `Rotate`
-    /// twists. `SelectAll` ends that.
+    /// All faces are then selected. The weight rises from 0 to 1 along an open path, so a `Scale` directly after it tapers and a
+    /// `Rotate` twists. Any other step, such as `Transform`, acts on the whole.
     #[derive(Component)]
     pub struct Sweep {
         /// The radius of the tube, if there is no profile.
@@ -31,7 +32,7 @@ parameters! {
         /// The segments in one whole turn of a curve.
         segments: u32 = 32 => Bounds::resolution(4),
         /// The least number of segments along a path, which a straight one needs in order to twist or bulge.
-        /// If an expression varies along it, that is at least half of `segments`.
+        /// If an expression varies along it, that is at least half of `segments`, and more where the size ripples.
         steps: u32 = 1 => Bounds::resolution(1),
         /// The greatest length of a segment, unless it is 0.
         spacing: f32 = 0.0 => Bounds::NOT_NEGATIVE,
@@ -43,6 +44,7 @@ impl KilnNode for Sweep {
     const NAME: &'static str = "Sweep";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH, Port::optional::<Geometry>("profile")];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, limits) = (with_paths(cx)?, cx.job().limits());

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::{change_paths, for_each_path};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -21,6 +22,7 @@ impl KilnNode for TrimPath {
     const NAME: &'static str = "TrimPath";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (start, end) = (for_each_path(cx, "start", self.start)?, for_each_path(cx, "end", self.end)?);

@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::graph::Clocked;
+use crate::graph::{Clocked, Intake};
 use crate::mesh::Selection;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -15,6 +15,7 @@ impl KilnNode for SelectAll {
     const NAME: &'static str = "SelectAll";
     const CATEGORY: &'static str = "Selection";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.select(|_| Selection::ALL)

@@ -5,6 +5,8 @@ use crate::{Bounds, Context, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// The steps before it, evaluated at another detail. Whatever else uses them gets them as they are.
+    ///
+    /// With a `factor` of `1 / detail`, they never change: an eight-sided tower keeps its eight sides.
     #[derive(Component)]
     pub struct AtDetail {
         /// The factor on the detail.

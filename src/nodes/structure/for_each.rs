@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::graph::Nested;
+use crate::graph::{Intake, Nested};
 use crate::{Context, Geometry, KilnNode, NodeError, Piece, Port, parameters};
 
 parameters! {
@@ -21,12 +21,16 @@ impl KilnNode for ForEach {
     const NAME: &'static str = "ForEach";
     const CATEGORY: &'static str = "Structure";
     const INPUTS: &'static [Port] = &[Port::MESH, Port::BODY];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Nested, NodeError> {
         if self.variants > 0 && self.piece != Piece::Point {
             return Err(NodeError::parameter("variants", "must be 0 unless `piece` is `Point`"));
         }
-        let whole: &Geometry = cx.input("mesh")?;
+        let whole: Geometry = match (cx.input::<Geometry>("mesh")?, self.piece) {
+            (given, Piece::Part | Piece::Face) => given.with_placed_realized(cx.job().limits())?,
+            (given, _) => given.clone(),
+        };
         let has_none: bool = match self.piece {
             Piece::Part | Piece::Face => whole.mesh.is_empty(),
             Piece::Path => whole.paths.is_empty(),
@@ -38,6 +42,6 @@ impl KilnNode for ForEach {
                 self.piece
             ));
         }
-        Ok(Nested::for_each(whole.clone(), self.piece, self.variants))
+        Ok(Nested::for_each(whole, self.piece, self.variants))
     }
 }

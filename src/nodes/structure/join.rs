@@ -20,6 +20,6 @@ impl KilnNode for Join {
     }
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
-        cx.moving("meshes").map(Clocked::from)
+        Ok(cx.moving("meshes")?.without_ramps().into())
     }
 }

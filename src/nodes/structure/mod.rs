@@ -1,5 +1,6 @@
 //! Nodes that join graphs together and hand on their results.
 
+mod array;
 mod at_detail;
 mod for_each;
 mod input;
@@ -9,11 +10,13 @@ mod output;
 mod output_collider;
 mod output_image;
 mod output_lines;
+mod radial_array;
 mod realize;
 mod repeat;
 mod subgraph;
 
 built_in! {
+    array::Array,
     at_detail::AtDetail,
     for_each::ForEach,
     input::Input,
@@ -23,6 +26,7 @@ built_in! {
     output_collider::OutputCollider,
     output_image::OutputImage,
     output_lines::OutputLines,
+    radial_array::RadialArray,
     realize::Realize,
     repeat::Repeat,
     subgraph::Subgraph,

@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::graph::Clocked;
+use crate::graph::{Clocked, Intake};
 use crate::{Context, Geometry, KilnNode, NodeError, Port, Pose, Product, parameters};
 
 parameters! {
@@ -17,6 +17,7 @@ impl KilnNode for Output {
     const NAME: &'static str = "Output";
     const CATEGORY: &'static str = "Structure";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Unchanged;
 
     fn evaluate(&self, cx: &Context) -> Result<Product, NodeError> {
         Ok(Product::Geometry(cx.input::<Geometry>("mesh")?.clone(), self.transform.affine()))

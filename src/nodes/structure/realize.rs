@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::graph::Clocked;
+use crate::graph::{Clocked, Intake};
 use crate::motion::Moving;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
@@ -15,6 +15,7 @@ impl KilnNode for Realize {
     const NAME: &'static str = "Realize";
     const CATEGORY: &'static str = "Structure";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         cx.input::<Geometry>("mesh")?.realized(cx.job().limits())
@@ -22,6 +23,6 @@ impl KilnNode for Realize {
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
         let mut moving: Moving = cx.moving("mesh")?;
-        moving.realize(cx.job().limits()).map(|()| moving.into())
+        moving.realize(false, cx.job().limits()).map(|()| moving.into())
     }
 }

@@ -1,6 +1,6 @@
 use bevy::ecs::component::Component;
 
-use crate::graph::Nested;
+use crate::graph::{Intake, Nested};
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
@@ -19,6 +19,7 @@ impl KilnNode for Repeat {
     const NAME: &'static str = "Repeat";
     const CATEGORY: &'static str = "Structure";
     const INPUTS: &'static [Port] = &[Port::MESH, Port::BODY];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Nested, NodeError> {
         Ok(Nested::repeat(cx.input::<Geometry>("mesh")?.clone(), self.count))

@@ -19,7 +19,7 @@ parameters! {
         /// Whether the grain runs the way in which the surface bends least, as along a branch.
         follow_curvature: bool = false,
         /// How far the texture is turned from the grain, in degrees anticlockwise.
-        turn: f32 = 0.0,
+        angle: f32 = 0.0,
         /// How the edge of a soft selection looks. At 0 the higher of the two surfaces shows, and at 1 they fade.
         softness: f32 = 0.15 => Bounds::UNIT,
         /// The pixels along a side of the image.
@@ -37,7 +37,7 @@ impl KilnNode for PaintPatches {
         &[Port::MESH, Port::required::<PatchSet>("patches"), Port::optional::<Geometry>("path")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let Self { direction, follow_curvature, turn, softness, resolution, seed } = *self;
+        let Self { direction, follow_curvature, angle, softness, resolution, seed } = *self;
         let (geometry, guide): (Geometry, Option<&Geometry>) =
             (cx.modify(|mesh| Ok(mesh.clone()))?, cx.optional("path"));
         let paths: &[Path] = guide.map_or(&[], |own: &Geometry| &own.paths);
@@ -49,7 +49,7 @@ impl KilnNode for PaintPatches {
         patches::paint(
             &geometry,
             cx.input("patches")?,
-            &PaintOptions { grain, turn, resolution, softness, seed },
+            &PaintOptions { grain, turn: angle, resolution, softness, seed },
             cx.job(),
         )
     }

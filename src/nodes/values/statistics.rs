@@ -1,10 +1,11 @@
 use bevy::ecs::component::Component;
 
-use crate::mesh::Domain;
-use crate::{Bounds, Context, Geometry, KilnNode, Measures, NodeError, Port, parameters};
+use crate::graph::Intake;
+use crate::mesh::{Domain, PolyMesh};
+use crate::{Bounds, Context, Geometry, KilnNode, Measures, NodeError, Port, Varying, parameters};
 
 parameters! {
-    /// The size of a mesh's selection, for expressions to use as `name.size.y`. Copies are only counted.
+    /// The size of a mesh's selection, for expressions to use as `name.size.y`. Scattered copies add nothing to it.
     ///
     /// It has `min`, `max`, `center` and `size`; `area` and `volume`; the numbers of `vertices`, `faces`, `parts` and
     /// `copies`; and the `least`, `greatest` and `mean` of `value`.
@@ -20,9 +21,12 @@ impl KilnNode for Statistics {
     const NAME: &'static str = "Statistics";
     const CATEGORY: &'static str = "Values";
     const INPUTS: &'static [Port] = &[Port::MESH];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Measures, NodeError> {
-        let geometry: &Geometry = cx.input("mesh")?;
-        Ok(Measures::of(geometry, &cx.varying("value", self.value, &geometry.mesh, Domain::Vertex)?))
+        let given: &Geometry = cx.input("mesh")?;
+        let mesh: PolyMesh = given.with_placed_realized(cx.job().limits())?.mesh;
+        let values: Varying<f32> = cx.varying("value", self.value, &mesh, Domain::Vertex)?;
+        Ok(Measures::of(&given.with_mesh(mesh), &values))
     }
 }

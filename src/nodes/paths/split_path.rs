@@ -1,31 +1,40 @@
 use bevy::ecs::component::Component;
 
+use crate::graph::Intake;
 use crate::nodes::paths::with_paths;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, path};
 
 parameters! {
     /// Cuts paths where they cross each other, as seen from above. With paths at `by`, only those cut.
     #[derive(Component)]
-    pub struct SplitPaths {
+    pub struct SplitPath {
         /// The length that is taken out at each crossing, such as the width of a road.
         gap: f32 = 0.0 => Bounds::NOT_NEGATIVE,
         /// Whether only those gaps are kept, as the places for gates or bridges.
         keep_gaps: bool = false,
         /// A path that passes higher than this above another does not cross it.
-        height: f32 = 1.0 => Bounds::NOT_NEGATIVE,
+        clearance: f32 = 1.0 => Bounds::NOT_NEGATIVE,
     }
 }
 
-impl KilnNode for SplitPaths {
+impl KilnNode for SplitPath {
     type Output = Geometry;
-    const NAME: &'static str = "SplitPaths";
+    const NAME: &'static str = "SplitPath";
     const CATEGORY: &'static str = "Paths";
     const INPUTS: &'static [Port] = &[Port::MESH, Port::optional::<Geometry>("by")];
+    const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (geometry, cutters) = (with_paths(cx)?, cx.optional::<Geometry>("by").map(|own| &own.paths[..]));
         Ok(Geometry {
-            paths: path::split_at_crossings(&geometry.paths, cutters, self.height, self.gap, self.keep_gaps, cx.job())?,
+            paths: path::split_at_crossings(
+                &geometry.paths,
+                cutters,
+                self.clearance,
+                self.gap,
+                self.keep_gaps,
+                cx.job(),
+            )?,
             ..geometry.clone()
         })
     }

@@ -1,0 +1,75 @@
+//! Placed copies, which act as the faces that they stand for, and stay copies for as long as that comes to the same.
+
+use std::sync::Arc;
+
+use bevy::math::Affine3A;
+
+use super::place::is_square;
+use super::{Geometry, Instances};
+use crate::base::{Limits, NodeError};
+use crate::mesh::{Attribute, Domain};
+use crate::path::Points;
+
+impl Geometry {
+    pub(crate) fn has_placed_copies(&self) -> bool {
+        self.instances.iter().any(|own: &Instances| own.is_placed)
+    }
+
+    /// Whether it has copies that modifiers leave alone.
+    pub(crate) fn has_scattered_copies(&self) -> bool {
+        self.instances.iter().any(|own: &Instances| !own.is_placed && !own.transforms.is_empty())
+    }
+
+    pub(crate) fn with_placed_realized(&self, limits: &Limits) -> Result<Self, NodeError> {
+        self.realized_where(|own: &Instances| own.is_placed, limits)
+    }
+
+    /// The same with its placed copies moved. Those that this shears become part of the mesh.
+    pub(crate) fn with_placed_moved(mut self, map: &Affine3A, limits: &Limits) -> Result<Self, NodeError> {
+        for own in self.instances.iter_mut().filter(|own| own.is_placed) {
+            own.transforms = own.transforms.iter().map(|place: &Affine3A| *map * *place).collect();
+        }
+        self.realized_where(|own: &Instances| own.is_placed && !own.transforms.iter().all(is_square), limits)
+    }
+
+    /// Changes what each set of placed copies is made of.
+    pub(crate) fn edit_placed(&mut self, change: impl Fn(&mut Self)) {
+        self.instances.iter_mut().filter(|own| own.is_placed).for_each(|own| change(Arc::make_mut(&mut own.geometry)));
+    }
+
+    fn realized_where(&self, is_chosen: impl Fn(&Instances) -> bool, limits: &Limits) -> Result<Self, NodeError> {
+        let (chosen, instances): (Vec<Instances>, Vec<Instances>) = self.instances.iter().cloned().partition(is_chosen);
+        Ok(Self { instances, ..Self { instances: chosen, ..self.clone() }.realized(limits)? })
+    }
+
+    /// All of it once for each of `count` places, as real faces that are selected. Each copy has an `id` of its own.
+    pub(crate) fn repeated(
+        &self,
+        count: u32,
+        place: impl Fn(f32) -> Affine3A,
+        limits: &Limits,
+    ) -> Result<Self, NodeError> {
+        Limits::check("copies", count.into(), limits.instances)?;
+        Limits::check("points", u64::from(count) * self.points.len() as u64, limits.instances)?;
+        let numbers: Vec<f32> = (0..count).map(|copy: u32| copy as f32).collect();
+        let mut places = Points::new(numbers.iter().copied().map(place).collect());
+        places.set_attribute("id", Attribute::new(Domain::Point, numbers));
+
+        let (model, mut all): (Self, Self) = (self.realized(limits)?, Self::default());
+        all.place(&places, &[&model], &vec![0; places.len()], true, limits)?;
+        all = all.realized(limits)?;
+        if let Some(inner) = model.mesh.attributes().get("id").map(|own| model.mesh.convert(own, Domain::Face)) {
+            let inner: &[f32] = inner.values().unwrap_or_default();
+            let of_copy = |copy: u32| inner.iter().map(move |own: &f32| own * count as f32 + copy as f32);
+            let ids: Vec<f32> = (0..count).flat_map(of_copy).collect();
+            if !ids.is_empty() {
+                all.mesh.set_attribute("id", Attribute::new(Domain::Face, ids));
+            }
+        }
+        if model.points.len() > 0 {
+            let sets: Vec<Points> = places.transforms.iter().map(|own| model.points.transformed(own)).collect();
+            all.points = Points::join(sets.iter());
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,32 @@
+use bevy::ecs::component::Component;
+use bevy::math::{Affine3A, Vec3};
+
+use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
+
+parameters! {
+    /// Repeats the whole mesh, and any paths and points, in a row. All of it is then selected.
+    ///
+    /// The faces and paths of each copy have an `@id`, which counts from 0.
+    #[derive(Component)]
+    pub struct Array {
+        /// How many there are in all.
+        count: u32 = 3,
+        /// The step from each to the next.
+        offset: Vec3 = Vec3::X,
+        /// Whether the middle of the row stays in place, and not its start.
+        centered: bool = false,
+    }
+}
+
+impl KilnNode for Array {
+    type Output = Geometry;
+    const NAME: &'static str = "Array";
+    const CATEGORY: &'static str = "Structure";
+    const INPUTS: &'static [Port] = &[Port::MESH];
+
+    fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
+        let first: f32 = if self.centered { (1.0 - self.count as f32) / 2.0 } else { 0.0 };
+        let place = |copy: f32| Affine3A::from_translation(self.offset * (first + copy));
+        cx.input::<Geometry>("mesh")?.repeated(self.count, place, cx.job().limits())
+    }
+}
