@@ -22,7 +22,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
         if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
     };
     read().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => FileError::new(path.to_string_lossy(), "the file does not exist"),
+        io::ErrorKind::NotFound => FileError::new(path.to_string_lossy(), crate::format::paths::MISSING),
         _ => FileError::new(path.to_string_lossy(), error),
     })
 }

@@ -50,9 +50,11 @@ kit! {
     WALL "wall"
 }
 
-/// The text of the asset at one of these paths.
+/// The full path and the text of the asset that is named so, as by one of the constants or by `kit://`.
 #[cfg(any(feature = "cli", feature = "editor"))]
-pub(crate) fn text(path: &str) -> Option<&'static str> {
+pub(crate) fn find(written: &str) -> Option<(String, &'static str)> {
+    let path: String = crate::format::paths::resolve(written, None).ok()?;
     let name: &str = path.strip_prefix(crate::format::paths::KIT)?.strip_suffix(".kiln.ron")?;
-    ASSETS.iter().find(|(own, _)| *own == name).map(|&(_, text)| text)
+    let text: &str = ASSETS.iter().find(|(own, _)| *own == name)?.1;
+    Some((path, text))
 }

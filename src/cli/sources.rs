@@ -33,8 +33,7 @@ impl Disk {
         let explained =
             |error: FileError| FileError { cause: paths::explain(&source.to_string(), &error.cause), ..error };
         let (name, bytes) = (file.to_string_lossy(), read_any(&file, self.limits.file_bytes).map_err(explained)?);
-        let name: String =
-            paths::resolve(&name, None).ok().filter(|own| kit::text(own).is_some()).unwrap_or(name.into());
+        let name: String = kit::find(&name).map_or(name.into(), |(path, _)| path);
         let mut reading = Reading::new(&name, &bytes);
         loop {
             match reading.advance(&self.registry, &self.limits) {
@@ -51,9 +50,8 @@ impl Disk {
 /// The bytes of a file, or of an asset of the kit.
 pub(super) fn read_any(file: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
     let Some(name) = file.to_str().filter(|own: &&str| own.contains("://")) else { return read(file, limit) };
-    let text: Option<&str> =
-        kit::text(&paths::resolve(name, None).map_err(|cause: String| FileError::new(name, cause))?);
-    text.map(Vec::from).ok_or_else(|| FileError::new(name, "only a game has that asset source"))
+    let cause = || paths::resolve(name, None).err().unwrap_or_else(|| "only a game has that asset source".to_owned());
+    kit::find(name).map(|(_, text)| text.into()).ok_or_else(|| FileError::new(name, cause()))
 }
 
 impl Files for Disk {

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::edits::StepId;
-use super::gather::{self, Home, Slot};
+use super::endings;
+use super::gather::{Home, Slot};
 use super::relocate::{self, Relocation};
 use super::session::{Open, Refused, Request, Session};
 use crate::format::graph_file::Writer;
@@ -108,9 +109,9 @@ impl Session {
 
     /// Opens a graph that was dropped on the window, or adds a model or an image to the current one.
     pub fn take_drop(&mut self, file: &Path, registry: &Registry, limits: &Limits) {
-        if gather::has_ending(file, gather::GRAPHS) {
+        if endings::has_ending(file, endings::GRAPHS) {
             self.requests.push(Request::Open(Some(file.to_owned())));
-        } else if !gather::has_ending(file, &[gather::MODELS, gather::IMAGES].concat()) {
+        } else if !endings::has_ending(file, &[endings::MODELS, endings::IMAGES].concat()) {
             self.message = Err(format!("{} is no graph, model or image that can be read", file.display()));
         } else if self.current().is_none() {
             self.message = Err("Open a graph for it first, or start one.".to_owned());

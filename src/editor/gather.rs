@@ -4,18 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::edits::{Edited, StepId};
+use super::endings::{IMAGES, has_ending};
 use super::relocate::{self, tidy};
 use crate::format::content::{Reading, Stage};
 use crate::graph::{AnyNode, Argument, Registry, fields};
 use crate::{Graph, Limits, ParamValue, Source, disk, nodes};
-
-pub(super) const GRAPHS: &[&str] = &["ron", "kiln"];
-pub(super) const MODELS: &[&str] = &["obj", "gltf", "glb", "svg"];
-pub(super) const IMAGES: &[&str] = &["png", "jpg", "jpeg", "webp", "tga"];
-
-pub(super) fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|own| endings.iter().any(|ending: &&str| own.eq_ignore_ascii_case(ending)))
-}
 
 /// Where a path goes in a graph.
 #[derive(Clone, Debug, PartialEq)]

@@ -49,24 +49,31 @@ impl Session {
             path: document.path().map(Path::to_owned),
             text: document.text().to_owned(),
         };
-        self.open.iter().map(|open| &open.document).filter(|own| own.is_dirty() && !self.may_close).map(draft).collect()
+        self.dirty_documents().map(draft).collect()
+    }
+
+    fn dirty_documents(&self) -> impl Iterator<Item = &Document> {
+        self.open.iter().map(|open| &open.document).filter(|own: &&Document| own.is_dirty() && !self.may_close)
     }
 
     /// Writes what has changed. Work that has been saved or given up is forgotten at once.
     pub fn keep(&mut self) -> Option<Result<(), String>> {
-        let drafts: Vec<Draft> = self.drafts();
+        let unsaved: usize = self.dirty_documents().count();
         let keeping: &mut Keeping = self.keeping.as_mut()?;
         let is_due: bool = keeping.written.is_none_or(|last: Instant| last.elapsed() > PAUSE) || self.may_close;
         if is_due && keeping.stored != self.preferences {
             (keeping.stored, keeping.written) = (self.preferences.clone(), Some(Instant::now()));
             keeping.stored.store(&keeping.home);
         }
-        if drafts.is_empty() {
+        if unsaved == 0 {
             keeping.journal.take()?.discard();
             return None;
+        } else if !is_due && keeping.journal.as_ref().is_some_and(|own: &Journal| own.drafts.len() == unsaved) {
+            return None;
         }
-        let known: &[Draft] = keeping.journal.as_ref().map_or(&[], |own: &Journal| &own.drafts);
-        if known == drafts || (!is_due && known.len() == drafts.len()) {
+        let drafts: Vec<Draft> = self.drafts();
+        let keeping: &mut Keeping = self.keeping.as_mut()?;
+        if keeping.journal.as_ref().is_some_and(|own: &Journal| own.drafts == drafts) {
             return None;
         }
         keeping.written = Some(Instant::now());

@@ -18,6 +18,7 @@ mod commands;
 mod completion;
 mod document;
 mod edits;
+mod endings;
 mod gather;
 mod grid;
 mod handles;
@@ -45,7 +46,6 @@ mod window;
 
 use std::path::PathBuf;
 
-use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
 use bevy_egui::{EguiPlugin, EguiPreUpdateSet};
 use bevy_panorbit_camera::{PanOrbitCameraPlugin, PanOrbitCameraSystemSet};
@@ -112,7 +112,10 @@ impl Plugin for KilnEditorPlugin {
 /// Adds all of the editor that needs no window.
 fn add_session(app: &mut App) {
     let folder: &str = app.get_added_plugins::<AssetPlugin>().first().map_or("assets", |assets| &assets.file_path);
-    let root: PathBuf = FileAssetReader::get_base_path().join(folder);
+    #[cfg(not(target_family = "wasm"))]
+    let root: PathBuf = bevy::asset::io::file::FileAssetReader::get_base_path().join(folder);
+    #[cfg(target_family = "wasm")]
+    let root: PathBuf = folder.into();
     let following = (scene::serve_requests, scene::follow_instances, scene::follow_files, scene::publish_drafts);
     let systems = (following.chain(), probes::answer, preview::update, preview::draw_wireframe, keeping::keep).chain();
     #[cfg(feature = "remote")]

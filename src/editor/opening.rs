@@ -11,7 +11,7 @@ use super::recovery::Draft;
 use super::relocate::Relocation;
 use super::scene::Opened;
 use super::session::{Caller, Open, Request, Session};
-use crate::format::{graph_file, paths};
+use crate::format::graph_file;
 use crate::graph::{Origin, Registry};
 use crate::{Chain, Graph, Limits, Playback, Procedural, kit, nodes};
 
@@ -52,7 +52,7 @@ impl Session {
             (None, Origin::Path { path, written_in }) => (path, written_in),
             _ => return None,
         };
-        let built_in: Option<String> = paths::resolve(path, None).ok().filter(|own: &String| kit::text(own).is_some());
+        let built_in: Option<String> = kit::find(path).map(|(own, _)| own);
         Some(built_in.map_or_else(|| Relocation::rooted(&self.root).target(path, file.as_deref()), PathBuf::from))
     }
 
@@ -177,7 +177,7 @@ pub(super) fn enter(
     limits: &Limits,
 ) -> Result<(), String> {
     let path: PathBuf = session.subgraph_file(step).ok_or("Only a `Subgraph` with a file can be gone into.")?;
-    if let Some(text) = path.to_str().and_then(kit::text) {
+    if let Some((_, text)) = path.to_str().and_then(kit::find) {
         session.message =
             Ok("The kit cannot be changed, so this is a copy. Save it, and choose it as the `source`.".into());
         return start(world, session, text, registry, limits);

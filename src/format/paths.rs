@@ -45,9 +45,12 @@ fn in_kit(_: &str) -> Result<String, String> {
     Err("it needs the `kit` feature of bevy_kiln".to_owned())
 }
 
+/// The cause of the error for a file that is not there.
+pub(crate) const MISSING: &str = "the file does not exist";
+
 /// Why the file at a `written` path cannot be read, with what its author may not know.
 pub(crate) fn explain(written: &str, cause: &str) -> String {
-    let is_rooted: bool = written.starts_with('/') && cause == "the file does not exist";
+    let is_rooted: bool = written.starts_with('/') && cause == MISSING;
     format!("{cause}{}", if is_rooted { "; a path with `/` in front starts at the asset folder" } else { "" })
 }
 

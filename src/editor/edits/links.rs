@@ -3,12 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{Edited, StepId};
+use crate::editor::endings;
 use crate::expression::rename_variables;
 use crate::graph::{AnyNode, Argument, NodeKind, Plan, Wired};
 use crate::{Arguments, Geometry, Graph, ParamValue, Port, Step};
-
-/// A text among a subgraph's parameters that ends like this is a path, whatever names are in it.
-const FILE_ENDINGS: [&str; 11] = ["obj", "gltf", "glb", "svg", "png", "jpg", "jpeg", "webp", "tga", "ron", "kiln"];
 
 /// One step's use of another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,8 +42,9 @@ impl Step {
     }
 }
 
+/// Such a text among a subgraph's parameters is a path, whatever names are in it.
 fn is_file_name(text: &str) -> bool {
-    text.rsplit_once('.').is_some_and(|(_, ending)| FILE_ENDINGS.iter().any(|own| own.eq_ignore_ascii_case(ending)))
+    endings::has_ending(text.as_ref(), &endings::all())
 }
 
 pub(super) fn variables(expression: &str) -> Vec<String> {

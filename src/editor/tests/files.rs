@@ -92,7 +92,7 @@ fn closing_a_graph_gives_the_game_its_saved_version_again() {
 
 #[test]
 fn a_new_graph_from_the_kit_is_saved_with_its_comments() {
-    let (mut studio, fence) = (Studio::new(POST), kit::text(kit::FENCE).unwrap());
+    let (mut studio, fence) = (Studio::new(POST), kit::find(kit::FENCE).unwrap().1);
     studio.session().requests.push(Request::Start(fence));
     assert!(studio.result().is_some() && studio.document().path().is_none());
     let path = studio.session().root.join("fence.kiln.ron");

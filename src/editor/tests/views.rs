@@ -25,7 +25,7 @@ fn crossings(layout: &Layout) -> usize {
 #[test]
 fn no_cards_overlap_and_hardly_any_wires_cross() {
     let mut large = read(LIGHTHOUSE);
-    large.paste(read(kit::text(kit::HOUSE).unwrap()), None, std::path::Path::new("/"));
+    large.paste(read(kit::find(kit::HOUSE).unwrap().1), None, std::path::Path::new("/"));
     assert!(large.steps().count() > 100);
     let circle = r#"(version: 1, chains: { "a": [Cube(name: "x"), Join(inputs: { "meshes": "y" })], "e": [],
         "b": [Cube(name: "y"), Join(inputs: { "meshes": "x" })] })"#;
@@ -173,7 +173,8 @@ fn a_drag_snaps_takes_a_number_and_is_cancelled() {
 fn search_knows_the_words_of_other_tools() {
     let registry = built_in_registry();
     let cases = [
-        ("array", "Copy"),
+        ("array", "Array"),
+        ("duplicate", "Copy"),
         ("Solidify", "Thicken"),
         ("ramp", "Colorize"),
         ("lathe", "Revolve"),

@@ -7,7 +7,8 @@ use bevy_egui::egui;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::Frame;
-use crate::editor::gather::{self, Slot};
+use crate::editor::endings;
+use crate::editor::gather::Slot;
 use crate::editor::session::Request;
 use crate::{ProceduralOutput, ProceduralStatus, Source, disk};
 
@@ -63,7 +64,7 @@ fn dialog(ask: &Ask, frame: &Frame, context: &egui::Context) -> FileDialog {
         known.and_then(Path::file_name).map(|own| own.to_string_lossy().trim_end_matches(ENDING).into());
     let name: String = name.or(chain(frame.session.last_step().map(|id| id.chain))).unwrap_or("untitled".to_owned());
     let only = |own: FileDialog, title: &str, endings: Vec<&'static str>| {
-        own.add_file_filter(title, Filter::new(move |path: &Path| gather::has_ending(path, &endings)))
+        own.add_file_filter(title, Filter::new(move |path: &Path| endings::has_ending(path, &endings)))
             .default_file_filter(title)
     };
     let graph_called = |own: FileDialog, stem: &str| {
@@ -77,7 +78,7 @@ fn dialog(ask: &Ask, frame: &Frame, context: &egui::Context) -> FileDialog {
         .default_size(egui::vec2(720.0, 420.0).min(context.content_rect().size() - egui::vec2(60.0, 100.0)))
         .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]);
     let mut dialog: FileDialog = match ask {
-        Ask::Open => only(plain.title("Open a graph"), "Graphs", gather::GRAPHS.into()),
+        Ask::Open => only(plain.title("Open a graph"), "Graphs", endings::GRAPHS.into()),
         Ask::Browse(slot) => {
             let step = if let Slot::Field(id, field) = slot {
                 frame.graph.step(*id).filter(|_| field == "source")
@@ -85,10 +86,10 @@ fn dialog(ask: &Ask, frame: &Frame, context: &egui::Context) -> FileDialog {
                 None
             };
             let (title, endings) = match step.map(|own| own.node.kind().name) {
-                Some("Import") => ("Models", gather::MODELS.into()),
-                Some("Image") => ("Images", gather::IMAGES.into()),
-                Some("Subgraph") => ("Graphs", gather::GRAPHS.into()),
-                _ => ("Models, images and graphs", [gather::GRAPHS, gather::MODELS, gather::IMAGES].concat()),
+                Some("Import") => ("Models", endings::MODELS.into()),
+                Some("Image") => ("Images", endings::IMAGES.into()),
+                Some("Subgraph") => ("Graphs", endings::GRAPHS.into()),
+                _ => ("Models, images and graphs", endings::all()),
             };
             only(plain.title("Choose a file"), title, endings)
         }

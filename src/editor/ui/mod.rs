@@ -185,7 +185,8 @@ pub(super) fn show(
         thumbnails.refresh(&context, world, &session);
         let graph: Graph = session.current().map(|open| open.document.graph().clone()).unwrap_or_default();
         let version = session.current().map(|open| (open.asset.id(), open.document.revision));
-        let (selected, selection) = (session.selection().pop(), session.selection());
+        let selection: Vec<StepId> = session.selection();
+        let selected: Option<StepId> = selection.last().copied();
         let names =
             graph.steps().map(|(id, _)| id).zip(graph.wire().unwrap_or_default().into_iter().map(|node| node.name));
         let (names, session) = (names.collect(), &mut *session);

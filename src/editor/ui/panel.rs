@@ -1,8 +1,9 @@
 //! The panel of the selected node, or of the graph's parameters.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use bevy::platform::time::Instant;
 use bevy_egui::egui;
 
 use super::fields::{Form, Meaning, Wish, as_expression};
@@ -63,7 +64,7 @@ impl Panel {
             return Some(open.document.graph().clone());
         }
         self.callee.take_if(|(known, read, _)| *known != path || read.elapsed() > POLL);
-        let read = || match path.to_str().and_then(kit::text) {
+        let read = || match path.to_str().and_then(kit::find).map(|(_, text)| text) {
             Some(text) => graph_file::parse("", text.as_bytes(), frame.registry, frame.limits).ok(),
             None => Document::open(&path, &frame.session.root, frame.registry, frame.limits)
                 .ok()

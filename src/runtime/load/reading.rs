@@ -27,7 +27,7 @@ pub(super) async fn bytes(server: &AssetServer, resolved: &str, limit: u64) -> R
         (original, _) => original,
     };
     let mut reader = opened.map_err(|error: AssetReaderError| match error {
-        AssetReaderError::NotFound(_) => FileError::new(resolved, "the file does not exist"),
+        AssetReaderError::NotFound(_) => FileError::new(resolved, paths::MISSING),
         other => FileError::new(resolved, other),
     })?;
     to_end(&mut reader, resolved, limit).await
