@@ -30,6 +30,8 @@
 //! | write a node or a selection volume | [`KilnNode`], [`select::Volume`], [`mesh`] |
 //! | evaluate within the frame, or change limits | [`KilnSettings`] |
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod atlas;
 mod base;
 #[cfg(feature = "cli")]
@@ -40,6 +42,7 @@ mod declare;
 #[cfg(any(feature = "cli", feature = "editor"))]
 mod disk;
 #[cfg(feature = "editor")]
+#[allow(clippy::disallowed_methods, reason = "no result depends on it")]
 mod editor;
 mod expression;
 mod format;

@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use bevy::math::{Affine3A, Mat3, Quat, Vec2, Vec3, Vec3A};
+use bevy::math::{Affine3A, Mat3, Quat, Vec2, Vec3, Vec3A, Vec4};
 
 use super::NodeError;
 
@@ -63,6 +63,52 @@ pub(crate) fn euler_rotation(degrees: Vec3) -> Mat3 {
 /// The radians between two directions.
 pub(crate) fn angle_between(a: Vec3, b: Vec3) -> f32 {
     libm::atan2f(a.cross(b).length(), a.dot(b) + 0.0)
+}
+
+/// The dot product, summed in one order. That of `Vec4` depends on whether the target has vector instructions.
+#[inline]
+fn dot4(a: Vec4, b: Vec4) -> f32 {
+    let [x, y, z, w] = (a * b).to_array();
+    (x + z) + (y + w)
+}
+
+#[inline]
+pub(crate) fn distance_squared4(a: Vec4, b: Vec4) -> f32 {
+    dot4(a - b, a - b)
+}
+
+#[inline]
+pub(crate) fn distance4(a: Vec4, b: Vec4) -> f32 {
+    distance_squared4(a, b).sqrt()
+}
+
+/// With a length of 1, or no rotation if it has none.
+pub(crate) fn unit_quaternion(parts: Vec4) -> Vec4 {
+    let factor: f32 = dot4(parts, parts).sqrt().recip();
+    if factor.is_finite() && factor > 0.0 { parts * factor } else { Vec4::W }
+}
+
+#[inline]
+pub(crate) fn sum4(parts: Vec4) -> f32 {
+    let [x, y, z, w] = parts.to_array();
+    (x + y) + (z + w)
+}
+
+/// The least rotation from one unit vector to another.
+pub(crate) fn rotation_arc(from: Vec3, to: Vec3) -> Quat {
+    let (cosine, nearly_one): (f32, f32) = (from.dot(to), 1.0 - 2.0 * f32::EPSILON);
+    if cosine > nearly_one {
+        return Quat::IDENTITY;
+    } else if cosine < -nearly_one {
+        return axis_rotation(from.any_orthonormal_vector(), 180.0);
+    }
+    let halfway: Vec4 = from.cross(to).extend(1.0 + cosine);
+    Quat::from_vec4(halfway / dot4(halfway, halfway).sqrt())
+}
+
+/// A linear map that leaves `center` in place.
+pub(crate) fn about(center: Vec3, linear: Mat3) -> Affine3A {
+    Affine3A::from_mat3_translation(linear, center - linear * center)
 }
 
 /// The one transform that takes each of some points to its counterpart, if there is one.

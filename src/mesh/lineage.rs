@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Attribute, Attributes, Domain, Topology};
-use crate::base::parallel;
+use crate::base::{math, parallel};
 
 /// Weighted sums of corners, numbered on from the last real corner.
 #[derive(Debug, Default)]
@@ -62,7 +62,7 @@ impl Lineage<'_> {
     fn carry_on_edges(&self, attribute: &Attribute, edges: &[Option<u32>]) -> Attribute {
         attribute.picked(Domain::Edge, edges.len(), |edge: usize| {
             let halves = [Some(edge), self.new.twin(edge)].into_iter().flatten();
-            let size = |old: &usize| attribute.at(*old).length_squared();
+            let size = |old: &usize| math::distance_squared4(attribute.at(*old), Default::default());
             let olds = halves.filter_map(|half: usize| edges[half]).map(|old: u32| old as usize);
             olds.max_by(|a, b| size(a).total_cmp(&size(b)).then(a.cmp(b)))
         })

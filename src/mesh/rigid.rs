@@ -12,7 +12,7 @@ use super::normals::polygon_normal;
 use super::shading::Shading;
 use super::shares::weighted_normals;
 use super::{PolyMesh, Topology};
-use crate::base::parallel;
+use crate::base::{math, parallel};
 
 /// A face counts as rigid while no corner strays by more than this share of its size.
 const STRAIN: f32 = 1e-4;
@@ -88,7 +88,7 @@ impl PolyMesh {
             // Beside a deformed face, the stored normal tips as far as the computed one has.
             let turn: Option<Mat3> = fan.rigid.filter(|_| fan.is_deformed).and_then(|face: u32| turns[face as usize]);
             let tip: Option<Quat> = turn.and_then(|turn: Mat3| {
-                Some(Quat::from_rotation_arc((turn * fan.at_rest).try_normalize()?, normal.try_normalize()?))
+                Some(math::rotation_arc((turn * fan.at_rest).try_normalize()?, normal.try_normalize()?))
             });
             *normal = tip.map_or(fan.carried, |tip: Quat| tip * fan.carried);
         }

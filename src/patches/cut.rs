@@ -2,6 +2,8 @@
 
 use bevy::math::Vec4;
 
+use crate::base::math;
+
 /// A line through a band. For each row across the band, it has a place from 0 on one side to 1 on the other.
 #[derive(Clone, Default)]
 pub(super) struct Cut(Vec<f32>);
@@ -9,7 +11,7 @@ pub(super) struct Cut(Vec<f32>);
 impl Cut {
     /// The cheapest line between two pictures of the band, which are listed row by row.
     pub fn between(a: &[Vec4], b: &[Vec4], columns: usize) -> Self {
-        let mut totals: Vec<f32> = a.iter().zip(b).map(|(a, b)| a.distance_squared(*b)).collect();
+        let mut totals: Vec<f32> = a.iter().zip(b).map(|(a, b)| math::distance_squared4(*a, *b)).collect();
         let rows: usize = totals.len() / columns;
         let cheapest = |totals: &[f32], row: usize, near: std::ops::Range<usize>| {
             near.min_by(|&a, &b| totals[row * columns + a].total_cmp(&totals[row * columns + b])).unwrap_or(0)

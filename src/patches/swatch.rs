@@ -200,7 +200,8 @@ impl Swatch {
         };
         let (here, beside) = (within(0.0), within(self.pixel));
         let (mean, spread) = mean_and_spread(&here);
-        let change: f32 = here.iter().zip(beside).map(|(a, b)| a.distance_squared(b)).sum::<f32>() / SAMPLES as f32;
+        let change: f32 =
+            here.iter().zip(beside).map(|(a, b)| math::distance_squared4(*a, b)).sum::<f32>() / SAMPLES as f32;
         Statistics { mean, spread: spread.max(1e-4), grain: self.pixel * spread / change.sqrt().max(1e-6) }
     }
 
@@ -239,5 +240,5 @@ pub(super) fn slope_of(pixel: Vec4) -> Vec2 {
 /// The mean of some values, and their root mean square distance from it.
 pub(super) fn mean_and_spread(values: &[Vec4]) -> (Vec4, f32) {
     let mean: Vec4 = values.iter().sum::<Vec4>() / values.len() as f32;
-    (mean, (values.iter().map(|own| own.distance_squared(mean)).sum::<f32>() / values.len() as f32).sqrt())
+    (mean, (values.iter().map(|own| math::distance_squared4(*own, mean)).sum::<f32>() / values.len() as f32).sqrt())
 }

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::accessor::Array;
 use super::buffers::Buffers;
 use super::schema::{Animation, Channel, Whole};
+use crate::base::math;
 use crate::format::import::Import;
 use crate::geometry::{Clip, Interpolation, Property, Track};
 
@@ -69,7 +70,7 @@ fn clip(
             return Err("a keyframe is not a finite number".to_owned());
         }
         let rotations = track.values.iter_mut().skip(each / 2).step_by(each).filter(|_| property == Property::Rotation);
-        rotations.for_each(|own: &mut Vec4| *own = own.normalize_or(Vec4::W));
+        rotations.for_each(|own: &mut Vec4| *own = math::unit_quaternion(*own));
         tracks.push(track);
     }
     Ok((tracks, animation.name))

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bevy::math::{Mat4, Vec4};
+use bevy::math::Mat4;
 use smallvec::SmallVec;
 
 use super::buffers::Buffers;
 use super::nodes::{self, Drawn};
 use super::pose::Pose;
 use super::schema::{Node, Root, Whole};
-use crate::base::{Limits, NodeError};
+use crate::base::{Limits, NodeError, math};
 use crate::format::import::Import;
 use crate::geometry::{Joint, Rig, Skeleton};
 use crate::mesh::{Attribute, Domain, PolyMesh};
@@ -136,7 +136,7 @@ impl<'a> Joints<'a> {
             };
             let parent: Option<u32> =
                 self.parents[index].and_then(|own| self.numbers[own]).filter(|&own| own < number as u32);
-            Joint { name, attribute, parent, translation, rotation: Vec4::from(rotation).normalize_or(Vec4::W), scale }
+            Joint { name, attribute, parent, translation, rotation: math::unit_quaternion(rotation.into()), scale }
         };
         self.nodes.iter().enumerate().map(joint).collect()
     }

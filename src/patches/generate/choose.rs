@@ -69,7 +69,7 @@ fn on_inside(edge: usize, coordinates: Vec2) -> Vec2 {
 }
 
 fn mean_square(a: &[Vec4], b: &[Vec4]) -> f32 {
-    a.iter().zip(b).map(|(a, b)| a.distance_squared(*b)).sum::<f32>() / a.len() as f32
+    a.iter().zip(b).map(|(a, b)| math::distance_squared4(*a, *b)).sum::<f32>() / a.len() as f32
 }
 
 impl Chooser<'_> {
@@ -86,7 +86,7 @@ impl Chooser<'_> {
         let offsets: Vec<Vec2> = (0..count).map(|at| 0.4 * math::circle_point(at as f64 / count as f64)).collect();
         let piece: Piece = self.best(16 * CANDIDATES, &offsets, |looks: &[Vec4]| {
             let own: (Vec4, f32) = mean_and_spread(looks);
-            own.0.distance(mean) + 0.2 * (own.1 - spread).abs()
+            math::distance4(own.0, mean) + 0.2 * (own.1 - spread).abs()
         });
         offsets.into_iter().map(|offset: Vec2| piece.at(offset)).collect()
     }
@@ -100,11 +100,11 @@ impl Chooser<'_> {
             4 * CANDIDATES,
             &Vec::from_iter([0.0, aside, -aside].into_iter().flat_map(line)),
             |looks: &[Vec4]| {
-                let bias = |(own, own_spread): (Vec4, f32)| own.distance(mean) + (own_spread - spread).abs();
+                let bias = |(own, own_spread): (Vec4, f32)| math::distance4(own, mean) + (own_spread - spread).abs();
                 let (middle, beside) = looks.split_at(STEPS + 1);
                 // A mark near an end would be seen six times around every vertex.
                 let near = [1, 2, 3, 4].into_iter().flat_map(|step: usize| [looks[step], looks[STEPS - step]]);
-                let marks: f32 = near.map(|own: Vec4| own.distance(mean)).fold(0.0, f32::max);
+                let marks: f32 = near.map(|own: Vec4| math::distance4(own, mean)).fold(0.0, f32::max);
                 let misfit: f32 = mean_square(&[looks[0], looks[STEPS]], &ends).sqrt();
                 bias(mean_and_spread(middle)) + bias(mean_and_spread(beside)) + 0.3 * misfit + 0.15 * marks
             },

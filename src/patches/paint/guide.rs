@@ -2,7 +2,7 @@
 
 use bevy::math::{IVec2, UVec2, Vec2, Vec4};
 
-use crate::base::parallel;
+use crate::base::{math, parallel};
 use crate::patches::swatch::{Piece, Swatch};
 
 const MOST_CELLS: u32 = 768;
@@ -69,8 +69,7 @@ impl Guide {
         let grid = |size: IVec2| (0..size.y).flat_map(move |y: i32| (0..size.x).map(move |x: i32| IVec2::new(x, y)));
         let mut sums: Vec<(Vec2, f32)> = vec![(Vec2::ZERO, 0.0); self.blocks().element_product() as usize];
         for cell in grid(self.size.as_ivec2() - 2).map(|own: IVec2| own + 1) {
-            let level =
-                |at: IVec2| self.looks[(cell + at).dot(IVec2::new(1, self.size.x as i32)) as usize].element_sum();
+            let level = |at: IVec2| math::sum4(self.looks[(cell + at).dot(IVec2::new(1, self.size.x as i32)) as usize]);
             // Scharr's weights, which favour no direction.
             let rise = |along: IVec2| {
                 let step = |aside: IVec2| level(aside + along) - level(aside - along);

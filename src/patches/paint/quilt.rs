@@ -136,7 +136,7 @@ impl<'a> Quilt<'a> {
         let consider = |best: &mut (f32, Piece), piece: Piece| {
             let mut cost: f32 = 0.0;
             let is_better: bool = wanted.iter().all(|&(offset, look)| {
-                cost += guide.at(piece.at(offset)).distance_squared(look);
+                cost += math::distance_squared4(guide.at(piece.at(offset)), look);
                 cost < best.0
             });
             if is_better {

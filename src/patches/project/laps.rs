@@ -62,7 +62,7 @@ pub(super) fn cover(
             let center: Vec2 =
                 CENTER + math::circle_point(rng.random()) * (RADIUS - reach).max(0.0) * rng.random::<f32>();
             let misfit = |&(point, look): &(Vec2, Vec4)| {
-                color(tile, barycentric(center + turn.rotate(point))).distance_squared(look)
+                math::distance_squared4(color(tile, barycentric(center + turn.rotate(point))), look)
             };
             (wanted.iter().map(misfit).sum::<f32>(), tile, center, turn)
         };

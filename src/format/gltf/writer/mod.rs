@@ -5,7 +5,7 @@ mod skins;
 
 use std::collections::BTreeSet;
 
-use bevy::math::{Affine3A, Quat, Vec2, Vec3, Vec4};
+use bevy::math::{Affine3A, Vec2, Vec3, Vec4};
 use serde_json::{Map, Value, json};
 
 use crate::base::{Limits, math};
@@ -58,7 +58,7 @@ fn node(transform: &Affine3A, mesh: Option<usize>) -> Value {
     let mut node: Value = json!({});
     if *transform != Affine3A::IDENTITY {
         let (scale, rotation, translation) = transform.to_scale_rotation_translation();
-        let rotation: Vec4 = Vec4::from(rotation).normalize_or(Quat::IDENTITY.into());
+        let rotation: Vec4 = math::unit_quaternion(rotation.into());
         node = json!({ "translation": translation.to_array(), "rotation": rotation.to_array(), "scale": scale.to_array() });
     }
     if let Some(mesh) = mesh {
