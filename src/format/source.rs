@@ -63,9 +63,10 @@ pub(super) mod testing {
         Bitmap::new(UVec2::new(3, 2), Encoding::Srgb, pixels).unwrap()
     }
 
-    /// Seeded copies of `bytes`, each with a few bytes changed, added or removed.
+    /// Seeded copies of `bytes`, each with a few bytes changed, added or removed. `KILN_FUZZ` multiplies their count.
     pub fn mutations(bytes: &[u8], count: u64) -> impl Iterator<Item = Vec<u8>> {
-        (0..count).map(|seed| {
+        let factor: u64 = std::env::var("KILN_FUZZ").map_or(1, |own| own.parse().unwrap());
+        (0..count * factor).map(|seed| {
             let mut random = crate::base::random::seeded(seed, "mutation");
             let mut bytes = bytes.to_vec();
             for _ in 0..random.random_range(1..4) {

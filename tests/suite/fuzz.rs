@@ -19,6 +19,7 @@ fn rounds(usual: u64) -> u64 {
 fn confined(mut game: Game) -> Game {
     let limits = &mut game.world().resource_mut::<KilnSettings>().into_inner().limits;
     (limits.vertices, limits.texture_size, limits.instances, limits.cloud_steps) = (30_000, 512, 2000, 400);
+    limits.loop_rounds = 2000;
     game
 }
 
@@ -94,6 +95,27 @@ fn damaged_graph_files_give_an_error_that_names_them_or_a_valid_mesh() {
 }
 
 #[test]
+fn damaged_drawings_and_new_syntax_give_an_error_or_a_valid_mesh() {
+    let (mut game, mut rng, mut sound) = (confined(Game::new()), Rng::seed_from_u64(4), 0);
+    let read = |name: &str| std::fs::read_to_string(project().join("tests/fixtures/v1").join(name)).unwrap();
+    let (syntax, drawing) = (read("second/syntax.kiln.ron").replace("../part", "part"), read("second/drawing.svg"));
+    game.write("part.kiln.ron", read("part.kiln.ron"));
+    for round in 0..rounds(400) {
+        let bytes = damaged([&syntax, &drawing][round as usize % 2].as_bytes(), &mut rng);
+        let entity = if round % 2 == 0 {
+            game.spawn_text(&format!("{round}.kiln.ron"), &bytes)
+        } else {
+            game.write(&format!("{round}.svg"), &bytes);
+            game.spawn_chains(&format!(r#""a": [Import(source: "{round}.svg"), Fill(merge: true), Output()]"#))
+        };
+        sound += u32::from(is_sound(&game, entity, &String::from_utf8_lossy(&bytes)));
+        game.world().despawn(entity);
+        game.forget_events();
+    }
+    assert!(sound > 20);
+}
+
+#[test]
 fn any_expression_gives_a_number_or_an_error() {
     const TOKENS: [&str; 30] = [
         "1", "0", "-", "+", "*", "/", "(", ")", "(", ")", ",", "a", "a", "v.x", "v", "pi", "sqrt(", "pow(", "if(",
@@ -121,7 +143,7 @@ fn leaves(value: &mut dyn PartialReflect, path: String, visit: &mut dyn FnMut(&m
             }
         )+};
     }
-    into_volumes!(Rectangle Ellipse Lasso Polyline Sphere Box Cylinder Cone Pyramid Torus Superellipsoid Hull Mesh);
+    into_volumes!(Rectangle Ellipse Lasso Polyline Sphere Box Cylinder Cone Pyramid Torus Superellipsoid Hull Mesh Tube);
     for index in 0.. {
         let (name, part) = match value.reflect_mut() {
             ReflectMut::Struct(parts) => (parts.name_at(index).map(str::to_owned), parts.field_at_mut(index)),
@@ -156,8 +178,17 @@ fn make_extreme(value: &mut dyn PartialReflect, rng: &mut Rng) {
 
 #[test]
 fn extreme_values_in_any_field_give_an_error_or_a_valid_mesh() {
+    set_extremes("every_node.kiln.ron");
+}
+
+#[test]
+fn so_do_extreme_values_in_the_nodes_of_the_second_release() {
+    set_extremes("second/every_node.kiln.ron");
+}
+
+fn set_extremes(file: &str) {
     let (mut game, mut rng, mut sound) = (confined(Game::frozen()), Rng::seed_from_u64(3), 0);
-    let graph = game.load("every_node.kiln.ron");
+    let graph = game.load(file);
     let entity = game.world().spawn((graph, Playback::paused_at(100.0))).id();
     game.settle();
     let registry = game.world().resource::<AppTypeRegistry>().clone();
