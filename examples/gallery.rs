@@ -52,7 +52,7 @@ struct Chosen(Option<usize>);
 
 /// The folder of the models that are shown, and those models.
 fn shelf() -> (&'static str, Shelf) {
-    if std::env::args().any(|argument: String| argument == "--kit") { ("kit", KIT) } else { ("graphs", MODELS) }
+    if common::arguments().contains(&"--kit".to_owned()) { ("kit", KIT) } else { ("graphs", MODELS) }
 }
 
 fn main() -> AppExit {

@@ -108,7 +108,7 @@ fn light(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
     ));
     let [top, horizon, ground] = [[0.72, 0.8, 1.0], [0.9, 0.88, 0.88], [0.5, 0.5, 0.36]].map(Color::srgb_from_array);
     let (eye, focus) = (Vec3::new(27.0, 14.0, 49.0), Vec3::new(0.0, 6.0, 0.0));
-    commands.spawn((
+    let mut camera: EntityCommands = commands.spawn((
         Camera3d::default(),
         Projection::from(PerspectiveProjection { fov: 0.62, far: 4000.0, ..default() }),
         Transform::from_translation(eye).looking_at(focus, Vec3::Y),
@@ -128,9 +128,11 @@ fn light(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
             falloff: FogFalloff::Linear { start: 60.0, end: 800.0 },
             ..default()
         },
-        (Msaa::Off, TemporalAntiAliasing::default(), ShadowFilteringMethod::Gaussian),
-        (ScreenSpaceAmbientOcclusion { constant_object_thickness: 1.0, ..default() }, Tonemapping::None),
+        (ShadowFilteringMethod::Gaussian, Tonemapping::None),
     ));
+    // WebGL2 has neither effect.
+    let occlusion = ScreenSpaceAmbientOcclusion { constant_object_thickness: 1.0, ..default() };
+    camera.insert_if((Msaa::Off, TemporalAntiAliasing::default(), occlusion), || !cfg!(target_family = "wasm"));
 }
 
 /// The first point of the land on a ray.

@@ -4,6 +4,7 @@
 pub mod controls;
 mod screenshot;
 
+use bevy::asset::AssetMetaCheck;
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::light::CascadeShadowConfigBuilder;
 use bevy::prelude::*;
@@ -20,23 +21,53 @@ pub const SLATE: Color = Color::srgb(0.15, 0.17, 0.21);
 /// With `--screenshot FILE`, it saves a picture once every graph has finished, and exits.
 pub fn app(title: &str) -> App {
     let shot: Option<String> = argument("--screenshot");
-    let window = Window { title: format!("bevy_kiln: {title}"), resolution: (1280, 720).into(), ..default() };
+    let title: String = format!("bevy_kiln: {title}");
+    let window = Window { title, resolution: (1280, 720).into(), fit_canvas_to_parent: true, ..default() };
     let plugins = DefaultPlugins
+        .set(AssetPlugin { meta_check: AssetMetaCheck::Never, ..default() })
         .set(WindowPlugin { primary_window: Some(window), ..default() })
         .set(RenderPlugin { synchronous_pipeline_compilation: shot.is_some(), ..default() });
     let mut app = App::new();
     app.add_plugins((plugins, KilnPlugin, EguiPlugin::default(), PanOrbitCameraPlugin, KilnEditorPlugin))
         .insert_resource(ClearColor(SKY))
-        .insert_resource(GlobalAmbientLight::NONE);
+        .insert_resource(GlobalAmbientLight::NONE)
+        .add_systems(Last, log_exit.run_if(|| cfg!(target_family = "wasm")));
     if let Some(path) = shot {
         app.add_plugins(screenshot::ScreenshotPlugin { path });
     }
     app
 }
 
-/// The word after `flag` on the command line.
+#[cfg(not(target_family = "wasm"))]
+pub fn arguments() -> Vec<String> {
+    std::env::args().skip(1).collect()
+}
+
+/// A page takes its arguments from its address, as in `?--blades&1000`.
+#[cfg(target_family = "wasm")]
+pub fn arguments() -> Vec<String> {
+    let query: String = js_sys::eval("location.search").ok().and_then(|own| own.as_string()).unwrap_or_default();
+    query.split(['?', '&']).filter(|word: &&str| !word.is_empty()).map(str::to_owned).collect()
+}
+
+/// The word after `flag` among the arguments.
 pub fn argument(flag: &str) -> Option<String> {
-    std::env::args().skip_while(|argument| argument != flag).nth(1)
+    arguments().into_iter().skip_while(|argument| argument != flag).nth(1)
+}
+
+/// A page has no exit status.
+fn log_exit(mut exits: MessageReader<AppExit>) {
+    exits.read().for_each(|exit: &AppExit| info!("Exits with {exit:?}"));
+}
+
+/// The share of the pixels in `area` that differ visibly between two pictures.
+pub fn differing_share(a: &Image, b: &Image, area: Rect) -> f32 {
+    let (min, max) = (area.min.as_uvec2(), area.max.as_uvec2().min(a.size()));
+    let color =
+        |image: &Image, x: u32, y: u32| image.get_color_at(x, y).map_or(Vec3::ZERO, |color| color.to_srgba().to_vec3());
+    let pixels = (min.y..max.y).flat_map(|y| (min.x..max.x).map(move |x| (x, y)));
+    let differing: usize = pixels.clone().filter(|&(x, y)| color(a, x, y).distance(color(b, x, y)) > 0.05).count();
+    differing as f32 / pixels.count().max(1) as f32
 }
 
 /// Spawns a sun, and an orbit camera at `eye` that sees everything under a sky.

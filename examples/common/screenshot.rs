@@ -4,7 +4,7 @@
 
 use bevy::camera::primitives::Aabb;
 use bevy::prelude::*;
-use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured, save_to_disk};
 use bevy_kiln::prelude::*;
 
 /// The frames that the renderer gets to catch up with the models, and with their being hidden.
@@ -52,7 +52,11 @@ fn shoot_when_settled(
     if is_ready {
         shoot.settled_frames += 1;
         if shoot.settled_frames == SETTLING_FRAMES {
-            commands.spawn(Screenshot::primary_window()).observe(examine);
+            let mut shot: EntityCommands = commands.spawn(Screenshot::primary_window());
+            if cfg!(target_family = "wasm") && shoot.with_models.is_none() {
+                shot.observe(save_to_disk(shoot.path.clone()));
+            }
+            shot.observe(examine);
         }
     }
 }
@@ -66,8 +70,11 @@ fn examine(
     mut exit: MessageWriter<AppExit>,
 ) -> Result {
     let Some(with_models) = &shoot.with_models else {
-        captured.image.clone().try_into_dynamic()?.to_rgb8().save(&shoot.path)?;
-        println!("Saved {}", shoot.path);
+        #[cfg(not(target_family = "wasm"))]
+        {
+            captured.image.clone().try_into_dynamic()?.to_rgb8().save(&shoot.path)?;
+            println!("Saved {}", shoot.path);
+        }
         (shoot.with_models, shoot.settled_frames) = (Some(captured.image.clone()), SETTLING_FRAMES - HIDING_FRAMES);
         models.iter_mut().for_each(|(.., mut visibility)| *visibility = Visibility::Hidden);
         return Ok(());
@@ -90,20 +97,10 @@ fn examine(
             .flat_map(on_screen)
             .flatten()
             .fold(Rect::EMPTY, |area, point| area.union_point(point * pixels_per_point));
-        let cover: f32 = differing_share(with_models, &captured.image, area);
-        println!("{name} covers {:.0}% of its rectangle", cover * 100.0);
+        let cover: f32 = super::differing_share(with_models, &captured.image, area);
+        info!("{name} covers {:.0}% of its rectangle", cover * 100.0);
         all_appear &= cover >= LEAST_COVER;
     }
     exit.write(if all_appear { AppExit::Success } else { AppExit::error() });
     Ok(())
-}
-
-/// The share of the pixels in `area` that differ visibly between two pictures.
-fn differing_share(a: &Image, b: &Image, area: Rect) -> f32 {
-    let (min, max) = (area.min.as_uvec2(), area.max.as_uvec2().min(a.size()));
-    let color =
-        |image: &Image, x: u32, y: u32| image.get_color_at(x, y).map_or(Vec3::ZERO, |color| color.to_srgba().to_vec3());
-    let pixels = (min.y..max.y).flat_map(|y| (min.x..max.x).map(move |x| (x, y)));
-    let differing: usize = pixels.clone().filter(|&(x, y)| color(a, x, y).distance(color(b, x, y)) > 0.05).count();
-    differing as f32 / pixels.count().max(1) as f32
 }

@@ -36,6 +36,8 @@ mod editor {
 
 #[cfg(feature = "window")]
 implements!(bevy::winit::WinitPlugin: bevy::app::Plugin);
+#[cfg(feature = "window")]
+implements!(bevy::asset::io::file::FileWatcher: bevy::asset::io::AssetWatcher);
 
 #[cfg(feature = "cli")]
 const _: fn() -> std::process::ExitCode = bevy_kiln::cli::main;
@@ -61,5 +63,5 @@ fn the_manifest_keeps_each_feature_and_the_default() {
         assert_eq!(enables("default", name), name == "render", "`{name}` by default");
     }
     assert!(enables("editor", "render") && enables("window", "render") && !enables("cli", "render"));
-    assert!(enables("window", "bevy/x11") && enables("window", "bevy/file_watcher"));
+    assert!(enables("window", "bevy/x11") && enables("window", "dep:bevy_asset"));
 }
