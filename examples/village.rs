@@ -98,7 +98,7 @@ fn light(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
             ..default()
         },
         CascadeShadowConfigBuilder {
-            num_cascades: 2,
+            num_cascades: if cfg!(target_family = "wasm") { 1 } else { 2 },
             first_cascade_far_bound: 60.0,
             maximum_distance: 160.0,
             ..default()
