@@ -303,8 +303,8 @@ fn batches_look_like_entities_and_fade_with_distance() {
 #[ignore = "needs a graphics driver"]
 fn what_is_too_large_for_the_device_is_still_drawn_and_says_why() {
     use bevy::render::settings::{WgpuLimits, WgpuSettings, WgpuSettingsPriority};
-    let limits = WgpuLimits { max_texture_dimension_3d: 64, ..WgpuLimits::downlevel_webgl2_defaults() };
-    let device = WgpuSettings { priority: WgpuSettingsPriority::WebGL2, limits, ..default() };
+    let limits = WgpuLimits { max_texture_dimension_2d: 2048, max_texture_dimension_3d: 64, ..default() };
+    let device = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, limits, ..default() };
     let mut studio = Studio::of(Game::rendering_on(device, |_: &mut App| ()), Camera3d::default());
     let red = r##""red": [Checker(even: "#ff0000", odd: "#ff0000"), Material(unlit: true, resolution: (4096, 4))],"##;
     for (name, shape, reason) in [
