@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bevy::math::{Affine2, Affine3A, Vec2, Vec3};
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Document, Node, NodeId, ParsingOptions};
 use svgtypes::{Length, LengthUnit, SimplePathSegment, SimplifyingPathParser, Transform};
 
 use super::import::{Decoded, Import, Progress};
@@ -14,6 +14,9 @@ use crate::mesh::Attributes;
 use crate::path::{self, Knot, Path};
 
 const XLINK: &str = "http://www.w3.org/1999/xlink";
+
+/// What an element counts for besides its attributes, against [`Limits::file_bytes`].
+const ELEMENT_BYTES: u64 = 256;
 
 /// Reads every shape that is drawn. It lies in the XZ plane as the drawing would on a table, one unit to a user unit.
 pub(super) fn read(bytes: &[u8], mut import: Import, limits: &Limits) -> Result<Progress, FileError> {
@@ -37,6 +40,8 @@ pub(super) fn read(bytes: &[u8], mut import: Import, limits: &Limits) -> Result<
 
     let named = document.descendants().filter_map(|node: Node| Some((node.attribute("id")?, node))).collect();
     let mut reader = Reader { named, limits, paths: Vec::new(), work: 0, has_text: false };
+    let bytes: u64 = reader.bytes_written_out(document.root_element(), 0, &mut HashMap::new());
+    Limits::check("bytes, with each `use` written out,", bytes, limits.file_bytes).map_err(|own| import.error(own))?;
     let verdict: Result<(), (usize, String)> = reader.visit(document.root_element(), Affine2::IDENTITY, 0);
     verdict.map_err(|(offset, cause)| import.error(cause).at(place(document.text_pos_at(offset))))?;
     if document
@@ -59,12 +64,31 @@ struct Reader<'a> {
     named: HashMap<&'a str, Node<'a, 'a>>,
     limits: &'a Limits,
     paths: Vec<Path>,
-    /// The elements and points so far. `use` can multiply them without bound.
+    /// The elements and points so far.
     work: u64,
     has_text: bool,
 }
 
 impl<'a> Reader<'a> {
+    /// The size of an element with all that it holds or uses, which can be any multiple of the file's.
+    fn bytes_written_out(&self, node: Node<'a, 'a>, depth: u64, known: &mut HashMap<NodeId, u64>) -> u64 {
+        if let Some(&bytes) = known.get(&node.id()).or((depth > self.limits.nesting).then_some(&0)) {
+            return bytes;
+        }
+        let used: Option<Node> = node.has_tag_name("use").then(|| self.used_by(node).ok()).flatten();
+        let own: u64 = ELEMENT_BYTES + node.attributes().map(|own| own.value().len() as u64).sum::<u64>();
+        let inner = node.children().filter(Node::is_element).chain(used);
+        let bytes: u64 = inner.map(|own| self.bytes_written_out(own, depth + 1, known)).fold(own, u64::saturating_add);
+        known.insert(node.id(), bytes);
+        bytes
+    }
+
+    /// The element that a `use` names.
+    fn used_by(&self, node: Node<'a, 'a>) -> Result<Node<'a, 'a>, String> {
+        let name: &str = node.attribute("href").or(node.attribute((XLINK, "href"))).unwrap_or_default();
+        self.named.get(name.trim_start_matches('#')).copied().ok_or_else(|| format!("there is no {name:?} to use"))
+    }
+
     /// `Err` holds the offset of the element at fault.
     fn visit(&mut self, node: Node<'a, 'a>, outer: Affine2, depth: u64) -> Result<(), (usize, String)> {
         let blame = |cause: String| (node.range().start, cause);
@@ -84,11 +108,7 @@ impl<'a> Reader<'a> {
         match node.tag_name().name() {
             "svg" | "g" | "a" | "switch" => node.children().try_for_each(|child| self.visit(child, map, depth + 1))?,
             "use" => {
-                let name: &str = node.attribute("href").or(node.attribute((XLINK, "href"))).unwrap_or_default();
-                let used: Node = *self
-                    .named
-                    .get(name.trim_start_matches('#'))
-                    .ok_or_else(|| blame(format!("there is no {name:?} to use")))?;
+                let used: Node = self.used_by(node).map_err(blame)?;
                 let map: Affine2 = map * Affine2::from_translation(pair(node, ["x", "y"]).map_err(blame)?);
                 let drawn: Vec<Node> = if used.has_tag_name("symbol") { used.children().collect() } else { vec![used] };
                 drawn.into_iter().try_for_each(|own: Node| self.visit(own, map, depth + 1))?;

@@ -42,11 +42,14 @@ fn shapes_merge_whichever_way_they_were_drawn() {
 #[test]
 fn a_faulty_drawing_is_refused_at_its_place() {
     let mut game = Game::new();
+    let doubling =
+        |level: u32| format!(r##"<g id="a{}"><use href="#a{level}"/><use href="#a{level}"/></g>"##, level + 1);
     for (shapes, cause) in [
         (r#"<path d="M0 0L1 x"/>"#, ".svg:3:1: `d`"),
         (r#"<circle r="1e39"/>"#, ".svg:3:1: a coordinate is not a finite number"),
         (r##"<use href="#gone"/>"##, "there is no \"#gone\""),
         (r##"<g id="a"><use href="#a"/></g>"##, "inside one another"),
+        (&String::from_iter((0..30).map(doubling)), "with each `use` written out"),
         ("<g>", ".svg:3:"),
         (&"<g>".repeat(100_000), "inside one another"),
     ] {
