@@ -46,6 +46,9 @@ enum Command {
         /// Sets a parameter of each; a path starts at the working directory
         #[arg(long = "set", value_name = "NAME=VALUE", value_parser = settings::parse)]
         settings: Vec<settings::Setting>,
+        /// Multiplies every resolution
+        #[arg(long, value_name = "FACTOR")]
+        detail: Option<f32>,
         /// Fails on warnings too
         #[arg(long)]
         strict: bool,
@@ -105,7 +108,7 @@ pub fn main() -> ExitCode {
     let result: Result<(), Failure> = match command {
         Command::Bake(arguments) => bake::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
-        Command::Check { files, settings, strict } => check(&files, &settings, strict),
+        Command::Check { files, settings, detail, strict } => check(&files, &settings, detail, strict),
         Command::Pack { file, output } => pack(&file, output),
         #[cfg(all(feature = "editor", feature = "window"))]
         Command::Edit { file, attach } => edit::run(file, attach.as_deref()),
@@ -126,10 +129,15 @@ pub fn main() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn check(files: &[PathBuf], settings: &[settings::Setting], is_strict: bool) -> Result<(), Failure> {
+fn check(
+    files: &[PathBuf],
+    settings: &[settings::Setting],
+    detail: Option<f32>,
+    is_strict: bool,
+) -> Result<(), Failure> {
     let evaluate = |file: &Path| {
         let session: Session = Session::open(file).map_err(|error| error.to_string())?;
-        let variant = Variant { overrides: settings::read(&session.plan, settings)?, ..Variant::default() };
+        let variant = Variant { overrides: settings::read(&session.plan, settings)?, detail, ..Variant::default() };
         session.evaluate(&variant).map_err(|error| error.to_string())
     };
     let mut broken: usize = 0;

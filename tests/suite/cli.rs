@@ -119,6 +119,7 @@ fn check_prints_warnings_and_fails_on_them_if_strict() {
         .map(|flags| kiln(&game.path(""), &[&["check", "a.kiln.ron", "b.kiln.ron"], flags].concat()));
     assert_eq!((lax.status, lax.out.as_str(), strict.status), (0, "a.kiln.ron: ok\nb.kiln.ron: 1 warning\n", 1));
     assert!(lax.err.starts_with("warning: b.kiln.ron:1:") && strict.err.ends_with("1 of 2 files failed\n"));
+    assert_contains(kiln(&game.path(""), &["check", "b.kiln.ron", "--detail", "900"]).err, "vertices");
     let shipped: Vec<String> = shipped_graphs();
     let arguments: Vec<&str> = ["check", "--strict"].into_iter().chain(shipped.iter().map(String::as_str)).collect();
     let call = kiln(&project().join("assets"), &arguments);
