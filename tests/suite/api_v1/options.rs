@@ -14,6 +14,7 @@ options!(Side: Front, Back, Both);
 options!(PlatonicSolid: Tetrahedron, Cube, Octahedron, Dodecahedron, Icosahedron);
 implements!(Projection, Subdivision, Side, PlatonicSolid: Copy + Eq);
 implements!(PatchSet, Attachment: Clone + Debug);
+implements!(PatchSet: std::panic::UnwindSafe + std::panic::RefUnwindSafe);
 
 #[test]
 fn a_lattice_move_keeps_its_defaults() {
