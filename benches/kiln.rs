@@ -14,7 +14,7 @@ const KILN: &str = env!("CARGO_BIN_EXE_kiln");
 const RUNS: usize = 3;
 const GALLERY: &str =
     "cog cookie turbine column windowed_torus dome apple furry_torus planet asteroid aeroplane lighthouse";
-const KIT: &str = "bridge cliff crate fence house road rope stairs terrain tree vase wall";
+const KIT: &str = "bridge cliff crate fence grass house road rope stairs terrain tree vase wall";
 
 const CASES: &str = include_str!("cases.txt");
 const BALL: &str = r#"Sphere(radial: "sqrt(size)", lateral: "sqrt(size) / 2"),
