@@ -111,6 +111,11 @@ pub(crate) fn about(center: Vec3, linear: Mat3) -> Affine3A {
     Affine3A::from_mat3_translation(linear, center - linear * center)
 }
 
+/// Some places, each after a map.
+pub(crate) fn all_moved<C: FromIterator<Affine3A>>(places: &[Affine3A], map: &Affine3A) -> C {
+    places.iter().map(|own: &Affine3A| *map * *own).collect()
+}
+
 /// The one transform that takes each of some points to its counterpart, if there is one.
 pub(crate) fn affine_between(before: &[Vec3], after: &[Vec3]) -> Option<Affine3A> {
     let origins: [Vec3; 2] = [*before.first()?, *after.first().filter(|_| before.len() == after.len())?];

@@ -4,6 +4,7 @@ mod pieces;
 mod place;
 mod placed;
 mod rig;
+mod size;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -12,9 +13,10 @@ use bevy::math::{Affine3A, Vec3};
 
 pub use self::pieces::Piece;
 pub(crate) use self::pieces::{Pieces, facts_of};
+pub(crate) use self::placed::Role;
 pub(crate) use self::rig::{Clip, Interpolation, Joint, Property, Rig, Skeleton, Skin, Track};
-use crate::base::stored;
-use crate::base::{Limits, NodeError};
+pub(crate) use self::size::JoinedSize;
+use crate::base::{Limits, NodeError, math, stored};
 use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, Selection, Topology};
 use crate::modify;
 use crate::path::{Path, Points};
@@ -52,8 +54,7 @@ pub struct Instances {
     pub transforms: Arc<[Affine3A]>,
     /// Named values for each copy. When copies are made part of the mesh, these go to their faces.
     pub attributes: Attributes,
-    /// Whether they stand for faces of the mesh, and are not scattered on it.
-    pub(crate) is_placed: bool,
+    pub(crate) role: Role,
 }
 
 impl Instances {
@@ -64,7 +65,7 @@ impl Instances {
             geometry: Arc::new(geometry.realized(limits)?.bare()),
             transforms: transforms.into(),
             attributes: Attributes::default(),
-            is_placed: false,
+            role: Role::Scattered,
         })
     }
 
@@ -73,10 +74,10 @@ impl Instances {
         self.attributes.set(name, attribute);
     }
 
-    /// The attributes that the copies give to their faces. The copied mesh's own win over those, but its channels do not.
-    pub(crate) fn given_attributes(&self) -> impl Iterator<Item = (&str, &Attribute)> {
-        let own: &Attributes = self.geometry.mesh.attributes();
-        self.attributes.iter().filter(|&(name, _)| ChannelKind::of(name).is_some() || own.get(name).is_none())
+    /// Whether the faces of a copy get its attribute of this name. The copied mesh's own win, but for channels and
+    /// what tells copies apart.
+    pub(crate) fn hands_on(name: &str, model: &PolyMesh) -> bool {
+        ["id", "copy"].contains(&name) || ChannelKind::of(name).is_some() || model.attributes().get(name).is_none()
     }
 
     /// The copies in their places, as one mesh or as one each.
@@ -85,7 +86,7 @@ impl Instances {
         whole.set_selection(Selection::ALL);
         let faces: usize = whole.topology().face_count();
         let marked = |mut mesh: PolyMesh, first: usize| {
-            for (name, values) in self.given_attributes() {
+            for (name, values) in self.attributes.iter().filter(|(name, _)| Self::hands_on(name, &whole)) {
                 let count: usize = mesh.topology().face_count();
                 mesh.set_attribute(name, values.picked(Domain::Face, count, |face: usize| Some(first + face / faces)));
             }
@@ -158,7 +159,7 @@ impl Geometry {
             materials,
             instances,
             paths: parts.iter().flat_map(|part| part.paths.iter().cloned()).collect(),
-            points: Points::join(parts.iter().map(|part| &part.points)),
+            points: Points::join_apart(parts.iter().map(|part| &part.points)),
             rig: Rig::join(parts.iter().filter_map(|part| part.rig.as_ref())),
             is_swept: false,
             is_partly_painted: parts.iter().any(|part| part.is_partly_painted),
@@ -167,17 +168,9 @@ impl Geometry {
 
     /// Like [`join`](Self::join), unless the result would pass the limits.
     pub(crate) fn join_within<'a>(parts: impl Iterator<Item = &'a Self>, limits: &Limits) -> Result<Self, NodeError> {
-        let parts: Vec<&Self> = parts.collect();
-        let total = |count: fn(&Topology) -> usize| parts.iter().map(|part| count(part.mesh.topology()) as u64).sum();
-        limits.check_mesh(total(Topology::vertex_count), total(Topology::corner_count))?;
-        let instances = parts.iter().flat_map(|part| &part.instances).map(|each| each.transforms.len().max(1) as u64);
-        Limits::check("instances", instances.sum(), limits.instances)?;
-        Limits::check("points", parts.iter().map(|part| part.points.len() as u64).sum(), limits.instances)?;
-        limits.check_mesh(
-            parts.iter().flat_map(|part| &part.paths).map(|path| 4 + path.points().len() as u64).sum(),
-            0,
-        )?;
-        Ok(Self::join(parts))
+        let mut size = JoinedSize::default();
+        let parts: Vec<&Self> = parts.inspect(|part: &&Self| size.add(part)).collect();
+        size.check(limits).map(|()| Self::join(parts))
     }
 
     /// The whole mesh and its instances in another place. A transform that would shear those realizes them.
@@ -191,7 +184,7 @@ impl Geometry {
         moved.mesh.set_selection(Selection::ALL);
         moved.mesh = modify::apply_affine(&moved.mesh, transform);
         for each in &mut moved.instances {
-            each.transforms = each.transforms.iter().map(|own: &Affine3A| *transform * *own).collect();
+            each.transforms = math::all_moved(&each.transforms, transform);
         }
         moved.rig.iter_mut().for_each(|rig: &mut Rig| rig.transform(transform));
         moved.paths.iter_mut().for_each(|path: &mut Path| *path = path.transformed(transform));
@@ -341,4 +334,4 @@ impl From<Points> for Geometry {
 }
 
 stored!(Geometry { mesh, materials, instances, paths, points, rig, is_swept, is_partly_painted });
-stored!(Instances { geometry, transforms, attributes, is_placed });
+stored!(Instances { geometry, transforms, attributes, role });

@@ -3,7 +3,7 @@
 use bevy::math::{Affine3A, Vec3};
 use bevy::reflect::Reflect;
 
-use super::{Geometry, Instances};
+use super::{Geometry, Instances, Role};
 use crate::base::{Limits, NodeError};
 use crate::mesh::{Attribute, Domain, PolyMesh, Selection};
 use crate::path::Points;
@@ -116,7 +116,7 @@ impl<'a> Pieces<'a> {
     pub fn put_back(&self, index: usize, result: Geometry, limits: &Limits) -> Result<Geometry, NodeError> {
         if let Some(points) = self.variants.as_ref().map(|variants: &Vec<Points>| &variants[index]) {
             let mut copies = Geometry::default();
-            return copies.place(points, &[&result], &vec![0; points.len()], true, limits).map(|()| copies);
+            return copies.place(points, &[&result], &vec![0; points.len()], Role::Placed, limits).map(|()| copies);
         } else if self.piece != Piece::Point {
             return Ok(result);
         }

@@ -2,7 +2,7 @@
 
 use bevy::math::{Affine3A, Mat3, Mat3A, Vec3, Vec3A};
 
-use super::{Geometry, Instances};
+use super::{Geometry, Instances, Role};
 use crate::base::{Limits, NodeError, math};
 use crate::path::Points;
 use crate::varying::Varying;
@@ -50,7 +50,7 @@ impl Geometry {
         points: &Points,
         models: &[&Self],
         kinds: &[usize],
-        is_placed: bool,
+        role: Role,
         limits: &Limits,
     ) -> Result<(), NodeError> {
         let mut added: Vec<Self> = Vec::new();
@@ -73,8 +73,7 @@ impl Geometry {
                 Limits::check("instances", chosen.len() as u64, limits.instances)?;
                 let Points { transforms, attributes } =
                     if chosen.len() == points.len() { points.clone() } else { points.picked(&chosen) };
-                let copies =
-                    Instances { transforms, attributes, is_placed, ..Instances::new(model, Vec::new(), limits)? };
+                let copies = Instances { transforms, attributes, role, ..Instances::new(model, Vec::new(), limits)? };
                 match is_sheared {
                     true => added.push(Self { instances: vec![copies], ..Self::default() }.realized(limits)?),
                     false => self.instances.push(copies),

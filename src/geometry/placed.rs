@@ -5,36 +5,57 @@ use std::sync::Arc;
 use bevy::math::Affine3A;
 
 use super::place::is_square;
-use super::{Geometry, Instances};
-use crate::base::{Limits, NodeError};
+use super::{Geometry, Instances, Rig};
+use crate::base::{Limits, NodeError, math, stored};
 use crate::mesh::{Attribute, Domain};
 use crate::path::Points;
 
+/// The greatest prime that an `f32` holds along with every whole number below it.
+const IDS: f64 = 16_777_213.0;
+
+/// What copies are to a modifier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// They lie on the mesh, and it leaves them alone.
+    Scattered,
+    /// They stand for faces of the mesh.
+    Placed,
+}
+
+impl Instances {
+    pub(crate) fn is_placed(&self) -> bool {
+        self.role == Role::Placed
+    }
+}
+
 impl Geometry {
     pub(crate) fn has_placed_copies(&self) -> bool {
-        self.instances.iter().any(|own: &Instances| own.is_placed)
+        self.instances.iter().any(Instances::is_placed)
     }
 
     /// Whether it has copies that modifiers leave alone.
     pub(crate) fn has_scattered_copies(&self) -> bool {
-        self.instances.iter().any(|own: &Instances| !own.is_placed && !own.transforms.is_empty())
+        self.instances.iter().any(|own: &Instances| !own.is_placed() && !own.transforms.is_empty())
     }
 
     pub(crate) fn with_placed_realized(&self, limits: &Limits) -> Result<Self, NodeError> {
-        self.realized_where(|own: &Instances| own.is_placed, limits)
+        self.realized_where(Instances::is_placed, limits)
     }
 
     /// The same with its placed copies moved. Those that this shears become part of the mesh.
     pub(crate) fn with_placed_moved(mut self, map: &Affine3A, limits: &Limits) -> Result<Self, NodeError> {
-        for own in self.instances.iter_mut().filter(|own| own.is_placed) {
-            own.transforms = own.transforms.iter().map(|place: &Affine3A| *map * *place).collect();
+        for own in self.instances.iter_mut().filter(|own| own.is_placed()) {
+            own.transforms = math::all_moved(&own.transforms, map);
         }
-        self.realized_where(|own: &Instances| own.is_placed && !own.transforms.iter().all(is_square), limits)
+        self.realized_where(|own: &Instances| own.is_placed() && !own.transforms.iter().all(is_square), limits)
     }
 
     /// Changes what each set of placed copies is made of.
     pub(crate) fn edit_placed(&mut self, change: impl Fn(&mut Self)) {
-        self.instances.iter_mut().filter(|own| own.is_placed).for_each(|own| change(Arc::make_mut(&mut own.geometry)));
+        self.instances
+            .iter_mut()
+            .filter(|own| own.is_placed())
+            .for_each(|own| change(Arc::make_mut(&mut own.geometry)));
     }
 
     fn realized_where(&self, is_chosen: impl Fn(&Instances) -> bool, limits: &Limits) -> Result<Self, NodeError> {
@@ -42,7 +63,8 @@ impl Geometry {
         Ok(Self { instances, ..Self { instances: chosen, ..self.clone() }.realized(limits)? })
     }
 
-    /// All of it once for each of `count` places, as real faces that are selected. Each copy has an `id` of its own.
+    /// All of it once for each of `count` places, as real faces that are selected. `copy` counts them, and each has
+    /// ids of its own.
     pub(crate) fn repeated(
         &self,
         count: u32,
@@ -53,14 +75,16 @@ impl Geometry {
         Limits::check("points", u64::from(count) * self.points.len() as u64, limits.instances)?;
         let numbers: Vec<f32> = (0..count).map(|copy: u32| copy as f32).collect();
         let mut places = Points::new(numbers.iter().copied().map(place).collect());
-        places.set_attribute("id", Attribute::new(Domain::Point, numbers));
+        let numbers = Attribute::new(Domain::Point, numbers);
+        ["id", "copy"].into_iter().for_each(|name: &str| places.set_attribute(name, numbers.clone()));
 
         let (model, mut all): (Self, Self) = (self.realized(limits)?, Self::default());
-        all.place(&places, &[&model], &vec![0; places.len()], true, limits)?;
+        all.place(&places, &[&model], &vec![0; places.len()], Role::Placed, limits)?;
         all = all.realized(limits)?;
         if let Some(inner) = model.mesh.attributes().get("id").map(|own| model.mesh.convert(own, Domain::Face)) {
             let inner: &[f32] = inner.values().unwrap_or_default();
-            let of_copy = |copy: u32| inner.iter().map(move |own: &f32| own * count as f32 + copy as f32);
+            let mixed = |own: f32, copy: u32| ((f64::from(own) * f64::from(count) + f64::from(copy)) % IDS) as f32;
+            let of_copy = |copy: u32| inner.iter().map(move |&own: &f32| mixed(own, copy));
             let ids: Vec<f32> = (0..count).flat_map(of_copy).collect();
             if !ids.is_empty() {
                 all.mesh.set_attribute("id", Attribute::new(Domain::Face, ids));
@@ -68,8 +92,10 @@ impl Geometry {
         }
         if model.points.len() > 0 {
             let sets: Vec<Points> = places.transforms.iter().map(|own| model.points.transformed(own)).collect();
-            all.points = Points::join(sets.iter());
+            all.points = Points::join_apart(sets.iter());
         }
-        Ok(all)
+        Ok(Self { rig: model.rig.map(Rig::mixed), ..all })
     }
 }
+
+stored!(Role[Scattered, Placed]);

@@ -97,6 +97,11 @@ impl Rig {
         Some(Self { is_mixed: first.is_mixed || rigs.any(differs), ..first.clone() })
     }
 
+    /// The rig of a mesh that now stands in several places.
+    pub fn mixed(self) -> Self {
+        Self { is_mixed: true, ..self }
+    }
+
     /// A transform that flattens the mesh leaves the skeleton alone.
     pub fn transform(&mut self, transform: &Affine3A) {
         self.place =
@@ -144,7 +149,7 @@ impl Rig {
     pub fn fault(&self, geometry: &Geometry) -> Option<&'static str> {
         let has_weights = |joint: &Joint| geometry.mesh.attributes().get(&joint.attribute).is_some();
         if self.is_mixed {
-            Some("it joins meshes whose skeletons differ, or stand in different places")
+            Some("it joins meshes whose skeletons differ, or stand in different places, as in an `Array`")
         } else if !geometry.instances.is_empty() {
             Some("it has copies, which do not follow joints; add `Realize`")
         } else {

@@ -11,7 +11,7 @@ use super::bind::FieldFormula;
 use super::{Context, Port, PortValue, Value};
 use crate::base::{NodeError, math};
 use crate::expression::{Operand, Program, Sampler, Script};
-use crate::geometry::{Geometry, Instances};
+use crate::geometry::{Geometry, Instances, Role};
 use crate::mesh::{AttributeValue, MeshBuilder};
 use crate::motion::{Moving, Step};
 use crate::path::Points;
@@ -63,10 +63,10 @@ impl Clocked {
     }
 }
 
-/// The same value without the ramps of its sweeps, if it is a mesh that moves.
+/// The same value without the ramps of its sweeps, if it is a mesh that moves and has any.
 pub(super) fn without_ramps(value: &Value) -> Option<Value> {
     let Some(Clocked(Kind::Geometry(moving))) = value.get::<Clocked>() else { return None };
-    Some(Value::new(Clocked::from(Moving::clone(moving).without_ramps())))
+    moving.has_ramps().then(|| Value::new(Clocked::from(Moving::clone(moving).without_ramps())))
 }
 
 /// What expressions read of a node's value, unless that is a field's.
@@ -115,14 +115,14 @@ impl Context<'_> {
     ) -> Result<Clocked, NodeError> {
         self.check_fields(|own: &FieldFormula| own.bounds.is_varying)?;
         let mut moving: Moving = self.joined(Port::MESH.name)?;
-        moving.realize(true, self.job.limits())?;
+        moving.realize(&[Role::Placed], self.job.limits())?;
         moving.deform(describe).map(|()| moving.into())
     }
 
     /// The mesh at [`Port::MESH`] after a change that does not depend on where its vertices are.
     pub(crate) fn edit_moving(&self, change: impl Fn(&mut Geometry)) -> Result<Clocked, NodeError> {
         let mut moving: Moving = self.moving(Port::MESH.name)?;
-        moving.realize(true, self.job.limits())?;
+        moving.realize(&[Role::Placed], self.job.limits())?;
         moving.edit(change);
         Ok(moving.into())
     }
@@ -220,10 +220,10 @@ impl Context<'_> {
             if is_marked(&ground.still) {
                 return Err(NodeError::input("it shears copies that move"));
             }
-            for Instances { transforms, attributes, is_placed, .. } in
+            for Instances { transforms, attributes, role, .. } in
                 ground.still.instances.extract_if(.., |own| is_marked(&own.geometry))
             {
-                parts.push(model.copied(&Points { transforms, attributes }, is_placed, limits)?);
+                parts.push(model.copied(&Points { transforms, attributes }, role, limits)?);
             }
         }
         parts.insert(0, ground);

@@ -7,7 +7,7 @@ use bevy::math::{Affine3A, Mat4, Vec4};
 use super::Step;
 use crate::base::{Limits, NodeError, parallel};
 use crate::expression::{CLOCK, Program, Rate, Script, Stages};
-use crate::geometry::{Geometry, Instances};
+use crate::geometry::{Geometry, Instances, Role};
 use crate::mesh::{Attribute, ChannelKind, Domain, PolyMesh, Selection};
 use crate::path::Points;
 use crate::texture::Surface;
@@ -23,8 +23,8 @@ pub(crate) struct Layer {
     pub copies: Option<Points>,
     /// Whether modifiers act on it. On copies, they do only after `Realize`.
     pub is_realized: bool,
-    /// Whether its copies are placed ones, which the next modifier realizes.
-    pub is_placed: bool,
+    /// That of its copies. The next modifier realizes placed ones.
+    pub role: Role,
     /// Whether its program does more than put the copies in their places.
     pub is_deformed: bool,
     /// Gives the place of a vertex. Its inputs are the clock, and those below, which are named by their numbers.
@@ -43,7 +43,7 @@ impl Layer {
             model: Geometry { mesh, materials, ..Geometry::default() },
             copies: None,
             is_realized: true,
-            is_placed: false,
+            role: Role::Scattered,
             is_deformed: false,
             program: Arc::new(script.finish("position")),
             leading: vec![0],
@@ -52,11 +52,7 @@ impl Layer {
 
     pub fn of_copies(copies: &Instances, limits: &Limits) -> Result<Self, NodeError> {
         let points = Points { transforms: copies.transforms.clone(), attributes: copies.attributes.clone() };
-        Self::new(copies.geometry.mesh.clone(), copies.geometry.materials.clone()).copied(
-            points,
-            copies.is_placed,
-            limits,
-        )
+        Self::new(copies.geometry.mesh.clone(), copies.geometry.materials.clone()).copied(points, copies.role, limits)
     }
 
     /// Whether it follows the clock.
@@ -66,8 +62,7 @@ impl Layer {
 
     pub fn at_rest(&self) -> Geometry {
         let Some(Points { transforms, attributes }) = self.copies.clone() else { return self.model.clone() };
-        let copies =
-            Instances { geometry: Arc::new(self.model.clone()), transforms, attributes, is_placed: self.is_placed };
+        let copies = Instances { geometry: Arc::new(self.model.clone()), transforms, attributes, role: self.role };
         Geometry { instances: vec![copies], ..Geometry::default() }
     }
 
@@ -78,7 +73,7 @@ impl Layer {
     }
 
     /// A copy at each point. Any copies that it has become one mesh first.
-    pub fn copied(mut self, points: Points, is_placed: bool, limits: &Limits) -> Result<Self, NodeError> {
+    pub fn copied(mut self, points: Points, role: Role, limits: &Limits) -> Result<Self, NodeError> {
         self.flatten(limits)?;
         self.model.mesh.set_selection(Selection::ALL);
         let row = |axis: usize| {
@@ -93,7 +88,7 @@ impl Layer {
         self.name_matrix(&mut script);
         script.define("position", MAPPED).map_err(NodeError::input)?;
         let program: Arc<Program> = Arc::new(script.finish("position"));
-        Ok(Self { program, copies: Some(points), is_realized: false, is_placed, ..self })
+        Ok(Self { program, copies: Some(points), is_realized: false, role, ..self })
     }
 
     /// Lets modifiers act on its copies.

@@ -22,7 +22,7 @@ pub(crate) use self::layer::Layer;
 pub(crate) use self::step::Step;
 use crate::base::{Limits, NodeError};
 use crate::cloud::Growth;
-use crate::geometry::{Geometry, Instances};
+use crate::geometry::{Geometry, Instances, Role};
 use crate::mesh::{PolyMesh, Selection};
 use crate::path::Points;
 
@@ -112,26 +112,30 @@ impl Moving {
         Ok(())
     }
 
+    pub fn has_ramps(&self) -> bool {
+        self.still.is_swept || self.layers.iter().any(|own: &Layer| own.model.is_swept)
+    }
+
     /// With each sweep selected whole, in place of its ramp.
     pub fn without_ramps(mut self) -> Self {
         self.edit(|own: &mut Geometry| *own = std::mem::take(own).without_ramp());
         self
     }
 
-    /// Lets modifiers act on the copies, or only on the placed ones. They are still drawn from one mesh.
-    pub fn realize(&mut self, only_placed: bool, limits: &Limits) -> Result<(), NodeError> {
-        let chosen = self.still.instances.extract_if(.., |own: &mut Instances| own.is_placed || !only_placed);
+    /// Lets modifiers act on the copies that have one of some roles. They are still drawn from one mesh.
+    pub fn realize(&mut self, roles: &[Role], limits: &Limits) -> Result<(), NodeError> {
+        let chosen = self.still.instances.extract_if(.., |own: &mut Instances| roles.contains(&own.role));
         for copies in chosen.filter(|own: &Instances| !own.geometry.mesh.is_empty()) {
             self.layers.push(Layer::of_copies(&copies, limits)?);
         }
         self.layers
             .iter_mut()
-            .filter(|layer| !layer.is_realized && (layer.is_placed || !only_placed))
+            .filter(|layer| !layer.is_realized && roles.contains(&layer.role))
             .try_for_each(|layer: &mut Layer| layer.realize(limits))
     }
 
     /// A copy of everything at each point.
-    pub fn copied(&self, points: &Points, is_placed: bool, limits: &Limits) -> Result<Self, NodeError> {
+    pub fn copied(&self, points: &Points, role: Role, limits: &Limits) -> Result<Self, NodeError> {
         if !self.clouds.is_empty() {
             return Err(NodeError::input("it copies a growing cloud; spawn an entity for each, or a `CloudSky`"));
         }
@@ -140,11 +144,11 @@ impl Moving {
             still.instances.push(Instances {
                 transforms,
                 attributes,
-                is_placed,
+                role,
                 ..Instances::new(&self.still, Vec::new(), limits)?
             });
         }
-        let layers = self.layers.iter().map(|layer: &Layer| layer.clone().copied(points.clone(), is_placed, limits));
+        let layers = self.layers.iter().map(|layer: &Layer| layer.clone().copied(points.clone(), role, limits));
         Ok(Self { still, layers: layers.collect::<Result<_, NodeError>>()?, clouds: Vec::new() })
     }
 

@@ -8,6 +8,7 @@ use bevy::math::Vec3;
 
 use super::Layer;
 use crate::expression::{CLOCK, Expression, Formula, Operand, Program, Rate, Script};
+use crate::geometry::Instances;
 use crate::mesh::{Attribute, AttributeValue, ChannelKind, Domain, PolyMesh};
 use crate::modify;
 use crate::varying::{Driven, Elements, MeshElements};
@@ -104,7 +105,7 @@ impl<'a> Step<'a> {
             ("index" | "area", _) if !self.is_whole || (name == "area" && self.layer.is_deformed) => {
                 return Err(format!("a shader cannot know `@{name}` here; store it before the first step that moves"));
             }
-            (_, Some(values)) if ChannelKind::of(name).is_some() || model.attributes().get(name).is_none() => {
+            (_, Some(values)) if Instances::hands_on(name, &model) => {
                 (Rate::Copy, values.with_width(ChannelKind::of(name).map_or(values.width(), |(kind, _)| kind.width)))
             }
             _ => (Rate::Vertex, MeshElements::all(&model, Domain::Vertex).attribute(name)?),

@@ -70,6 +70,19 @@ impl Path {
         )
     }
 
+    /// The same closed curve, from another of its knots. From knot 0, any path stays as it is.
+    pub(super) fn starting_at(&self, knot: usize) -> Self {
+        let (count, first): (usize, f64) = (self.knots.len(), self.distances[knot]);
+        let source = |index: usize| (index + knot) % count;
+        let next_lap = self.distances[1..=knot].iter().map(|own: &f64| own + self.exact_length());
+        Self {
+            knots: (0..count).map(|index: usize| self.knots[source(index)]).collect(),
+            distances: self.distances[knot..].iter().copied().chain(next_lap).map(|own: f64| own - first).collect(),
+            is_closed: self.is_closed,
+            attributes: self.attributes.map(|own| own.picked(Domain::Point, count, |index| Some(source(index)))),
+        }
+    }
+
     pub(crate) fn transformed(&self, map: &Affine3A) -> Self {
         let moved = |&Knot { point, before, after }: &Knot| Knot {
             point: map.transform_point3(point),
@@ -181,9 +194,10 @@ impl Path {
     }
 
     /// Gives every point the value of one element of some attributes, unless the path has its own of that name.
+    /// `copy` is always given.
     pub(crate) fn inherit(&mut self, attributes: &Attributes, element: usize) {
         for (name, values) in attributes.iter() {
-            if self.attributes.get(name).is_none() {
+            if name == "copy" || self.attributes.get(name).is_none() {
                 let own: Attribute = values.picked(Domain::Point, self.knots.len(), |_| Some(element));
                 self.attributes.set(name, own);
             }

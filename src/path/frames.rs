@@ -16,7 +16,7 @@ pub enum Facing {
     /// It climbs with the path but never banks, as a road or a rail does.
     #[default]
     Level,
-    /// It follows the path with no twist at all, as a rope or a branch does. It starts level.
+    /// It follows the path with no twist at all, as a rope or a branch does. It is level where it first leans.
     Free,
 }
 
@@ -117,8 +117,13 @@ pub(super) fn frames(stations: &[Station], closed: Option<f64>, facing: Facing) 
 /// The first frame carried to each station, and the degrees by which it is twisted if it goes on round to the first.
 pub(super) fn carried(stations: &[Station], facing: Facing) -> (Vec<Frame>, f32) {
     let (Some(first), Some(last)) = (stations.first(), stations.last()) else { return (Vec::new(), 0.0) };
-    // Going straight up, what lies in the XZ plane stays as it lies.
-    let up: Vec3 = if first.forward().with_y(0.0).length() < VERTICAL { Vec3::NEG_Z } else { Vec3::Y };
+    // A vertical start is turned so that it is level once it bends. If it never does, the XZ plane stays as it lies.
+    let heading = |direction: Vec3| Some(direction.with_y(0.0)).filter(|own: &Vec3| own.length() >= VERTICAL);
+    let up: Vec3 = match (heading(first.forward()), stations.iter().find_map(|own: &Station| heading(own.after))) {
+        (Some(_), _) => Vec3::Y,
+        (None, Some(bend)) => bend * -first.forward().y.signum(),
+        (None, None) => Vec3::NEG_Z,
+    };
     let start =
         Frame { forward: first.forward(), up: up.reject_from_normalized(first.forward()).normalize_or(Vec3::Z) };
     let step = |frame: Frame, from: &Station, to: &Station| {

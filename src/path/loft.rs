@@ -3,17 +3,18 @@
 use bevy::math::Vec3;
 
 use super::Path;
+use super::matching::Matching;
 use super::skin::{Run, Skin, filled_by_row};
 use super::stations::{Station, Tolerance};
 use crate::base::{Limits, NodeError};
-use crate::mesh::{PolyMesh, Selection, area_vector};
+use crate::mesh::{PolyMesh, Selection};
 
 /// Shares of a length that are closer than this get one column.
 const SAME_SHARE: f64 = 1e-5;
 
 /// The surface through `sections` in order, with `steps` rows of quads from each to the next.
 ///
-/// Points at the same share of their sections' lengths are joined. Every section's corners are kept.
+/// Every section's corners are kept.
 pub(crate) fn loft(
     sections: &[Path],
     tolerance: Tolerance,
@@ -33,10 +34,10 @@ pub(crate) fn loft(
     } else if sections.len() < 2 {
         return Err(NodeError::input("a loft needs two or more paths; `Join` them first"));
     }
-    let sections: Vec<Path> = aligned(sections, limits)?;
+    let matching = Matching::new(sections, limits)?;
     let mut columns: Vec<(f64, bool)> = Vec::new();
-    for section in &sections {
-        let column = |own: Station| (own.distance / section.exact_length(), Run::is_crease(own.before, own.after));
+    for (index, section) in matching.sections.iter().enumerate() {
+        let column = |own: Station| (matching.share(index, own.distance), Run::is_crease(own.before, own.after));
         columns.extend(section.stations(tolerance, limits)?.into_iter().map(column));
         limits.check_mesh(columns.len() as u64, 0)?;
     }
@@ -47,9 +48,7 @@ pub(crate) fn loft(
     let vertices: u64 = (rings as u64).saturating_mul(columns.len() as u64);
     limits.check_mesh(vertices, vertices.saturating_mul(4))?;
 
-    let at = |section: usize, column: usize| {
-        sections[section].station_at(columns[column].0 * sections[section].exact_length()).position
-    };
+    let at = |section: usize, column: usize| matching.position(section, columns[column].0);
     let given: Vec<Vec3> = filled_by_row(sections.len(), columns.len(), at);
     let positions: Vec<Vec3> = filled_by_row(rings, columns.len(), |ring: usize, column: usize| {
         let (span, last) = ((ring / steps).min(sections.len() - 2), sections.len() - 1);
@@ -92,52 +91,4 @@ fn run_down(positions: &[Vec3], columns: usize) -> Run {
         run.creases[ring] = ring > 0 && (0..columns).any(bends);
     }
     run
-}
-
-/// The sections, all running one way. Closed ones run anticlockwise about the loft, and start where they twist least.
-fn aligned(sections: &[Path], limits: &Limits) -> Result<Vec<Path>, NodeError> {
-    const SAMPLES: u32 = 24;
-    let outline = |path: &Path, start: f64| -> Vec<Vec3> {
-        (0..SAMPLES)
-            .map(|at| path.station_at(start + path.exact_length() * f64::from(at) / f64::from(SAMPLES)).position)
-            .collect()
-    };
-    let center = |path: &Path| outline(path, 0.0).iter().sum::<Vec3>() / SAMPLES as f32;
-    let normal = |path: &Path| {
-        let points: Vec<Vec3> = outline(path, 0.0);
-        area_vector(0..points.len(), |at: usize| points[at])
-    };
-    let chord = |path: &Path| path.knots[path.knots.len() - 1].point - path.knots[0].point;
-    limits.check_mesh(sections.len() as u64 * u64::from(SAMPLES * SAMPLES), 0)?;
-
-    // Open ones face up. The widest decides, and one whose ends meet turns with it.
-    let widest: Vec3 = sections.iter().map(chord).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
-    let lean: f32 = widest.cross(center(&sections[sections.len() - 1]) - center(&sections[0])).y;
-    let (sign, mut done): (f32, Vec<Path>) = (if lean < 0.0 { -1.0 } else { 1.0 }, Vec::new());
-    for section in sections {
-        let agreement: f32 = match (done.last(), section.is_closed) {
-            (None, true) => normal(section)
-                .dot(center(&sections[sections.len() - 1]).midpoint(center(&sections[1])) - center(section)),
-            (Some(last), true) => normal(section).dot(normal(last)),
-            (_, false) if chord(section).length() <= 1e-4 * widest.length() => sign,
-            (Some(last), false) if chord(last).length() > 1e-4 * widest.length() => chord(section).dot(chord(last)),
-            (_, false) => chord(section).dot(widest) * sign,
-        };
-        let mut own: Path = if agreement < 0.0 { section.reversed() } else { section.clone() };
-        if let Some(last) = done.last().filter(|_| own.is_closed) {
-            let model: Vec<Vec3> = outline(last, 0.0);
-            let misfit = |&start: &f64| {
-                outline(&own, start).iter().zip(&model).map(|(a, b)| a.distance_squared(*b)).sum::<f32>()
-            };
-            let starts = own.distances[..own.span_count()].iter().copied().step_by(own.span_count().div_ceil(64));
-            let best: f64 = starts
-                .map(|start| (start, misfit(&start)))
-                .reduce(|a, b| if b.1 < 0.9999 * a.1 { b } else { a })
-                .map_or(0.0, |own| own.0);
-            let opened: Path = own.section(best, best + own.exact_length());
-            own = Path::new(opened.knots.to_vec(), true, &opened.attributes);
-        }
-        done.push(own);
-    }
-    Ok(done)
 }

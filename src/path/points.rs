@@ -1,21 +1,18 @@
-//! Points, and spacing them along a path.
+//! Points: places for copies.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use bevy::math::{Affine3A, Vec3};
-use rand::RngExt;
 
-use super::Path;
-use super::frames::{self, Facing, Rail};
 use super::stations::Station;
-use crate::base::random::{Rng, seeded};
-use crate::base::stored;
-use crate::base::{Limits, NodeError};
+use super::{Path, frames};
+use crate::base::{math, stored};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
 use crate::varying::Copies;
 
-/// A path has a corner where it turns by more than the angle of this cosine, 15 degrees.
-const CORNER: f32 = 0.966;
+/// Ids are kept apart until half of all that there are have been taken.
+const MOST_IDS: usize = 1 << 23;
 
 /// Places for copies, each with a direction. They are not drawn. Cloning is cheap.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -54,8 +51,39 @@ impl Points {
         }
     }
 
+    /// Like [`join`](Self::join), but a point gets a new `id` if an earlier set has its own.
+    pub(crate) fn join_apart<'a>(sets: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let (mut all, sets) = (Self::join(sets.clone()), Vec::from_iter(sets.filter(|own| own.len() > 0)));
+        if sets.len() < 2 || all.attributes.values::<f32>("id").is_none() {
+            return all;
+        }
+        let (mut ids, mut taken): (Vec<f32>, HashSet<u32>) = (Vec::with_capacity(all.len()), HashSet::new());
+        let mut attempts: HashMap<u32, u64> = HashMap::new();
+        for set in sets {
+            let given: Option<&[f32]> = set.attributes.values("id");
+            for mut id in (0..set.len()).map(|index: usize| given.map_or(index as f32, |own| own[index])) {
+                let first: u32 = id.to_bits();
+                while taken.len() < MOST_IDS && taken.contains(&id.to_bits()) {
+                    id = new_id(*attempts.entry(first).and_modify(|own| *own += 1).or_default(), first.into());
+                }
+                ids.push(id);
+            }
+            taken.extend(ids[ids.len() - set.len()..].iter().map(|id: &f32| id.to_bits()));
+        }
+        all.set_attribute("id", Attribute::new(Domain::Point, ids));
+        all
+    }
+
+    /// The points of each path that they came from, without the attributes that tell of their place on it.
+    pub(crate) fn rows(&self) -> Vec<Self> {
+        let (along, mut bare): (Option<&[f32]>, Self) = (self.attributes.values("along"), self.clone());
+        bare.attributes.retain(|name: &str| !["id", "along", "length", "tangent", "end", "corner"].contains(&name));
+        let goes_on = |&from: &usize, &to: &usize| along.is_none_or(|own: &[f32]| own[to] >= own[from]);
+        Vec::from_iter(0..self.len()).chunk_by(goes_on).map(|row: &[usize]| bare.picked(row)).collect()
+    }
+
     pub(crate) fn transformed(&self, map: &Affine3A) -> Self {
-        Self { transforms: self.transforms.iter().map(|own: &Affine3A| *map * *own).collect(), ..self.clone() }
+        Self { transforms: math::all_moved(&self.transforms, map), ..self.clone() }
     }
 
     /// Some of the points.
@@ -98,111 +126,9 @@ impl Points {
     }
 }
 
-/// How far apart points on a path are.
-#[derive(Clone, Copy)]
-pub(crate) struct Spacing {
-    pub distance: f32,
-    /// Their number, which overrules the rest.
-    pub count: Option<u32>,
-    /// Whether the distance is changed a little, so that a point lies at the end.
-    pub fits: bool,
-    /// Whether each corner gets one, with the spacing begun afresh.
-    pub has_corners: bool,
-    /// The share of the way to the middle of a gap by which a point may be moved at random, and the seed for that.
-    pub jitter: (f32, u32),
-}
-
-impl Spacing {
-    /// The distance of each point, and whether it is at a corner. With `is_flat`, only turns as seen from above count.
-    pub fn on(self, path: &Path, is_flat: bool, limits: &Limits) -> Result<Vec<(f64, bool)>, NodeError> {
-        let (length, step) = (path.exact_length(), f64::from(self.distance));
-        Limits::check("points", self.count.map_or((length / step) as u64, u64::from), limits.instances)?;
-        if path.span_count() == 0 {
-            return Ok(vec![(0.0, false); usize::from(self.count != Some(0))]);
-        } else if let Some(count) = self.count {
-            let gaps: f64 = (f64::from(count) - f64::from(!path.is_closed)).max(1.0);
-            return Ok((0..count).map(|index: u32| (length * f64::from(index) / gaps, false)).collect());
-        }
-        let is_corner = |&knot: &usize| {
-            let [before, after] =
-                path.directions_at(knot).map(|own| if is_flat { own.with_y(0.0).normalize_or(own) } else { own });
-            self.has_corners && before.dot(after) < CORNER
-        };
-        let mut stops: Vec<(f64, bool)> =
-            (0..path.span_count()).filter(is_corner).map(|knot| (path.distances[knot], true)).collect();
-        if !path.is_closed || stops.is_empty() {
-            stops.insert(0, (0.0, false));
-        }
-        stops.push((if path.is_closed { stops[0].0 + length } else { length }, false));
-
-        let mut points: Vec<(f64, bool)> = Vec::new();
-        for leg in stops.windows(2) {
-            let ((from, is_corner), room) = (leg[0], leg[1].0 - leg[0].0);
-            let count: f64 = if self.fits { (room / step).round() } else { (room / step - 1e-4).ceil() }.max(1.0);
-            let step: f64 = if self.fits { room / count } else { step };
-            points.extend(
-                (0..count as u64).map(|index: u64| ((from + step * index as f64) % length, is_corner && index == 0)),
-            );
-        }
-        let reaches_end: bool = self.fits || points.last().is_some_and(|last| last.0 + step <= length + 1e-4 * step);
-        points.extend((!path.is_closed && reaches_end).then_some((length, false)));
-        Ok(points)
-    }
-
-    /// Moves each point that is at no end or corner. `parent` tells its path from others.
-    fn shake(self, stops: &mut [(f64, bool)], parent: u64) {
-        let (mut rng, even): (Rng, Vec<(f64, bool)>) =
-            (seeded(parent ^ u64::from(self.jitter.1) << 32, "jitter"), stops.to_vec());
-        for (own, around) in stops.iter_mut().skip(1).zip(even.windows(3)) {
-            let room: f64 = (around[1].0 - around[0].0).min(around[2].0 - around[1].0).max(0.0);
-            let shift: f64 = room * f64::from(self.jitter.0) * (rng.random::<f64>() - 0.5);
-            own.0 += if own.1 { 0.0 } else { shift };
-        }
-    }
-}
-
-/// Points on a path, or if they go `between`, one from each of those to the next that is stretched along X to fit.
-///
-/// `number` tells the path from others, unless it has an `id`.
-pub(crate) fn points_along(
-    path: &Path,
-    number: usize,
-    spacing: Spacing,
-    facing: Facing,
-    between: bool,
-    limits: &Limits,
-) -> Result<Points, NodeError> {
-    let (mut stops, rail) = (spacing.on(path, facing != Facing::Free, limits)?, Rail::new(path, facing, limits)?);
-    let parent: u64 = path.attributes.values::<f32>("id").map_or(number as u64, |own| own[0].to_bits().into());
-    if spacing.jitter.0 > 0.0 {
-        spacing.shake(&mut stops, parent);
-    }
-    let count: usize = stops.len().saturating_sub(usize::from(between && !path.is_closed));
-    let place = |index: usize| {
-        let (station, frame) = rail.at(stops[index].0);
-        if !between {
-            return (station, frame.placed(station.position));
-        }
-        let next: f64 = stops[(index + 1) % stops.len()].0;
-        let gap: f64 = if next > station.distance { next } else { next + path.exact_length() } - station.distance;
-        let ((middle, frame), end) =
-            (rail.at((station.distance + gap / 2.0) % path.exact_length()), path.station_at(next).position);
-        let chord: Vec3 =
-            Some(end - station.position).filter(|own| own.length() > 1e-9).unwrap_or(frame.forward * 1e-9);
-        let right: Vec3 = chord.cross(frame.up).normalize_or(frame.right());
-        let up: Vec3 = if facing == Facing::Upright { frame.up } else { right.cross(chord).normalize_or(frame.up) };
-        (middle, Affine3A::from_cols(chord.into(), up.into(), right.into(), station.position.midpoint(end).into()))
-    };
-    let (stations, transforms): (Vec<Station>, Vec<Affine3A>) = (0..count).map(place).unzip();
-
-    let mut points = Points { transforms: transforms.into(), attributes: path.attributes_at(&stations) };
-    let id = |index: usize| (xxhash_rust::xxh3::xxh3_64_with_seed(&(index as u64).to_le_bytes(), parent) >> 40) as f32;
-    let numbers = |value: &dyn Fn(usize) -> f32| Attribute::new(Domain::Point, Vec::from_iter((0..count).map(value)));
-    points.set_attribute("id", numbers(&id));
-    points.set_attribute("corner", numbers(&|index: usize| (!between && stops[index].1).into()));
-    points
-        .set_attribute("end", numbers(&|index: usize| (!path.is_closed && (index == 0 || index + 1 == count)).into()));
-    Ok(points)
+/// An id that follows from two numbers. An `f32` holds whole numbers of 24 bits.
+pub(super) fn new_id(number: u64, parent: u64) -> f32 {
+    (xxhash_rust::xxh3::xxh3_64_with_seed(&number.to_le_bytes(), parent) >> 40) as f32
 }
 
 stored!(Points { transforms, attributes });

@@ -5,11 +5,11 @@ use bevy::math::{Vec2, Vec3};
 use super::Profile;
 use super::skin::{Run, Skin, filled_by_row};
 use crate::base::{Limits, NodeError, math};
-use crate::mesh::PolyMesh;
+use crate::mesh::{Domain, PolyMesh};
 
 /// The surface that a profile leaves in `degrees` of a turn. An open profile has its inside towards the axis.
 pub(crate) fn revolve(profile: &Profile, degrees: f32, segments: u32, limits: &Limits) -> Result<PolyMesh, NodeError> {
-    let Profile { mut points, mut run } = profile.clone();
+    let Profile { mut points, mut run, attributes } = profile.clone();
     let steps: usize = (f64::from(segments) * f64::from(degrees) / 360.0).ceil().max(1.0) as usize;
     let (rings, columns) = (steps + usize::from(degrees < 360.0), points.len());
     limits.check_mesh(rings as u64 * columns as u64, 4 * rings as u64 * columns as u64)?;
@@ -23,15 +23,19 @@ pub(crate) fn revolve(profile: &Profile, degrees: f32, segments: u32, limits: &L
 
     // What the profile encloses with the axis must lie on its left. A flat one faces up.
     let swept: f32 = points.windows(2).map(|side| (side[0].x + side[1].x) * (side[1].y - side[0].y)).sum();
+    let mut order: Vec<usize> = (0..columns).collect();
     if if run.wraps() { is_left } else { swept < 0.0 || (swept == 0.0 && points[0].x < points[columns - 1].x) } {
         let first: usize = usize::from(run.wraps());
         points[first..].reverse();
+        order[first..].reverse();
         run.creases[first..].reverse();
         run.coordinates = run.coordinates.iter().rev().map(|own: &f32| run.coordinates[run.gaps()] - own).collect();
     }
 
     let turns = |ring: usize| f64::from(degrees) / 360.0 * ring as f64 / steps as f64;
-    let outward: Vec<Vec2> = (0..rings).map(|ring: usize| math::circle_point(turns(ring))).collect();
+    // The rings run clockwise from above, so a part of a turn ends at X.
+    let start: f64 = turns(steps).fract();
+    let outward: Vec<Vec2> = (0..rings).map(|ring: usize| math::circle_point(turns(ring) - start)).collect();
     let position = |ring: usize, column: usize| {
         Vec3::new(outward[ring].x, 0.0, outward[ring].y) * points[column].x + Vec3::Y * points[column].y
     };
@@ -41,6 +45,12 @@ pub(crate) fn revolve(profile: &Profile, degrees: f32, segments: u32, limits: &L
         Skin { positions: filled_by_row(rings, columns, position), around: run, along }.into_mesh(true);
     // U goes round, and V down the profile.
     mesh.uvs_mut(0).iter_mut().for_each(|uv: &mut Vec2| *uv = Vec2::new(uv.y, -uv.x));
+    for (name, values) in attributes.iter() {
+        mesh.set_attribute(
+            name,
+            values.picked(Domain::Vertex, rings * columns, |vertex| Some(order[vertex % columns])),
+        );
+    }
     let leader = |vertex: usize| if points[vertex % columns].x == 0.0 { vertex % columns } else { vertex };
     Ok(mesh.merged(&Vec::from_iter((0..rings * columns).map(leader))))
 }

@@ -1,6 +1,6 @@
 //! Sampling a path, which is where it stops being a true curve.
 
-use std::f32::consts::{FRAC_PI_4, TAU};
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
 use bevy::math::Vec3;
 
@@ -53,7 +53,9 @@ impl Path {
             stations.push(self.knot_station(index));
             let (effort, turn) = survey(&span, length);
             // A gentle curve needs more than its turn alone says, or a long one would stray far from its chord.
-            let by_turn: f32 = tolerance.segments as f32 / TAU * turn.max((turn * FRAC_PI_4).sqrt());
+            let gentle: f32 = (turn * FRAC_PI_4).sqrt();
+            let alone: f32 = if self.stands_alone(index, turn) { (2.4 * turn).min(FRAC_PI_2) } else { 0.0 };
+            let by_turn: f32 = tolerance.segments as f32 / TAU * turn.max(gentle).max(alone);
             let pieces: usize = (by_turn.max(length as f32 / tolerance.longest) * 0.9995).ceil().max(1.0) as usize;
             limits.check_mesh((stations.len() as u64).saturating_add(pieces as u64), 0)?;
 
@@ -73,6 +75,16 @@ impl Path {
         }
         stations.extend((!self.is_closed && !stations.is_empty()).then(|| self.knot_station(self.span_count())));
         Ok(stations)
+    }
+
+    /// Whether a span that turns by so many radians is a whole curve between two corners or ends, as a hanging wire is.
+    /// No neighbour then helps to show its shape, so it needs more samples.
+    fn stands_alone(&self, span: usize, turn: f32) -> bool {
+        let stops_at = |knot: usize| {
+            let ([before, after], is_end) = (self.directions_at(knot), knot == 0 || knot == self.span_count());
+            (is_end && !self.is_closed) || math::angle_between(before, after) > 0.4 * turn
+        };
+        turn > 0.0 && stops_at(span) && stops_at((span + 1) % self.knots.len())
     }
 
     /// The positions of the [`stations`](Self::stations).

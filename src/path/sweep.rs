@@ -1,13 +1,15 @@
 //! Carrying a profile along a path.
 
-use bevy::math::{Affine3A, DVec2, Mat3, Vec2, Vec3};
+use bevy::math::{Affine3A, Mat3, Vec2, Vec3};
 
 use super::Path;
+use super::dome::{self, Dome};
 use super::frames::{self, Facing, Frame};
+use super::profile::{Profile, run_of};
 use super::skin::{Run, Skin, filled_by_row};
 use super::stations::{Station, Tolerance};
-use crate::base::{Job, Limits, NodeError, math};
-use crate::mesh::{Attribute, Attributes, Domain, PolyMesh, Selection, planar};
+use crate::base::{Job, NodeError};
+use crate::mesh::{Attribute, Attributes, Domain, PolyMesh, Selection};
 use crate::modify;
 use crate::varying::{Copies, Driven, Varying};
 
@@ -18,73 +20,6 @@ const MOST_TWIST: f32 = 3.0;
 const REFINEMENTS: usize = 2;
 const ROUGHNESS: f32 = 0.5;
 
-/// A flat cross-section, with Y up.
-#[derive(Clone)]
-pub(crate) struct Profile {
-    pub(super) points: Vec<Vec2>,
-    pub(super) run: Run,
-}
-
-impl Profile {
-    pub fn circle(sides: u32) -> Self {
-        let points = (0..sides).map(|side: u32| math::circle_point(f64::from(side) / f64::from(sides)));
-        let coordinates = (0..=sides).map(|side: u32| std::f32::consts::TAU * side as f32 / sides as f32);
-        Self {
-            points: points.collect(),
-            run: Run { coordinates: coordinates.collect(), creases: vec![false; sides as usize] },
-        }
-    }
-
-    /// Paths as seen from the front, or from the side or above if they lie that way. A closed one runs anticlockwise, unless it is
-    /// a hole in another. An open one runs to the left, so that it faces up.
-    pub fn of(paths: &[Path], tolerance: Tolerance, limits: &Limits) -> Result<Vec<Self>, NodeError> {
-        let all: Vec<Vec<Vec3>> =
-            paths.iter().map(|own| own.flattened(tolerance, limits)).collect::<Result<_, NodeError>>()?;
-        let size: Vec3 = math::bounds(all.iter().flatten().copied()).map_or(Vec3::ZERO, |(low, high)| high - low);
-        let flat = |point: Vec3| match size.y >= size.z {
-            _ if size.x < 1e-4 * size.y.min(size.z) => Vec2::new(-point.z, point.y),
-            true => point.truncate(),
-            false => Vec2::new(point.x, -point.z),
-        };
-        let outlines: Vec<Vec<DVec2>> =
-            all.iter().map(|own| own.iter().map(|&point| flat(point).as_dvec2()).collect()).collect();
-        Limits::check("outlines in a profile", paths.len() as u64, 1000)?;
-
-        let mut profiles: Vec<Self> = Vec::new();
-        for (index, (path, outline)) in paths.iter().zip(&outlines).enumerate() {
-            if outline.len() < 2 + usize::from(path.is_closed) {
-                continue;
-            }
-            let around = (0..paths.len()).filter(|&other| other != index && paths[other].is_closed);
-            let is_hole: bool = around
-                .filter(|&other| outline.iter().take(8).all(|&own| planar::contains(&outlines[other], own)))
-                .count()
-                % 2
-                == 1;
-            let is_reversed: bool = match path.is_closed {
-                true => (planar::signed_area(outline) < 0.0) != is_hole,
-                false => outline[0].x < outline[outline.len() - 1].x,
-            };
-            let stations: Vec<Station> =
-                if is_reversed { path.reversed() } else { path.clone() }.stations(tolerance, limits)?;
-            profiles.push(Self {
-                points: stations.iter().map(|own| flat(own.position)).collect(),
-                run: run_of(path, &stations),
-            });
-        }
-        Ok(profiles)
-    }
-}
-
-pub(super) fn run_of(path: &Path, stations: &[Station]) -> Run {
-    let distances =
-        stations.iter().map(|own: &Station| own.distance as f32).chain(path.is_closed.then(|| path.length()));
-    Run {
-        coordinates: distances.collect(),
-        creases: stations.iter().map(|own| Run::is_crease(own.before, own.after)).collect(),
-    }
-}
-
 /// What [`sweep`] does. The `Sweep` node describes each field.
 pub(crate) struct SweepOptions {
     pub profiles: Vec<Profile>,
@@ -93,13 +28,22 @@ pub(crate) struct SweepOptions {
     pub tilt: Driven<f32>,
     pub facing: Facing,
     pub has_caps: bool,
+    pub dome: Vec2,
     pub tolerance: Tolerance,
     pub steps: u32,
 }
 
+impl SweepOptions {
+    /// The rings in the dome at each end.
+    fn dome_rings(&self) -> [usize; 2] {
+        let rings: usize = self.tolerance.segments.div_ceil(4).max(2) as usize;
+        self.dome.to_array().map(|height: f32| if self.has_caps && height > 0.0 { rings } else { 0 })
+    }
+}
+
 /// The mesh along each path. All its faces are selected, and along an open path the weight rises from 0 to 1.
 pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result<PolyMesh, NodeError> {
-    let (mut meshes, mut vertices, mut is_pinched): (Vec<PolyMesh>, u64, bool) = (Vec::new(), 0, false);
+    let (mut meshes, mut vertices, mut pinch): (Vec<PolyMesh>, u64, Option<Vec3>) = (Vec::new(), 0, None);
     let columns: u64 = options.profiles.iter().map(|own: &Profile| own.points.len() as u64).sum();
     for (index, path) in paths.iter().enumerate() {
         job.checkpoint(index as f32 / paths.len() as f32)?;
@@ -115,7 +59,7 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
             stations = sampled(twist / MOST_TWIST)?;
         }
         let check = |rings: usize| {
-            let total: u64 = vertices + columns * rings as u64;
+            let total: u64 = vertices + columns * (rings + options.dome_rings().iter().sum::<usize>()) as u64;
             job.limits().check_mesh(total, 4 * total).map(|()| total)
         };
         check(stations.len())?;
@@ -131,11 +75,14 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
                 course = finer;
             }
             vertices = check(course.stations.len())?;
-            meshes.push(course.mesh(options, &mut is_pinched, job)?);
+            meshes.push(course.mesh(options, &mut pinch, job)?);
         }
     }
-    if is_pinched {
-        job.warn("a bend is tighter than the profile is wide, so its inner side is pinched; use `RoundCorners` or a smaller profile");
+    if let Some(place) = pinch {
+        job.warn(format!(
+            "a bend is tighter than the profile is wide, so its inner side is pinched at {place}; \
+            use a smaller profile, or give the bend more room"
+        ));
     }
     Ok(if meshes.len() == 1 { meshes.remove(0) } else { PolyMesh::join(&meshes) })
 }
@@ -200,20 +147,26 @@ impl<'a> Course<'a> {
         sum / finer.stations.len() as f32 / finer.girth.max(f32::MIN_POSITIVE)
     }
 
-    fn mesh(&self, options: &SweepOptions, is_pinched: &mut bool, job: &Job) -> Result<PolyMesh, NodeError> {
+    fn mesh(&self, options: &SweepOptions, pinch: &mut Option<Vec3>, job: &Job) -> Result<PolyMesh, NodeError> {
         let mut parts: Vec<PolyMesh> = Vec::new();
-        for Profile { points, run } in &options.profiles {
+        for profile @ Profile { points, run, .. } in &options.profiles {
             let mut positions: Vec<Vec3> =
                 filled_by_row(self.stations.len(), points.len(), |ring: usize, column: usize| {
                     self.stations[ring].position
                         + self.axes[ring][0] * points[column].x
                         + self.axes[ring][1] * points[column].y
                 });
-            *is_pinched |= self.unfold(&mut positions, points);
+            *pinch = pinch.or(self.unfold(&mut positions, points));
             let around =
                 Run { coordinates: run.coordinates.iter().map(|own: &f32| own * self.girth).collect(), ..run.clone() };
-            let skin = Skin { positions, around, along: run_of(self.path, &self.stations) };
-            parts.push(self.dressed(skin.into_mesh(options.has_caps && options.profiles.len() == 1), run));
+            let mut skin = Skin { positions, around, along: run_of(self.path, &self.stations) };
+            let mut lead: usize = 0;
+            if options.dome_rings() != [0; 2] && run.wraps() && !self.path.is_closed {
+                let domes: [Dome; 2] = self.domes(points, options);
+                skin.add_domes(&domes);
+                lead = domes[0].rings;
+            }
+            parts.push(self.dressed(skin.into_mesh(options.has_caps && options.profiles.len() == 1), profile, lead));
         }
         let mut mesh: PolyMesh = if parts.len() == 1 { parts.remove(0) } else { PolyMesh::join(&parts) };
         if options.has_caps
@@ -231,12 +184,29 @@ impl<'a> Course<'a> {
         Ok(mesh)
     }
 
-    /// Gives the rings the path's attributes.
-    fn dressed(&self, mut mesh: PolyMesh, around: &Run) -> PolyMesh {
-        let rings: Vec<u32> = filled_by_row(self.stations.len(), around.len(), |ring: usize, _| ring as u32);
+    /// The domes on the start and on the end of an outline's tube. An end of no width gets no rings.
+    fn domes(&self, outline: &[Vec2], options: &SweepOptions) -> [Dome; 2] {
+        let ((middle, reach), last) = (dome::middle_and_reach(outline), self.stations.len() - 1);
+        [(0, 0, -self.stations[0].after), (1, last, self.stations[last].before)].map(|(end, ring, outward)| {
+            let height: f32 = options.dome[end] * (reach * self.sizes[ring]).min_element();
+            Dome {
+                center: self.stations[ring].position + self.axes[ring][0] * middle.x + self.axes[ring][1] * middle.y,
+                rise: outward * height,
+                rings: if height > 0.0 { options.dome_rings()[end] } else { 0 },
+            }
+        })
+    }
+
+    /// Gives the mesh the attributes of the profile, and over those the path's. `lead` rings come before the path's start.
+    fn dressed(&self, mut mesh: PolyMesh, profile: &Profile, lead: usize) -> PolyMesh {
+        let (around, count): (&Run, usize) = (&profile.run, mesh.positions().len());
+        for (name, values) in profile.attributes.iter() {
+            mesh.set_attribute(name, values.picked(Domain::Vertex, count, |vertex: usize| Some(vertex % around.len())));
+        }
+        let station = |ring: usize, _| ring.saturating_sub(lead).min(self.stations.len() - 1) as u32;
+        let rings: Vec<u32> = filled_by_row(count / around.len(), around.len(), station);
         for (name, values) in self.attributes.iter() {
-            let mut own: Attribute =
-                values.picked(Domain::Vertex, rings.len(), |vertex: usize| Some(rings[vertex] as usize));
+            let mut own: Attribute = values.picked(Domain::Vertex, count, |vertex: usize| Some(rings[vertex] as usize));
             if name == "along" && self.path.is_closed {
                 // The first ring is also the last.
                 own = mesh.convert(&own, Domain::Corner);
@@ -248,9 +218,9 @@ impl<'a> Course<'a> {
     }
 
     /// On the inner side of a tight bend, a line of the surface runs backwards. Each such stretch is drawn together
-    /// to its middle, as pooling adjacent violators does for numbers, or to its mitre if it has one. Returns whether
-    /// any had no mitre or several.
-    fn unfold(&self, positions: &mut [Vec3], profile: &[Vec2]) -> bool {
+    /// to its middle, as pooling adjacent violators does for numbers, or to its mitre if it has one. Returns where
+    /// one had no mitre or several.
+    fn unfold(&self, positions: &mut [Vec3], profile: &[Vec2]) -> Option<Vec3> {
         let (columns, rings) = (profile.len(), self.stations.len());
         let reach: f32 = profile.iter().map(|own: &Vec2| own.abs().element_sum()).fold(0.0, f32::max);
         let heading = |from: usize, to: usize| self.stations[from].after + self.stations[to].before;
@@ -260,9 +230,9 @@ impl<'a> Course<'a> {
             swing * reach > (self.stations[ring].position - self.stations[ring - 1].position).dot(ahead)
         };
         if !(1..rings).any(may_fold) {
-            return false;
+            return None;
         }
-        let mut has_pooled: bool = false;
+        let mut pinch: Option<Vec3> = None;
         for column in 0..columns {
             // Each pool is its first ring, its position, and whether that is a mitre's.
             let mut pools: Vec<(usize, Vec3, bool)> = Vec::with_capacity(rings);
@@ -279,7 +249,7 @@ impl<'a> Course<'a> {
                         break;
                     }
                     let share: f32 = (ring + 1 - own.0) as f32 / (ring + 1 - first) as f32;
-                    has_pooled |= has_mitre == own.2;
+                    pinch = pinch.or((has_mitre == own.2).then_some(self.stations[ring].position));
                     own = (
                         first,
                         mean.lerp(own.1, if has_mitre == own.2 { share } else { own.2.into() }),
@@ -300,6 +270,6 @@ impl<'a> Course<'a> {
                 });
             }
         }
-        has_pooled
+        pinch
     }
 }

@@ -3,7 +3,7 @@
 use bevy::math::{Vec2, Vec3};
 
 use crate::base::{Job, NodeError};
-use crate::mesh::{MeshEdit, PolyMesh, Selection, Topology};
+use crate::mesh::{Attribute, Domain, MeshEdit, PolyMesh, Selection, Topology};
 use crate::modify;
 use crate::varying::Varying;
 
@@ -66,6 +66,9 @@ pub(crate) fn thicken(mesh: &PolyMesh, distance: &Varying<f32>, behind: f32, job
     }
     let mut shell: PolyMesh = edit.finish_unchecked();
     let first_wall: usize = shell.topology().corner_count() - 4 * rim.len();
+    let fronts = (0..topology.face_count()).map(|face: usize| f32::from(selection.has_face(face)));
+    let sides = fronts.chain(mesh.selected_faces().map(|_| -1.0)).chain(rim.iter().map(|_| 0.0));
+    shell.set_attribute("side", Attribute::new(Domain::Face, Vec::from_iter(sides)));
     shade(&mut shell, mesh, first_wall);
     unfold_rim(&mut shell, mesh, &rim, first_wall);
     Ok(shell)

@@ -74,6 +74,7 @@ pub(crate) fn unknown(name: &str, stored: &Attributes, others: &[&'static str]) 
     match name {
         "uv" => "there is no `@uv`, since the mesh has no UVs; add `ProjectUvs` before this step".to_owned(),
         "id" => "there is no `@id`; only points and copies have one".to_owned(),
+        "copy" => "there is no `@copy`; `PlaceCopies` and the arrays store it".to_owned(),
         "along" | "tangent" => format!("there is no `@{name}`; only a path and what is made from one have it"),
         _ => words::unknown("attribute", name, stored.iter().map(|(own, _)| own).chain(others.iter().copied())),
     }

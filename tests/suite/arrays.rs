@@ -111,3 +111,18 @@ fn what_a_step_leaves_behind_is_warned_of() {
         assert_contains(game.warnings(&format!(r#"{PARTS} "a": [{steps}, Output()]"#)).concat(), warning);
     }
 }
+
+#[test]
+fn copies_of_copies_are_known_by_the_outer_ones() {
+    let mut game = Game::new();
+    let chains = format!(r#"{PARTS} "row": [{PLACED}],"#);
+    let placed = r#"PointGrid(counts: (1, 1, 3), spacing: 10), PlaceCopies(inputs: { "instance": "row" }), Realize()"#;
+    for (steps, id_count) in
+        [(placed.to_owned(), 3), (format!("{PLACED}, Array(offset: (0, 0, 10), centered: true)"), 12)]
+    {
+        let mesh = game.written_with(&chains, &steps);
+        let wanted = (0..72).map(|face| (mesh.face_center(face).z / 10.0).round() + 1.0);
+        assert!(values::<f32>(&mesh, "copy").into_iter().eq(wanted), "{steps}");
+        assert_eq!(BTreeSet::from_iter(values::<f32>(&mesh, "id").iter().map(|id| id.to_bits())).len(), id_count);
+    }
+}

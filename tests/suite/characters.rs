@@ -198,6 +198,7 @@ fn what_cannot_be_animated_says_why_and_stands_still() {
     let chains = r#""other": [Import(source: "arm.gltf"), Translate(offset: (3, 0, 0))], "peg": [Cube()],"#;
     for (step, reason) in [
         (r#"Join(inputs: { "meshes": "other" })"#, "skeletons differ"),
+        ("Array()", "stand in different places"),
         (r#"Scatter(count: 3, inputs: { "instance": "peg" })"#, "add `Realize`"),
     ] {
         let entity = character(&mut game, chains, &format!(r#"Import(source: "arm.gltf"), {step}, Output()"#), "Wave");

@@ -202,3 +202,18 @@ fn a_fault_in_a_loop_names_its_round() {
     assert_contains(game.refusal("", r#"Cube(size: "index")"#), "only in the `body` of a loop");
     assert_contains(game.refusal("", r#"Cube(), Repeat(name: "again", inputs: { "body": "again" })"#), "cycle");
 }
+
+#[test]
+fn a_loop_stops_in_the_round_in_which_its_points_paths_or_copies_pass_a_limit() {
+    let mut game = Game::new();
+    let limits = &mut game.world().resource_mut::<KilnSettings>().into_inner().limits;
+    (limits.vertices, limits.instances) = (1000, 1000);
+    for (body, passed) in [
+        ("PointGrid(counts: (300, 1, 1))", "1200 points"),
+        (r#"PointGrid(counts: (300, 1, 1)), PlaceCopies(inputs: { "instance": "cube" })"#, "1200 instances"),
+        ("HelixPath(turns: 50)", "1215 vertices"),
+    ] {
+        let steps = r#"PointGrid(counts: (50, 1, 1)), ForEach(piece: Point, inputs: { "body": "body" })"#;
+        assert_contains(game.refusal(&format!(r#""cube": [Cube()], "body": [{body}],"#), steps), passed);
+    }
+}

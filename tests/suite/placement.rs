@@ -142,3 +142,42 @@ fn a_path_sags_in_a_parabola_between_each_two_points() {
         assert_near(y, 2.5 + (x % 4.0 - 2.0).powi(2) / 8.0, 1e-5);
     }
 }
+
+#[test]
+fn connected_points_give_each_row_a_path_through_each_offset() {
+    let mut game = Game::new();
+    let sites = r#"Path(points: [(0, 0, 0), (4, 0, 0), (4, 1, 4)]), Array(count: 2, offset: (20, 0, 0)), PointsAlong(spacing: 2),
+        StoreAttribute(attribute: "radius", value: "@position.x")"#;
+    let poles = game.made("", sites).points.transforms;
+    let wires = game.made("", &format!("{sites}, ConnectPoints(offsets: [(0, 5, -1), (0, 5, 1)], sag: 0.5)"));
+    assert_eq!((wires.paths.len(), wires.points.transforms.len()), (4, 0));
+    for (index, wire) in wires.paths.iter().enumerate() {
+        let (row, offset) = (&poles[index / 2 * 5..][..5], Vec3::new(0.0, 5.0, (index % 2) as f32 * 2.0 - 1.0));
+        assert!(wire.points().eq(row.iter().map(|pole| pole.transform_point3(offset))));
+        assert_eq!(wire.attribute_at::<f32>("radius", 0.0), Some(row[0].translation.x));
+        let lowest = (0..100).map(|step| wire.at(step as f32 * 0.025).position.y).fold(9.0, f32::min);
+        assert_near(lowest, 4.5, 1e-3);
+    }
+    let ring = game.made("", "ArcPath(), PointsAlong(count: 6), ConnectPoints(closed: true)");
+    assert_near(ring.paths[0].length(), 6.0, 1e-3);
+    assert_contains(&game.warnings(r#""a": [Cube(), ConnectPoints(), Output()]"#)[0], "there are none");
+}
+
+#[test]
+fn points_keep_different_ids_however_they_are_brought_together() {
+    let mut game = Game::new();
+    let chains = r#""row": [Path(), PointsAlong(count: 6)], "add": [Item(), Join(inputs: { "meshes": "row" })],
+        "knife": [Path(points: [(0, 0, -1), (0, 0, 1)])],"#;
+    let mut ids = |steps: &str| game.made(chains, steps).points.attributes.values::<f32>("id").unwrap().to_vec();
+    let alone = ids("Path(), PointsAlong(count: 6)");
+    for (steps, count) in [
+        (r#"Join(inputs: { "meshes": ["row", "row", "row"] })"#, 18),
+        (r#"Repeat(count: 40, inputs: { "body": "add" })"#, 240),
+        ("Path(), PointsAlong(count: 6), Array(count: 5), Mirror()", 60),
+        (r#"Path(), Array(count: 1), SplitPath(gap: 0.1, inputs: { "by": "knife" }), PointsAlong(count: 6)"#, 12),
+    ] {
+        let all = ids(steps);
+        let distinct = std::collections::BTreeSet::from_iter(all.iter().map(|id| id.to_bits()));
+        assert_eq!((all.len(), distinct.len(), &all[..6]), (count, count, &alone[..]), "{steps}");
+    }
+}

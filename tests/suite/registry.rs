@@ -65,7 +65,8 @@ impl Node {
 
     /// The node as a step after a mesh.
     pub fn step(&self, fields: &str) -> String {
-        self.linked(fields, &self.links[1..])
+        // A loop needs its `body`, but no mesh before it.
+        self.linked(fields, &self.links[usize::from(self.links[0].0 != "body")..])
     }
 
     /// A whole graph in which the node has these fields.

@@ -145,3 +145,12 @@ fn a_step_that_does_nothing_or_folds_says_so() {
         assert_contains(game.warnings(&format!(r#""main": [{steps}, Output()]"#)).concat(), warning);
     }
 }
+
+#[test]
+fn a_shell_knows_its_front_back_and_rim() {
+    for distance in [0.1, -0.1] {
+        let mesh = Game::new().written(&format!("Grid(segments: (3, 2)), Thicken(distance: {distance})"));
+        let facing = (0..mesh.topology().face_count()).map(|face| mesh.face_normal(face).y.round());
+        assert!(values::<f32>(&mesh, "side").into_iter().eq(facing));
+    }
+}

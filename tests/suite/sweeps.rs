@@ -174,3 +174,101 @@ fn a_sweep_gets_the_rings_that_a_rippling_radius_needs() {
     let cone = game.written(r#"Path(), Sweep(radius: "0.2 - 0.1 * @along", sides: 8)"#);
     assert_eq!(cone.positions().len(), 8 * 17);
 }
+
+#[test]
+fn a_domed_tube_is_a_capsule() {
+    let mut game = Game::new();
+    let line = "Path(points: [(0, 0, 0), (0, 2, 0)])";
+    for (dome, halves, height) in [("1", 2.0, 3.0), ("(0, 1)", 1.0, 2.5), ("(0.5, 2)", 2.5, 3.25)] {
+        let mesh = game.written(&format!("{line}, Sweep(radius: 0.5, sides: 128, segments: 128, dome: {dome})"));
+        assert_solid(&mesh, 0);
+        assert_near(mesh.volume() / (PI * (0.5 + halves / 12.0)), 1.0, 2e-3);
+        assert_near(size(&mesh).y, height, 1e-3);
+        let mut along = values::<f32>(&mesh, "along").into_iter().zip(mesh.positions());
+        assert!(along.all(|(along, point)| along == f32::from(point.y > 1.0)));
+    }
+    // Each outline rounds off to its own middle, so a pipe becomes a hollow capsule.
+    let outlines = r#""in": [ArcPath(radius: 0.25)], "p": [ArcPath(radius: 0.5), Join(inputs: { "meshes": "in" }), Translate(offset: (3, 0, 0))],"#;
+    let pipe =
+        game.written_with(outlines, &format!(r#"{line}, Sweep(segments: 128, dome: 1, inputs: {{ "profile": "p" }})"#));
+    assert_near(pipe.volume() / (PI * (0.375 + 7.0 / 48.0)), 1.0, 2e-3);
+    assert_near(size(&pipe).x, 1.0, 1e-4);
+    assert_solid(&game.written("ArcPath(), Sweep(dome: 1)"), 1);
+    assert_contains(game.refusal("", "Path(), Sweep(segments: 4000000000, dome: 1)"), "vertices");
+}
+
+#[test]
+fn a_sweep_has_the_attributes_of_its_profile_whichever_way_that_runs() {
+    let mut game = Game::new();
+    for turn in ["", "ReversePath(),"] {
+        let star = format!(r#""star": [StarPath(), {turn} StoreAttribute(attribute: "ridge", value: "@position.x")],"#);
+        let mesh =
+            game.written_with(&star, r#"Path(points: [(0, 0, 0), (0, 2, 0)]), Sweep(inputs: { "profile": "star" })"#);
+        assert!(
+            values::<f32>(&mesh, "ridge").iter().zip(mesh.positions()).all(|(x, point)| (x - point.x).abs() < 1e-5)
+        );
+        let vase = game.written(&format!(r#"Path(points: [(0, 0, 0), (1, 1, 0), (1, 3, 0)]), {turn} StoreAttribute(attribute: "up", value: "@position.y"), Revolve()"#));
+        assert!(values::<f32>(&vase, "up").into_iter().eq(vase.positions().iter().map(|point| point.y)));
+    }
+}
+
+#[test]
+fn an_arch_that_starts_straight_up_neither_rolls_nor_twists() {
+    let mut game = Game::new();
+    let wide = r#""wide": [RectanglePath(size: (1.5, 0.2))],"#;
+    for (facing, turn) in [("Free", 0), ("Level", 0), ("Free", 180), ("Level", 180)] {
+        let arch = format!("ArcPath(radius: 2, angle: 180, start: {turn}), Rotate(axis: (1, 0, 0), angle: 90)");
+        let mesh =
+            game.written_with(wide, &format!(r#"{arch}, Sweep(facing: {facing}, inputs: {{ "profile": "wide" }})"#));
+        assert!(mesh.positions().iter().all(|point| (point.z.abs() - 0.75).abs() < 1e-4), "{facing} {turn}");
+        let stones = game.made("", &format!("{arch}, PointsAlong(count: 7, facing: {facing})")).points;
+        assert!(stones.transforms.iter().all(|own| own.z_axis.z.abs() > 0.9999), "{facing} {turn}");
+    }
+}
+
+#[test]
+fn a_hanging_wire_is_a_curve_at_half_the_segments() {
+    let wire = Game::new().written(
+        "Path(points: [(0, 0, 0), (7, 0, 0), (14, 0, 0)], sag: 0.6), Sweep(radius: 0, sides: 3, segments: 16)",
+    );
+    let rings = Vec::from_iter(wire.positions().iter().step_by(3));
+    for middle in rings.windows(2).map(|pair| pair[0].midpoint(*pair[1])) {
+        let t = middle.x / 7.0 % 1.0;
+        assert_near(middle.y, -2.4 * t * (1.0 - t), 0.045);
+    }
+}
+
+#[test]
+fn a_loft_joins_corner_to_corner_wherever_its_sections_start() {
+    let mut game = Game::new();
+    let wide = [(0.6, -0.6), (0.2, -0.45), (0.0, 0.0), (0.2, 0.45), (0.6, 0.6)].map(|(y, z)| Vec3::new(0.0, y, z));
+    let narrow = wide.map(|own| own * Vec3::new(1.0, 1.2, 0.1) + Vec3::X);
+    let list =
+        |points: &[Vec3]| Vec::from_iter(points.iter().map(|own| format!("{:?}", (own.x, own.y, own.z)))).join(",");
+    for (closed, turn, is_reversed) in [(false, 0, true), (true, 0, false), (true, 2, false), (true, 4, true)] {
+        let mut other = narrow;
+        other.rotate_left(turn);
+        if is_reversed {
+            other.reverse();
+        }
+        let mesh = game.written_with(
+            &format!(r#""b": [Path(points: [{}], closed: {closed})],"#, list(&other)),
+            &format!(
+                r#"Path(points: [{}], closed: {closed}), Join(inputs: {{ "meshes": "b" }}), Loft(steps: 2)"#,
+                list(&wide)
+            ),
+        );
+        assert_eq!(mesh.positions().len(), 15);
+        for (a, b) in wide.into_iter().zip(narrow) {
+            assert!(mesh.positions().iter().any(|own| own.distance(a.midpoint(b)) < 1e-5), "{closed} {turn}");
+        }
+    }
+}
+
+#[test]
+fn a_part_of_a_revolution_goes_the_way_of_an_arc() {
+    let mesh = Game::new().written("RectanglePath(size: (1, 1)), Translate(offset: (1.5, 0, 0)), Revolve(angle: 90)");
+    let (low, high) = mesh.bounds().unwrap();
+    assert!(low.abs_diff_eq(Vec3::new(0.0, -0.5, -2.0), 1e-5) && high.abs_diff_eq(Vec3::new(2.0, 0.5, 0.0), 1e-5));
+    assert!(mesh.volume() > 0.0);
+}

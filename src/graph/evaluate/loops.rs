@@ -15,10 +15,9 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::{Evaluator, Stopped};
 use crate::base::{Job, Limits, NodeError};
 use crate::expression::Operand;
-use crate::geometry::{Geometry, Piece, Pieces, facts_of};
+use crate::geometry::{Geometry, JoinedSize, Piece, Pieces, facts_of};
 use crate::graph::animated::Computed;
 use crate::graph::{Digest, PortValue, Slot, Source, Value};
-use crate::mesh::Topology;
 
 /// What a node in a loop counts for besides its result, against [`Limits::loop_bytes`].
 pub(super) const NODE_BYTES: u64 = 8000;
@@ -283,8 +282,8 @@ struct Tally {
     bytes: u64,
     /// What each round that is left is expected to take, at least.
     each: u64,
-    /// The vertices and corners of the results that are kept.
-    size: [u64; 2],
+    /// The results that are kept.
+    size: JoinedSize,
 }
 
 impl Tally {
@@ -306,9 +305,9 @@ impl Tally {
         self.bytes += bytes;
         let expected: u64 = self.each.saturating_mul((work.count - index - 1) as u64).saturating_add(self.bytes);
         Limits::check("bytes of results in one loop", expected, limits.loop_bytes)?;
-        let topology: &Topology = result.mesh.topology();
-        let [vertices, corners] = if work.pieces.is_some() { self.size } else { [0; 2] };
-        self.size = [vertices + topology.vertex_count() as u64, corners + topology.corner_count() as u64];
-        limits.check_mesh(self.size[0], self.size[1])
+        if work.pieces.is_some() {
+            self.size.add(result);
+        }
+        self.size.check(limits)
     }
 }

@@ -110,11 +110,12 @@ impl Evaluator<'_> {
             let placed = chosen.iter().filter_map(|each| match (&each.product, &each.moving) {
                 (Product::Geometry(_, place), Some(moving)) => Some(moving.transformed(place, job.limits())),
                 (Product::Geometry(still, place), None) => {
-                    Some(still.transformed(place, job.limits()).map(|own| own.without_ramp().into()))
+                    Some(still.transformed(place, job.limits()).map(Moving::from))
                 }
                 _ => None,
             });
-            let whole: Moving = Moving::join(&placed.collect::<Result<Vec<Moving>, NodeError>>()?, job.limits())?;
+            let placed: Vec<Moving> = placed.collect::<Result<_, NodeError>>()?;
+            let whole: Moving = Moving::join(&placed, job.limits())?.without_ramps();
             if whole.layers.is_empty() && whole.clouds.is_empty() {
                 Value::checked(whole.still)
             } else {

@@ -14,7 +14,7 @@ parameters! {
         height: f32 = 1.0 => Bounds::POSITIVE,
         /// The radius of its top. Above 0, the apex is cut off.
         top: f32 = 0.0 => Bounds::NOT_NEGATIVE,
-        /// The segments around its axis.
+        /// The segments around its axis. For an octagon at any detail, see `AtDetail`.
         radial: u32 = 32 => Bounds::resolution(3),
         /// The segments along its axis.
         lateral: u32 = 4 => Bounds::resolution(1),

@@ -1,6 +1,7 @@
 use bevy::ecs::component::Component;
 use bevy::math::{Vec2, Vec3};
 
+use crate::geometry::Role;
 use crate::graph::Clocked;
 use crate::mesh::PolyMesh;
 use crate::modify::{self, ScatterOptions};
@@ -71,7 +72,7 @@ impl KilnNode for Scatter {
         let (transforms, attributes) = modify::scatter(&geometry.mesh, &options, cx.job())?;
         let (points, models) = (Points { transforms: transforms.into(), attributes }, models(cx)?);
         let kinds: Vec<usize> = points.kinds(&cx.driven("pick", self.pick).on(&points.elements())?, models.len(), seed);
-        geometry.place(&points, &models, &kinds, false, cx.job().limits())?;
+        geometry.place(&points, &models, &kinds, Role::Scattered, cx.job().limits())?;
         Ok(if keep_surface { geometry } else { geometry.with_mesh(PolyMesh::default()) })
     }
 

@@ -8,6 +8,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, pa
 parameters! {
     /// Replaces paths by one surface through all of them, in order. They are all closed, or all open, when it faces up.
     ///
+    /// Paths with equally many corners are joined corner to corner, and others at equal shares of their lengths.
     /// It leaves the same selection and weights as `Sweep`.
     #[derive(Component)]
     pub struct Loft {

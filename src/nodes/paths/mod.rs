@@ -4,6 +4,7 @@ mod arc_path;
 mod bend_along;
 mod bezier_path;
 mod border_paths;
+mod connect_points;
 mod fill;
 mod helix_path;
 mod keep_points;
@@ -33,6 +34,7 @@ built_in! {
     bend_along::BendAlong,
     bezier_path::BezierPath,
     border_paths::BorderPaths,
+    connect_points::ConnectPoints,
     fill::Fill,
     helix_path::HelixPath,
     keep_points::KeepPoints,

@@ -1,15 +1,20 @@
 use bevy::ecs::component::Component;
 use bevy::math::Vec3;
 
+use crate::geometry::Role;
 use crate::graph::{Clocked, Intake};
+use crate::mesh::Domain;
 use crate::nodes::models;
 use crate::path::Points;
+use crate::varying::indices;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Replaces points by copies of another mesh, as instances that share one `Mesh` and have the points' attributes.
+    /// `@copy` counts them from 0.
     ///
-    /// With no points, it uses those that paths run through, or else the selected vertices, with Y along their normals.
+    /// Paths in that mesh are copied as paths. With no points, it uses those that paths run through, or else the
+    /// selected vertices, with Y along their normals.
     ///
     /// Later steps act on them as on selected faces. Any but an even move, turn or scale, or a material, makes them part of the mesh.
     #[derive(Component)]
@@ -37,7 +42,8 @@ impl KilnNode for PlaceCopies {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let (mut geometry, models) = (cx.input::<Geometry>("mesh")?.clone(), models(cx)?);
-        let sites: Points = geometry.sites();
+        let mut sites: Points = geometry.sites();
+        sites.set_attribute("copy", indices(Domain::Point, sites.len()));
         if std::mem::take(&mut geometry.points).len() == 0 {
             geometry.paths.clear();
         }
@@ -49,7 +55,7 @@ impl KilnNode for PlaceCopies {
         );
         let kinds: Vec<usize> =
             sites.kinds(&cx.driven("pick", self.pick).on(&sites.elements())?, models.len(), self.seed);
-        geometry.place(&posed, &models, &kinds, true, cx.job().limits()).map(|()| geometry)
+        geometry.place(&posed, &models, &kinds, Role::Placed, cx.job().limits()).map(|()| geometry)
     }
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {

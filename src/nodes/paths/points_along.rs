@@ -47,13 +47,14 @@ impl KilnNode for PointsAlong {
                 count: self.count,
                 fits: self.fit,
                 has_corners: self.corners,
-                jitter: (self.jitter, self.seed),
+                jitter: self.jitter,
+                seed: self.seed,
             };
             sets.push(path::points_along(own, index, spacing, self.facing, self.between, limits)?);
             count += sets[index + 1].len() as u64;
             Limits::check("points", count, limits.instances)?;
             cx.job().checkpoint(index as f32 / geometry.paths.len() as f32)?;
         }
-        Ok(Geometry { paths: Vec::new(), points: Points::join(sets.iter()), ..geometry.clone() })
+        Ok(Geometry { paths: Vec::new(), points: Points::join_apart(sets.iter()), ..geometry.clone() })
     }
 }

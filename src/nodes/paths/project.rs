@@ -48,7 +48,7 @@ impl KilnNode for Project {
             position.lerp(projector.place(position), weight)
         });
         landed.points = projector.points(&geometry.points, self.align);
-        for own in landed.instances.iter_mut().filter(|own| own.is_placed) {
+        for own in landed.instances.iter_mut().filter(|own| own.is_placed()) {
             own.transforms = projector.points(&Points::new(own.transforms.to_vec()), self.align).transforms;
         }
         if let misses @ 1.. = projector.misses.into_inner() {

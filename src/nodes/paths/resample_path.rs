@@ -26,8 +26,14 @@ impl KilnNode for ResamplePath {
     const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let spacing =
-            Spacing { distance: self.spacing, count: None, fits: true, has_corners: self.corners, jitter: (0.0, 0) };
+        let spacing = Spacing {
+            distance: self.spacing,
+            count: None,
+            fits: true,
+            has_corners: self.corners,
+            jitter: 0.0,
+            seed: 0,
+        };
         change_paths(cx, |_, path| {
             let distances: Vec<f64> =
                 spacing.on(path, false, cx.job().limits())?.into_iter().map(|(distance, _)| distance).collect();

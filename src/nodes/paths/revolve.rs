@@ -12,7 +12,7 @@ parameters! {
     /// The path lies in the XY plane, or in the XZ plane with -Z up, on one side of the axis. It is closed where it meets that.
     #[derive(Component)]
     pub struct Revolve {
-        /// How far it is turned, in degrees.
+        /// How far it is turned, in degrees: from X, and anticlockwise from above.
         angle: f32 = 360.0 => Bounds::between(0.001, 360.0),
         /// The segments in one whole turn, around the axis and along the path.
         segments: u32 = 32 => Bounds::resolution(3),

@@ -11,7 +11,7 @@ parameters! {
     /// Replaces each path by a tube, or by the surface that a `profile` leaves along it. UVs are in world units.
     ///
     /// The profile is a path or a flat mesh, in the XY or the YZ plane, or in the XZ plane with -Z up. Its X is to the left of the path.
-    /// A path's `@radius` multiplies its size, and `@tilt` adds to its tilt.
+    /// A path's `@radius` multiplies its size, and `@tilt` adds to its tilt. The mesh gets the attributes of both.
     ///
     /// All faces are then selected. The weight rises from 0 to 1 along an open path, so a `Scale` directly after it tapers and a
     /// `Rotate` twists. Any other step, such as `Transform`, acts on the whole.
@@ -29,6 +29,8 @@ parameters! {
         facing: Facing = Facing::Free,
         /// Whether the ends of a closed profile are closed.
         caps: bool = true,
+        /// How far the caps at the start and the end bulge, as a share of the radius there. With 1, they are half balls.
+        dome: Vec2 = Vec2::ZERO => Bounds::NOT_NEGATIVE,
         /// The segments in one whole turn of a curve.
         segments: u32 = 32 => Bounds::resolution(4),
         /// The least number of segments along a path, which a straight one needs in order to twist or bulge.
@@ -72,6 +74,7 @@ impl KilnNode for Sweep {
             tilt,
             facing: self.facing,
             has_caps: self.caps,
+            dome: self.dome,
             tolerance,
             steps: if varies { self.steps.max(self.segments / 2) } else { self.steps },
         };

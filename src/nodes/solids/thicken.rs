@@ -5,6 +5,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, so
 
 parameters! {
     /// Replaces the selected faces by a closed shell of even thickness, which is then selected.
+    /// `@side` is 1 on its front, which faces as they did, -1 on its back and 0 on its rim.
     ///
     /// It warns where the shell folds, but not where distant parts of it cross. A `Boolean` after it merges those.
     #[derive(Component)]

@@ -6,7 +6,7 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 parameters! {
     /// Repeats the whole mesh, and any paths and points, in a row. All of it is then selected.
     ///
-    /// The faces and paths of each copy have an `@id`, which counts from 0.
+    /// On faces and paths, `@copy` counts the copies from 0. `@id` also differs between copies within those.
     #[derive(Component)]
     pub struct Array {
         /// How many there are in all.

@@ -5,6 +5,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Puts several meshes into one, each with its materials and selection. It does not merge or cut them.
+    ///
+    /// A point gets a new `@id` if one of an earlier mesh has the same.
     #[derive(Component)]
     pub struct Join {}
 }

@@ -8,7 +8,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 parameters! {
     /// Repeats the whole mesh, and any paths and points, around an axis. All of it is then selected.
     ///
-    /// The faces and paths of each copy have an `@id`, which counts from 0.
+    /// On faces and paths, `@copy` counts the copies from 0. `@id` also differs between copies within those.
     #[derive(Component)]
     pub struct RadialArray {
         /// How many there are in all.

@@ -1,5 +1,6 @@
 use bevy::ecs::component::Component;
 
+use crate::geometry::Role;
 use crate::graph::{Clocked, Intake};
 use crate::motion::Moving;
 use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
@@ -23,6 +24,6 @@ impl KilnNode for Realize {
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {
         let mut moving: Moving = cx.moving("mesh")?;
-        moving.realize(false, cx.job().limits()).map(|()| moving.into())
+        moving.realize(&[Role::Placed, Role::Scattered], cx.job().limits()).map(|()| moving.into())
     }
 }

@@ -6,7 +6,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 parameters! {
     /// Runs the chain at `body` on the mesh, then on its own result, and so on. That chain starts with an `Item`.
     ///
-    /// Each round has its own seed.
+    /// Each round has its own seed. With no mesh it starts from nothing, and a body that joins something to its `Item`
+    /// collects one result from each round.
     #[derive(Component)]
     pub struct Repeat {
         /// The number of rounds.
@@ -18,10 +19,10 @@ impl KilnNode for Repeat {
     type Output = Nested;
     const NAME: &'static str = "Repeat";
     const CATEGORY: &'static str = "Structure";
-    const INPUTS: &'static [Port] = &[Port::MESH, Port::BODY];
+    const INPUTS: &'static [Port] = &[Port::optional::<Geometry>("mesh"), Port::BODY];
     const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Nested, NodeError> {
-        Ok(Nested::repeat(cx.input::<Geometry>("mesh")?.clone(), self.count))
+        Ok(Nested::repeat(cx.optional::<Geometry>("mesh").cloned().unwrap_or_default(), self.count))
     }
 }
