@@ -243,3 +243,8 @@ fn a_volume_of_vanishing_thickness_selects_no_face() {
         assert_eq!(Game::new().written(&format!("Grid(), {select}, Delete()")).area(), 1.0, "{select}");
     }
 }
+
+#[test]
+fn fusing_past_the_greatest_number_is_refused() {
+    assert_contains(Game::new().refusal("", "Cube(), Fuse(grow: 3e38)"), "past the greatest number");
+}

@@ -57,6 +57,9 @@ impl Grid {
         let cell: f32 = (size.max_element() / cells as f32)
             .max(64.0 * f32::EPSILON * low.abs().max(high.abs()).max_element())
             .max(1e-12);
+        if !(low.abs().max(high.abs()) + size + 8.0 * cell).is_finite() {
+            return Err(NodeError::input("with `radius` and `grow`, it would reach past the greatest number"));
+        }
         let counts: Vec3 = (size / cell).ceil() + 6.0;
         Limits::check("cells", counts.as_dvec3().element_product() as u64, limits.vertices.saturating_mul(8))?;
         // The grid is a little askew, so that its points are seldom right on the faces of a regular shape.

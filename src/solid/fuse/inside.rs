@@ -3,7 +3,7 @@
 //! From each point, a ray goes along each axis both ways, and counts the faces that it passes. The majority says whether
 //! the point is inside.
 
-use bevy::math::{DVec2, UVec3, Vec3};
+use bevy::math::{DVec2, UVec2, UVec3, Vec3};
 
 use super::grid::{Grid, Window};
 use crate::base::{Job, Limits, NodeError};
@@ -36,8 +36,8 @@ fn vote(triangles: &[[Vec3; 3]], axis: usize, window: Window, votes: &mut [u8], 
         let flat: [DVec2; 3] = corners.map(|own: Vec3| DVec2::new(own[u].into(), own[v].into()));
         let (low, high) =
             (flat[0].min(flat[1]).min(flat[2]).ceil().as_uvec2(), flat[0].max(flat[1]).max(flat[2]).as_uvec2());
-        let lines = (low.y..=high.y.min(window.counts[v] - 1))
-            .flat_map(|y| (low.x..=high.x.min(window.counts[u] - 1)).map(move |x| [x, y]));
+        let end: UVec2 = high.saturating_add(UVec2::ONE).min(UVec2::new(window.counts[u], window.counts[v]));
+        let lines = (low.y..end.y).flat_map(|y| (low.x..end.x).map(move |x| [x, y]));
         for line in lines {
             let [a, b, c] = flat.map(|own: DVec2| own - DVec2::new(line[0].into(), line[1].into()));
             // A line right through an edge belongs to one side, by the edge's direction.
