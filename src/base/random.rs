@@ -17,3 +17,8 @@ pub(crate) fn scramble(mut bits: u32) -> u32 {
     bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
     bits ^ bits >> 16
 }
+
+/// A hash as the `id` of an element. An `f32` holds whole numbers of 24 bits.
+pub(crate) fn as_id(hash: u64) -> f32 {
+    (hash >> 40) as f32
+}

@@ -7,6 +7,7 @@ use bevy::math::{Affine3A, Vec3};
 
 use super::stations::Station;
 use super::{Path, frames};
+use crate::base::random::as_id;
 use crate::base::{math, stored};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
 use crate::varying::Copies;
@@ -126,9 +127,9 @@ impl Points {
     }
 }
 
-/// An id that follows from two numbers. An `f32` holds whole numbers of 24 bits.
+/// An id that follows from two numbers.
 pub(super) fn new_id(number: u64, parent: u64) -> f32 {
-    (xxhash_rust::xxh3::xxh3_64_with_seed(&number.to_le_bytes(), parent) >> 40) as f32
+    as_id(xxhash_rust::xxh3::xxh3_64_with_seed(&number.to_le_bytes(), parent))
 }
 
 stored!(Points { transforms, attributes });

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use bevy::math::Vec3;
 
 use super::{Elements, MeshElements, indices};
+use crate::base::random::as_id;
 use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,8 +62,7 @@ impl Elements for Points<'_> {
 
     fn attribute(&self, name: &str) -> Result<Attribute, String> {
         let Self(reader, points) = *self;
-        // An `f32` holds whole numbers of 24 bits.
-        let id = |point: &SurfacePoint| (point.id >> 40) as f32;
+        let id = |point: &SurfacePoint| as_id(point.id);
         let terms = |index: usize| {
             points[index].corners.map(|own| own as usize).into_iter().zip(points[index].barycentric.to_array())
         };

@@ -1,6 +1,8 @@
 use bevy::ecs::component::Component;
 use bevy::math::{Affine3A, UVec3, Vec3};
+use xxhash_rust::xxh3::xxh3_64;
 
+use crate::base::random::as_id;
 use crate::mesh::{Attribute, Domain};
 use crate::path::Points;
 use crate::{Context, Geometry, KilnNode, Limits, NodeError, parameters};
@@ -31,9 +33,7 @@ impl KilnNode for PointGrid {
         let place = |cell: UVec3| {
             Affine3A::from_translation((cell.as_vec3() - (self.counts.as_vec3() - 1.0) / 2.0) * self.spacing)
         };
-        let id = |cell: UVec3| {
-            (xxhash_rust::xxh3::xxh3_64(cell.to_array().map(u32::to_le_bytes).as_flattened()) >> 40) as f32
-        };
+        let id = |cell: UVec3| as_id(xxh3_64(cell.to_array().map(u32::to_le_bytes).as_flattened()));
         let mut points = Points::new(cells.clone().map(place).collect());
         points.set_attribute("id", Attribute::new(Domain::Point, Vec::from_iter(cells.map(id))));
         Ok(points.into())

@@ -38,6 +38,15 @@ pub(super) fn check_side(what: &str, side: u32, longest: u32) -> Result<(), Node
     Ok(())
 }
 
+/// Refuses images of which one is too long.
+pub(super) fn check_maps<'a>(
+    what: &str,
+    maps: impl Iterator<Item = &'a Bitmap>,
+    longest: u32,
+) -> Result<(), NodeError> {
+    check_side(what, maps.map(|map: &Bitmap| map.size().max_element()).max().unwrap_or(0), longest)
+}
+
 /// The bitmap, halved until it fits.
 pub(super) fn shrunk(bitmap: &Bitmap, longest: u32) -> Bitmap {
     let fitting: Option<Bitmap> = bitmap.mipmaps().find(|level: &Bitmap| level.size().max_element() <= longest);

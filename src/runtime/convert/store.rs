@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Extras;
-use super::device::{Device, check_side, shrunk};
+use super::device::{Device, check_maps, shrunk};
 #[cfg(feature = "render")]
 use super::material::SharedMaterial;
 use super::meshes::{MeshStore, Meshes, SlotMesh};
@@ -212,8 +212,7 @@ impl Conversion<'_> {
     fn check_images(&mut self, product: &Product) {
         let maps = self.converted.parts.iter().flat_map(|part: &Part| part.surface.maps());
         let own: Option<&Bitmap> = if let Product::Image(bitmap) = product { Some(bitmap) } else { None };
-        let side: u32 = maps.chain(own).map(|map: &Bitmap| map.size().max_element()).max().unwrap_or(0);
-        if let Err(reason) = check_side("an image", side, self.device.side) {
+        if let Err(reason) = check_maps("an image", maps.chain(own), self.device.side) {
             self.converted.fallback.get_or_insert(reason);
         }
     }

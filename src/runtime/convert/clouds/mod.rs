@@ -13,14 +13,14 @@ use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 pub(in crate::runtime) use self::material::{CloudMaterial, CloudMaterial2d, CloudMaterials};
 pub(super) use self::material::{CloudShader, plugin};
 use super::Extras;
-use super::device::check_side;
+use super::device::{check_maps, check_side};
 use super::meshes::SlotMesh;
 use super::shared::Deferred;
 use super::store::{Conversion, Part};
 use crate::cloud::{Arrivals, Growth, GrowthShape};
 use crate::motion::GrowingCloud;
 use crate::runtime::components::to_transform;
-use crate::texture::{Bitmap, Shading, Surface};
+use crate::texture::{Shading, Surface};
 use crate::{Geometry, NodeError};
 
 /// What the parts of one cloud share.
@@ -71,8 +71,7 @@ impl Conversion<'_> {
     /// Notes it if vapour has ended up on a mesh, or if the light on a flat cloud has been shrunk to fit the device.
     pub fn check_looks(&mut self) {
         let maps = self.converted.parts.iter().filter_map(|own: &Part| CloudShader::sides_map(&own.surface));
-        let side: u32 = maps.map(|map: &Bitmap| map.size().max_element()).max().unwrap_or(0);
-        if let Err(reason) = check_side("the image of `SunlitCloud`", side, self.device.side_3d) {
+        if let Err(reason) = check_maps("the image of `SunlitCloud`", maps, self.device.side_3d) {
             self.converted.fallback.get_or_insert(reason);
         }
         let is_solid = |own: &Part| matches!(own.surface.shading, Shading::Vapour { .. }) && own.growing.is_none();
