@@ -55,6 +55,8 @@ pub(crate) fn bake_material(
     options: &BakeOptions,
     job: &Job,
 ) -> Result<Surface, NodeError> {
+    let (side, rays): (u32, u32) = (options.resolution.div_ceil(2), if occlusion.0 > 0.0 { occlusion.1 } else { 0 });
+    Limits::check("rays", u64::from(side).pow(2).saturating_mul(rays.into()), measure::MOST_RAYS)?;
     let (baker, reader) = (Baker::new(mesh, &detailed.mesh, options.reach, job)?, SurfaceReader::new(&detailed.mesh));
     let look = Look { geometry: detailed, normals: detailed.mesh.corner_normals(), plain: Surface::default() };
     let mut slots: Vec<u32> = detailed.mesh.material_slots().to_vec();
@@ -83,9 +85,7 @@ pub(crate) fn bake_material(
         metallic_roughness_map: (!is_even).then_some(finish),
         emissive: LinearRgba::rgb(glow, glow, glow),
         emissive_map: (glow > 0.0).then_some(emissive),
-        occlusion_map: has_occlusion
-            .then(|| look.occlusion(&baker, occlusion, options.resolution.div_ceil(2)))
-            .transpose()?,
+        occlusion_map: has_occlusion.then(|| look.occlusion(&baker, occlusion.0, rays, side)).transpose()?,
         normal_strength: 1.0,
         data_map: None,
         occlusion_strength: 1.0,
@@ -155,9 +155,7 @@ impl Look<'_> {
             + normal * bent.z
     }
 
-    fn occlusion(&self, baker: &Baker, (distance, rays): (f32, u32), side: u32) -> Result<Bitmap, NodeError> {
-        let rays: u32 = if distance > 0.0 { rays } else { 0 };
-        Limits::check("rays", u64::from(side).pow(2) * u64::from(rays), measure::MOST_RAYS)?;
+    fn occlusion(&self, baker: &Baker, distance: f32, rays: u32, side: u32) -> Result<Bitmap, NodeError> {
         let (mesh, directions): (&PolyMesh, Vec<Vec3>) = (&self.geometry.mesh, measure::hemisphere(rays));
         let gap: f32 = 10.0 * measure::clearance(mesh);
         let open = |(index, Sight { foot, .. }): (usize, &Sight)| {

@@ -134,6 +134,7 @@ fn occlusion_and_solid_textures_are_baked() {
         );
     }
     assert_contains(game.refusal("", "Fuse(volumes: [(shape: Sphere())], cells: 8), Bake()"), "put `Unwrap` before");
+    assert_contains(game.refusal("", "Cube(), Bake(resolution: 4096, occlusion_reach: 1, rays: 1000)"), "rays");
     assert_contains(game.warnings(r#""main": [Cube(), Bake(resolution: 16), Output()]"#).concat(), "the UVs overlap");
 }
 
