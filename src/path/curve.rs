@@ -164,8 +164,12 @@ impl Path {
             knots.pop();
             kept.pop();
         }
-        let attributes =
-            attributes.map(|own| own.picked(Domain::Point, kept.len().max(1), |knot| kept.get(knot).copied()));
+        let attributes: Attributes = attributes.map(|own: &Attribute| match kept.last() {
+            Some(&last) if last + 1 == kept.len() && own.len() == kept.len() && own.domain() == Domain::Point => {
+                own.clone()
+            }
+            _ => own.picked(Domain::Point, kept.len().max(1), |knot| kept.get(knot).copied()),
+        });
         knots.resize(knots.len().max(1), Knot::default());
         let is_closed: bool = is_closed && (knots.len() > 1 || !is_empty(&knots[0], &knots[0]));
         let spans =
@@ -225,6 +229,11 @@ impl Path {
 
     pub(super) fn exact_length(&self) -> f64 {
         self.distances[self.span_count()]
+    }
+
+    /// From its first point to its last.
+    pub(super) fn chord(&self) -> Vec3 {
+        self.knots[self.knots.len() - 1].point - self.knots[0].point
     }
 
     pub(super) fn span_count(&self) -> usize {

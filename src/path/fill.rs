@@ -4,14 +4,50 @@ use bevy::math::{DVec2, Vec2, Vec3};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
 
+use super::skin::upright_axes;
+use super::stations::Station;
 use super::{Path, Tolerance};
-use crate::base::{Job, NodeError};
+use crate::base::{Job, Limits, NodeError};
 use crate::mesh::planar::{self, PlaneFrame};
-use crate::mesh::{MeshBuilder, PolyMesh, area_vector};
+use crate::mesh::{Attributes, Domain, MeshBuilder, PolyMesh, SegmentSearch, area_vector};
 
 /// What lies inside an odd number of paths, or if they `merge`, inside any that another running the other way does
 /// not cancel. An open path is closed by a straight line. The faces point up, or else to the front.
 pub(crate) fn fill(paths: &[Path], merge: bool, tolerance: Tolerance, job: &Job) -> Result<PolyMesh, NodeError> {
+    let mut mesh: PolyMesh = faces(paths, merge, tolerance, job)?;
+    if !mesh.is_empty() && paths.iter().any(|own: &Path| own.attributes().iter().next().is_some()) {
+        hand_on(paths, tolerance, &mut mesh, job.limits())?;
+    }
+    Ok(mesh)
+}
+
+/// Gives each vertex the attributes at the nearest place on a path.
+fn hand_on(paths: &[Path], tolerance: Tolerance, mesh: &mut PolyMesh, limits: &Limits) -> Result<(), NodeError> {
+    let (mut points, mut ends): (Vec<Vec3>, Vec<[usize; 2]>) = (Vec::new(), Vec::new());
+    let mut stored: Vec<(Attributes, usize)> = Vec::new();
+    for path in paths {
+        let stations: Vec<Station> = path.stations(tolerance, limits)?;
+        let (first, count): (usize, usize) = (points.len(), stations.len());
+        points.extend(stations.iter().map(|own: &Station| own.position));
+        ends.extend((0..count).filter(|_| count > 2).map(|at: usize| [first + at, first + (at + 1) % count]));
+        stored.push((path.stored_at(&Vec::from_iter(stations.iter().map(|own| own.distance))), count));
+    }
+    let search = SegmentSearch::new(ends.iter().map(|own| own.map(|point: usize| points[point])).collect());
+    let terms = |&vertex: &Vec3| {
+        let [from, to] = ends[search.nearest(vertex, f32::MAX).map_or(0, |own| own.0)];
+        let side: Vec3 = points[to] - points[from];
+        let t: f32 = ((vertex - points[from]).dot(side) / side.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
+        [(from, 1.0 - t), (to, t)]
+    };
+    let terms: Vec<[(usize, f32); 2]> = mesh.positions().iter().map(terms).collect();
+    let runs: Vec<(&Attributes, usize)> = stored.iter().map(|(own, count)| (own, *count)).collect();
+    for (name, values) in Attributes::of_joined_points(&runs).iter() {
+        mesh.set_attribute(name, values.blended(Domain::Vertex, terms.len(), |vertex| terms[vertex].into_iter()));
+    }
+    Ok(())
+}
+
+fn faces(paths: &[Path], merge: bool, tolerance: Tolerance, job: &Job) -> Result<PolyMesh, NodeError> {
     let mut rings: Vec<Vec<Vec3>> = Vec::new();
     let mut count: u64 = 0;
     for path in paths {
@@ -78,9 +114,8 @@ fn build(
     normal: Vec3,
     faces: impl Iterator<Item = impl IntoIterator<Item = usize>>,
 ) -> Result<PolyMesh, NodeError> {
-    let right: Vec3 =
-        if normal.y > 0.9 { Vec3::X.reject_from_normalized(normal) } else { Vec3::Y.cross(normal) }.normalize();
-    let uv = |vertex: usize| Vec2::new(right.dot(positions[vertex]), right.cross(normal).dot(positions[vertex]));
+    let axes: [Vec3; 2] = upright_axes(normal);
+    let uv = |vertex: usize| Vec2::from(axes.map(|own: Vec3| own.dot(positions[vertex])));
     let mut builder = MeshBuilder::default();
     faces.for_each(|face| builder.textured_face(face.into_iter().map(|vertex: usize| (vertex, uv(vertex)))));
     builder.positions = positions;

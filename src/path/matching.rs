@@ -20,8 +20,12 @@ pub(super) struct Matching {
 }
 
 impl Matching {
-    pub fn new(given: &[Path], limits: &Limits) -> Result<Self, NodeError> {
-        limits.check_mesh(given.len() as u64 * SAMPLES.pow(2) as u64, 0)?;
+    /// Refuses more sections than can be compared.
+    pub fn check_count(sections: usize, limits: &Limits) -> Result<(), NodeError> {
+        limits.check_mesh(sections as u64 * SAMPLES.pow(2) as u64, 0)
+    }
+
+    pub fn new(given: &[Path]) -> Self {
         let given: Vec<Path> = running_one_way(given);
         let count: usize = corners(&given[0]).len();
         let by_corners: bool = count > 0 && given.iter().all(|own: &Path| corners(own).len() == count);
@@ -45,15 +49,15 @@ impl Matching {
         let mean =
             |stop: usize| stops.iter().map(|own| own[stop] / own[own.len() - 1]).sum::<f64>() / stops.len() as f64;
         let shares: Vec<f64> = (0..stops[0].len()).map(mean).collect();
-        Ok(Self { sections, stops, shares })
+        Self { sections, stops, shares }
     }
 
     pub fn share(&self, section: usize, distance: f64) -> f64 {
         convert(distance, &self.stops[section], &self.shares)
     }
 
-    pub fn position(&self, section: usize, share: f64) -> Vec3 {
-        self.sections[section].station_at(convert(share, &self.shares, &self.stops[section])).position
+    pub fn distance(&self, section: usize, share: f64) -> f64 {
+        convert(share, &self.shares, &self.stops[section])
     }
 }
 
@@ -108,10 +112,10 @@ fn running_one_way(sections: &[Path]) -> Vec<Path> {
         let points: [Vec3; SAMPLES] = outline(path, 0.0);
         area_vector(0..points.len(), |at: usize| points[at])
     };
-    let chord = |path: &Path| path.knots[path.knots.len() - 1].point - path.knots[0].point;
 
     // Open ones face up. The widest decides, and one whose ends meet turns with it.
-    let widest: Vec3 = sections.iter().map(chord).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+    let widest: Vec3 =
+        sections.iter().map(Path::chord).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
     let lean: f32 = widest.cross(center(&sections[sections.len() - 1]) - center(&sections[0])).y;
     let (sign, mut done): (f32, Vec<Path>) = (if lean < 0.0 { -1.0 } else { 1.0 }, Vec::new());
     for section in sections {
@@ -119,9 +123,9 @@ fn running_one_way(sections: &[Path]) -> Vec<Path> {
             (None, true) => normal(section)
                 .dot(center(&sections[sections.len() - 1]).midpoint(center(&sections[1])) - center(section)),
             (Some(last), true) => normal(section).dot(normal(last)),
-            (_, false) if chord(section).length() <= 1e-4 * widest.length() => sign,
-            (Some(last), false) if chord(last).length() > 1e-4 * widest.length() => chord(section).dot(chord(last)),
-            (_, false) => chord(section).dot(widest) * sign,
+            (_, false) if section.chord().length() <= 1e-4 * widest.length() => sign,
+            (Some(last), false) if last.chord().length() > 1e-4 * widest.length() => section.chord().dot(last.chord()),
+            (_, false) => section.chord().dot(widest) * sign,
         };
         done.push(if agreement < 0.0 { section.reversed() } else { section.clone() });
     }

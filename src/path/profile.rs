@@ -6,7 +6,7 @@ use super::Path;
 use super::skin::Run;
 use super::stations::{Station, Tolerance};
 use crate::base::{Limits, NodeError, math};
-use crate::mesh::{Attributes, ChannelKind, planar};
+use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, planar};
 
 /// A flat cross-section, with Y up.
 #[derive(Clone)]
@@ -66,6 +66,24 @@ impl Profile {
             profiles.push(Self { points, run: run_of(&path, &stations), attributes });
         }
         Ok(profiles)
+    }
+
+    /// Makes it run the other way. A closed one keeps its first point.
+    pub(super) fn reverse(&mut self) {
+        let (first, count, run) = (usize::from(self.run.wraps()), self.points.len(), &mut self.run);
+        self.points[first..].reverse();
+        run.creases[first..].reverse();
+        run.coordinates = run.coordinates.iter().rev().map(|own: &f32| run.coordinates[run.gaps()] - own).collect();
+        let source = |point: usize| Some((count - 1 + first - point) % count);
+        self.attributes = self.attributes.map(|own: &Attribute| own.picked(Domain::Point, count, source));
+    }
+
+    /// Gives its attributes to a mesh whose vertices are rings of its points.
+    pub(super) fn hand_on(&self, mesh: &mut PolyMesh) {
+        let (count, source) = (mesh.positions().len(), |vertex: usize| Some(vertex % self.points.len()));
+        for (name, values) in self.attributes.iter() {
+            mesh.set_attribute(name, values.picked(Domain::Vertex, count, source));
+        }
     }
 }
 

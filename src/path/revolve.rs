@@ -5,11 +5,12 @@ use bevy::math::{Vec2, Vec3};
 use super::Profile;
 use super::skin::{Run, Skin, filled_by_row};
 use crate::base::{Limits, NodeError, math};
-use crate::mesh::{Domain, PolyMesh};
+use crate::mesh::PolyMesh;
 
 /// The surface that a profile leaves in `degrees` of a turn. An open profile has its inside towards the axis.
 pub(crate) fn revolve(profile: &Profile, degrees: f32, segments: u32, limits: &Limits) -> Result<PolyMesh, NodeError> {
-    let Profile { mut points, mut run, attributes } = profile.clone();
+    let mut profile: Profile = profile.clone();
+    let points: &mut [Vec2] = &mut profile.points;
     let steps: usize = (f64::from(segments) * f64::from(degrees) / 360.0).ceil().max(1.0) as usize;
     let (rings, columns) = (steps + usize::from(degrees < 360.0), points.len());
     limits.check_mesh(rings as u64 * columns as u64, 4 * rings as u64 * columns as u64)?;
@@ -23,14 +24,11 @@ pub(crate) fn revolve(profile: &Profile, degrees: f32, segments: u32, limits: &L
 
     // What the profile encloses with the axis must lie on its left. A flat one faces up.
     let swept: f32 = points.windows(2).map(|side| (side[0].x + side[1].x) * (side[1].y - side[0].y)).sum();
-    let mut order: Vec<usize> = (0..columns).collect();
-    if if run.wraps() { is_left } else { swept < 0.0 || (swept == 0.0 && points[0].x < points[columns - 1].x) } {
-        let first: usize = usize::from(run.wraps());
-        points[first..].reverse();
-        order[first..].reverse();
-        run.creases[first..].reverse();
-        run.coordinates = run.coordinates.iter().rev().map(|own: &f32| run.coordinates[run.gaps()] - own).collect();
+    let faces_in: bool = swept < 0.0 || (swept == 0.0 && points[0].x < points[columns - 1].x);
+    if if profile.run.wraps() { is_left } else { faces_in } {
+        profile.reverse();
     }
+    let points: &[Vec2] = &profile.points;
 
     let turns = |ring: usize| f64::from(degrees) / 360.0 * ring as f64 / steps as f64;
     // The rings run clockwise from above, so a part of a turn ends at X.
@@ -42,15 +40,10 @@ pub(crate) fn revolve(profile: &Profile, degrees: f32, segments: u32, limits: &L
     let coordinates = (0..=steps).map(|ring: usize| turns(ring) as f32 * std::f32::consts::TAU * widest);
     let along = Run { coordinates: coordinates.collect(), creases: vec![false; rings] };
     let mut mesh: PolyMesh =
-        Skin { positions: filled_by_row(rings, columns, position), around: run, along }.into_mesh(true);
-    // U goes round, and V down the profile.
-    mesh.uvs_mut(0).iter_mut().for_each(|uv: &mut Vec2| *uv = Vec2::new(uv.y, -uv.x));
-    for (name, values) in attributes.iter() {
-        mesh.set_attribute(
-            name,
-            values.picked(Domain::Vertex, rings * columns, |vertex| Some(order[vertex % columns])),
-        );
-    }
+        Skin { positions: filled_by_row(rings, columns, position), around: profile.run.clone(), along }.into_mesh(true);
+    // U goes round, and V down the profile. The caps, which come last, are upright as they are.
+    mesh.uvs_mut(0)[..4 * steps * profile.run.gaps()].iter_mut().for_each(|uv: &mut Vec2| *uv = Vec2::new(uv.y, -uv.x));
+    profile.hand_on(&mut mesh);
     let leader = |vertex: usize| if points[vertex % columns].x == 0.0 { vertex % columns } else { vertex };
     Ok(mesh.merged(&Vec::from_iter((0..rings * columns).map(leader))))
 }

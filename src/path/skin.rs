@@ -87,13 +87,8 @@ impl Skin {
                 [(0..columns).rev().collect(), ((rings - 1) * columns..rings * columns).collect()];
             for (end, ring) in (1..).zip(ends) {
                 let normal: Vec3 = polygon_normal(0..columns, |at: usize| positions[ring[at]]);
-                let (right, up) = normal.normalize_or(Vec3::Y).any_orthonormal_pair();
-                let uv = |vertex: usize| {
-                    Vec2::new(
-                        right.dot(positions[vertex] - positions[ring[0]]),
-                        -up.dot(positions[vertex] - positions[ring[0]]),
-                    )
-                };
+                let axes: [Vec3; 2] = upright_axes(normal.normalize_or(Vec3::Y));
+                let uv = |vertex: usize| Vec2::from(axes.map(|own| own.dot(positions[vertex] - positions[ring[0]])));
                 builder.smooth_group = stride.wrapping_mul(bands).wrapping_add(end);
                 builder.textured_face(ring.iter().map(|&vertex: &usize| (vertex, uv(vertex))));
             }
@@ -101,6 +96,12 @@ impl Skin {
         builder.positions = positions;
         builder.build_unchecked()
     }
+}
+
+/// The directions of U and V on a flat face, for a texture that is upright as seen from its front.
+pub(super) fn upright_axes(normal: Vec3) -> [Vec3; 2] {
+    let right: Vec3 = if normal.y.abs() > 0.9 { Vec3::X.reject_from_normalized(normal) } else { Vec3::Y.cross(normal) };
+    [right.normalize(), right.normalize().cross(normal)]
 }
 
 /// `value(row, column)` for each cell of a table, row by row. There is room for two more rows, so that caps cost no copy.

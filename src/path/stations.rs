@@ -11,6 +11,12 @@ use crate::mesh::{Attribute, Attributes, Domain};
 /// The pieces in which a curved span is surveyed.
 const SURVEY: usize = 12;
 
+/// A span that stands alone is sampled as if it turned this many times as far, up to a right angle.
+const LONE_FACTOR: f32 = 2.4;
+
+/// A knot ends a curve if the path turns there by more than this share of the curve's own turn.
+const ENDING_SHARE: f32 = 0.4;
+
 /// How finely a path is sampled.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
@@ -54,7 +60,7 @@ impl Path {
             let (effort, turn) = survey(&span, length);
             // A gentle curve needs more than its turn alone says, or a long one would stray far from its chord.
             let gentle: f32 = (turn * FRAC_PI_4).sqrt();
-            let alone: f32 = if self.stands_alone(index, turn) { (2.4 * turn).min(FRAC_PI_2) } else { 0.0 };
+            let alone: f32 = if self.stands_alone(index, turn) { (LONE_FACTOR * turn).min(FRAC_PI_2) } else { 0.0 };
             let by_turn: f32 = tolerance.segments as f32 / TAU * turn.max(gentle).max(alone);
             let pieces: usize = (by_turn.max(length as f32 / tolerance.longest) * 0.9995).ceil().max(1.0) as usize;
             limits.check_mesh((stations.len() as u64).saturating_add(pieces as u64), 0)?;
@@ -82,7 +88,7 @@ impl Path {
     fn stands_alone(&self, span: usize, turn: f32) -> bool {
         let stops_at = |knot: usize| {
             let ([before, after], is_end) = (self.directions_at(knot), knot == 0 || knot == self.span_count());
-            (is_end && !self.is_closed) || math::angle_between(before, after) > 0.4 * turn
+            (is_end && !self.is_closed) || math::angle_between(before, after) > ENDING_SHARE * turn
         };
         turn > 0.0 && stops_at(span) && stops_at((span + 1) % self.knots.len())
     }

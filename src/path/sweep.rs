@@ -53,15 +53,17 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
             options.facing.steer(&mut stations);
             Ok::<Vec<Station>, NodeError>(frames::blunted(stations))
         };
+        let check = |rings: usize| {
+            let total: u64 = vertices + columns * (rings + options.dome_rings().iter().sum::<usize>()) as u64;
+            job.limits().check_mesh(total, 4 * total).map(|()| total)
+        };
+        // Each span has a ring or more, and sampling takes longer than counting.
+        check(path.span_count())?;
         let mut stations: Vec<Station> = sampled(options.steps as f32)?;
         let twist: f32 = if path.is_closed { frames::carried(&stations, options.facing).1.abs() } else { 0.0 };
         if twist / MOST_TWIST > options.steps as f32 {
             stations = sampled(twist / MOST_TWIST)?;
         }
-        let check = |rings: usize| {
-            let total: u64 = vertices + columns * (rings + options.dome_rings().iter().sum::<usize>()) as u64;
-            job.limits().check_mesh(total, 4 * total).map(|()| total)
-        };
         check(stations.len())?;
         if stations.len() > 1 + usize::from(path.is_closed) {
             let mut course = Course::new(path, stations, index, options)?;
@@ -200,9 +202,7 @@ impl<'a> Course<'a> {
     /// Gives the mesh the attributes of the profile, and over those the path's. `lead` rings come before the path's start.
     fn dressed(&self, mut mesh: PolyMesh, profile: &Profile, lead: usize) -> PolyMesh {
         let (around, count): (&Run, usize) = (&profile.run, mesh.positions().len());
-        for (name, values) in profile.attributes.iter() {
-            mesh.set_attribute(name, values.picked(Domain::Vertex, count, |vertex: usize| Some(vertex % around.len())));
-        }
+        profile.hand_on(&mut mesh);
         let station = |ring: usize, _| ring.saturating_sub(lead).min(self.stations.len() - 1) as u32;
         let rings: Vec<u32> = filled_by_row(count / around.len(), around.len(), station);
         for (name, values) in self.attributes.iter() {

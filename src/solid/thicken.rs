@@ -8,8 +8,14 @@ use crate::modify;
 use crate::varying::Varying;
 
 /// Replaces the selected faces by a closed shell. `distance` has a value for each vertex, and the share `behind` of it
-/// lies against the normals.
-pub(crate) fn thicken(mesh: &PolyMesh, distance: &Varying<f32>, behind: f32, job: &Job) -> Result<PolyMesh, NodeError> {
+/// lies against the normals. Corners are mitred if it `is_even`.
+pub(crate) fn thicken(
+    mesh: &PolyMesh,
+    distance: &Varying<f32>,
+    behind: f32,
+    is_even: bool,
+    job: &Job,
+) -> Result<PolyMesh, NodeError> {
     let (topology, selection): (&Topology, &Selection) = (mesh.topology(), mesh.selection());
     if mesh.selected_faces().next().is_none() {
         if !mesh.is_empty() {
@@ -25,7 +31,7 @@ pub(crate) fn thicken(mesh: &PolyMesh, distance: &Varying<f32>, behind: f32, job
     let is_selected = |corner: usize| selection.has_face(topology.face(corner));
     let fans = topology.fans(|edge: usize, twin: usize| is_selected(edge) && is_selected(twin)).into_firsts();
     let fans: Vec<usize> = fans.into_iter().map(|first: u32| first as usize).collect();
-    let lifts: Vec<Vec3> = modify::lifts(mesh, &fans, true);
+    let lifts: Vec<Vec3> = modify::lifts(mesh, &fans, is_even);
 
     // Each fan has a vertex at the back, and the next one at the front.
     let (mut edit, mut backs): (MeshEdit, Vec<usize>) = (MeshEdit::in_place(mesh), vec![0; fans.len()]);
@@ -46,7 +52,7 @@ pub(crate) fn thicken(mesh: &PolyMesh, distance: &Varying<f32>, behind: f32, job
     };
     if let Some(edge) = (0..fans.len()).find(|&edge| is_selected(edge) && is_reversed(edge)) {
         job.warn(format!(
-            "there is no room for that thickness in a hollow, so the shell folds at {}",
+            "the shell folds at {}, where the surface is too narrow or turns too tightly for that `distance`",
             mesh.corner_position(edge)
         ));
     }

@@ -22,6 +22,8 @@ fn a_shell_is_closed_and_equally_thick_at_corners() {
         assert_solid(&mesh, 0);
         assert_near(mesh.volume(), volume, 1e-5);
     }
+    let plain = game.written("Cube(), Thicken(distance: 0.1, even: false)");
+    assert_near(plain.volume(), (1.0 + 0.2 / 3.0_f64.sqrt()).powi(3) - 1.0, 1e-5);
     assert_solid(&game.written("Circle(hole: 0.5), Thicken()"), 1);
     let (ball, shell) = (
         game.written("Sphere(radial: 64, lateral: 32)"),

@@ -139,6 +139,93 @@ fn a_loft_joins_outlines_whatever_their_direction_and_number_of_points() {
 }
 
 #[test]
+fn a_loft_comes_to_a_point_or_an_edge() {
+    let mut game = Game::new();
+    let (square, circle) = ("RectanglePath(size: (2, 2))", "ArcPath(radius: 1)");
+    let wedge = "Path(points: [(-1, 0, -1), (1, 0, -1), (1, 0, 1), (0.2, 0, 1), (-1, 0, 1)], closed: true)";
+    for (base, tip, volume) in [
+        (square, "Path(points: [(0, 0, 0)])", 4.0),
+        (square, "RectanglePath(), Scale(factor: 0)", 4.0),
+        (circle, "Path(points: [(0.5, 0, 0)])", PI),
+        (square, "RectanglePath(size: (2, 2)), Scale(factor: (1, 1, 0))", 6.0),
+        (square, "Path(points: [(0, 0, 1), (0, 0, -1)])", 6.0),
+        (wedge, "Path()", 6.0),
+        (square, "Path(points: [(-1, 0, 0), (0, 0.5, 0), (1, 0, 0)])", 6.5),
+    ] {
+        for ends in [r#"["base", "top"]"#, r#"["top", "base"]"#, r#"["top", "base", "bottom"]"#] {
+            let side = format!(
+                r#""base": [{base}], "top": [{tip}, Translate(offset: (0, 3, 0))],
+                "bottom": [Transform(scale: (1, -1, 1), inputs: {{ "mesh": "top" }})],"#
+            );
+            let steps =
+                format!(r#"Join(inputs: {{ "meshes": {ends} }}), Loft(smooth: false, steps: 100, segments: 256)"#);
+            let mesh = game.written_with(&side, &steps);
+            assert_solid(&mesh, 0);
+            assert_near(mesh.volume() / if ends.contains("bottom") { 2.0 } else { 1.0 }, volume, 2e-3);
+            let is_flat = |face| mesh.face_normal(face) == Vec3::ZERO;
+            assert!(!(0..mesh.topology().face_count()).any(is_flat), "{base} to {tip}");
+        }
+    }
+    let open = r#""top": [ArcPath(angle: 270), Translate(offset: (0, 3, 0))],"#;
+    assert_contains(
+        game.refusal(open, r#"ArcPath(), Join(inputs: { "meshes": "top" }), Loft()"#),
+        "path 1 of the loft is open",
+    );
+    assert_contains(game.refusal("", "ArcPath(), Transform(scale: 0), Array(offset: (0, 1, 0)), Loft()"), "is a point");
+    let far = r#""far": [Path(points: [(1e9, 1, 1e9)])],"#;
+    assert_contains(game.refusal(far, r#"StarPath(), Join(inputs: { "meshes": "far" }), Loft()"#), "too far out");
+    let dots = r#""dots": [Path(points: [(0, 0, 0)]), Array(count: 5000, offset: (0, 1, 0))],"#;
+    let steps = r#"StarPath(tips: 10000), Join(inputs: { "meshes": "dots" }), Loft()"#;
+    assert_contains(game.refusal(dots, steps), "vertices");
+}
+
+#[test]
+fn a_section_that_is_far_longer_than_wide_is_no_tip() {
+    let top = r#""top": [Path(points: [(0, 3, 0)])],"#;
+    let steps = r#"StarPath(tips: 10000), Join(inputs: { "meshes": "top" }), Loft(steps: 1, caps: false)"#;
+    let mesh = Game::new().written_with(top, steps);
+    // The volume is summed from a vertex of the base, so the missing cap adds nothing.
+    assert_near(mesh.volume(), PI / 2.0, 1e-2);
+}
+
+#[test]
+fn a_hull_with_a_sharp_bow_is_symmetric_and_has_one_border() {
+    let mut game = Game::new();
+    let points = "[(0, 0.6, -0.5), (0, 0.2, -0.4), (0, 0, 0), (0, 0.2, 0.4), (0, 0.6, 0.5)]";
+    for (fields, euler) in [("closed: true", 2), ("smooth: true", 1), ("smooth: false", 1)] {
+        let side = format!(
+            r#""rib": [Path(points: {points}, {fields})],
+            "bow": [Transform(scale: (1, 1, 0), translation: (2, 0, 0), inputs: {{ "mesh": "rib" }})],"#
+        );
+        let mesh = game.written_with(&side, r#"Join(inputs: { "meshes": ["rib", "bow"] }), Loft()"#);
+        let has = |point: Vec3| mesh.positions().iter().any(|own| own.abs_diff_eq(point, 1e-4));
+        assert!(mesh.positions().iter().all(|own| has(own.with_z(-own.z))), "{fields}");
+        assert_eq!(mesh.topology().euler_characteristic(), euler, "{fields}");
+        let at_bow = Vec::from_iter(mesh.positions().iter().filter(|own| own.x > 1.999));
+        assert!((1..at_bow.len()).all(|at| at_bow[..at].iter().all(|own| own.distance(*at_bow[at]) > 1e-4)));
+    }
+}
+
+#[test]
+fn a_texture_stands_upright_on_a_cap() {
+    let mut game = Game::new();
+    for steps in [
+        "Path(points: [(1, 0, 0), (2, 0, 0), (2, 1, 0), (1, 1, 0)], closed: true), Revolve(angle: 70)",
+        "Path(points: [(0, 0, 0), (1, 0, -2)]), Sweep()",
+    ] {
+        let mesh = game.written(steps);
+        let (topology, uvs) = (mesh.topology(), mesh.uvs(0).unwrap());
+        for face in topology.face_count() - 2..topology.face_count() {
+            let (first, right) = (topology.corners(face).start, Vec3::Y.cross(mesh.face_normal(face)));
+            for corner in topology.corners(face) {
+                let step = mesh.corner_position(corner) - mesh.corner_position(first);
+                assert!((uvs[corner] - uvs[first]).abs_diff_eq(Vec2::new(step.dot(right), -step.y), 1e-4), "{steps}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_bar_that_is_bent_along_an_arc_is_a_piece_of_a_ring() {
     let steps = r#"Cube(segments: (200, 1, 1)), BendAlong(inputs: { "path": "arc" })"#;
     let mesh = Game::new().written_with(r#""arc": [ArcPath(radius: 3, angle: 180)],"#, steps);
@@ -209,6 +296,24 @@ fn a_sweep_has_the_attributes_of_its_profile_whichever_way_that_runs() {
         );
         let vase = game.written(&format!(r#"Path(points: [(0, 0, 0), (1, 1, 0), (1, 3, 0)]), {turn} StoreAttribute(attribute: "up", value: "@position.y"), Revolve()"#));
         assert!(values::<f32>(&vase, "up").into_iter().eq(vase.positions().iter().map(|point| point.y)));
+    }
+}
+
+#[test]
+fn a_loft_and_a_fill_hand_on_the_attributes_of_their_paths() {
+    let mut game = Game::new();
+    let store = r#"StoreAttribute(attribute: "place", value: "@position")"#;
+    for (paths, maker) in [
+        ("StarPath(), Array(count: 3, offset: (0.3, 1, 0))", "Loft(smooth: false)"),
+        ("StarPath(), ReversePath(), Array(count: 2, offset: (0, 1, 0))", "Loft()"),
+        ("Path(), Array(count: 2, offset: (0, 1, 1))", "Loft()"),
+        ("StarPath(), ReversePath()", "Fill()"),
+        ("StarPath(), Array(count: 2, offset: (0.3, 0, 0.1))", "Fill(merge: true)"),
+    ] {
+        let mesh = game.written(&format!("{paths}, {store}, {maker}"));
+        let places = values::<Vec3>(&mesh, "place");
+        assert!(places.len() > 9 && places.len() == mesh.positions().len());
+        assert!(places.iter().zip(mesh.positions()).all(|(a, b)| a.abs_diff_eq(*b, 1e-4)), "{paths}, {maker}");
     }
 }
 

@@ -9,6 +9,7 @@ parameters! {
     /// Replaces paths by one surface through all of them, in order. They are all closed, or all open, when it faces up.
     ///
     /// Paths with equally many corners are joined corner to corner, and others at equal shares of their lengths.
+    /// It comes to a point at a path of one point, and to an edge at one of no width. An open line can end closed ones too.
     /// It leaves the same selection and weights as `Sweep`.
     #[derive(Component)]
     pub struct Loft {

@@ -10,9 +10,10 @@ parameters! {
     /// Replaces each path by the surface that it leaves when it is turned about the Y axis. UVs are in world units.
     ///
     /// The path lies in the XY plane, or in the XZ plane with -Z up, on one side of the axis. It is closed where it meets that.
+    /// So a `RectanglePath` or an `ArcPath` is raised by moving it towards -Z.
     #[derive(Component)]
     pub struct Revolve {
-        /// How far it is turned, in degrees: from X, and anticlockwise from above.
+        /// How far it is turned, in degrees: from X, and anticlockwise from above. Short of 360, a closed path gets caps.
         angle: f32 = 360.0 => Bounds::between(0.001, 360.0),
         /// The segments in one whole turn, around the axis and along the path.
         segments: u32 = 32 => Bounds::resolution(3),

@@ -4,7 +4,7 @@ use crate::mesh::Domain;
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, solid};
 
 parameters! {
-    /// Replaces the selected faces by a closed shell of even thickness, which is then selected.
+    /// Replaces the selected faces by a closed shell, which is then selected.
     /// `@side` is 1 on its front, which faces as they did, -1 on its back and 0 on its rim.
     ///
     /// It warns where the shell folds, but not where distant parts of it cross. A `Boolean` after it merges those.
@@ -14,6 +14,8 @@ parameters! {
         distance: f32 = 0.1 => Bounds::VARYING,
         /// Whether half of it lies on each side.
         centered: bool = false,
+        /// Whether corners are mitred, to keep the whole thickness. Without, a sharp bow or blade grows no spur, and is thinner.
+        even: bool = true,
     }
 }
 
@@ -26,7 +28,13 @@ impl KilnNode for Thicken {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let behind: f32 = if self.centered { 0.5 } else { 0.0 };
         cx.modify(|mesh| {
-            solid::thicken(mesh, &cx.varying("distance", self.distance, mesh, Domain::Vertex)?, behind, cx.job())
+            solid::thicken(
+                mesh,
+                &cx.varying("distance", self.distance, mesh, Domain::Vertex)?,
+                behind,
+                self.even,
+                cx.job(),
+            )
         })
     }
 }

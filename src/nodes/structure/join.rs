@@ -6,6 +6,7 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 parameters! {
     /// Puts several meshes into one, each with its materials and selection. It does not merge or cut them.
     ///
+    /// In the middle of a chain, the step before it is the first of them.
     /// A point gets a new `@id` if one of an earlier mesh has the same.
     #[derive(Component)]
     pub struct Join {}
