@@ -24,7 +24,7 @@ pub struct Limits {
     pub vertices: u64,
     /// Pixels along one side of a texture.
     pub texture_size: u64,
-    /// Instances placed by one node.
+    /// Instances placed by one node, and the points or paths that it copies.
     pub instances: u64,
     /// Steps in one cloud's growth.
     pub cloud_steps: u64,

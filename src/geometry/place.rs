@@ -59,7 +59,9 @@ impl Geometry {
                 .filter(|&own| kinds[own] == kind)
                 .partition(|&own| is_square(&points.transforms[own]));
             let knots: usize = model.paths.iter().map(|path| path.points().len()).sum();
-            limits.check_mesh(knots as u64 * (square.len() + sheared.len()) as u64, 0)?;
+            let count: u64 = (square.len() + sheared.len()) as u64;
+            limits.check_mesh(knots as u64 * count, 0)?;
+            Limits::check("paths", self.paths.len() as u64 + model.paths.len() as u64 * count, limits.instances)?;
             for (&index, path) in
                 square.iter().chain(&sheared).flat_map(|own| model.paths.iter().map(move |path| (own, path)))
             {

@@ -12,7 +12,7 @@ use crate::base::{Job, Limits, NodeError};
 use crate::declare::Bounds;
 use crate::geometry::Geometry;
 use crate::mesh::{AttributeValue, Domain, PolyMesh, Selection};
-use crate::path;
+use crate::path::{self, Distortion};
 use crate::varying::{Driven, MeshElements, Varying};
 
 /// A node's inputs, the files that its fields name, and its [`Job`].
@@ -136,7 +136,7 @@ impl<'a> Context<'a> {
     ) -> Result<Geometry, NodeError> {
         let geometry: &Geometry = self.input(Port::MESH.name)?;
         self.warn_of_idleness(geometry);
-        self.deformed(geometry, change)
+        self.deformed(geometry, Distortion::Curved, change)
     }
 
     /// Like [`deform`](Self::deform), for a `change` that is `map` at a weight of 1 unless an expression varies it.
@@ -153,15 +153,16 @@ impl<'a> Context<'a> {
             self.job.warn("scattered copies stay where they are; move the surface first, or put `Realize` before this");
         }
         match map {
-            _ if !geometry.has_placed_copies() => self.deformed(geometry, change),
-            Some(map) => self.deformed(geometry, change)?.with_placed_moved(&map, limits),
-            None => self.deformed(&geometry.with_placed_realized(limits)?, change),
+            _ if !geometry.has_placed_copies() => self.deformed(geometry, Distortion::Linear, change),
+            Some(map) => self.deformed(geometry, Distortion::Linear, change)?.with_placed_moved(&map, limits),
+            None => self.deformed(&geometry.with_placed_realized(limits)?, Distortion::Linear, change),
         }
     }
 
     fn deformed(
         &self,
         geometry: &Geometry,
+        distortion: Distortion,
         change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
     ) -> Result<Geometry, NodeError> {
         let mut moved: Geometry = geometry.with_mesh(change(&geometry.mesh)?);
@@ -170,7 +171,7 @@ impl<'a> Context<'a> {
         }
         if geometry.has_guides() {
             (moved.paths, moved.points) =
-                path::deform(&geometry.paths, &geometry.points, !self.formulas.is_empty(), change)?;
+                path::deform(&geometry.paths, &geometry.points, distortion, !self.formulas.is_empty(), change)?;
         }
         Ok(moved)
     }

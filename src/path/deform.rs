@@ -5,14 +5,33 @@ use bevy::math::{Affine3A, Vec3, Vec3A};
 use super::{Knot, Path, Points};
 use crate::base::NodeError;
 use crate::mesh::{Attribute, Attributes, Domain, MeshBuilder, PolyMesh, Selection};
+use crate::varying::ANCHOR;
+
+/// What a change does to the space around a point, once any expression has its value at that point.
+#[derive(Clone, Copy)]
+pub(crate) enum Distortion {
+    Linear,
+    Curved,
+}
+
+impl Distortion {
+    /// How far out along a point's axis the change is probed. Far out, rounding adds no shear; close by, curvature adds none.
+    fn reach(self) -> f32 {
+        match self {
+            Self::Linear => 1024.0,
+            Self::Curved => 1.0 / 64.0,
+        }
+    }
+}
 
 /// Moves paths and points as `change` moves a mesh of their control points.
 ///
 /// A handle has the attributes of the place that it pulls at, so a curve follows a smooth change closely. Points turn
-/// and stretch too, unless the change `varies`, when neighbours would say nothing about that.
+/// and stretch too. If an expression `varies` the change, each does so by the value at its own place.
 pub(crate) fn deform(
     paths: &[Path],
     points: &Points,
+    distortion: Distortion,
     varies: bool,
     change: impl Fn(&PolyMesh) -> Result<PolyMesh, NodeError>,
 ) -> Result<(Vec<Path>, Points), NodeError> {
@@ -29,14 +48,21 @@ pub(crate) fn deform(
         }
         first += count;
     }
-    for (index, own) in points.transforms.iter().enumerate().filter(|_| !varies) {
+    let (handles, reach): (usize, f32) = (helpers.len(), distortion.reach());
+    for (index, own) in points.transforms.iter().enumerate() {
         helpers.extend(
             [own.x_axis, own.y_axis, own.z_axis]
-                .map(|axis: Vec3A| ((own.translation + axis).into(), [first + index; 2])),
+                .map(|axis: Vec3A| ((own.translation + axis * reach).into(), [first + index; 2])),
         );
     }
 
-    let moved: PolyMesh = change(&as_mesh(&mains, &helpers))?;
+    let mut mesh: PolyMesh = as_mesh(&mains, &helpers);
+    if varies {
+        let of_axes = points.transforms.iter().flat_map(|own: &Affine3A| [Vec3::from(own.translation); 3]);
+        let anchors: Vec<Vec3> = mesh.positions()[..mains.len() + handles].iter().copied().chain(of_axes).collect();
+        mesh.set_attribute(ANCHOR, Attribute::new(Domain::Vertex, anchors));
+    }
+    let moved: PolyMesh = change(&mesh)?;
     let (mut places, mut tips) = (moved.positions()[..mains.len()].iter(), moved.positions()[mains.len()..].iter());
     let mut place = || places.next().copied().unwrap_or_default();
     let mut spoke = |from: Vec3| tips.next().map(|&tip: &Vec3| tip - from);
@@ -54,9 +80,9 @@ pub(crate) fn deform(
         Path::new(knots, path.is_closed, &path.attributes)
     };
     let paths: Vec<Path> = paths.iter().map(&mut moved_path).collect();
-    let moved_point = |old: &Affine3A| {
+    let moved_point = |_| {
         let point: Vec3 = place();
-        let [x, y, z] = [old.x_axis, old.y_axis, old.z_axis].map(|own: Vec3A| spoke(point).map_or(own, Vec3A::from));
+        let [x, y, z] = [(); 3].map(|()| Vec3A::from(spoke(point).unwrap_or_default()) / reach);
         Affine3A::from_cols(x, y, z, point.into())
     };
     Ok((paths, Points { transforms: points.transforms.iter().map(moved_point).collect(), ..points.clone() }))

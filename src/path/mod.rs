@@ -21,12 +21,13 @@ mod skin;
 mod spacing;
 mod stations;
 mod sweep;
+mod tips;
 
 pub(crate) use bend::bend_along;
 pub(crate) use crossings::split_at_crossings;
 pub(crate) use curve::Knot;
 pub use curve::{Path, PathPoint};
-pub(crate) use deform::deform;
+pub(crate) use deform::{Distortion, deform};
 pub(crate) use figures::{bezier, borders, helix, polygon};
 pub(crate) use fill::fill;
 pub use frames::Facing;

@@ -2,7 +2,7 @@
 
 use bevy::math::{Vec3, Vec4};
 
-use super::{Elements, indices, unknown};
+use super::{ANCHOR, Elements, indices, unknown};
 use crate::base::parallel;
 use crate::mesh::{Attribute, ChannelKind, Domain, PolyMesh, Topology};
 
@@ -110,7 +110,9 @@ impl Elements for MeshElements<'_> {
         let (mesh, domain) = (self.mesh, self.domain);
         let stored: Option<&Attribute> = mesh.attributes().get(name).filter(|own| mesh.fits(own));
         Ok(match (name, stored) {
-            ("position", _) => mesh.convert(&mesh.position_attribute(), domain),
+            ("position", _) => {
+                mesh.convert(mesh.attributes().get(ANCHOR).unwrap_or(&mesh.position_attribute()), domain)
+            }
             ("normal", _) => self.normals(),
             ("weight", _) => self.numbers(|element: usize| self.weight(element)),
             // The mean of the UVs on both sides of a seam would lie far from either.

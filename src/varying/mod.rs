@@ -69,6 +69,9 @@ pub(crate) trait Elements {
 /// The names that are worked out, and so cannot be stored.
 pub(crate) const BUILT_IN: [&str; 4] = ["position", "normal", "weight", "index"];
 
+/// Stored on vertices, this is their `@position` instead of where they are. No file can name it.
+pub(crate) const ANCHOR: &str = "@position";
+
 /// Why there is no `@name` among the `stored` attributes and `others`.
 pub(crate) fn unknown(name: &str, stored: &Attributes, others: &[&'static str]) -> String {
     match name {
@@ -76,7 +79,10 @@ pub(crate) fn unknown(name: &str, stored: &Attributes, others: &[&'static str]) 
         "id" => "there is no `@id`; only points and copies have one".to_owned(),
         "copy" => "there is no `@copy`; `PlaceCopies` and the arrays store it".to_owned(),
         "along" | "tangent" => format!("there is no `@{name}`; only a path and what is made from one have it"),
-        _ => words::unknown("attribute", name, stored.iter().map(|(own, _)| own).chain(others.iter().copied())),
+        _ => {
+            let names = stored.iter().map(|(own, _)| own).filter(|&own: &&str| own != ANCHOR);
+            words::unknown("attribute", name, names.chain(others.iter().copied()))
+        }
     }
 }
 

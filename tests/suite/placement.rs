@@ -181,3 +181,46 @@ fn points_keep_different_ids_however_they_are_brought_together() {
         assert_eq!((all.len(), distinct.len(), &all[..6]), (count, count, &alone[..]), "{steps}");
     }
 }
+
+#[test]
+fn an_expression_turns_and_scales_each_point_as_its_value_there_would() {
+    let mut game = Game::new();
+    let row = "Path(points: [(0, 0, 0), (4, 0, 3)]), PointsAlong(count: 5)";
+    for step in [
+        r#"Translate(offset: ("$", 0, 3000))"#,
+        r#"Rotate(angle: "30 * $", relative: true)"#,
+        r#"Scale(factor: "1 + $")"#,
+        r#"Transform(rotation: ("20 * $", 40, 0), translation: (900, "$", 0))"#,
+        r#"Bend(angle: "20 * $", length: 9, along: (1, 0, 0), toward: (0, 0, 1))"#,
+    ] {
+        for value in ["@index", "@position.x", "round(4 * @along)"] {
+            let varied = places(&mut game, &format!("{row}, {}", step.replace('$', value)));
+            for index in [1, 4] {
+                let fixed = places(&mut game, &format!("{row}, {}", step.replace('$', &index.to_string())));
+                assert!(varied[index].abs_diff_eq(fixed[index], 1e-3), "{step} by {value}: {}", varied[index]);
+            }
+        }
+    }
+    let [turned] = places(&mut game, r#"PointGrid(counts: (1, 1, 1)), Rotate(angle: "90 + @index")"#)[..] else {
+        panic!()
+    };
+    assert!(turned.x_axis.abs_diff_eq(Vec3A::NEG_Z, 1e-6));
+}
+
+#[test]
+fn points_stay_square_far_out_and_follow_a_bend() {
+    let mut game = Game::new();
+    let steps = r#"ArcPath(), PointsAlong(count: 50), Transform(rotation: (10, "99 * random(@id)", 0), translation: (5000, 0, 7000)),
+        PlaceCopies(inputs: { "instance": "box" })"#;
+    assert_eq!(game.made(BOX, steps).instances[0].transforms.len(), 50);
+    let steps = "Path(points: [(0, 0, 0), (0, 1, 0)]), PointsAlong(count: 5, facing: Free), Bend(angle: 90)";
+    for (index, place) in places(&mut game, steps).iter().enumerate() {
+        let (sine, cosine) = (22.5 * index as f32).to_radians().sin_cos();
+        assert!(place.x_axis.abs_diff_eq(Vec3A::new(sine, cosine, 0.0), 0.02), "{place}");
+    }
+}
+
+#[test]
+fn there_are_no_more_paths_than_instances_may_be() {
+    assert_contains(Game::new().refusal("", "Path(), Array(count: 800), Array(count: 800)"), "paths");
+}
