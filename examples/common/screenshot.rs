@@ -22,14 +22,15 @@ pub struct ScreenshotPlugin {
 struct Shoot {
     path: String,
     settled_frames: u32,
-    with_models: Option<Image>,
+    /// With the models, and without.
+    pictures: [Option<Image>; 2],
 }
 
 impl Plugin for ScreenshotPlugin {
     fn build(&self, app: &mut App) {
-        app.insert_resource(Shoot { path: self.path.clone(), settled_frames: 0, with_models: None })
+        app.insert_resource(Shoot { path: self.path.clone(), settled_frames: 0, pictures: default() })
             .insert_resource(KilnSettings::blocking())
-            .add_systems(Update, (skip_to_the_end, shoot_when_settled))
+            .add_systems(Update, (skip_to_the_end, shoot_when_settled, examine))
             .add_observer(|_: On<ProceduralFailed>, mut exit: MessageWriter<AppExit>| _ = exit.write(AppExit::error()));
     }
 }
@@ -40,48 +41,53 @@ fn skip_to_the_end(mut clocks: Query<&mut Playback, Added<Playback>>) {
     }
 }
 
-/// Nothing is drawn until all is ready, since a software renderer may take seconds for a frame.
+/// Nothing is drawn until all is ready or after the last picture, since a software renderer may take seconds for a frame.
 fn shoot_when_settled(
     mut commands: Commands,
     mut shoot: ResMut<Shoot>,
     statuses: Query<&ProceduralStatus>,
+    models: Query<&mut Visibility, (With<Name>, With<ProceduralOutput>)>,
     cameras: Query<&mut Camera>,
 ) {
     let is_ready: bool = !statuses.is_empty() && statuses.iter().all(|status| *status == ProceduralStatus::Ready);
-    cameras.into_iter().for_each(|mut camera: Mut<Camera>| camera.is_active = is_ready || shoot.settled_frames > 0);
-    if is_ready {
-        shoot.settled_frames += 1;
-        if shoot.settled_frames == SETTLING_FRAMES {
-            let mut shot: EntityCommands = commands.spawn(Screenshot::primary_window());
-            if cfg!(target_family = "wasm") && shoot.with_models.is_none() {
-                shot.observe(save_to_disk(shoot.path.clone()));
-            }
-            shot.observe(examine);
+    shoot.settled_frames += u32::from(is_ready);
+    let is_drawing: bool = (1..=SETTLING_FRAMES + HIDING_FRAMES).contains(&shoot.settled_frames);
+    cameras.into_iter().for_each(|mut camera: Mut<Camera>| camera.is_active = is_drawing);
+    if !is_ready {
+        return;
+    }
+    let keep = |index: usize| {
+        move |taken: On<ScreenshotCaptured>, mut shoot: ResMut<Shoot>| shoot.pictures[index] = Some(taken.image.clone())
+    };
+    if shoot.settled_frames == SETTLING_FRAMES {
+        let mut shot: EntityCommands = commands.spawn(Screenshot::primary_window());
+        if cfg!(target_family = "wasm") {
+            shot.observe(save_to_disk(shoot.path.clone()));
         }
+        shot.observe(keep(0));
+    } else if shoot.settled_frames == SETTLING_FRAMES + 1 {
+        models.into_iter().for_each(|mut visibility: Mut<Visibility>| *visibility = Visibility::Hidden);
+    } else if shoot.settled_frames == SETTLING_FRAMES + HIDING_FRAMES {
+        commands.spawn(Screenshot::primary_window()).observe(keep(1));
     }
 }
 
 fn examine(
-    captured: On<ScreenshotCaptured>,
-    mut shoot: ResMut<Shoot>,
-    mut models: Query<(&Name, &ProceduralOutput, &mut Visibility)>,
+    shoot: Res<Shoot>,
+    models: Query<(&Name, &ProceduralOutput)>,
     parts: Query<(&Aabb, &GlobalTransform)>,
     camera: Single<(&Camera, &GlobalTransform)>,
     mut exit: MessageWriter<AppExit>,
 ) -> Result {
-    let Some(with_models) = &shoot.with_models else {
-        #[cfg(not(target_family = "wasm"))]
-        {
-            captured.image.clone().try_into_dynamic()?.to_rgb8().save(&shoot.path)?;
-            println!("Saved {}", shoot.path);
-        }
-        (shoot.with_models, shoot.settled_frames) = (Some(captured.image.clone()), SETTLING_FRAMES - HIDING_FRAMES);
-        models.iter_mut().for_each(|(.., mut visibility)| *visibility = Visibility::Hidden);
-        return Ok(());
-    };
+    let [Some(with_models), Some(without)] = &shoot.pictures else { return Ok(()) };
+    #[cfg(not(target_family = "wasm"))]
+    {
+        with_models.clone().try_into_dynamic()?.to_rgb8().save(&shoot.path)?;
+        println!("Saved {}", shoot.path);
+    }
     let pixels_per_point: f32 = camera.0.target_scaling_factor().unwrap_or(1.0);
     let mut all_appear: bool = true;
-    for (name, output, _) in &models {
+    for (name, output) in &models {
         let on_screen = |(bounds, transform): (&Aabb, &GlobalTransform)| {
             [0, 1, 2, 3, 4, 5, 6, 7].map(|corner: u8| {
                 let point = Vec3A::select(
@@ -97,7 +103,7 @@ fn examine(
             .flat_map(on_screen)
             .flatten()
             .fold(Rect::EMPTY, |area, point| area.union_point(point * pixels_per_point));
-        let cover: f32 = super::differing_share(with_models, &captured.image, area);
+        let cover: f32 = super::differing_share(with_models, without, area);
         info!("{name} covers {:.0}% of its rectangle", cover * 100.0);
         all_appear &= cover >= LEAST_COVER;
     }
