@@ -98,9 +98,10 @@ impl CloudSky {
 
     /// The number of clouds, and their width.
     fn population(&self) -> (usize, f32) {
-        // Clouds keep apart, and overlap only in a full sky.
         let coverage: f32 = self.coverage.clamp(0.0, 1.0);
-        let area: f32 = PI * self.radius * self.radius * coverage * (1.0 + 1.2 * coverage * coverage) / FOOTPRINT;
+        // Clouds keep apart, and overlap only in a full sky. The curve is fitted to the shadows of cumuli.
+        let layers: f32 = 1.0 + 1.3 * coverage.powi(4);
+        let area: f32 = PI * self.radius * self.radius * coverage * layers / FOOTPRINT;
         let width: f32 = self.width.max((area / MOST_CLOUDS).sqrt());
         ((area / (width * width)).round() as usize, width)
     }

@@ -1,10 +1,12 @@
 //! Fields of solid clouds, clouds that a shader grows, and whole skies, as far as they show without a renderer.
 
+use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use bevy_kiln::CloudSky;
+use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::prelude::*;
 
 use crate::game::*;
@@ -105,25 +107,54 @@ fn a_cloud_that_a_shader_cannot_grow_says_why_and_is_a_mesh() {
     }
 }
 
+/// The ground under a mesh, as the points of a fine grid.
+struct Shadow(HashSet<IVec2>);
+
+impl Shadow {
+    const STEP: f32 = 0.04;
+
+    fn of(mesh: &PolyMesh) -> Self {
+        let under = |triangle: [u32; 3]| {
+            let [a, b, c] = triangle.map(|own| mesh.corner_position(own as usize).xz() / Self::STEP);
+            let (low, high) = (a.min(b).min(c).ceil().as_ivec2(), a.max(b).max(c).floor().as_ivec2());
+            let spots = (low.x..=high.x).flat_map(move |x| (low.y..=high.y).map(move |y| IVec2::new(x, y)));
+            spots.filter(move |at| {
+                [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| (q - p).perp_dot(at.as_vec2() - p) >= 0.0)
+            })
+        };
+        Self(mesh.triangles().into_iter().flat_map(under).collect())
+    }
+
+    fn has(&self, spot: Vec2) -> bool {
+        self.0.contains(&(spot / Self::STEP).round().as_ivec2())
+    }
+}
+
 /// The share of the ground near the middle that has a cloud above it. Each is taken to grow as a ball does.
-fn cover(game: &mut Game, sky: Entity) -> f32 {
-    let footprint = |cloud: Entity| {
+fn cover(game: &Game, sky: Entity, shadows: &mut HashMap<u32, Shadow>) -> f32 {
+    let mut bare =
+        Vec::from_iter((0..1600).map(|at| Vec3::new((at % 40) as f32 - 19.5, 0.0, (at / 40) as f32 - 19.5) * 10.0));
+    for cloud in game.get::<Children>(sky).iter() {
         let grown = (game.get::<Playback>(cloud).time / game.get::<ProceduralOutput>(cloud).duration()) as f32;
-        let (transform, extent) = (game.get::<Transform>(cloud), size(&game.mesh(cloud)));
-        (transform.translation.xz(), transform.scale.x * (extent.x + extent.z) / 4.0 * grown.cbrt())
-    };
-    let clouds: Vec<(Vec2, f32)> = game.get::<Children>(sky).iter().map(footprint).collect();
-    let spots = (0..1600).map(|at| Vec2::new((at % 40) as f32 - 19.5, (at / 40) as f32 - 19.5) * 10.0);
-    spots.filter(|spot| clouds.iter().any(|(middle, radius)| middle.distance(*spot) < *radius)).count() as f32 / 1600.0
+        let shadow =
+            shadows.entry(game.get::<Procedural>(cloud).seed()).or_insert_with(|| Shadow::of(&game.mesh(cloud)));
+        let inward = game.get::<Transform>(cloud).compute_affine().inverse();
+        bare.retain(|&spot| !shadow.has(inward.transform_point3(spot).xz() / grown.cbrt().max(1e-3)));
+    }
+    1.0 - bare.len() as f32 / 1600.0
 }
 
 #[test]
 fn a_sky_keeps_its_coverage_drifts_with_the_wind_and_makes_nothing_more() {
     let mut game = Game::new();
-    game.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(250)));
+    // The clock stands while the clouds are made, or the machine's speed would pick the weather.
+    game.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
     let sky = CloudSky::default().lifetime(20.0).wind(Vec3::Z * 3.0).cloud(graph(&game, "", SMALL));
     let sky = game.world().spawn(sky).id();
+    game.until(|game| game.all::<Procedural>().len() > 1);
     game.settle();
+    game.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(250)));
+    let mut shadows = HashMap::new();
     for coverage in [0.6, 0.2] {
         game.edit::<CloudSky>(sky).coverage = coverage;
         game.frames(60);
@@ -133,7 +164,7 @@ fn a_sky_keeps_its_coverage_drifts_with_the_wind_and_makes_nothing_more() {
         let (before, mut sum) = (holdings(&mut game), 0.0);
         for _ in 0..10 {
             game.frames(24);
-            sum += cover(&mut game, sky);
+            sum += cover(&game, sky, &mut shadows);
         }
         assert_near(sum / 10.0, coverage, 0.1);
         assert_eq!(holdings(&mut game), before);
