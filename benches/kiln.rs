@@ -1,12 +1,12 @@
 //! Times and peak memory, measured on the `kiln` command so that each case has a process of its own.
 //!
 //! `cargo bench --no-default-features --features cli --bench kiln [-- TABLE]`, where the table is `gallery`,
-//! `clouds` or `scaling`. With `KILN_CORPUS` set, retiling is measured on the `spot.obj` in that folder, and
-//! otherwise on the shipped pebble.
+//! `clouds`, `scaling` or `limits`. With `KILN_CORPUS` set, retiling is measured on the `spot.obj` in that folder,
+//! and otherwise on the shipped pebble.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -17,6 +17,7 @@ const GALLERY: &str =
 const KIT: &str = "bridge cliff crate fence grass house road rope stairs terrain tree vase wall";
 
 const CASES: &str = include_str!("cases.txt");
+const LIMITS: &str = include_str!("limits.txt");
 const BALL: &str = r#"Sphere(radial: "sqrt(size)", lateral: "sqrt(size) / 2"),
     Select(volumes: [(shape: Box(center: (0, 1, 0), size: (4, 2, 4)))], element: Face)"#;
 const RING: &str = r#"StarPath(tips: "size / 2", radius: "size / 300", inner_radius: "size / 300 - 0.02")"#;
@@ -118,10 +119,34 @@ fn scaling(scratch: &Path) {
     }
 }
 
+/// Each case must end in the error of a limit, in a process that has 4 GB of address space.
+fn limits(scratch: &Path) {
+    println!("| ms until it is refused | steps | error |\n|---|---|---|");
+    let graph: PathBuf = scratch.join("limit.kiln.ron");
+    for steps in LIMITS.lines().filter(|line| !line.starts_with('#')) {
+        let text: String = format!(
+            r#"(version: 1, chains: {{
+                "cube": [Cube()], "ball": [Sphere()], "coil": [HelixPath()], "long": [HelixPath(turns: 400000)],
+                "set": [Noise(), Patches()], "step": [Item(), Rotate(angle: 1)], "double": [Item(), Mirror()],
+                "case": [{steps}, Output()] }})"#
+        );
+        std::fs::write(&graph, text).expect("the scratch folder can be written");
+        let (mut command, start) = (Command::new("sh"), Instant::now());
+        command.args(["-c", r#"ulimit -v 4000000 && exec "$0" check "$1""#, KILN]).arg(&graph);
+        let errors: String = String::from_utf8_lossy(&command.output().expect("kiln starts").stderr).into_owned();
+        let refusal: Option<&str> = errors.lines().find(|line: &&str| line.contains("would pass the limit"));
+        let cause: &str =
+            refusal.and_then(|own: &str| own.rsplit(": ").next()).unwrap_or_else(|| panic!("{steps}: {errors}"));
+        println!("| {} | `{steps}` | {cause} |", start.elapsed().as_millis());
+    }
+}
+
 fn main() {
     let filter: String = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     let scratch = tempfile::tempdir().expect("there is a folder for temporary files");
-    for (name, table) in [("gallery", gallery as fn(&Path)), ("clouds", clouds), ("scaling", scaling)] {
+    for (name, table) in
+        [("gallery", gallery as fn(&Path)), ("clouds", clouds), ("scaling", scaling), ("limits", limits)]
+    {
         if name.contains(&filter) {
             table(scratch.path());
             println!();

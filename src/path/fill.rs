@@ -72,14 +72,14 @@ fn faces(paths: &[Path], merge: bool, tolerance: Tolerance, job: &Job) -> Result
             return build(rings.concat(), normal, std::iter::once(0..outlines[0].len()));
         }
     }
-    if let Some(triangles) = planar::fill(&outlines).filter(|own| !merge && !own.is_empty()) {
+    let sides: Vec<[Vec3; 2]> =
+        rings.iter().flat_map(|ring| (0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()]])).collect();
+    super::crossings::check_tangle(&sides, job)?;
+    if !merge && let Some(triangles) = planar::fill(&outlines).filter(|own| !own.is_empty()) {
         return build(rings.concat(), normal, triangles.into_iter());
     }
 
     // Outlines that cross get points there, and are laid flat.
-    let sides: Vec<[Vec3; 2]> =
-        rings.iter().flat_map(|ring| (0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()]])).collect();
-    super::crossings::check_tangle(&sides, job)?;
     let contours: Vec<Vec<[f64; 2]>> = outlines.iter().map(|own| own.iter().map(DVec2::to_array).collect()).collect();
     let shapes = contours.simplify_shape(if merge { FillRule::NonZero } else { FillRule::EvenOdd });
     let outlines: Vec<Vec<DVec2>> =
