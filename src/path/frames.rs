@@ -11,7 +11,7 @@ use crate::base::{Limits, NodeError, math};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[non_exhaustive]
 pub enum Facing {
-    /// It stands straight up on any slope, as a post or a wall does.
+    /// It stands straight up on any slope, as a post or a wall does. Where the path goes straight up, a sweep is flat.
     Upright,
     /// It climbs with the path but never banks, as a road or a rail does.
     #[default]

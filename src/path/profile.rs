@@ -28,16 +28,18 @@ impl Profile {
         }
     }
 
-    /// Paths as seen from the front, or from the side or above if they lie that way. A closed one runs anticlockwise, unless it is
-    /// a hole in another. An open one runs to the left, so that it faces up.
+    /// Paths as seen from the front, or from the side or above if they lie that way. Those seen from above keep their height.
+    ///
+    /// A closed one runs anticlockwise, unless it is a hole in another. An open one runs to the left, so that it faces up.
     pub fn of(paths: &[Path], tolerance: Tolerance, limits: &Limits) -> Result<Vec<Self>, NodeError> {
         let all: Vec<Vec<Vec3>> =
             paths.iter().map(|own| own.flattened(tolerance, limits)).collect::<Result<_, NodeError>>()?;
-        let size: Vec3 = math::bounds(all.iter().flatten().copied()).map_or(Vec3::ZERO, |(low, high)| high - low);
+        let (low, high): (Vec3, Vec3) = math::bounds(all.iter().flatten().copied()).unwrap_or_default();
+        let size: Vec3 = high - low;
         let flat = |point: Vec3| match size.y >= size.z {
             _ if size.x < 1e-4 * size.y.min(size.z) => Vec2::new(-point.z, point.y),
             true => point.truncate(),
-            false => Vec2::new(point.x, -point.z),
+            false => Vec2::new(point.x, low.y - point.z),
         };
         let outlines: Vec<Vec<DVec2>> =
             all.iter().map(|own| own.iter().map(|&point| flat(point).as_dvec2()).collect()).collect();

@@ -16,9 +16,11 @@ const CORNER: f32 = 0.966;
 
 /// How far apart points on a path are.
 #[derive(Clone, Copy)]
-pub(crate) struct Spacing {
+pub(crate) struct Spacing<'a> {
     pub distance: f32,
-    /// Their number, which overrules the rest.
+    /// Their places as shares of the length. Any overrule the rest.
+    pub shares: &'a [f32],
+    /// Their number, which overrules the distance.
     pub count: Option<u32>,
     /// Whether the distance is changed a little, so that a point lies at the end.
     pub fits: bool,
@@ -29,10 +31,17 @@ pub(crate) struct Spacing {
     pub seed: u32,
 }
 
-impl Spacing {
+impl Spacing<'_> {
     /// The distance of each point, and whether it is at a corner. With `is_flat`, only turns as seen from above count.
     pub fn on(self, path: &Path, is_flat: bool, limits: &Limits) -> Result<Vec<(f64, bool)>, NodeError> {
         let (length, step) = (path.exact_length(), f64::from(self.distance));
+        if !self.shares.is_empty() {
+            let mut points: Vec<(f64, bool)> =
+                self.shares.iter().map(|&own| (length * f64::from(own), false)).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            points.truncate(if path.span_count() == 0 { 1 } else { usize::MAX });
+            return Ok(points);
+        }
         Limits::check("points", self.count.map_or((length / step) as u64, u64::from), limits.instances)?;
         if path.span_count() == 0 {
             return Ok(vec![(0.0, false); usize::from(self.count != Some(0))]);
@@ -89,12 +98,15 @@ pub(crate) fn points_along(
     between: bool,
     limits: &Limits,
 ) -> Result<Points, NodeError> {
+    // The spans of an open path have one more end than their number.
+    let spare: bool = between && !path.is_closed;
+    let spacing = Spacing { count: spacing.count.map(|own: u32| own.saturating_add(spare.into())), ..spacing };
     let (mut stops, rail) = (spacing.on(path, facing != Facing::Free, limits)?, Rail::new(path, facing, limits)?);
     let parent: u64 = path.attributes.values::<f32>("id").map_or(number as u64, |own| own[0].to_bits().into());
     if spacing.jitter > 0.0 {
         spacing.shake(&mut stops, parent);
     }
-    let count: usize = stops.len().saturating_sub(usize::from(between && !path.is_closed));
+    let count: usize = stops.len().saturating_sub(spare.into());
     let place = |index: usize| {
         let (station, frame) = rail.at(stops[index].0);
         if !between {

@@ -8,7 +8,7 @@ use super::frames::{self, Facing, Frame};
 use super::profile::{Profile, run_of};
 use super::skin::{Run, Skin, filled_by_row};
 use super::stations::{Station, Tolerance};
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, math};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh, Selection};
 use crate::modify;
 use crate::varying::{Copies, Driven, Varying};
@@ -16,9 +16,12 @@ use crate::varying::{Copies, Driven, Varying};
 /// The degrees of twist that one segment takes up, where a closed path needs some to join its own start.
 const MOST_TWIST: f32 = 3.0;
 
-/// How often the rings are tripled to follow a size that varies, and the mean error that calls for it, times `segments`.
+/// How often the rings are tripled to follow a size or a tilt that varies.
 const REFINEMENTS: usize = 2;
-const ROUGHNESS: f32 = 0.5;
+
+/// The mean errors, times `segments`, that call for more rings, and for a warning once there are no more.
+const ROUGH: f32 = 0.5;
+const LOST: f32 = 1.5;
 
 /// What [`sweep`] does. The `Sweep` node describes each field.
 pub(crate) struct SweepOptions {
@@ -34,6 +37,11 @@ pub(crate) struct SweepOptions {
 }
 
 impl SweepOptions {
+    /// Whether an expression changes the profile along the way.
+    pub fn varies(&self) -> bool {
+        self.radius.varies() || self.scale.varies() || self.tilt.varies()
+    }
+
     /// The rings in the dome at each end.
     fn dome_rings(&self) -> [usize; 2] {
         let rings: usize = self.tolerance.segments.div_ceil(4).max(2) as usize;
@@ -44,6 +52,7 @@ impl SweepOptions {
 /// The mesh along each path. All its faces are selected, and along an open path the weight rises from 0 to 1.
 pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result<PolyMesh, NodeError> {
     let (mut meshes, mut vertices, mut pinch): (Vec<PolyMesh>, u64, Option<Vec3>) = (Vec::new(), 0, None);
+    let mut loses_ripples: bool = false;
     let columns: u64 = options.profiles.iter().map(|own: &Profile| own.points.len() as u64).sum();
     for (index, path) in paths.iter().enumerate() {
         job.checkpoint(index as f32 / paths.len() as f32)?;
@@ -67,11 +76,11 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
         check(stations.len())?;
         if stations.len() > 1 + usize::from(path.is_closed) {
             let mut course = Course::new(path, stations, index, options)?;
-            let may_ripple: bool =
-                (options.radius.varies() || options.scale.varies()) && options.tolerance.longest.is_infinite();
-            for _ in (0..REFINEMENTS).filter(|_| may_ripple) {
+            for round in (0..=REFINEMENTS).filter(|_| options.varies() && options.tolerance.longest.is_infinite()) {
                 let finer = Course::new(path, sampled(3.0 * course.stations.len() as f32)?, index, options)?;
-                if course.strays_from(&finer) < ROUGHNESS / options.tolerance.segments as f32 {
+                let error: f32 = course.strays_from(&finer) * options.tolerance.segments as f32;
+                if error < ROUGH || round == REFINEMENTS {
+                    loses_ripples |= error > LOST;
                     break;
                 }
                 course = finer;
@@ -79,6 +88,9 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
             vertices = check(course.stations.len())?;
             meshes.push(course.mesh(options, &mut pinch, job)?);
         }
+    }
+    if loses_ripples {
+        job.warn("the size or the tilt changes faster than its segments can follow; raise `steps`, or set `spacing`");
     }
     if let Some(place) = pinch {
         job.warn(format!(
@@ -99,6 +111,8 @@ struct Course<'a> {
     sizes: Vec<Vec2>,
     /// Their mean.
     girth: f32,
+    /// In degrees.
+    tilts: Vec<f32>,
     attributes: Attributes,
 }
 
@@ -107,8 +121,8 @@ impl<'a> Course<'a> {
         let frames: Vec<Frame> = frames::frames(&stations, path.is_closed.then(|| path.exact_length()), options.facing);
         let mut attributes: Attributes = path.attributes_at(&stations);
         let (mut known, count) = (attributes.clone(), stations.len());
-        let is_varying: bool = options.radius.varies() || options.scale.varies() || options.tilt.varies();
-        let places = frames.iter().zip(&stations).filter(|_| is_varying).map(|(frame, own)| frame.placed(own.position));
+        let places =
+            frames.iter().zip(&stations).filter(|_| options.varies()).map(|(frame, own)| frame.placed(own.position));
         known.set(
             "id",
             known.get("id").cloned().unwrap_or_else(|| Attribute::new(Domain::Point, vec![index as f32; count])),
@@ -119,8 +133,9 @@ impl<'a> Course<'a> {
 
         let (radii, tilts): (Option<&[f32]>, Option<&[f32]>) = (known.values("radius"), known.values("tilt"));
         let size = |ring: usize| scale.at(ring) * radius.at(ring) * radii.map_or(1.0, |own| own[ring].max(0.0));
+        let tilts: Vec<f32> = (0..count).map(|ring| tilt.at(ring) + tilts.map_or(0.0, |own| own[ring])).collect();
         let axes = |ring: usize| {
-            let frame: Frame = frames[ring].tilted(tilt.at(ring) + tilts.map_or(0.0, |own| own[ring]));
+            let frame: Frame = frames[ring].tilted(tilts[ring]);
             let mitre: Mat3 = frames::mitre(&stations[ring]);
             [mitre * frame.right() * -size(ring).x, mitre * frame.up * size(ring).y]
         };
@@ -132,20 +147,25 @@ impl<'a> Course<'a> {
             sizes: (0..count).map(size).collect(),
             stations,
             girth,
+            tilts,
             attributes,
         })
     }
 
-    /// How far its sizes are from those of the same course with more stations, on average and as a share of its girth.
+    /// How far its surface is from that of the same course with more stations, on average and as a share of its girth.
     fn strays_from(&self, finer: &Self) -> f32 {
-        let error = |(station, size): (&Station, &Vec2)| {
+        let roll = |tilt: f32| math::circle_point(f64::from(tilt) / 360.0);
+        let error = |(ring, station): (usize, &Station)| {
             let next: usize = self.stations.partition_point(|own: &Station| own.distance < station.distance);
             let next: usize = next.clamp(1, self.stations.len() - 1);
             let (from, to): (f64, f64) = (self.stations[next - 1].distance, self.stations[next].distance);
             let share: f32 = ((station.distance - from) / (to - from).max(1e-30)).min(1.0) as f32;
-            (self.sizes[next - 1].lerp(self.sizes[next], share) - *size).abs().max_element()
+            let by_size: Vec2 = self.sizes[next - 1].lerp(self.sizes[next], share) - finer.sizes[ring];
+            let by_tilt: Vec2 =
+                roll(self.tilts[next - 1]).lerp(roll(self.tilts[next]), share) - roll(finer.tilts[ring]);
+            by_size.abs().max_element().max(by_tilt.length() * finer.girth)
         };
-        let sum: f32 = finer.stations.iter().zip(&finer.sizes).map(error).sum();
+        let sum: f32 = finer.stations.iter().enumerate().map(error).sum();
         sum / finer.stations.len() as f32 / finer.girth.max(f32::MIN_POSITIVE)
     }
 

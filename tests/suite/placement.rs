@@ -36,6 +36,38 @@ fn points_are_equally_far_apart_along_a_curve() {
 }
 
 #[test]
+fn points_lie_at_the_shares_that_are_given() {
+    let mut game = Game::new();
+    for line in [WINDING, "ArcPath(radius: 3)"] {
+        let (curve, found) = (
+            path(&mut game, line),
+            places(&mut game, &format!("{line}, PointsAlong(at: [1, 0.3, 0.55], facing: Level)")),
+        );
+        assert_eq!(found.len(), 3);
+        for (own, share) in found.iter().zip([0.3, 0.55, 1.0]) {
+            let wanted = curve.at(share * curve.length());
+            assert!(
+                own.translation.abs_diff_eq(wanted.position.into(), 1e-3)
+                    && own.x_axis.abs_diff_eq(wanted.tangent.into(), 1e-3)
+            );
+        }
+    }
+    let spans = places(&mut game, "Path(), PointsAlong(at: [0.25, 1], between: true)");
+    assert_eq!(Vec::from_iter(spans.iter().map(|own| (own.translation.x, own.x_axis.x))), [(0.25, 1.5)]);
+    assert_contains(game.refusal("", "Path(), PointsAlong(at: [1.5])"), "at[0]");
+}
+
+#[test]
+fn a_count_is_that_of_the_points_or_of_the_spans() {
+    let mut game = Game::new();
+    for (line, between, count) in
+        [("Path()", false, 1), ("Path()", true, 1), ("Path()", true, 9), ("ArcPath()", true, 9)]
+    {
+        assert_eq!(places(&mut game, &format!("{line}, PointsAlong(count: {count}, between: {between})")).len(), count);
+    }
+}
+
+#[test]
 fn ends_and_corners_are_told_apart() {
     let steps = format!(
         r#"{ELBOW}, PointsAlong(spacing: 0.9), PlaceCopies(pick: "@end || @corner", inputs: {{ "instance": "box", "others": "ball" }})"#

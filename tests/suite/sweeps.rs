@@ -99,6 +99,39 @@ fn an_expression_can_swell_a_straight_path_and_a_profile_can_stand_across_it() {
 }
 
 #[test]
+fn a_level_profile_keeps_its_height() {
+    let (mut game, profile) = (Game::new(), "RectanglePath(size: (0.2, 1)), Translate(offset: (2, 3, -1))");
+    let ring = game.written(&format!("{profile}, Revolve(segments: 256)"));
+    let beam =
+        game.written_with(&format!(r#""side": [{profile}],"#), r#"Path(), Sweep(inputs: { "profile": "side" })"#);
+    assert_near(ring.volume(), 0.2 * 2.0 * TAU, 1e-3);
+    for (low, high) in [ring, beam].map(|own| own.bounds().unwrap()) {
+        assert_eq!((low.y, high.y), (3.5, 4.5));
+    }
+}
+
+#[test]
+fn ripples_and_twists_are_followed_or_warned_of() {
+    let mut game = Game::new();
+    // With the volume of the tube over that of a plain one.
+    for (field, [gentle, wild], swell) in [
+        (r#"radius: "0.1 + 0.05 * sin(tau * @along * N)""#, ["8", "128"], 1.125),
+        (r#"tilt: "360 * @along * N""#, ["6", "50"], 1.0),
+    ] {
+        for (times, steps, is_followed) in [(gentle, 1, true), (wild, 1, false), (wild, 400, true)] {
+            let chain = format!("Path(), Sweep({}, steps: {steps})", field.replace('N', times));
+            let warnings = game.warnings(&format!(r#""main": [{chain}, Output()]"#));
+            if is_followed {
+                assert_eq!(warnings, [""; 0], "{chain}");
+                assert_near(game.written(&chain).volume() / (0.02 * polygon_area(16.0)), swell, 0.04);
+            } else {
+                assert_contains(warnings.concat(), "raise `steps`");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_profile_with_a_hole_makes_a_pipe() {
     let side =
         r#""bore": [RectanglePath(size: (0.5, 0.5))], "wall": [RectanglePath(), Join(inputs: { "meshes": "bore" })],"#;

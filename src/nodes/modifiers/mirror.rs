@@ -8,6 +8,8 @@ use crate::{Bounds, Context, Geometry, KilnNode, Limits, NodeError, Port, modify
 
 parameters! {
     /// Adds the mirror image of the selected faces, and of any paths and points. Both halves are then selected.
+    ///
+    /// A face's image has its attributes, `@id` included. For sides that differ, write `random(@id, @position.x > 0)`.
     #[derive(Component)]
     pub struct Mirror {
         /// The direction that the mirror faces.

@@ -8,7 +8,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, Limits, NodeError, Port, parame
 parameters! {
     /// Replaces each path by points along it, each with its X forward and its Y up.
     ///
-    /// They have the path's attributes, `@along`, `@tangent` and an `@id`. `@end` is 1 at both ends, and `@corner` at corners.
+    /// They have the path's attributes, `@along`, `@tangent` and an `@id`. `@end` is 1 at the first and last of an open path, and `@corner` at corners.
     #[derive(Component)]
     pub struct PointsAlong {
         /// How far apart they are. An expression is worked out for each path.
@@ -17,8 +17,10 @@ parameters! {
         fit: bool = true,
         /// Whether each corner gets one.
         corners: bool = true,
-        /// Their number on each path, in place of all that.
+        /// Their number on each path, in place of all that. One alone is at the start.
         count: Option<u32> = None,
+        /// Their places as shares of each path's length, in place of any spacing or count: `[0.5]` is one in the middle.
+        at: Vec<f32> = Vec::new() => Bounds::UNIT,
         /// How unevenly they are spaced. At 1, each may move half way to a neighbour. Ends and corners stay.
         jitter: f32 = 0.0 => Bounds::between(0.0, 1.0),
         /// How they are turned.
@@ -44,6 +46,7 @@ impl KilnNode for PointsAlong {
         for (index, own) in geometry.paths.iter().enumerate() {
             let spacing = Spacing {
                 distance: distances.at(index),
+                shares: &self.at,
                 count: self.count,
                 fits: self.fit,
                 has_corners: self.corners,

@@ -28,6 +28,7 @@ impl KilnNode for ResamplePath {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let spacing = Spacing {
             distance: self.spacing,
+            shares: &[],
             count: None,
             fits: true,
             has_corners: self.corners,

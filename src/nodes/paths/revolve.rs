@@ -9,8 +9,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, pa
 parameters! {
     /// Replaces each path by the surface that it leaves when it is turned about the Y axis. UVs are in world units.
     ///
-    /// The path lies in the XY plane, or in the XZ plane with -Z up, on one side of the axis. It is closed where it meets that.
-    /// So a `RectanglePath` or an `ArcPath` is raised by moving it towards -Z.
+    /// The path lies in the XY plane, or level at any height with -Z up, on one side of the axis. It is closed where it meets that.
     #[derive(Component)]
     pub struct Revolve {
         /// How far it is turned, in degrees: from X, and anticlockwise from above. Short of 360, a closed path gets caps.

@@ -10,7 +10,7 @@ use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters, pa
 parameters! {
     /// Replaces each path by a tube, or by the surface that a `profile` leaves along it. UVs are in world units.
     ///
-    /// The profile is a path or a flat mesh, in the XY or the YZ plane, or in the XZ plane with -Z up. Its X is to the left of the path.
+    /// The profile is a path or a flat mesh, in the XY or the YZ plane, or level at any height with -Z up. Its X is to the left of the path.
     /// A path's `@radius` multiplies its size, and `@tilt` adds to its tilt. The mesh gets the attributes of both.
     ///
     /// All faces are then selected. The weight rises from 0 to 1 along an open path, so a `Scale` directly after it tapers and a
@@ -34,7 +34,7 @@ parameters! {
         /// The segments in one whole turn of a curve.
         segments: u32 = 32 => Bounds::resolution(4),
         /// The least number of segments along a path, which a straight one needs in order to twist or bulge.
-        /// If an expression varies along it, that is at least half of `segments`, and more where the size ripples.
+        /// If an expression varies along it, that is at least half of `segments`, and up to ten times that where it ripples or twists.
         steps: u32 = 1 => Bounds::resolution(1),
         /// The greatest length of a segment, unless it is 0.
         spacing: f32 = 0.0 => Bounds::NOT_NEGATIVE,
@@ -65,19 +65,20 @@ impl KilnNode for Sweep {
         if profiles.is_empty() {
             return Err(NodeError::input("input `profile` has no outline; give it a path or a flat mesh"));
         }
-        let (scale, tilt) = (cx.driven("scale", self.scale), cx.driven("tilt", self.tilt));
-        let varies: bool = radius.varies() || scale.varies() || tilt.varies();
-        let options = SweepOptions {
+        let mut options = SweepOptions {
             profiles,
             radius,
-            scale,
-            tilt,
+            scale: cx.driven("scale", self.scale),
+            tilt: cx.driven("tilt", self.tilt),
             facing: self.facing,
             has_caps: self.caps,
             dome: self.dome,
             tolerance,
-            steps: if varies { self.steps.max(self.segments / 2) } else { self.steps },
+            steps: self.steps,
         };
+        if options.varies() {
+            options.steps = self.steps.max(self.segments / 2);
+        }
         geometry.with_paths_made(path::sweep(&geometry.paths, &options, cx.job())?, limits)
     }
 }

@@ -5,7 +5,7 @@ use crate::mesh::{Domain, PolyMesh};
 use crate::{Bounds, Context, Geometry, KilnNode, Measures, NodeError, Port, Varying, parameters};
 
 parameters! {
-    /// The size of a mesh's selection, for expressions to use as `name.size.y`. Scattered copies add nothing to it.
+    /// The size of a mesh's selection, for expressions to use as `name.size.y`. Scattered copies count only in `copies`.
     ///
     /// It has `min`, `max`, `center` and `size`; `area` and `volume`; the numbers of `vertices`, `faces`, `parts` and
     /// `copies`; and the `least`, `greatest` and `mean` of `value`.
