@@ -1,5 +1,7 @@
 //! Wording shared by error messages and descriptions.
 
+use bevy::math::Vec3;
+
 /// How many names a message lists when it has nothing to suggest.
 const LISTED: usize = 12;
 
@@ -15,6 +17,12 @@ pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item 
         _ => String::new(),
     };
     format!("unknown {kind} `{name}`{advice}")
+}
+
+/// A position, to a thousandth of a unit.
+pub(crate) fn place(point: Vec3) -> String {
+    let [x, y, z] = point.to_array().map(|own: f32| ((f64::from(own) * 1e3).round() / 1e3 + 0.0) as f32);
+    format!("({x}, {y}, {z})")
 }
 
 /// A doc comment with each paragraph on one line.

@@ -270,6 +270,11 @@ impl Geometry {
         !self.paths.is_empty() || self.points.len() > 0
     }
 
+    /// Whether it has those, and nothing to draw.
+    pub(crate) fn has_only_guides(&self) -> bool {
+        self.has_guides() && self.mesh.is_empty() && self.instances.is_empty()
+    }
+
     /// Without what a copy has no use for: paths, points and joints.
     fn bare(mut self) -> Self {
         self.rig.take().iter().for_each(|rig: &Rig| rig.strip(&mut self.mesh));

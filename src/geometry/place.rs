@@ -38,9 +38,14 @@ impl Geometry {
     pub(crate) fn sites(&self) -> Points {
         match (self.points.len(), &self.paths[..]) {
             (0, []) => Points::of_vertices(&self.mesh, true),
-            (0, paths) => Points::join(Vec::from_iter(paths.iter().map(Points::of_knots)).iter()),
+            (0, _) => self.guide_points(),
             _ => self.points.clone(),
         }
+    }
+
+    /// The points that its paths run through, and then its own.
+    pub(crate) fn guide_points(&self) -> Points {
+        Points::join(Vec::from_iter(self.paths.iter().map(Points::of_knots)).iter().chain([&self.points]))
     }
 
     /// Adds a copy of one of `models` at each point. Copies that would be sheared become part of the mesh, and a model's

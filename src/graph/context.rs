@@ -103,21 +103,30 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// The geometry at [`Port::MESH`], for a node that acts on faces alone.
+    pub(crate) fn faces(&self) -> Result<&'a Geometry, NodeError> {
+        self.input(Port::MESH.name).inspect(|own: &&Geometry| self.warn_if_only_guides(own))
+    }
+
+    /// Warns if there are paths or points where faces were meant to be.
+    pub(crate) fn warn_if_only_guides(&self, geometry: &Geometry) {
+        if geometry.has_only_guides() {
+            self.job.warn(
+                "it acts on faces, and there are only paths or points; add `Sweep`, `Fill` or `PlaceCopies` first",
+            );
+        }
+    }
+
     /// The geometry at [`Port::MESH`], with the selection that `choose` makes of its mesh.
     pub fn select(&self, choose: impl FnOnce(&PolyMesh) -> Selection) -> Result<Geometry, NodeError> {
-        let mut geometry: Geometry = self.input::<Geometry>(Port::MESH.name)?.clone();
+        let mut geometry: Geometry = self.faces()?.clone();
         geometry.mesh.set_selection(choose(&geometry.mesh));
         Ok(geometry)
     }
 
     /// The geometry at [`Port::MESH`], with its mesh replaced by what `change` makes of it.
     pub fn modify(&self, change: impl FnOnce(&PolyMesh) -> Result<PolyMesh, NodeError>) -> Result<Geometry, NodeError> {
-        let geometry: &Geometry = self.input(Port::MESH.name)?;
-        if geometry.mesh.is_empty() && geometry.has_guides() {
-            self.job.warn(
-                "it acts on faces, and there are only paths or points; add `Sweep`, `Fill` or `PlaceCopies` first",
-            );
-        }
+        let geometry: &Geometry = self.faces()?;
         self.warn_of_idleness(geometry);
         Ok(geometry.with_mesh(change(&geometry.mesh)?))
     }

@@ -3,10 +3,15 @@
 use bevy::math::Vec3;
 use bevy::reflect::Reflect;
 
+use crate::base::{Limits, NodeError, math};
 use crate::geometry::Geometry;
 use crate::mesh::{PolyMesh, Topology};
 use crate::modify::Frame;
+use crate::path::{Path, Tolerance};
 use crate::varying::Varying;
+
+/// The samples in one whole turn of a path, which find its box to within a thousandth of the radius.
+const SEGMENTS: u32 = 72;
 
 /// What the [`Statistics`](crate::nodes::Statistics) node gives. Everything is 0 where nothing is selected.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
@@ -32,11 +37,13 @@ pub struct Measures {
     pub parts: u64,
     /// The number of copies.
     pub copies: u64,
+    /// The length of all paths.
+    pub length: f64,
     /// The least `value` at a selected vertex.
     pub least: f64,
     /// The greatest.
     pub greatest: f64,
-    /// The mean of `value` over the area of the selected faces.
+    /// The mean of `value` over the area of the selected faces. With no faces, it is over the points.
     pub mean: f64,
 }
 
@@ -66,9 +73,38 @@ impl Measures {
             faces: mesh.selected_faces().count() as u64,
             parts: topology.component_count() as u64,
             copies: geometry.instances.iter().map(|each| each.transforms.len() as u64).sum(),
+            length: length_of(&geometry.paths),
             least: selected().map(value).reduce(f64::min).unwrap_or(0.0),
             greatest: selected().map(value).reduce(f64::max).unwrap_or(0.0),
             mean: if area > 0.0 { sum / area } else { 0.0 },
         }
     }
+
+    /// Of paths and points. `values` has one for each of [`Geometry::guide_points`].
+    pub(crate) fn of_guides(geometry: &Geometry, values: &[f32], limits: &Limits) -> Result<Self, NodeError> {
+        let mut extremes: Vec<Vec3> = geometry.points.transforms.iter().map(|own| own.translation.into()).collect();
+        for path in &geometry.paths {
+            let samples = path.flattened(Tolerance::turning(SEGMENTS), limits)?.into_iter().chain(path.points());
+            extremes.extend(math::bounds(samples).into_iter().flat_map(<[Vec3; 2]>::from));
+        }
+        let (min, max): (Vec3, Vec3) = math::bounds(extremes).unwrap_or_default();
+        let all = values.iter().copied().map(f64::from);
+        Ok(Self {
+            min,
+            max,
+            center: min.midpoint(max),
+            size: max - min,
+            vertices: values.len() as u64,
+            parts: geometry.paths.len() as u64,
+            length: length_of(&geometry.paths),
+            least: all.clone().reduce(f64::min).unwrap_or(0.0),
+            greatest: all.clone().reduce(f64::max).unwrap_or(0.0),
+            mean: all.sum::<f64>() / values.len().max(1) as f64,
+            ..Self::default()
+        })
+    }
+}
+
+fn length_of(paths: &[Path]) -> f64 {
+    paths.iter().fold(0.0, |sum: f64, own: &Path| sum + f64::from(own.length()))
 }

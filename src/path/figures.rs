@@ -4,7 +4,7 @@ use bevy::math::{Vec2, Vec3};
 
 use super::{Knot, Path};
 use crate::base::{Limits, NodeError, math};
-use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
+use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh};
 
 /// A curve around the Y axis, anticlockwise from above, that starts `start` turns past X.
 ///
@@ -56,11 +56,11 @@ pub(crate) fn bezier(points: &[Vec3], is_closed: bool) -> Option<Path> {
         .then(|| Path::new((0..count).step_by(3).map(knot).collect(), is_closed, &Attributes::default()))
 }
 
-/// The outlines of the selected faces, with the attributes of their vertices.
+/// The outlines of the selected faces, with the attributes of their vertices but for UVs and colours.
 pub(crate) fn borders(mesh: &PolyMesh) -> Vec<Path> {
     let part: PolyMesh = mesh.extract(&Vec::from_iter(mesh.selected_faces().map(|face: usize| face as u32)));
     let mut attributes: Attributes = part.attributes().clone();
-    attributes.retain(|name: &str| !name.starts_with("uv"));
+    attributes.retain(|name: &str| ChannelKind::of(name).is_none());
     let attributes: Attributes = attributes.map(|own: &Attribute| part.convert(own, Domain::Vertex));
     let path = |edges: Vec<usize>| {
         let own: Attributes =

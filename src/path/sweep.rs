@@ -8,7 +8,7 @@ use super::frames::{self, Facing, Frame};
 use super::profile::{Profile, run_of};
 use super::skin::{Run, Skin, filled_by_row};
 use super::stations::{Station, Tolerance};
-use crate::base::{Job, NodeError, math};
+use crate::base::{Job, NodeError, math, words};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh, Selection};
 use crate::modify;
 use crate::varying::{Copies, Driven, Varying};
@@ -92,7 +92,7 @@ pub(crate) fn sweep(paths: &[Path], options: &SweepOptions, job: &Job) -> Result
     if loses_ripples {
         job.warn("the size or the tilt changes faster than its segments can follow; raise `steps`, or set `spacing`");
     }
-    if let Some(place) = pinch {
+    if let Some(place) = pinch.map(words::place) {
         job.warn(format!(
             "a bend is tighter than the profile is wide, so its inner side is pinched at {place}; \
             use a smaller profile, or give the bend more room"

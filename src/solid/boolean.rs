@@ -12,6 +12,7 @@ use manifold_rust::types::{self, BooleanEngine, MeshGLP, OpType, WindingRule};
 use super::BooleanOp;
 use super::crossing::is_plainly_untangled;
 use super::reassemble::reassemble;
+use crate::base::words::place;
 use crate::base::{Job, Limits, NodeError, math, parallel};
 use crate::mesh::{BoxTree, PolyMesh, Topology};
 use crate::select::Operation;
@@ -201,10 +202,6 @@ fn layers(parts: &[usize], boxes: &[(Vec3, Vec3)], job: &Job) -> Result<Vec<Vec<
         homes.push(home);
     }
     Ok(layers)
-}
-
-fn place(point: Vec3) -> String {
-    format!("({}, {}, {})", point.x, point.y, point.z)
 }
 
 /// Refuses a mesh that has a border. `name` says which it is.

@@ -1,11 +1,16 @@
 //! Making a shell of a surface.
 
+use std::collections::HashMap;
+
 use bevy::math::{Vec2, Vec3};
 
-use crate::base::{Job, NodeError};
-use crate::mesh::{Attribute, Domain, MeshEdit, PolyMesh, Selection, Topology};
+use crate::base::{Job, NodeError, words};
+use crate::mesh::{Attribute, DisjointSets, Domain, MeshEdit, PolyMesh, Selection, Topology};
 use crate::modify;
 use crate::varying::Varying;
+
+/// How far the lifts in a fold differ at least, as a share of their length.
+const LEAST_FOLD: f32 = 0.2;
 
 /// Replaces the selected faces by a closed shell. `distance` has a value for each vertex, and the share `behind` of it
 /// lies against the normals. Corners are mitred if it `is_even`.
@@ -45,15 +50,10 @@ pub(crate) fn thicken(
     }
     let at = |corner: usize, side: usize| (backs[fans[corner]] + side, corner);
     let moved: &[Vec3] = edit.positions_mut();
-    let is_reversed = |edge: usize| {
-        let (end, along) =
-            (topology.next(edge), mesh.corner_position(topology.next(edge)) - mesh.corner_position(edge));
-        (0..2).any(|side: usize| (moved[at(end, side).0] - moved[at(edge, side).0]).dot(along) < 0.0)
-    };
-    if let Some(edge) = (0..fans.len()).find(|&edge| is_selected(edge) && is_reversed(edge)) {
+    if let Some(place) = (0..2).find_map(|side: usize| fold(mesh, moved, |corner: usize| at(corner, side).0)) {
         job.warn(format!(
             "the shell folds at {}, where the surface is too narrow or turns too tightly for that `distance`",
-            mesh.corner_position(edge)
+            words::place(place)
         ));
     }
     for face in 0..topology.face_count() {
@@ -78,6 +78,28 @@ pub(crate) fn thicken(
     shade(&mut shell, mesh, first_wall);
     unfold_rim(&mut shell, mesh, &rim, first_wall);
     Ok(shell)
+}
+
+/// A place at which one side of the shell runs backwards. `vertex` tells which of `moved` each corner has become.
+///
+/// The least bend reverses a sliver, and nothing shows. So reversed edges count only if, with those that they touch, they
+/// span a real turn.
+fn fold(mesh: &PolyMesh, moved: &[Vec3], vertex: impl Fn(usize) -> usize) -> Option<Vec3> {
+    let (topology, selection): (&Topology, &Selection) = (mesh.topology(), mesh.selection());
+    let is_reversed = |&[start, end]: &[usize; 2]| {
+        (moved[vertex(end)] - moved[vertex(start)]).dot(mesh.corner_position(end) - mesh.corner_position(start)) < 0.0
+    };
+    let edges = (0..topology.corner_count()).filter(|&edge| selection.has_face(topology.face(edge)));
+    let reversed: Vec<[usize; 2]> = edges.map(|edge: usize| [edge, topology.next(edge)]).filter(is_reversed).collect();
+    let mut runs = DisjointSets::new(if reversed.is_empty() { 0 } else { moved.len() });
+    reversed.iter().for_each(|&[start, end]| runs.join(vertex(start), vertex(end)));
+
+    let mut first_lifts: HashMap<usize, Vec3> = HashMap::new();
+    let strays = |&corner: &usize| {
+        let lift: Vec3 = moved[vertex(corner)] - mesh.corner_position(corner);
+        lift.distance(*first_lifts.entry(runs.find(vertex(corner))).or_insert(lift)) > LEAST_FOLD * lift.length()
+    };
+    reversed.iter().flatten().copied().find(strays).map(|corner: usize| mesh.corner_position(corner))
 }
 
 /// Both sides are shaded as the surface was. The rim is smooth, except where it turns by more than 40 degrees.

@@ -132,7 +132,10 @@ impl Elements for MeshElements<'_> {
             ("index", _) => indices(domain, self.count()),
             ("area", _) => self.areas(),
             ("color", _) => Attribute::new(domain, vec![Vec4::ONE; self.count()]),
-            ("angle" | "length", _) => return Err(format!("only edges have `@{name}`")),
+            ("angle", _) => return Err("only edges have `@angle`".to_owned()),
+            ("length", _) => {
+                return Err("only edges have `@length`, and paths; store a path's under another name first".to_owned());
+            }
             _ => return Err(unknown(name, mesh.attributes(), &["position", "normal", "weight", "index", "area"])),
         })
     }

@@ -131,6 +131,24 @@ fn smoothing_leaves_borders_and_what_is_not_selected() {
 }
 
 #[test]
+fn paths_and_points_have_a_size_too() {
+    let side = r#""arc": [ArcPath(radius: 2, start: 20), Translate(offset: (0, 5, 0)), Statistics()],
+        "line": [Path(points: [(0, 0, 0), (3, 4, 0), (3, 4, 1)]), Array(count: 2), Statistics(value: "@along")],
+        "grid": [PointGrid(counts: (3, 2, 2), spacing: 2), Statistics(value: "@position.x + 3")],"#;
+    let mut game = Game::new();
+    for (expression, expected) in [
+        ("vec3(arc.size.x, arc.center.y, arc.length)", Vec3::new(4.0, 5.0, 4.0 * std::f32::consts::PI)),
+        ("line.size", Vec3::new(4.0, 4.0, 1.0)),
+        ("vec3(line.length, line.vertices, line.parts + line.greatest)", Vec3::new(12.0, 6.0, 3.0)),
+        ("grid.size + grid.vertices", Vec3::new(16.0, 14.0, 14.0)),
+        ("vec3(grid.least, grid.mean, grid.greatest)", Vec3::new(1.0, 3.0, 5.0)),
+    ] {
+        let found = size(&game.written_with(side, &format!(r#"Cube(size: "{expression}")"#)));
+        assert!(found.abs_diff_eq(expected, 4e-3), "{expression}: {found}");
+    }
+}
+
+#[test]
 fn the_size_of_one_mesh_drives_another() {
     let side = r#""box": [Cube(size: (1, 2, 3)), Translate(offset: (0, 5, 0)), Statistics(value: "@position.y")],"#;
     let mut game = Game::new();

@@ -137,6 +137,21 @@ fn every_public_model_goes_through_each_node_for_solids() {
 }
 
 #[test]
+fn a_sliver_is_no_fold_but_a_finely_divided_bend_is() {
+    let mut warnings = {
+        let mut game = Game::new();
+        move |steps: &str| game.warnings(&format!(r#""main": [{steps}, Output()]"#)).concat()
+    };
+    let quartered = r#"ArcPath(radius: 0.4), Fill(), Translate(offset: (0, 0, 0.1)), Subdivide(levels: 3),
+        Select(ideal: true, volumes: [(shape: Box(center: (1, 0, 1), size: 2)), (shape: Box(center: (-1, 0, -1), size: 2))]),
+        SelectAll(), Translate(offset: (0, "-0.5 * dot(@position, @position)", 0)), Thicken(distance: -0.018)"#;
+    assert_eq!(warnings(quartered), "");
+    let tube = "Path(), Sweep(sides: 256, caps: false)";
+    assert_eq!(warnings(&format!("{tube}, Thicken(distance: -0.09)")), "");
+    assert_contains(warnings(&format!("{tube}, Thicken(distance: -0.11)")), "the shell folds at (");
+}
+
+#[test]
 fn a_step_that_does_nothing_or_folds_says_so() {
     let mut game = Game::new();
     for (steps, warning) in [

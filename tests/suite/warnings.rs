@@ -38,3 +38,25 @@ fn each_likely_mistake_gets_one_warning_and_its_remedy_none() {
         warning.into_iter().for_each(|warning| assert_contains(&found[0], warning));
     }
 }
+
+#[test]
+fn no_node_for_faces_passes_over_paths_or_points_in_silence() {
+    // These have a meaning for both.
+    let general = "Bend Lattice Mirror Rotate Scale Stretch Transform Translate SelectAll ShowSelection";
+    let (mut game, side) = (Game::new(), crate::registry::source_chains());
+    let folders = ["modifiers", "selection", "mapping", "materials", "solids"];
+    let nodes = crate::registry::nodes().iter().filter(|own| own.changes_a_mesh() && folders.contains(&&*own.folder));
+    for node in nodes.filter(|own| own.name != "ConvexHull" && !general.split(' ').any(|name| name == own.name)) {
+        for start in ["Path()", "PointGrid()"] {
+            let found = game.warnings(&format!(r#"{side} "main": [{start}, {}, Output()]"#, node.step("")));
+            assert!(found.concat().contains("only paths or points"), "{start}, {}: {found:?}", node.name);
+        }
+    }
+}
+
+#[test]
+fn a_rim_does_not_take_the_colour_of_the_sheet() {
+    let rim = Game::new()
+        .written(r##"Circle(), VertexColor(color: "#f00"), StoreAttribute(value: 2), BorderPaths(), Sweep()"##);
+    assert!(rim.colors(0).is_none() && values::<f32>(&rim, "value").iter().all(|&own| (own - 2.0).abs() < 1e-6));
+}

@@ -7,7 +7,7 @@ use std::ops::Range;
 use bevy::math::{DVec2, Vec2, Vec3};
 
 use self::nesting::Border;
-use crate::base::{Job, NodeError};
+use crate::base::{Job, NodeError, words};
 use crate::mesh::planar::{self, PlaneFrame};
 use crate::mesh::{MeshEdit, PolyMesh, Topology};
 
@@ -57,7 +57,7 @@ pub(crate) fn plug_holes(mesh: &PolyMesh, job: &Job) -> Result<PolyMesh, NodeErr
                 has_rings = true;
                 continue;
             }
-            job.warn(format!("the borders around {} cross, so their plugs overlap", nested[0].center));
+            job.warn(format!("the borders around {} cross, so their plugs overlap", words::place(nested[0].center)));
         }
         nested.iter().for_each(|border: &&Border| add(std::slice::from_ref(&border.edges), border.normal));
     }

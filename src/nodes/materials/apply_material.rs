@@ -20,7 +20,7 @@ impl KilnNode for ApplyMaterial {
     const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        let mut geometry: Geometry = cx.faces()?.clone();
         cx.warn_of_idleness(&geometry);
         geometry.apply_material(cx.input("material")?);
         Ok(geometry)

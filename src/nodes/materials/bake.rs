@@ -33,7 +33,7 @@ impl KilnNode for Bake {
     const INPUTS: &'static [Port] = &[Port::MESH, Port::optional::<Geometry>("detailed")];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        let mut coarse: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        let mut coarse: Geometry = cx.faces()?.clone();
         if coarse.mesh.is_empty() {
             return Ok(coarse);
         }

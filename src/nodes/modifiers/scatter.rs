@@ -68,7 +68,7 @@ impl KilnNode for Scatter {
             density: cx.driven("density", self.density).unbounded(),
             density_map: cx.optional("density"),
         };
-        let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        let mut geometry: Geometry = cx.faces()?.clone();
         let (transforms, attributes) = modify::scatter(&geometry.mesh, &options, cx.job())?;
         let (points, models) = (Points { transforms: transforms.into(), attributes }, models(cx)?);
         let kinds: Vec<usize> = points.kinds(&cx.driven("pick", self.pick).on(&points.elements())?, models.len(), seed);

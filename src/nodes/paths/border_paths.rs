@@ -4,6 +4,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters, path};
 
 parameters! {
     /// The outlines of the selected faces as closed paths, in place of the mesh. After `FillCloud`, that is a cloud's outline.
+    ///
+    /// They have the mesh's attributes, but not its UVs, colours or materials.
     #[derive(Component)]
     pub struct BorderPaths {}
 }
@@ -15,6 +17,6 @@ impl KilnNode for BorderPaths {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        Ok(Geometry { paths: path::borders(&cx.input::<Geometry>("mesh")?.mesh), ..Geometry::default() })
+        Ok(Geometry { paths: path::borders(&cx.faces()?.mesh), ..Geometry::default() })
     }
 }

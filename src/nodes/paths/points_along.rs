@@ -17,7 +17,7 @@ parameters! {
         fit: bool = true,
         /// Whether each corner gets one.
         corners: bool = true,
-        /// Their number on each path, in place of all that. One alone is at the start.
+        /// Their number on each path, in place of all that. One alone is at the start. With `between`, it counts the spans.
         count: Option<u32> = None,
         /// Their places as shares of each path's length, in place of any spacing or count: `[0.5]` is one in the middle.
         at: Vec<f32> = Vec::new() => Bounds::UNIT,
@@ -25,7 +25,7 @@ parameters! {
         jitter: f32 = 0.0 => Bounds::between(0.0, 1.0),
         /// How they are turned.
         facing: Facing = Facing::Upright,
-        /// Whether there is one from each of those places to the next, stretched so that a mesh of length 1 along X spans the gap.
+        /// Whether each spans a gap, from one such place to the next. It is stretched so that a mesh of length 1 along X fills that.
         between: bool = false,
         /// Picks the uneven gaps.
         seed: u32 = 0,

@@ -18,7 +18,9 @@ impl KilnNode for SelectAll {
     const INTAKE: Intake = Intake::Copies;
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
-        cx.select(|_| Selection::ALL)
+        let mut geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        geometry.mesh.set_selection(Selection::ALL);
+        Ok(geometry)
     }
 
     fn for_shader(&self, cx: &Context) -> Result<Clocked, NodeError> {

@@ -43,6 +43,7 @@ fn combine(node: &Boolean, cx: &Context) -> Result<Geometry, NodeError> {
     let given = [cx.input::<Geometry>("mesh")?].into_iter().chain(cx.many("meshes")).map(|own| own.realized(limits));
     let mut operands: Vec<Geometry> = given.collect::<Result<_, NodeError>>()?;
     for (index, own) in operands.iter().enumerate() {
+        cx.warn_if_only_guides(own);
         solid::check_closed(
             &own.mesh,
             &index.checked_sub(1).map_or("the mesh".to_owned(), |link| format!("`meshes[{link}]`")),

@@ -31,6 +31,7 @@ impl KilnNode for Fuse {
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let whole: Geometry =
             cx.optional::<Geometry>("mesh").map(|own| own.realized(cx.job().limits())).transpose()?.unwrap_or_default();
+        cx.warn_if_only_guides(&whole);
         let volumes =
             with_solids(cx, |own| Region::each(&self.volumes, |region| Ok((region.op, region.shape.solid(own)?))))?;
         let Self { radius, grow, cells, .. } = *self;

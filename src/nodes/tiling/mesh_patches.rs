@@ -38,7 +38,7 @@ impl KilnNode for MeshPatches {
 
     fn evaluate(&self, cx: &Context) -> Result<Geometry, NodeError> {
         let Self { ref points, side, scale, lift, tilt, keep_surface, seed } = *self;
-        let (mut geometry, limits) = (cx.input::<Geometry>("mesh")?.clone(), cx.job().limits());
+        let (mut geometry, limits) = (cx.faces()?.clone(), cx.job().limits());
         let transforms: Vec<Affine3A> =
             patches::place(&geometry.mesh, &PlaceOptions { points, side, scale, lift, tilt, seed }, limits)?;
         geometry.instances.push(Instances::new(cx.input("patch")?, transforms, limits)?);

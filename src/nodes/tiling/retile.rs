@@ -46,7 +46,7 @@ impl KilnNode for Retile {
     const INPUTS: &'static [Port] = &[Port::MESH];
 
     fn evaluate(&self, cx: &Context) -> Result<Animated<Geometry>, NodeError> {
-        let geometry: Geometry = cx.input::<Geometry>("mesh")?.clone();
+        let geometry: Geometry = cx.faces()?.clone();
         let held: usize = geometry.heap_bytes();
         if geometry.mesh.selected_faces().next().is_none() {
             return Ok(Animated::new(0.0, move |_, _| Ok(geometry.clone())).holding(held));

@@ -2,13 +2,16 @@ use bevy::ecs::component::Component;
 
 use crate::graph::Intake;
 use crate::mesh::{Domain, PolyMesh};
+use crate::path::Points;
 use crate::{Bounds, Context, Geometry, KilnNode, Measures, NodeError, Port, Varying, parameters};
 
 parameters! {
     /// The size of a mesh's selection, for expressions to use as `name.size.y`. Scattered copies count only in `copies`.
     ///
     /// It has `min`, `max`, `center` and `size`; `area` and `volume`; the numbers of `vertices`, `faces`, `parts` and
-    /// `copies`; and the `least`, `greatest` and `mean` of `value`.
+    /// `copies`; the `length` of all paths; and the `least`, `greatest` and `mean` of `value`.
+    ///
+    /// With no faces, it measures paths and points. Their points are then the `vertices`, and the paths the `parts`.
     #[derive(Component)]
     pub struct Statistics {
         /// Anything to be measured at the vertices, such as `@slope`.
@@ -25,6 +28,11 @@ impl KilnNode for Statistics {
 
     fn evaluate(&self, cx: &Context) -> Result<Measures, NodeError> {
         let given: &Geometry = cx.input("mesh")?;
+        if given.has_only_guides() {
+            let points: Points = given.guide_points();
+            let values: Varying<f32> = cx.driven("value", self.value).on(&points.elements())?;
+            return Measures::of_guides(given, &values.into_values(points.len()), cx.job().limits());
+        }
         let mesh: PolyMesh = given.with_placed_realized(cx.job().limits())?.mesh;
         let values: Varying<f32> = cx.varying("value", self.value, &mesh, Domain::Vertex)?;
         Ok(Measures::of(&given.with_mesh(mesh), &values))
