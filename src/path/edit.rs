@@ -107,6 +107,19 @@ impl Path {
         self.through(&Vec::from_iter([first].into_iter().chain(knots).chain((last > first).then_some(last))), false)
     }
 
+    /// An open path with a straight line of these lengths added at its start and at its end.
+    pub(crate) fn extended(self, [before, after]: [f32; 2]) -> Self {
+        if self.is_closed || self.span_count() == 0 || before.max(after) == 0.0 {
+            return self;
+        }
+        let (mut knots, last): (Vec<Knot>, usize) = (self.knots.to_vec(), self.knots.len() - 1);
+        (knots[0].before, knots[last].after) = (Vec3::ZERO, Vec3::ZERO);
+        knots.push((knots[last].point + self.directions_at(last)[0] * after).into());
+        knots.insert(0, (knots[0].point - self.directions_at(0)[1] * before).into());
+        let source = |knot: usize| Some(knot.saturating_sub(1).min(last));
+        Self::new(knots, false, &self.attributes.map(|own: &Attribute| own.picked(Domain::Point, last + 3, source)))
+    }
+
     /// The same curve, with more knots wherever two are further apart than `spacing`.
     pub(crate) fn divided(&self, spacing: f32, limits: &Limits) -> Result<Self, NodeError> {
         limits.check_mesh((self.exact_length() / f64::from(spacing)) as u64, 0)?;

@@ -128,7 +128,11 @@ pub(crate) fn points_along(
     let numbers = |value: &dyn Fn(usize) -> f32| Attribute::new(Domain::Point, Vec::from_iter((0..count).map(value)));
     points.set_attribute("id", numbers(&|index: usize| new_id(index as u64, parent)));
     points.set_attribute("corner", numbers(&|index: usize| (!between && stops[index].1).into()));
-    points
-        .set_attribute("end", numbers(&|index: usize| (!path.is_closed && (index == 0 || index + 1 == count)).into()));
+    let (reaches_start, reaches_end): (bool, bool) = match spacing.shares {
+        [] => (true, true),
+        given => (given.contains(&0.0), given.contains(&1.0)),
+    };
+    let is_end = |index: usize| (index == 0 && reaches_start) || (index + 1 == count && reaches_end);
+    points.set_attribute("end", numbers(&|index: usize| (!path.is_closed && is_end(index)).into()));
     Ok(points)
 }

@@ -50,6 +50,8 @@ fn figures_have_their_lengths() {
         (&format!("{ELBOW}, RoundCorners(radius: 1)"), 5.0 + PI / 2.0, false),
         (&format!("{ELBOW}, Scale(factor: (2, 1, 1))"), 11.0, false),
         ("ArcPath(), TrimPath(start: 0.9, end: 1.4)", PI, false),
+        ("ArcPath(), TrimPath(end: 0.5, extend: (1, 2))", PI + 3.0, false),
+        ("ArcPath(), TrimPath(extend: 1)", 2.0 * PI, true),
         ("ArcPath(), TrimPath(start: 0.75, end: 0.25)", PI, false),
         ("Path(points: [(0, 0, 0), (3, 0, 0), (3, 0, 4), (0, 0, 0)])", 12.0, true),
     ] {
@@ -171,6 +173,7 @@ fn awkward_paths_give_a_valid_result_from_every_node() {
         "OffsetPath(distance: -0.5)",
         "TrimPath(start: 0.5, end: 0.5)",
         "TrimPath(start: 0.25)",
+        "TrimPath(extend: (0, 2))",
         "ResamplePath(smooth: true)",
         "ReversePath()",
         "SplitPath(gap: 0.5)",

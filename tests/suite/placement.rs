@@ -54,7 +54,22 @@ fn points_lie_at_the_shares_that_are_given() {
     }
     let spans = places(&mut game, "Path(), PointsAlong(at: [0.25, 1], between: true)");
     assert_eq!(Vec::from_iter(spans.iter().map(|own| (own.translation.x, own.x_axis.x))), [(0.25, 1.5)]);
+    for (shares, ends) in [("[0.5]", &[0.0][..]), ("[0, 0.5]", &[1.0, 0.0]), ("[1, 0.5]", &[0.0, 1.0])] {
+        let points = game.made("", &format!("Path(), PointsAlong(at: {shares})")).points;
+        assert_eq!(points.attributes.values::<f32>("end").unwrap(), ends);
+    }
     assert_contains(game.refusal("", "Path(), PointsAlong(at: [1.5])"), "at[0]");
+}
+
+#[test]
+fn a_lengthened_path_runs_straight_on_with_the_values_of_its_ends() {
+    let steps =
+        r#"ArcPath(angle: 90), StoreAttribute(value: "@along"), TrimPath(extend: (2, 3)), PointsAlong(count: 2)"#;
+    let points = Game::new().made("", steps).points;
+    for (own, wanted) in points.transforms.iter().zip([Vec3A::new(1.0, 0.0, 2.0), Vec3A::new(-3.0, 0.0, -1.0)]) {
+        assert!(own.translation.abs_diff_eq(wanted, 1e-4), "{own}");
+    }
+    assert_eq!(points.attributes.values::<f32>("value").unwrap(), [0.0, 1.0]);
 }
 
 #[test]

@@ -15,6 +15,15 @@ fn scattered(game: &mut Game, surface: &str, fields: &str) -> Vec<Transform> {
 }
 
 #[test]
+fn copies_stay_copies_on_faces_that_nearly_follow_an_axis() {
+    let mut game = Game::new();
+    for angle in [0.0, 1e-5, 0.003, 0.05, 1.0] {
+        let surface = format!("Cube(size: 2), Transform(rotation: ({angle}, 0, {angle}))");
+        assert_eq!(scattered(&mut game, &surface, "count: 300, inputs: { @ }").len(), 300, "{angle}");
+    }
+}
+
+#[test]
 fn scattering_keeps_its_spacing_and_its_places_at_any_resolution() {
     let mut game = Game::new();
     let fields = "count: 150, spacing: 0.15, scale: (0.5, 2), inputs: { @ }";

@@ -45,7 +45,7 @@ fn no_node_for_faces_passes_over_paths_or_points_in_silence() {
     let general = "Bend Lattice Mirror Rotate Scale Stretch Transform Translate SelectAll ShowSelection";
     let (mut game, side) = (Game::new(), crate::registry::source_chains());
     let folders = ["modifiers", "selection", "mapping", "materials", "solids"];
-    let nodes = crate::registry::nodes().iter().filter(|own| own.changes_a_mesh() && folders.contains(&&*own.folder));
+    let nodes = crate::registry::nodes().iter().filter(|own| own.changes_a_mesh() && folders.contains(&own.folder));
     for node in nodes.filter(|own| own.name != "ConvexHull" && !general.split(' ').any(|name| name == own.name)) {
         for start in ["Path()", "PointGrid()"] {
             let found = game.warnings(&format!(r#"{side} "main": [{start}, {}, Output()]"#, node.step("")));

@@ -257,7 +257,8 @@ impl Stance {
     fn matrix(&self, copy: usize, id: u64, normal: Vec3) -> Mat3 {
         let (mut rng, scale, tilt) = (Rng::seed_from_u64(id), self.scale.at(copy), self.tilt.at(copy));
         let up: Vec3 = Vec3::Y.lerp(normal.normalize_or_zero(), self.align.at(copy)).normalize_or(Vec3::Y);
-        let right: Vec3 = Vec3::X.reject_from_normalized(up).try_normalize().unwrap_or(Vec3::Z);
+        // Subtracting X's part along `up` would cancel where the two are close, and leave the axes sheared.
+        let right: Vec3 = Vec3::X.cross(up).try_normalize().map_or(Vec3::Z, |ahead: Vec3| up.cross(ahead));
         let turn = (Vec3::new(rng.random(), rng.random(), rng.random()) - 0.5)
             * Vec3::new(2.0 * tilt, self.spin.at(copy), 2.0 * tilt);
         let size: f32 = scale.x + (scale.y - scale.x) * rng.random::<f32>();

@@ -8,7 +8,8 @@ use crate::{Bounds, Context, Geometry, KilnNode, Limits, NodeError, Port, parame
 parameters! {
     /// Replaces each path by points along it, each with its X forward and its Y up.
     ///
-    /// They have the path's attributes, `@along`, `@tangent` and an `@id`. `@end` is 1 at the first and last of an open path, and `@corner` at corners.
+    /// They have the path's attributes, `@along`, `@tangent` and an `@id`. `@end` is 1 at both ends of an open path, and `@corner` at corners.
+    /// At a corner, X points half way between the two directions.
     #[derive(Component)]
     pub struct PointsAlong {
         /// How far apart they are. An expression is worked out for each path.

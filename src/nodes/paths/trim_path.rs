@@ -1,19 +1,22 @@
 use bevy::ecs::component::Component;
+use bevy::math::Vec2;
 
 use crate::graph::Intake;
 use crate::nodes::paths::{change_paths, for_each_path};
 use crate::{Bounds, Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
-    /// Keeps a part of each path. Bind `end` to the time to make it grow.
+    /// Keeps a part of each path, or lengthens it. Bind `end` to the time to make it grow.
     ///
     /// An expression is worked out for each path, so `1 - 2 / @length` stops 2 short of its end.
     #[derive(Component)]
     pub struct TrimPath {
         /// Where the part starts, as a share of the length.
         start: f32 = 0.0 => Bounds::VARYING,
-        /// Where it ends. On a closed path, it may go on past 1, or round to before `start`.
+        /// Where it ends. An open path stops at 0 and at 1. On a closed one, it may go on past 1, or round to before `start`.
         end: f32 = 1.0 => Bounds::VARYING,
+        /// The distances by which an open result then runs straight on, at its start and at its end.
+        extend: Vec2 = Vec2::ZERO => Bounds::NOT_NEGATIVE,
     }
 }
 
@@ -30,7 +33,8 @@ impl KilnNode for TrimPath {
             let (start, end) = (start.at(index), end.at(index));
             let (start, end) =
                 if path.is_closed() { (start, end + f32::from(end < start)) } else { (start.max(0.0), end.min(1.0)) };
-            Ok((end > start).then(|| if end - start >= 1.0 { path.clone() } else { path.part(start, end) }))
+            let part = || if end - start >= 1.0 { path.clone() } else { path.part(start, end) };
+            Ok((end > start).then(|| part().extended(self.extend.into())))
         })
     }
 }

@@ -7,6 +7,8 @@ use crate::{Context, Geometry, KilnNode, NodeError, Port, parameters};
 
 parameters! {
     /// Makes instances part of the mesh, so that modifiers act on them.
+    ///
+    /// They are added to the selection. To have them alone, put `SelectNone` before this.
     #[derive(Component)]
     pub struct Realize {}
 }
