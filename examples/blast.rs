@@ -32,7 +32,7 @@ fn setup(mut commands: Commands, assets: Res<AssetServer>, mut images: ResMut<As
 }
 
 /// A click on one of the wall's parts bubbles up to the wall.
-fn blast(click: On<Pointer<Click>>, mut walls: Query<(&mut Procedural, &mut Holes, &GlobalTransform)>) {
+fn blast(click: On<PointerClick>, mut walls: Query<(&mut Procedural, &mut Holes, &GlobalTransform)>) {
     if let (Ok((mut wall, mut holes, place)), Some(hit)) = (walls.get_mut(click.entity), click.hit.position) {
         holes.0.push(place.affine().inverse().transform_point3(hit));
         wall.set("holes", holes.0.clone());

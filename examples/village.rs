@@ -128,7 +128,7 @@ fn light(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
             falloff: FogFalloff::Linear { start: 60.0, end: 800.0 },
             ..default()
         },
-        (ShadowFilteringMethod::Gaussian, Tonemapping::None),
+        (ShadowFilteringMethod::Gaussian, Tonemapping::Linear),
     ));
     // WebGL2 has neither effect.
     let occlusion = ScreenSpaceAmbientOcclusion { constant_object_thickness: 1.0, ..default() };

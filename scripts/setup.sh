@@ -5,6 +5,18 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 # One build folder for every checkout, because Bevy takes long to compile.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/bevy_kiln/target}
 
+# The Rust that Bevy asks for. It builds on 1.95 too, but only if Cargo is told not to check.
+bevy_rust=1.97.1
+
+# For each Cargo command that compiles: empty, unless the toolchain is older than Bevy asks.
+old_rust=()
+if ! { echo $bevy_rust && rustc --version 2>/dev/null | cut -d ' ' -f 2; } | sort -C -V; then
+    old_rust=(--ignore-rust-version)
+fi
+
+# Runs a Cargo command that compiles, with the versions of the lock file.
+compile() { cargo "$1" --locked ${old_rust[@]+"${old_rust[@]}"} "${@:2}"; }
+
 # The Debian packages that were found missing.
 missing=()
 
@@ -22,6 +34,10 @@ need_compiler() {
         exit 1
     fi
     need_command cc gcc libc6-dev
+    is_linux || return 0
+    # Bevy's remote protocol depends on its audio crate.
+    need_command pkg-config pkg-config
+    pkg-config --exists alsa 2>/dev/null || missing+=(libasound2-dev)
 }
 
 need_graphics() {

@@ -94,7 +94,7 @@ pub fn stage(commands: &mut Commands, images: &mut Assets<Image>, eye: Vec3, foc
         Projection::from(PerspectiveProjection { fov: 0.55, ..default() }),
         Transform::from_translation(eye).looking_at(focus, Vec3::Y),
         PanOrbitCamera { focus, ..default() },
-        Tonemapping::None,
+        Tonemapping::Linear,
         sky,
     );
     commands.spawn(camera).id()

@@ -100,6 +100,7 @@ fn examine(
         };
         let area: Rect = parts
             .iter_many(output.parts())
+            .matched()
             .flat_map(on_screen)
             .flatten()
             .fold(Rect::EMPTY, |area, point| area.union_point(point * pixels_per_point));

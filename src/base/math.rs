@@ -185,7 +185,7 @@ pub(crate) fn check_curve(field: &str, points: &[Vec2]) -> Result<(), NodeError>
     Ok(())
 }
 
-/// Points with their vanishing coordinates at 0. The trees of `parry3d` panic on a box whose width has no finite inverse.
+/// Points with their vanishing coordinates at 0. A tree of boxes divides by their widths, whose inverses must be finite.
 pub(crate) fn without_underflow(points: &[Vec3]) -> Vec<Vec3> {
     points.iter().map(|&point: &Vec3| Vec3::select(point.abs().cmplt(Vec3::splat(1e-25)), Vec3::ZERO, point)).collect()
 }

@@ -1,6 +1,5 @@
 //! What every algorithm needs: errors, limits, cancellation, seeds and threads.
 
-mod bytes;
 pub(crate) mod color;
 mod error;
 mod job;
@@ -9,9 +8,9 @@ mod limits;
 pub(crate) mod math;
 pub(crate) mod parallel;
 pub(crate) mod random;
+pub(crate) mod shared;
 pub(crate) mod words;
 
-pub(crate) use bytes::{Stored, stored, write_slice};
 pub use error::{FileError, NodeError, Place};
 pub use job::Job;
 pub(crate) use lanes::Vec3x4;

@@ -57,12 +57,12 @@ fn folder_of(_: &str) -> Result<Option<PathBuf>, String> {
 }
 
 /// Puts lights on the editor's camera, so that every side that it looks at is lit.
-fn light(camera: On<Add, Viewer>, mut commands: Commands) {
+fn light(camera: On<Add<Viewer>>, mut commands: Commands) {
     let light = |illuminance: f32, from: Vec3| {
         (DirectionalLight { illuminance, ..default() }, Transform::default().looking_to(-from, Vec3::Y))
     };
     commands.entity(camera.entity).insert((
-        Tonemapping::None,
+        Tonemapping::Linear,
         children![light(2100.0, Vec3::new(-0.5, 0.7, 0.8)), light(450.0, Vec3::new(0.9, -0.2, 0.2))],
     ));
 }

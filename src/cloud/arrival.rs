@@ -2,7 +2,7 @@
 //!
 //! That distance only ever falls. A front comes near, and may rest there for long while other billows grow. Then it
 //! passes, may rest again, and moves on to its last place. So each cell has three levels, and the times of three moves.
-//! `growth.wgsl` reads them as [`Arrivals::distance`] does.
+//! `growth.wesl` reads them as [`Arrivals::distance`] does.
 
 use bevy::math::{UVec3, Vec3, Vec4};
 

@@ -1,8 +1,6 @@
 //! Editing a game in another process, through the methods that [`KilnRemotePlugin`](crate::KilnRemotePlugin) gives it.
 
 use std::collections::HashMap;
-use std::io::{self, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -10,6 +8,7 @@ use bevy::prelude::*;
 use bevy::remote::http::{DEFAULT_ADDR, DEFAULT_PORT};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+use ureq::Agent;
 
 use super::document::Document;
 use super::recovery::Draft;
@@ -59,24 +58,18 @@ fn whole_address(typed: &str) -> String {
     }
 }
 
-/// One request in JSON-RPC over HTTP 1.0, whose answer comes in one piece and ends with the connection.
+/// One request in JSON-RPC over HTTP.
 fn call<T: DeserializeOwned>(address: &str, method: &str, params: Value) -> Result<T, Failure> {
-    let exchange = || {
-        let socket = address.to_socket_addrs()?.min_by_key(|own| own.is_ipv6()).ok_or(io::ErrorKind::NotFound)?;
-        let mut stream: TcpStream = TcpStream::connect_timeout(&socket, PATIENCE)?;
-        stream.set_read_timeout(Some(PATIENCE)).and(stream.set_write_timeout(Some(PATIENCE)))?;
-        let body: String = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string();
-        let head: String = format!("POST / HTTP/1.0\r\nHost: {socket}\r\nContent-Length: {}", body.len());
-        stream.write_all(format!("{head}\r\nContent-Type: application/json\r\n\r\n{body}").as_bytes())?;
-        let mut answer = String::new();
-        stream.take(LONGEST_ANSWER).read_to_string(&mut answer).map(|_| answer)
-    };
-    let answer: String =
-        exchange().map_err(|error: io::Error| Failure::Silent(format!("no game answers at {address}: {error}")))?;
+    // A graph goes to the address that was typed and nowhere else: not by way of a proxy, and not where it redirects.
+    let settings = Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
+    let agent: Agent = settings.timeout_global(Some(PATIENCE)).build().into();
+    let body: String = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string();
+    let answer: Vec<u8> = (agent.post(format!("http://{address}/")).content_type("application/json").send(body))
+        .and_then(|mut response| response.body_mut().with_config().limit(LONGEST_ANSWER).read_to_vec())
+        .map_err(|error: ureq::Error| Failure::Silent(format!("no game answers at {address}: {error}")))?;
     let foreign = || Failure::Silent(format!("what answers at {address} is no game with `KilnRemotePlugin`"));
-    let body: Option<Value> = answer.split_once("\r\n\r\n").and_then(|(_, body)| serde_json::from_str(body).ok());
-    let body: Value = body
-        .filter(|own: &Value| own["error"]["code"] != bevy::remote::error_codes::METHOD_NOT_FOUND)
+    let body: Value = (serde_json::from_slice(&answer).ok())
+        .filter(|body: &Value| body["error"]["code"] != bevy::remote::error_codes::METHOD_NOT_FOUND)
         .ok_or_else(foreign)?;
     match body["error"]["message"].as_str() {
         Some(reason) => Err(Failure::Refused(reason.to_owned())),
@@ -87,6 +80,7 @@ fn call<T: DeserializeOwned>(address: &str, method: &str, params: Value) -> Resu
 /// The asset folder of a game, if that runs on this computer.
 #[cfg(all(feature = "cli", feature = "window"))]
 pub(crate) fn folder_of(address: &str) -> Result<Option<std::path::PathBuf>, String> {
+    use std::net::ToSocketAddrs;
     let address: String = whole_address(address);
     let is_local: bool = address.to_socket_addrs().is_ok_and(|mut all| all.all(|own| own.ip().is_loopback()));
     match call::<Listing>(&address, LIST, Value::Null) {

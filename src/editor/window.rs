@@ -4,7 +4,7 @@ use bevy::ecs::schedule::ScheduleLabel;
 use bevy::prelude::*;
 use bevy::window::{CursorGrabMode, CursorOptions, PrimaryWindow, WindowCloseRequested};
 use bevy_egui::input::WindowToEguiContextMap;
-use bevy_egui::{EguiGlobalSettings, EguiInput, EguiMultipassSchedule, PrimaryEguiContext, egui};
+use bevy_egui::{EguiGlobalSettings, EguiInput, EguiSchedule, PrimaryEguiContext, egui};
 
 use super::KilnEditor;
 use super::session::Session;
@@ -20,8 +20,8 @@ pub(super) fn toggle(keys: Res<ButtonInput<KeyCode>>, mut editor: ResMut<KilnEdi
     }
 }
 
-pub(super) fn give_context(camera: On<Add, Viewer>, mut commands: Commands) {
-    commands.entity(camera.entity).insert(EguiMultipassSchedule::new(EditorPass));
+pub(super) fn give_context(camera: On<Add<Viewer>>, mut commands: Commands) {
+    commands.entity(camera.entity).insert(EguiSchedule::new(EditorPass));
 }
 
 /// Gives the game's first camera the primary context, which `bevy_egui` fails to do if the editor's camera came before.

@@ -3,7 +3,7 @@
 //! A text is parsed once, into an [`Expression`]. With a value for each of its names it is a
 //! [`Formula`]. Checking its types turns every vector into its numbers, and works out in `f64` whatever
 //! is the same for all elements. The rest becomes a [`Program`] of operations on `f32`s. The processor runs that, or it is
-//! written as WGSL for a shader.
+//! written as WESL for a shader.
 
 mod builder;
 mod check;
@@ -18,7 +18,7 @@ mod ranges;
 mod script;
 mod stages;
 #[cfg(feature = "render")]
-mod wgsl;
+mod wesl;
 
 pub(crate) use check::Formula;
 #[cfg(feature = "editor")]

@@ -47,7 +47,7 @@ pub(crate) type Recipe = Arc<dyn Fn() -> Result<Program, String> + Send + Sync>;
 /// A number for each point in space, which a shader has as a function too.
 #[cfg_attr(not(feature = "render"), expect(dead_code))]
 pub(crate) struct ShaderFunction {
-    /// In WGSL, it takes the row at which its `table` starts, and the point.
+    /// In WESL, it takes the row at which its `table` starts, and the point.
     pub name: &'static str,
     pub table: Vec<[u32; 4]>,
     pub range: (f32, f32),

@@ -6,6 +6,8 @@ mod placed;
 mod rig;
 mod size;
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -16,19 +18,20 @@ pub(crate) use self::pieces::{Pieces, facts_of};
 pub(crate) use self::placed::Role;
 pub(crate) use self::rig::{Clip, Interpolation, Joint, Property, Rig, Skeleton, Skin, Track};
 pub(crate) use self::size::JoinedSize;
-use crate::base::{Limits, NodeError, math, stored};
+use crate::base::{Limits, NodeError, math};
 use crate::mesh::{Attribute, Attributes, ChannelKind, Domain, PolyMesh, Selection, Topology};
 use crate::modify;
 use crate::path::{Path, Points};
 use crate::texture::{Bitmap, Surface};
 
 /// A mesh and the materials that its slots refer to, with any copies, paths and points. Cloning is cheap.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Geometry {
     /// The faces.
     pub mesh: PolyMesh,
     /// The material of each slot. A slot with none gets the default [`Surface`].
+    #[serde(with = "shared")]
     pub materials: Vec<Option<Arc<Surface>>>,
     /// Copies of other meshes that are drawn along with this one. Modifiers leave them alone, but for those of
     /// `PlaceCopies` and `ForEach`. A game's own node gets those as part of the mesh at its input `mesh`.
@@ -45,12 +48,14 @@ pub struct Geometry {
 }
 
 /// Many copies of one geometry, which share their `Mesh` when drawn.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Instances {
     /// What is copied. It has no instances of its own.
+    #[serde(with = "shared")]
     pub geometry: Arc<Geometry>,
     /// Where each copy is. Each is a rotation, a scale and a translation.
+    #[serde(with = "shared")]
     pub transforms: Arc<[Affine3A]>,
     /// Named values for each copy. When copies are made part of the mesh, these go to their faces.
     pub attributes: Attributes,
@@ -337,6 +342,3 @@ impl From<Points> for Geometry {
         Self { points, ..Self::default() }
     }
 }
-
-stored!(Geometry { mesh, materials, instances, paths, points, rig, is_swept, is_partly_painted });
-stored!(Instances { geometry, transforms, attributes, role });

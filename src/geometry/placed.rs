@@ -1,12 +1,13 @@
 //! Placed copies, which act as the faces that they stand for, and stay copies for as long as that comes to the same.
 
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 use bevy::math::Affine3A;
 
 use super::place::is_square;
 use super::{Geometry, Instances, Rig};
-use crate::base::{Limits, NodeError, math, stored};
+use crate::base::{Limits, NodeError, math};
 use crate::mesh::{Attribute, Domain};
 use crate::path::Points;
 
@@ -14,7 +15,7 @@ use crate::path::Points;
 const IDS: f64 = 16_777_213.0;
 
 /// What copies are to a modifier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Role {
     /// They lie on the mesh, and it leaves them alone.
     Scattered,
@@ -97,5 +98,3 @@ impl Geometry {
         Ok(Self { rig: model.rig.map(Rig::mixed), ..all })
     }
 }
-
-stored!(Role[Scattered, Placed]);

@@ -2,25 +2,29 @@
 //!
 //! The weight of each joint is an ordinary attribute of the mesh, so every edit carries and blends it.
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 use bevy::math::{Affine3A, Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
 
 use super::Geometry;
-use crate::base::{math, parallel, stored, words};
+use crate::base::{math, parallel, words};
 use crate::mesh::{Attribute, Domain, PolyMesh};
 
 /// A skeleton, and where it stands.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Rig {
+    #[serde(with = "shared")]
     pub skeleton: Arc<Skeleton>,
     /// All that has been done to the whole mesh since it was read.
+    #[serde(with = "shared")]
     place: Arc<Affine3A>,
     /// Whether the mesh was joined with one that has another skeleton.
     is_mixed: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Skeleton {
     /// Each comes after its parent.
     pub joints: Vec<Joint>,
@@ -28,7 +32,7 @@ pub(crate) struct Skeleton {
 }
 
 /// A joint at rest, relative to its parent.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Joint {
     pub name: String,
     /// The name of its weights.
@@ -39,14 +43,14 @@ pub(crate) struct Joint {
     pub scale: Vec3,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Clip {
     pub name: String,
     pub tracks: Vec<Track>,
 }
 
 /// The keyframes of one property of one joint, as glTF has them.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Track {
     pub joint: u32,
     pub property: Property,
@@ -56,14 +60,14 @@ pub(crate) struct Track {
     pub values: Vec<Vec4>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Property {
     Translation,
     Rotation,
     Scale,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Interpolation {
     Step,
     Linear,
@@ -194,11 +198,3 @@ impl Rig {
         }
     }
 }
-
-stored!(Rig { skeleton, place, is_mixed });
-stored!(Skeleton { joints, clips });
-stored!(Joint { name, attribute, parent, translation, rotation, scale });
-stored!(Clip { name, tracks });
-stored!(Track { joint, property, interpolation, times, values });
-stored!(Property[Translation, Rotation, Scale]);
-stored!(Interpolation[Step, Linear, Cubic]);

@@ -60,7 +60,7 @@ fn option_holding(target: &dyn PartialReflect, value: &dyn PartialReflect) -> Op
         target.get_represented_type_info()?.as_enum().ok()?.iter().filter_map(|option| option.as_tuple_variant().ok());
     let mut fitting =
         options.filter(|option| option.iter().map(|field| field.type_path()).eq([value.reflect_type_path()]));
-    Some(DynamicEnum::new(fitting.next()?.name(), DynamicTuple::from_iter([value.to_dynamic()])))
+    Some(DynamicEnum::new(fitting.next()?.name(), DynamicTuple::from_iter([value.to_dynamic().ok()?])))
 }
 
 /// `Ok(false)` if the target takes no number.

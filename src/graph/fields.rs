@@ -65,9 +65,9 @@ pub(crate) fn blank(info: &'static TypeInfo) -> Option<Box<dyn PartialReflect>> 
 
 /// A `T` with the `given` fields, and its defaults for the rest.
 pub(crate) fn with_defaults<T: FromReflect + Default>(given: &dyn PartialReflect) -> Option<T> {
-    let mut all: DynamicStruct = T::default().reflect_ref().as_struct().ok()?.to_dynamic_struct();
+    let mut all: DynamicStruct = T::default().reflect_ref().as_struct().ok()?.to_dynamic_struct().ok()?;
     for (name, value) in given.reflect_ref().as_struct().ok()? {
-        all.insert_boxed(name.to_owned(), value.to_dynamic());
+        all.insert_boxed(name.to_owned(), value.to_dynamic().ok()?);
     }
     T::from_reflect(&all)
 }

@@ -2,7 +2,7 @@
 
 use bevy::asset::{Asset, Handle};
 use bevy::color::{Color, LinearRgba, Srgba};
-use bevy::math::curve::{Curve, CurveExt};
+use bevy::curve::{Curve, CurveExt};
 use bevy::math::{Vec2, Vec3};
 use bevy::reflect::{PartialReflect, Reflect};
 

@@ -1,16 +1,18 @@
 //! Whole evaluations that outlast the process.
 //!
+//! An entry is no file format: only the very program that wrote it reads it, so it has no names or versions.
+//!
 //! An entry is found by the content of its graph and by its settings. Which files the graph reads is known only once
 //! it has run, so the entry lists them, each with a hash of what it held.
 
 use std::hash::Hash;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::animated::Computed;
-use super::{Digest, Evaluation, Origin, Output, PortValue, Product, Request, Slot, Source, Value};
-use crate::base::{Stored, stored};
+use super::{Digest, Evaluation, Origin, Output, PortValue, Request, Slot, Source, Value};
 
 /// Where entries are kept. It gives back the bytes that it was given, or nothing.
 pub(crate) trait Archive {
@@ -18,10 +20,10 @@ pub(crate) trait Archive {
     fn write(&self, key: u128, bytes: &[u8]);
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Entry {
     /// Each path, the graph file in which it is written, and the hash.
-    files: Vec<((String, Option<Arc<str>>), u128)>,
+    files: Vec<((String, Option<String>), u128)>,
     duration: f64,
     outputs: Vec<Output>,
 }
@@ -51,7 +53,7 @@ impl Request<'_> {
         let Entry { files, duration, outputs } = match slot.get() {
             Some(Ok(Computed::Still(known))) => known.get::<Entry>()?.clone(),
             _ => {
-                let entry: Entry = Entry::read(&mut &archive.read(key)?[..])?;
+                let entry: Entry = postcard::from_bytes(&archive.read(key)?).ok()?;
                 slot.set(Computed::Still(Value::new(entry.clone())));
                 entry
             }
@@ -61,7 +63,7 @@ impl Request<'_> {
         }
         let mut evaluation = Evaluation { duration, leases: vec![slot], ..Evaluation::default() };
         for ((path, written_in), fingerprint) in files {
-            let source = Source::path(&path, written_in);
+            let source = Source::path(&path, written_in.map(Arc::from));
             match self.files.get(&source) {
                 None => evaluation.awaits_files = true,
                 Some(Ok(loaded)) if loaded.fingerprint == fingerprint => {}
@@ -76,44 +78,18 @@ impl Request<'_> {
     pub fn save(&self, key: u128, evaluation: &Evaluation, archive: &dyn Archive) {
         let file = |source: &Source| {
             let Origin::Path { path, written_in } = source.0.clone() else { return None };
-            Some(((path, written_in), self.files.get(source)?.ok()?.fingerprint))
+            Some(((path, written_in.as_deref().map(str::to_owned)), self.files.get(source)?.ok()?.fingerprint))
         };
         let Evaluation { outputs, sources, duration, .. } = evaluation;
         let is_still: bool = self.is_at_end(*duration) && outputs.iter().all(|own: &Output| own.moving.is_none());
         if let Some(files) = sources.iter().map(file).collect::<Option<_>>().filter(|_| is_still && !outputs.is_empty())
+            && let Ok(bytes) = postcard::to_allocvec(&Entry { files, duration: *duration, outputs: outputs.clone() })
         {
-            let mut bytes: Vec<u8> = Vec::new();
-            Entry { files, duration: *duration, outputs: outputs.clone() }.write(&mut bytes);
             archive.write(key, &bytes);
         }
     }
 
     fn is_at_end(&self, duration: f64) -> bool {
         duration == 0.0 || (duration.is_finite() && self.time.is_none_or(|time: f64| time >= duration))
-    }
-}
-
-stored!(Entry { files, duration, outputs });
-
-impl Stored for Output {
-    fn write(&self, bytes: &mut Vec<u8>) {
-        (self.name.clone(), self.key).write(bytes);
-        match self.product.clone() {
-            Product::Geometry(geometry, place) => (0_u8, (geometry, place)).write(bytes),
-            Product::Image(bitmap) => (1_u8, bitmap).write(bytes),
-            Product::Lines(lines) => (2_u8, lines).write(bytes),
-            Product::Collider(mesh) => (3_u8, mesh).write(bytes),
-        }
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        let (name, key) = Stored::read(bytes)?;
-        let product: Product = match u8::read(bytes)? {
-            0 => Product::Geometry(Stored::read(bytes)?, Stored::read(bytes)?),
-            1 => Product::Image(Stored::read(bytes)?),
-            2 => Product::Lines(Stored::read(bytes)?),
-            _ => Product::Collider(Stored::read(bytes)?),
-        };
-        Some(Self { name, key, product, moving: None })
     }
 }

@@ -1,5 +1,7 @@
 //! The typed values that flow between nodes.
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
@@ -41,7 +43,7 @@ pub trait PortValue: Any + Send + Sync {
 }
 
 /// What a graph hands to the game. A node that returns one is an output of its graph.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 #[allow(clippy::large_enum_variant, reason = "most products are geometry")]
 pub enum Product {
@@ -50,7 +52,7 @@ pub enum Product {
     /// A picture.
     Image(Bitmap),
     /// Closed polylines.
-    Lines(Arc<[Vec<Vec3>]>),
+    Lines(#[serde(with = "shared")] Arc<[Vec<Vec3>]>),
     /// A shape for physics, which is not drawn.
     Collider(PolyMesh),
 }

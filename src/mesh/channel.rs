@@ -3,8 +3,8 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use crate::base::{Stored, write_slice};
 use bytemuck::Pod;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A flat array, shared between meshes until one of them writes to it.
 ///
@@ -89,12 +89,14 @@ impl<T: PartialEq> PartialEq for Channel<T> {
     }
 }
 
-impl<T: Stored> Stored for Channel<T> {
-    fn write(&self, bytes: &mut Vec<u8>) {
-        write_slice(self, bytes);
+impl<T: Serialize> Serialize for Channel<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.values.serialize(serializer)
     }
+}
 
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Vec::read(bytes).map(Self::from)
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Channel<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::deserialize(deserializer).map(Self::from)
     }
 }

@@ -1,5 +1,7 @@
 //! The mesh type and its channels.
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -9,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::channel::Channel;
 use super::shading::Shading;
 use super::{Attributes, Selection, Topology};
-use crate::base::{parallel, stored};
+use crate::base::parallel;
 
 /// A manifold mesh of polygons, with attribute channels and a selection.
 ///
@@ -21,8 +23,9 @@ use crate::base::{parallel, stored};
 /// | corner | any number of UVs, colours and weights; optionally a normal |
 /// | face | smooth group, material slot, whether it is selected |
 /// | any of those, or edge | named [`attributes`](Self::attributes) |
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct PolyMesh {
+    #[serde(with = "shared")]
     pub(super) topology: Arc<Topology>,
     pub(super) positions: Channel<Vec3>,
     pub(super) attributes: Attributes,
@@ -136,14 +139,3 @@ impl PolyMesh {
         hasher.digest128()
     }
 }
-
-stored!(PolyMesh {
-    topology,
-    positions,
-    attributes,
-    shading,
-    normals_current,
-    smooth_groups,
-    material_slots,
-    selection
-});

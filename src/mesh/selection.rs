@@ -3,14 +3,14 @@
 use super::channel::Channel;
 use super::lineage::Lineage;
 use super::{PolyMesh, Topology};
-use crate::base::stored;
+use serde::{Deserialize, Serialize};
 
 /// The part of a mesh that the next modifier acts on.
 ///
 /// Each vertex has a weight from 0 to 1: it is *selected* at 1 and *affected* above 0. Faces have a flag
 /// of their own, because the faces between two selected faces may have no other vertices and still not be
 /// meant. Edges may have one too. Without it, an edge is selected when both its ends are.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Selection {
     /// `None` when everything is selected.
     partial: Option<(Channel<f32>, Channel<bool>)>,
@@ -155,5 +155,3 @@ impl Selection {
             })
     }
 }
-
-stored!(Selection { partial, edges });

@@ -1,15 +1,15 @@
 //! What a mesh stores at its corners about their normals.
 
 use bevy::math::Vec3;
+use serde::{Deserialize, Serialize};
 
 use super::AttributeValue;
 use super::attributes::blend;
 use super::channel::Channel;
 use super::lineage::Lineage;
 use crate::base::parallel;
-use crate::base::stored;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Shading {
     /// See [`PolyMesh::set_normals`](super::PolyMesh::set_normals).
     pub normals: Option<Channel<Vec3>>,
@@ -46,5 +46,3 @@ fn carry<T: AttributeValue>(old: &[T], Lineage { sources, blends, .. }: &Lineage
     };
     parallel::map_plain(sources.len(), 32_768, value).into()
 }
-
-stored!(Shading { normals, rest, tips });

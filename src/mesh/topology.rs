@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use super::DisjointSets;
-use crate::base::Stored;
 use crate::base::parallel;
 
 const NONE: u32 = u32::MAX;
@@ -443,19 +444,22 @@ impl Incidence {
     }
 }
 
-impl Stored for Topology {
-    fn write(&self, bytes: &mut Vec<u8>) {
-        (self.vertex_count as u32).write(bytes);
-        self.face_starts.write(bytes);
-        self.corner_vertices.write(bytes);
+impl Serialize for Topology {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.vertex_count as u32, &self.face_starts, &self.corner_vertices).serialize(serializer)
     }
+}
 
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        let (count, starts, vertices): (u32, Vec<u32>, Vec<u32>) =
-            (u32::read(bytes)?, Vec::read(bytes)?, Vec::read(bytes)?);
+impl<'de> Deserialize<'de> for Topology {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (count, starts, vertices): (u32, Vec<u32>, Vec<u32>) = Deserialize::deserialize(deserializer)?;
         let has_faces: bool = starts.first() == Some(&0) && starts.is_sorted_by(|a, b| a.saturating_add(3) <= *b);
         let is_whole: bool =
             has_faces && starts.last() == Some(&(vertices.len() as u32)) && count as usize <= vertices.len();
-        (is_whole && vertices.iter().all(|&own: &u32| own < count)).then(|| Self::new(count as usize, starts, vertices))
+        if is_whole && vertices.iter().all(|&vertex: &u32| vertex < count) {
+            Ok(Self::new(count as usize, starts, vertices))
+        } else {
+            Err(serde::de::Error::custom("the faces do not fit the vertices"))
+        }
     }
 }

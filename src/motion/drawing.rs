@@ -22,7 +22,7 @@ pub(crate) struct Drawing {
     /// The buffers of each slot. Each vertex has its row in the table, and the start and the length of its ring.
     pub slots: Vec<(VertexBuffers, Vec<[u32; 3]>)>,
     pub table: Vec<[u32; 4]>,
-    /// See [`Program::wgsl`].
+    /// See [`Program::wesl`].
     pub functions: String,
     /// The row of the first copy, the rows of each, the copies in a batch, and their number. Without copies, that is 0.
     pub copies: [u32; 4],
@@ -58,7 +58,7 @@ impl Layer {
     /// The drawing without its copies and bounds, and the range of each number in the rows of its vertices.
     fn drawing(&self, stages: &Stages, for_tangents: bool) -> (Drawing, Vec<Range>) {
         let (mesh, mut table): (&PolyMesh, Vec<[u32; 4]>) = (&self.model.mesh, Vec::new());
-        let functions: String = stages.shader.wgsl(&mut table);
+        let functions: String = stages.shader.wesl(&mut table);
         let (first, each) = (table.len(), stages.vertices.width().div_ceil(4));
         let row_of = |vertex: usize| (first + vertex * each) as u32;
         let values: Vec<[f32; 4]> = self.rows(&stages.vertices, mesh.positions().len());

@@ -8,7 +8,7 @@ use crate::mesh::{PolyMesh, Topology};
 /// A fan with more faces than this is stood for by some of them.
 const MOST_FACES: usize = 24;
 
-/// What a neighbour is to the face that it is on. `motion.wgsl` has the same numbers.
+/// What a neighbour is to the face that it is on. `motion.wesl` has the same numbers.
 const AFTER: u32 = 0;
 const OPPOSITE: u32 = 1;
 /// This ends a face, and is the one after in the next.

@@ -126,10 +126,6 @@ pub struct PatchSet {
     pub(super) swatch: Option<Swatch>,
 }
 
-// A swatch holds a texture, which the compiler cannot see into. It is only ever sampled.
-impl std::panic::UnwindSafe for PatchSet {}
-impl std::panic::RefUnwindSafe for PatchSet {}
-
 impl PatchSet {
     pub(crate) fn apply_to(&self, surface: &mut Surface) {
         self.maps.apply_to(surface);

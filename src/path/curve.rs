@@ -1,11 +1,12 @@
 //! The path itself: cubic Bézier spans, and their lengths.
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-use bevy::math::curve::{Curve, Interval};
+use bevy::curve::{Curve, Interval};
 use bevy::math::{DVec3, Vec3};
 
-use crate::base::stored;
 use crate::mesh::{Attribute, AttributeValue, Attributes, Domain};
 
 /// The nodes and weights of five-point Gauss-Legendre quadrature, from 0 to 1.
@@ -18,7 +19,7 @@ const GAUSS: [(f64, f64); 5] = [
 ];
 
 /// A point that a path runs through. A span whose two handles are zero is straight.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Knot {
     pub point: Vec3,
     /// From the point to the handles of the spans before and after it.
@@ -42,11 +43,13 @@ impl From<Vec3> for Knot {
 /// let path = Path::polyline(&[Vec3::ZERO, Vec3::new(4.0, 0.0, 0.0), Vec3::new(4.0, 0.0, 3.0)], false);
 /// assert_eq!((path.length(), path.at(5.0).position), (7.0, Vec3::new(4.0, 0.0, 1.0)));
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Path {
     /// There is one at least.
+    #[serde(with = "shared")]
     pub(super) knots: Arc<[Knot]>,
     /// The distance at which each span starts, and then the length.
+    #[serde(with = "shared")]
     pub(super) distances: Arc<[f64]>,
     pub(super) is_closed: bool,
     pub(super) attributes: Attributes,
@@ -301,6 +304,3 @@ impl Curve<Vec3> for Path {
         self.at(distance).position
     }
 }
-
-stored!(Knot { point, before, after });
-stored!(Path { knots, distances, is_closed, attributes });

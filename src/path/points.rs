@@ -1,5 +1,7 @@
 //! Points: places for copies.
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -7,8 +9,8 @@ use bevy::math::{Affine3A, Vec3};
 
 use super::stations::Station;
 use super::{Path, frames};
+use crate::base::math;
 use crate::base::random::as_id;
-use crate::base::{math, stored};
 use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
 use crate::varying::Copies;
 
@@ -16,10 +18,11 @@ use crate::varying::Copies;
 const MOST_IDS: usize = 1 << 23;
 
 /// Places for copies, each with a direction. They are not drawn. Cloning is cheap.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Points {
     /// Where each is, and how it is turned. On a path, X goes along it.
+    #[serde(with = "shared")]
     pub transforms: Arc<[Affine3A]>,
     /// Named values for each.
     pub attributes: Attributes,
@@ -131,5 +134,3 @@ impl Points {
 pub(super) fn new_id(number: u64, parent: u64) -> f32 {
     as_id(xxhash_rust::xxh3::xxh3_64_with_seed(&number.to_le_bytes(), parent))
 }
-
-stored!(Points { transforms, attributes });

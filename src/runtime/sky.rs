@@ -274,7 +274,7 @@ impl Drifter {
     }
 }
 
-fn clear(removed: On<Remove, CloudSky>, skies: Query<&Weather, Allow<Disabled>>, mut commands: Commands) {
+fn clear(removed: On<Remove<CloudSky>>, skies: Query<&Weather, Allow<Disabled>>, mut commands: Commands) {
     for own in skies.get(removed.entity).into_iter().flat_map(|own: &Weather| &own.clouds) {
         commands.entity(own.entity).try_despawn();
     }

@@ -1,16 +1,17 @@
 //! Images in memory.
 
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::sync::{Arc, LazyLock};
 
 use bevy::math::{BVec2, UVec2, Vec2, Vec4};
 
 use super::{Filter, Sampling, Wrap};
 use crate::base::color::{linear_to_srgb, srgb_to_linear};
-use crate::base::stored;
 use crate::base::{math, parallel};
 
 /// How a [`Bitmap`]'s bytes stand for values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Encoding {
     /// Colours: red, green and blue follow the sRGB curve, and alpha is linear.
@@ -23,14 +24,17 @@ pub enum Encoding {
 ///
 /// One that was read from deeper pixels is sampled at 16 bits. One from a model or an `Image` node has the filter and
 /// the wrap that it was given there. Any other blends its pixels, and repeats.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Bitmap {
     size: UVec2,
     encoding: Encoding,
+    #[serde(with = "shared")]
     pixels: Arc<Vec<[u8; 4]>>,
     /// The same pixels at 16 bits, if they came with more than 8. Sampling reads these.
+    #[serde(with = "shared")]
     precise: Option<Arc<Vec<[u16; 4]>>>,
     /// The PNG or JPEG file that has just these pixels.
+    #[serde(with = "shared")]
     file: Option<Arc<[u8]>>,
     sampling: Sampling,
     /// A hash of the size and the pixels.
@@ -298,6 +302,3 @@ fn encode(curve: &[u8], value: Vec4) -> [u8; 4] {
 fn decode([color, alpha]: &Levels, [r, g, b, a]: [u8; 4]) -> Vec4 {
     Vec4::new(color[usize::from(r)], color[usize::from(g)], color[usize::from(b)], alpha[usize::from(a)])
 }
-
-stored!(Encoding[Srgb, Linear]);
-stored!(Bitmap { size, encoding, pixels, precise, file, sampling, fingerprint });

@@ -146,7 +146,7 @@ impl Lattice {
         Self { seed, shuffle, points: std::array::from_fn(point), gradients }
     }
 
-    /// The seed, then for each hash its shuffle and the bits of its point. `lattice.wgsl` reads this.
+    /// The seed, then for each hash its shuffle and the bits of its point. `lattice.wesl` reads this.
     pub fn for_shader(&self) -> (u32, Vec<[u32; 4]>) {
         let row = |(&shuffled, point): (&u8, &Vec3A)| {
             [shuffled.into(), point.x.to_bits(), point.y.to_bits(), point.z.to_bits()]

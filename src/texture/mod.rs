@@ -32,4 +32,4 @@ pub(crate) use crate::base::color::{linear, linear_to_srgb, srgb_to_linear};
 
 /// The functions that the programs of textures call.
 #[cfg(feature = "render")]
-pub(crate) const WGSL: &str = include_str!("lattice.wgsl");
+pub(crate) const WESL: &str = include_str!("lattice.wesl");

@@ -2,13 +2,13 @@
 
 use bevy::math::{Affine2, Mat2, Vec2};
 use bevy::reflect::Reflect;
+use serde::{Deserialize, Serialize};
 
 use crate::base::math;
-use crate::base::stored;
 use crate::mesh::VertexBuffers;
 
 /// How an image is read between its pixels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Filter {
     /// Neighbouring pixels blend.
@@ -19,7 +19,7 @@ pub enum Filter {
 }
 
 /// What lies beyond the edges of an image.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Wrap {
     /// The image again.
@@ -44,7 +44,7 @@ impl Wrap {
 }
 
 /// Which UVs read an image, and how they are moved first: scaled, then turned, then offset.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Placement {
     pub channel: u32,
     pub scale: Vec2,
@@ -87,7 +87,7 @@ impl Placement {
 }
 
 /// All that a glTF file can say of how a map is read.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sampling {
     pub filter: Filter,
     /// The filter where pixels are smaller than the screen's, and the one between mipmaps if those are used.
@@ -125,8 +125,3 @@ impl Sampling {
         if *self == Self::default() { 0 } else { xxhash_rust::xxh3::xxh3_128(format!("{self:?}").as_bytes()) }
     }
 }
-
-stored!(Filter[Linear, Nearest]);
-stored!(Wrap[Repeat, Mirror, Clamp]);
-stored!(Placement { channel, scale, rotation, offset });
-stored!(Sampling { filter, far_filter, mipmaps, wrap, placement });

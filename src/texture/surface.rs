@@ -3,12 +3,12 @@
 use bevy::color::LinearRgba;
 use bevy::math::{Vec3, Vec4};
 use bevy::reflect::Reflect;
+use serde::{Deserialize, Serialize};
 
 use super::{Bitmap, Placement};
-use crate::base::{Stored, stored};
 
 /// What a material's alpha means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Transparency {
     /// Alpha is ignored.
@@ -21,7 +21,7 @@ pub enum Transparency {
 }
 
 /// How a surface answers to light.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Shading {
     /// Physically, as a `StandardMaterial` does.
@@ -43,6 +43,7 @@ pub enum Shading {
         /// The brightness of the silhouette.
         rim: f32,
         /// The colour where the light does not reach.
+        #[serde(with = "StoredColor")]
         shade: LinearRgba,
     },
     /// As a volume in place of a solid cloud's mesh.
@@ -55,12 +56,14 @@ pub enum Shading {
         /// The brightness of its edge against the sun.
         lining: f32,
         /// The colour of the light that gets deep into it.
+        #[serde(with = "StoredColor")]
         shade: LinearRgba,
     },
     /// As a painting of a flat cloud, in the scene's light.
     #[non_exhaustive]
     Sunlit {
         /// The colour of the light that gets into the shade.
+        #[serde(with = "StoredColor")]
         shade: LinearRgba,
     },
 }
@@ -76,17 +79,18 @@ impl Shading {
 }
 
 /// A line around a surface's silhouette.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outline {
     /// Its colour.
+    #[serde(with = "StoredColor")]
     pub color: LinearRgba,
     /// Its width, in the mesh's units.
     pub width: f32,
 }
 
 /// How light passes through a surface and off its coat, as glTF's extensions define it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Optics {
     pub transmission: f32,
     pub diffuse_transmission: f32,
@@ -124,16 +128,18 @@ impl Default for Optics {
 /// A metallic-roughness material, as glTF and Bevy's `StandardMaterial` define it.
 ///
 /// Each map multiplies the factor of the same name.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Surface {
     /// The base colour.
+    #[serde(with = "StoredColor")]
     pub color: LinearRgba,
     /// 0 for a dielectric and 1 for a metal.
     pub metallic: f32,
     /// 0 for a mirror and 1 for a matt surface.
     pub roughness: f32,
     /// The light that the surface gives off.
+    #[serde(with = "StoredColor")]
     pub emissive: LinearRgba,
     /// What alpha means.
     pub transparency: Transparency,
@@ -252,68 +258,12 @@ fn changed(map: &Bitmap, strength: f32, change: impl Fn(Vec4) -> Vec4 + Sync) ->
         .with_sampling(*map.sampling())
 }
 
-stored!(Transparency[Opaque, Cutout, Blend]);
-stored!(Outline { color, width });
-stored!(Optics {
-    transmission,
-    diffuse_transmission,
-    ior,
-    thickness,
-    attenuation_distance,
-    attenuation_color,
-    clearcoat,
-    clearcoat_roughness,
-    specular,
-    specular_tint,
-    anisotropy,
-    anisotropy_rotation
-});
-stored!(Surface {
-    color,
-    metallic,
-    roughness,
-    emissive,
-    transparency,
-    cutoff,
-    double_sided,
-    unlit,
-    shading,
-    outline,
-    label,
-    color_map,
-    normal_map,
-    metallic_roughness_map,
-    emissive_map,
-    occlusion_map,
-    normal_strength,
-    occlusion_strength,
-    optics,
-    data_map
-});
-
-impl Stored for Shading {
-    fn write(&self, bytes: &mut Vec<u8>) {
-        match *self {
-            Self::Physical => 0_u8.write(bytes),
-            Self::Toon { bands, shadow } => (1_u8, (bands, shadow)).write(bytes),
-            Self::Cloud { wrap, rim, shade } => (2_u8, ([wrap, rim], shade)).write(bytes),
-            Self::Vapour { density, wisps, lining, shade } => {
-                (3_u8, (Vec3::new(density, wisps, lining), shade)).write(bytes)
-            }
-            Self::Sunlit { shade } => (4_u8, shade).write(bytes),
-        }
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Some(match u8::read(bytes)? {
-            0 => Self::Physical,
-            1 => Self::Toon { bands: u32::read(bytes)?, shadow: f32::read(bytes)? },
-            2 => Self::Cloud { wrap: f32::read(bytes)?, rim: f32::read(bytes)?, shade: LinearRgba::read(bytes)? },
-            3 => {
-                let (Vec3 { x, y, z }, shade) = Stored::read(bytes)?;
-                Self::Vapour { density: x, wisps: y, lining: z, shade }
-            }
-            _ => Self::Sunlit { shade: LinearRgba::read(bytes)? },
-        })
-    }
+/// Bevy's colours have no `Serialize` under its default features.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "LinearRgba")]
+struct StoredColor {
+    red: f32,
+    green: f32,
+    blue: f32,
+    alpha: f32,
 }

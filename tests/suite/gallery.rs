@@ -3,8 +3,6 @@
 use bevy::prelude::*;
 use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::{Graph, ParamValue, Procedural, ProceduralOutput};
-use parry3d::query::PointQuery;
-use parry3d::shape::TriMesh;
 
 use crate::game::*;
 
@@ -21,11 +19,9 @@ fn whole(game: &Game, entity: Entity) -> PolyMesh {
 
 /// The greatest distance from a sample of one mesh's vertices to the other mesh.
 fn farthest(from: &PolyMesh, to: &PolyMesh) -> f32 {
-    let triangles =
-        to.triangles().into_iter().map(|corners| corners.map(|corner| to.topology().vertex(corner as usize) as u32));
-    let surface = TriMesh::new(to.positions().to_vec(), triangles.collect()).unwrap();
+    let surface = triangle_points(to);
     let sample = from.positions().iter().step_by(from.positions().len() / 1500 + 1);
-    sample.map(|&point| surface.project_local_point(point, false).point.distance(point)).fold(0.0, f32::max)
+    sample.map(|&point| distance_to(&surface, point)).fold(0.0, f32::max)
 }
 
 #[test]

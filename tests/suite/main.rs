@@ -1,7 +1,6 @@
 //! Tests that drive a headless Bevy `App`, in one binary because each one links Bevy.
 
 mod any_node;
-mod api_v1;
 mod arrays;
 mod atlases;
 mod attributes;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use bevy::math::cubic_splines::{CubicCardinalSpline, CubicGenerator};
+use bevy::curve::cubic_splines::{CubicCardinalSpline, CubicGenerator};
 use bevy::prelude::*;
 use bevy_kiln::path::Path;
 use bevy_kiln::{ParamValue, ProceduralOutput};

@@ -41,7 +41,7 @@ impl Studio {
         let canvas = game.add(Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None));
         game.app.insert_resource(ClearColor(Color::srgb(0.0, 0.0, 1.0))).insert_resource(GlobalAmbientLight::NONE);
         let common = (RenderTarget::from(canvas.clone()), Msaa::Off, Transform::from_xyz(0.0, 0.0, 4.0));
-        let camera = game.world().spawn((camera, common)).insert(Tonemapping::None).id();
+        let camera = game.world().spawn((camera, common)).insert(Tonemapping::Linear).id();
         Self { game, camera, canvas }
     }
 
@@ -236,12 +236,12 @@ impl Material for Prepasses {
 #[ignore = "needs a graphics driver"]
 fn the_prepasses_of_a_shader_are_those_of_an_entity_that_moves_alike() {
     let mut studio = Studio::new((Camera3d::default(), DepthPrepass, NormalPrepass, MotionVectorPrepass));
-    let source = "#import bevy_pbr::{forward_io::VertexOutput, prepass_utils}
+    let source = "import bevy_pbr::{prepass::utils as prepass_utils, render::forward_io::VertexOutput};
         @fragment fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
             let motion = prepass_utils::prepass_motion_vector(in.position, 0u);
             return vec4(0.3 + 15.0 * motion, 0.5 + 0.5 * prepass_utils::prepass_normal(in.position, 0u).y, 1.0);
         }";
-    let shader = Shader::from_wgsl(source, "prepasses.wgsl");
+    let shader = Shader::from_wesl(source, "prepasses.wesl");
     studio.game.world().resource_mut::<Assets<Shader>>().insert(&PREPASSES, shader).unwrap();
     let pane =
         (Mesh3d(studio.game.add(Rectangle::new(9.0, 9.0).into())), MeshMaterial3d(studio.game.add(Prepasses {})));

@@ -287,8 +287,8 @@ fn an_outside_change_is_followed_unless_there_is_unsaved_work() {
 /// A camera 5 in front of the origin, where a unit is 200 points of the screen.
 fn lens(perspective: bool) -> Lens {
     let clip_from_view = match perspective {
-        true => Mat4::perspective_infinite_reverse_rh(2.0 * 0.4_f32.atan(), 1.0, 0.1),
-        false => Mat4::orthographic_rh(-2.0, 2.0, -2.0, 2.0, 100.0, 0.0),
+        true => bevy::math::proj::perspective_infinite_reverse(2.0 * 0.4_f32.atan(), 1.0, 0.1),
+        false => bevy::math::proj::orthographic(-2.0, 2.0, -2.0, 2.0, 100.0, 0.0),
     };
     Lens {
         clip_from_view,

@@ -29,7 +29,7 @@ pub(super) fn field(
         let Some(cursor) = output.state.cursor.char_range().filter(|_| response.has_focus()) else {
             return response.on_hover_text(value);
         };
-        let end: usize = draft.char_indices().nth(cursor.primary.index).map_or(draft.len(), |(byte, _)| byte);
+        let end: usize = draft.char_indices().nth(cursor.primary.index.0).map_or(draft.len(), |(byte, _)| byte);
         let (start, mut offers) = vocabulary.complete(&draft[..end]);
         offers.truncate(MOST_OFFERS);
         let before: usize = ui.data(|data| data.get_temp(id)).filter(|_| !response.changed()).unwrap_or(0);

@@ -264,7 +264,7 @@ impl<'a> Form<'a> {
                 let next = || {
                     list.iter()
                         .last()
-                        .map(PartialReflect::to_dynamic)
+                        .and_then(|field| field.to_dynamic().ok())
                         .or_else(|| self.blank(list.get_represented_list_info()?.item_info()?))
                 };
                 return ui

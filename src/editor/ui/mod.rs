@@ -209,28 +209,28 @@ pub(super) fn show(
         let ui = &mut egui::Ui::new(context.clone(), "kiln editor".into(), whole);
         menu::follow_keys(&context, frame);
         let room: egui::Vec2 = context.content_rect().size();
-        egui::Panel::top("kiln menu").show_inside(ui, |ui| menu::show(ui, frame));
-        egui::Panel::bottom("kiln status").exact_size(24.0).show_inside(ui, |ui| status::show(ui, frame));
+        egui::Panel::top("kiln menu").show(ui, |ui| menu::show(ui, frame));
+        egui::Panel::bottom("kiln status").exact_size(24.0).show(ui, |ui| status::show(ui, frame));
         egui::Panel::right("kiln panel")
             .default_size(290.0)
             .max_size(0.45 * room.x)
-            .show_inside(ui, |ui| panel.show(ui, frame));
+            .show(ui, |ui| panel.show(ui, frame));
         frame.desk.is_over_graph = false;
         if frame.desk.graph_fills {
             frame.session.camera_has_mouse = false;
-            egui::CentralPanel::default().show_inside(ui, |ui| graph_view.show(ui, frame));
+            egui::CentralPanel::default().show(ui, |ui| graph_view.show(ui, frame));
         } else {
             if frame.desk.shows_graph || frame.session.shows_table {
                 let below = egui::Panel::bottom("kiln graph")
                     .resizable(true)
                     .default_size(0.42 * room.y)
                     .size_range(90.0..=0.8 * room.y);
-                below.show_inside(ui, |ui| {
+                below.show(ui, |ui| {
                     if frame.desk.shows_graph { _ = graph_view.show(ui, frame) } else { table.show(ui, frame) }
                 });
             }
             let tree = egui::Panel::left("kiln tree").default_size(if room.x < 1200.0 { 200.0 } else { 250.0 });
-            tree.max_size(0.35 * room.x).show_inside(ui, |ui| tree::show(ui, frame, &scene));
+            tree.max_size(0.35 * room.x).show(ui, |ui| tree::show(ui, frame, &scene));
             viewport.show(ui, frame);
         }
         add::dialog(&context, frame);
@@ -238,8 +238,8 @@ pub(super) fn show(
         prompts::show(&context, frame);
         files::show(&context, frame, files);
         if !frame.is_asking() {
-            let dropped = context.input(|input| input.raw.dropped_files.clone()).into_iter().filter_map(|own| own.path);
-            dropped.for_each(|path| frame.session.take_drop(&path, registry, limits));
+            let dropped = context.input(|input| input.raw.dropped_files.clone());
+            dropped.iter().for_each(|file| frame.session.take_drop(file.path(), registry, limits));
         }
         set_title(frame);
     });

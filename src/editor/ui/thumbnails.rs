@@ -52,7 +52,7 @@ impl Thumbnails {
 
 pub(super) fn upload(context: &egui::Context, name: &str, bitmap: &Bitmap) -> egui::TextureHandle {
     let image = egui::ColorImage::from_rgba_unmultiplied(
-        bitmap.size().as_usizevec2().to_array(),
+        bitmap.size().to_array().map(|side: u32| side as usize),
         bitmap.pixels().as_flattened(),
     );
     context.load_texture(name, image, egui::TextureOptions::LINEAR)

@@ -45,7 +45,7 @@ pub(super) fn plain(docs: Option<&str>) -> String {
 /// A line of text that is changed only once the typing is done. Returns the new text then.
 pub(super) fn text(
     ui: &mut egui::Ui,
-    salt: impl std::hash::Hash,
+    salt: impl egui::AsIdSalt,
     value: &str,
     style: impl FnOnce(egui::TextEdit) -> egui::TextEdit,
 ) -> Option<String> {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{DecodeError, Engine, alphabet};
 use gltf::Glb;
+use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::extensions;
@@ -101,7 +102,7 @@ fn syntax_error(error: &serde_json::Error, text: Option<&str>, import: &Import<'
 
 /// The sidecar that a URI names, or `None` if the URI holds its data itself.
 pub(super) fn file_name(uri: &str) -> Option<String> {
-    (!uri.starts_with("data:")).then(|| sidecar_name("", &String::from_utf8_lossy(&percent_decoded(uri))))
+    (!uri.starts_with("data:")).then(|| sidecar_name("", &percent_decode_str(uri).decode_utf8_lossy()))
 }
 
 /// The bytes behind a URI.
@@ -110,22 +111,9 @@ pub(super) fn fetch<'a>(uri: &str, import: &Import<'a>) -> Result<Cow<'a, [u8]>,
         return import.sidecar(&name).map(Cow::Borrowed);
     }
     let (header, data) = uri.split_once(',').ok_or("a data URI has no comma")?;
-    let data: Vec<u8> = percent_decoded(data);
+    let data: Vec<u8> = percent_decode_str(data).collect();
     if !header.ends_with(";base64") {
         return Ok(Cow::Owned(data));
     }
     BASE64.decode(data).map(Cow::Owned).map_err(|error: DecodeError| format!("a data URI is not base64: {error}"))
-}
-
-/// Replaces each `%XX` with its byte. Any other `%` stays, as exporters often forget to escape it.
-fn percent_decoded(text: &str) -> Vec<u8> {
-    let mut pieces = text.split('%');
-    let mut bytes: Vec<u8> = pieces.next().unwrap_or_default().into();
-    for piece in pieces {
-        let digits: Option<&str> = piece.get(..2).filter(|digits: &&str| !digits.starts_with('+'));
-        let escaped: Option<u8> = digits.and_then(|digits: &str| u8::from_str_radix(digits, 16).ok());
-        bytes.push(escaped.unwrap_or(b'%'));
-        bytes.extend(&piece.as_bytes()[if escaped.is_some() { 2 } else { 0 }..]);
-    }
-    bytes
 }

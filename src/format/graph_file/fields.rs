@@ -264,7 +264,7 @@ fn complete<E: Error>(
         if bevy::reflect::structs::Struct::field(&given, name).is_none() {
             let is_bound: bool =
                 reader.inline.borrow().as_slice().iter().any(|(path, ..)| path.rsplit('.').next() == Some(name));
-            let default = defaults.and_then(|defaults| defaults.field(name)).map(|own| own.to_dynamic());
+            let default = defaults.and_then(|defaults| defaults.field(name)).and_then(|field| field.to_dynamic().ok());
             let value: Option<Dynamic> = default.or_else(|| fields::blank(info.filter(|_| is_bound)?));
             given.insert_boxed(name, value.ok_or_else(|| E::missing_field(name))?);
         }

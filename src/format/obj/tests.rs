@@ -106,7 +106,7 @@ fn the_way_a_file_is_saved_changes_nothing() {
         |text| text.replace(" 0", "\t 0").replace('\n', " \t\n\t").into(),
         |text| text.replace(" 0", " \\ \r\n0").into(),
         |text| text.replace(" 0\n", " 0# from C:\\art\\\n").into(),
-        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| text.chars().map(|c| c as u8).collect(),
     ];
     for (number, save) in ways.into_iter().enumerate() {

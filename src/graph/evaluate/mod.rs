@@ -11,6 +11,7 @@ mod loops;
 mod shaders;
 mod subgraph;
 
+use serde::{Deserialize, Serialize};
 use std::hash::{Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
@@ -101,7 +102,7 @@ impl Evaluation {
 }
 
 /// One output of a graph.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Output {
     pub name: String,
     /// Equal keys mean equal products.
@@ -109,6 +110,7 @@ pub(crate) struct Output {
     /// With what a shader moves at rest.
     pub product: Product,
     /// The same geometry as that shader moves it.
+    #[serde(skip)]
     pub moving: Option<Arc<Moving>>,
 }
 

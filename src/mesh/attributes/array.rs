@@ -1,5 +1,6 @@
 //! One attribute: an array of one of four types.
 
+use serde::{Deserialize, Serialize};
 use std::ops::{Add, Mul};
 
 use bevy::math::{Vec2, Vec3, Vec4};
@@ -10,7 +11,7 @@ use crate::base::parallel;
 use crate::mesh::channel::Channel;
 
 /// The kind of element that has one value each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Domain {
     /// Each vertex. Values blend across faces.
@@ -32,7 +33,7 @@ pub trait AttributeValue: sealed::Value {}
 pub(crate) mod sealed {
     use super::*;
 
-    #[derive(Clone, Debug, PartialEq)]
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
     pub enum Values {
         Number(Channel<f32>),
         Vec2(Channel<Vec2>),
@@ -47,7 +48,6 @@ pub(crate) mod sealed {
     }
 }
 use self::sealed::{Value, Values};
-use crate::base::{Stored, stored};
 
 macro_rules! value_types {
     ($($variant:ident: $type:ty),+) => {$(
@@ -84,7 +84,7 @@ macro_rules! with_channel {
 }
 
 /// A value for each element of one kind. Cloning is cheap.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Attribute {
     domain: Domain,
     values: Values,
@@ -254,24 +254,4 @@ pub(crate) fn blend<T: Value>(values: &[T], terms: impl Iterator<Item = (usize, 
         return first;
     }
     terms.fold(T::default(), |sum: T, (element, weight)| sum + values[element] * weight)
-}
-
-stored!(Domain[Vertex, Edge, Corner, Face, Point]);
-
-impl Stored for Attribute {
-    fn write(&self, bytes: &mut Vec<u8>) {
-        (self.domain, self.width() as u8).write(bytes);
-        with_channel!(&self.values, channel => channel.write(bytes));
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        let domain = Domain::read(bytes)?;
-        let values: Values = match u8::read(bytes)? {
-            1 => Values::Number(Channel::read(bytes)?),
-            2 => Values::Vec2(Channel::read(bytes)?),
-            3 => Values::Vec3(Channel::read(bytes)?),
-            _ => Values::Color(Channel::read(bytes)?),
-        };
-        Some(Self { domain, values })
-    }
 }

@@ -4,7 +4,8 @@ mod array;
 mod channels;
 mod convert;
 
-use crate::base::Stored;
+use crate::base::shared;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 pub(crate) use self::array::blend;
@@ -12,8 +13,8 @@ pub use self::array::{Attribute, AttributeValue, Domain};
 pub(crate) use self::channels::Kind;
 
 /// The attributes of a mesh, or of a set of points or copies, by name. Cloning is cheap.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Attributes(Vec<(Arc<str>, Attribute)>);
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Attributes(#[serde(with = "shared")] Vec<(Arc<str>, Attribute)>);
 
 impl Attributes {
     /// The attribute of this name.
@@ -78,15 +79,5 @@ impl Attributes {
             joined.set(name, Attribute::concatenate(Domain::Point, &runs, Kind::blank_of(name)));
         }
         joined
-    }
-}
-
-impl Stored for Attributes {
-    fn write(&self, bytes: &mut Vec<u8>) {
-        self.0.write(bytes);
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Vec::read(bytes).map(Self)
     }
 }

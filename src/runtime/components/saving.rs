@@ -8,7 +8,7 @@ use bevy::reflect::serde::{
     DeserializeWithRegistry, ReflectDeserializeWithRegistry, ReflectDeserializer, ReflectSerializeWithRegistry,
     ReflectSerializer, SerializeWithRegistry, TypedReflectDeserializer, TypedReflectSerializer,
 };
-use bevy::reflect::{FromType, TypeRegistry};
+use bevy::reflect::{CreateTypeData, TypeRegistry};
 use serde::de::{DeserializeSeed, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -102,8 +102,8 @@ impl<'de> DeserializeWithRegistry<'de> for Arguments {
 #[derive(Clone)]
 pub(in crate::runtime) struct ReflectVolume(fn(&dyn PartialReflect) -> Option<Shape>);
 
-impl<T: Volume> FromType<T> for ReflectVolume {
-    fn from_type() -> Self {
+impl<T: Volume> CreateTypeData<T> for ReflectVolume {
+    fn create_type_data((): ()) -> Self {
         Self(|fields: &dyn PartialReflect| T::from_reflect(fields).map(Shape::from))
     }
 }

@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use bevy::material::OpaqueRendererMethod;
 use bevy::math::Affine2;
 use bevy::mesh::UvChannel;
-use bevy::pbr::MaterialExtension;
 use bevy::prelude::*;
 use bevy::render::render_resource::Face;
 use bevy::sprite_render::AlphaMode2d;
@@ -14,8 +13,9 @@ use super::clouds::{CloudMaterial2d, CloudMaterials, CloudShader, Growing};
 use super::layout::Layout;
 use super::motion::{Motion, MotionMaterial};
 use super::shaded::Shaded;
-use super::shaders::{CloudSurface, Extended, Toon};
+use super::shaders::Extended;
 use super::shared::SharedImage;
+use super::stylized::Stylized;
 use crate::runtime::components::AnyMaterial;
 use crate::texture::{Bitmap, Placement, Shading, Surface, Transparency};
 
@@ -59,13 +59,13 @@ impl SharedMaterial {
                     let sides: Option<Handle<Image>> = self.sides(world, surface);
                     CloudShader::material(world, base, surface, None, sides).into()
                 }
-                Shading::Physical | Shading::Vapour { .. } => {
-                    world.resource_mut::<Assets<StandardMaterial>>().add(base).into()
-                }
-                Shading::Toon { bands, shadow } => {
-                    extend(world, base, Toon { settings: Vec4::new(bands as f32, shadow, 0.0, 0.0) })
-                }
-                Shading::Cloud { wrap, rim, shade } => extend(world, base, CloudSurface { shade, wrap, rim }),
+                shading => match Stylized::new(shading) {
+                    Some(extension) => {
+                        let base = StandardMaterial { opaque_render_method: OpaqueRendererMethod::Forward, ..base };
+                        world.add_asset::<Extended<Stylized>>(Extended { base, extension }).into()
+                    }
+                    None => world.add_asset::<StandardMaterial>(base).into(),
+                },
             }
         };
         Some(self.added[usize::from(is_2d)].get_or_init(add).clone())
@@ -113,11 +113,6 @@ fn base(world: &mut World, (surface, images): &Source) -> StandardMaterial {
         let (_, image) = images.iter().find(|(fingerprint, _)| *fingerprint == bitmap.fingerprint())?;
         Some(image.get()?.handle(world))
     })
-}
-
-fn extend<E: MaterialExtension>(world: &mut World, base: StandardMaterial, extension: E) -> AnyMaterial {
-    let base = StandardMaterial { opaque_render_method: OpaqueRendererMethod::Forward, ..base };
-    world.resource_mut::<Assets<Extended<E>>>().add(Extended { base, extension }).into()
 }
 
 fn flat(material: StandardMaterial) -> ColorMaterial {

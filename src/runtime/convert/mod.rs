@@ -21,6 +21,8 @@ mod shaded;
 mod shaders;
 mod shared;
 mod store;
+#[cfg(feature = "render")]
+mod stylized;
 
 use bevy::prelude::*;
 #[cfg(feature = "animation")]
@@ -41,7 +43,8 @@ pub(super) fn plugin(app: &mut App) {
     {
         ensure_asset::<StandardMaterial>(app);
         ensure_asset::<ColorMaterial>(app);
-        shaders::plugin(app);
+        stylized::plugin(app);
+        shaders::add_material::<motion::Motion>(app);
         clouds::plugin(app);
         app.add_systems(PreStartup, |world: &World| world.resource::<Stores>().set_device(device::Device::of(world)));
     }

@@ -7,7 +7,8 @@ use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, Speci
 use bevy::shader::ShaderRef;
 
 use super::shaded::Shaded;
-use super::shaders::{Extended, add_shader, handle};
+use super::shaders::{Extended, add_generated, handle};
+use super::stylized::{Style, Stylized};
 use crate::motion::{Layer, TABLE_WIDTH};
 use crate::texture::{self, Shading};
 
@@ -17,7 +18,7 @@ pub(super) const PLACE: MeshVertexAttribute =
 
 pub(in crate::runtime) type MotionMaterial = Extended<Motion>;
 
-#[derive(Asset, AsBindGroup, Reflect, Clone, Debug)]
+#[derive(Asset, AsBindGroup, TypePath, Clone, Debug)]
 #[bind_group_data(Shaders)]
 pub(crate) struct Motion {
     /// What the fragment shader of a toon or a cloud reads.
@@ -34,15 +35,16 @@ pub(crate) struct Motion {
     copies: UVec4,
     #[texture(102, sample_type = "u_int", visibility(vertex))]
     table: Handle<Image>,
-    #[reflect(ignore)]
     shaders: Shaders,
 }
 
-/// The shaders of one material, by the hashes of their texts. With none, the fragment shader is Bevy's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// The shaders of one material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Shaders {
+    /// The hash of its text.
     vertex: u128,
-    fragment: Option<u128>,
+    /// With none, the fragment shader is Bevy's.
+    style: Option<Style>,
 }
 
 impl From<&Motion> for Shaders {
@@ -53,19 +55,11 @@ impl From<&Motion> for Shaders {
 
 impl Motion {
     pub(super) fn new(world: &mut World, shaded: &Shaded, shading: Shading, range: Vec3) -> Self {
-        let (fragment, shading): (Option<&str>, [Vec4; 2]) = match shading.on_any_mesh() {
-            Shading::Physical | Shading::Vapour { .. } | Shading::Sunlit { .. } => (None, default()),
-            Shading::Toon { bands, shadow } => {
-                (Some(include_str!("toon.wgsl")), [Vec4::new(bands as f32, shadow, 0.0, 0.0); 2])
-            }
-            Shading::Cloud { wrap, rim, shade } => {
-                (Some(include_str!("cloud_surface.wgsl")), [shade.to_vec4(), Vec4::new(wrap, rim, 0.0, 0.0)])
-            }
-        };
-        let shaders =
-            Shaders { vertex: add_shader(world, &shaded.source), fragment: fragment.map(|own| add_shader(world, own)) };
+        let stylized: Option<Stylized> = Stylized::new(shading);
+        let style: Option<Style> = stylized.as_ref().map(Style::from);
+        let shaders = Shaders { vertex: add_generated(world, &shaded.source), style };
         Self {
-            shading,
+            shading: stylized.map_or_else(default, |stylized: Stylized| stylized.settings),
             clock: Vec4::ZERO,
             range: range.extend(0.0),
             copies: shaded.copies,
@@ -87,12 +81,11 @@ impl MaterialExtension for Motion {
         layout: &MeshVertexBufferLayoutRef,
         key: MaterialExtensionKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
-        let Shaders { vertex, fragment } = key.bind_group_data;
+        let Shaders { vertex, style } = key.bind_group_data;
         pipeline.vertex.shader = handle(vertex);
         pipeline.vertex.buffers[0].attributes.extend(layout.0.get_layout(&[PLACE.at_shader_location(8)])?.attributes);
-        let is_prepass: bool = pipeline.vertex.shader_defs.contains(&"PREPASS_PIPELINE".into());
-        if let (Some(stage), Some(fragment), false) = (&mut pipeline.fragment, fragment, is_prepass) {
-            stage.shader = handle(fragment);
+        if let Some(style) = style {
+            style.specialize(pipeline);
         }
         Ok(())
     }
@@ -108,7 +101,7 @@ pub(super) fn source(functions: &str, layer: &Layer) -> String {
     let constants: String = flags.map(|(name, is_set)| format!("const {name} = {is_set};\n")).concat();
     format!(
         "{}{constants}const TABLE_WIDTH = {TABLE_WIDTH}u;\n{}{functions}",
-        include_str!("motion.wgsl"),
-        texture::WGSL
+        include_str!("motion.wesl"),
+        texture::WESL
     )
 }

@@ -1,59 +1,23 @@
-//! The materials that extend `StandardMaterial` with a shader of their own.
+//! The plugin's shaders, which are kept under the hashes of their texts.
 
 use std::marker::PhantomData;
 
-use bevy::asset::embedded_asset;
 use bevy::asset::uuid::Uuid;
 use bevy::pbr::{ExtendedMaterial, MaterialExtension, PbrPlugin};
 use bevy::prelude::*;
-use bevy::render::render_resource::AsBindGroup;
-use bevy::shader::ShaderRef;
 use xxhash_rust::xxh3::xxh3_128;
-
-use super::MotionMaterial;
 
 pub(super) type Extended<E> = ExtendedMaterial<StandardMaterial, E>;
 
-#[derive(Asset, AsBindGroup, Reflect, Clone, Debug)]
-pub(crate) struct Toon {
-    /// The number of bands, and the brightness of the darkest.
-    #[uniform(100)]
-    pub settings: Vec4,
-}
-
-impl MaterialExtension for Toon {
-    fn fragment_shader() -> ShaderRef {
-        "embedded://bevy_kiln/runtime/convert/toon.wgsl".into()
-    }
-}
-
-#[derive(Asset, AsBindGroup, Reflect, Clone, Debug)]
-pub(crate) struct CloudSurface {
-    #[uniform(100)]
-    pub shade: LinearRgba,
-    #[uniform(100)]
-    pub wrap: f32,
-    #[uniform(100)]
-    pub rim: f32,
-}
-
-impl MaterialExtension for CloudSurface {
-    fn fragment_shader() -> ShaderRef {
-        "embedded://bevy_kiln/runtime/convert/cloud_surface.wgsl".into()
-    }
-}
-
-pub(crate) fn plugin(app: &mut App) {
+/// Sets up a material for 3D. Without a renderer, it is only an asset.
+pub(super) fn add_material<E: MaterialExtension>(app: &mut App)
+where
+    MaterialPlugin<Extended<E>>: Plugin,
+{
     if app.is_plugin_added::<PbrPlugin>() {
-        embedded_asset!(app, "toon.wgsl");
-        embedded_asset!(app, "cloud_surface.wgsl");
-        app.add_plugins((
-            MaterialPlugin::<Extended<Toon>>::default(),
-            MaterialPlugin::<Extended<CloudSurface>>::default(),
-        ));
-        app.add_plugins(MaterialPlugin::<MotionMaterial>::default());
+        app.add_plugins(MaterialPlugin::<Extended<E>>::default());
     } else {
-        app.init_asset::<Extended<Toon>>().init_asset::<Extended<CloudSurface>>().init_asset::<MotionMaterial>();
+        app.init_asset::<Extended<E>>();
     }
 }
 
@@ -65,11 +29,17 @@ pub(super) fn handle_of(source: &str) -> Handle<Shader> {
     handle(xxh3_128(source.as_bytes()))
 }
 
-/// Adds a shader under the hash of its text, which it returns. Shaders stay for good, as their pipelines do.
-pub(super) fn add_shader(world: &mut World, source: &str) -> u128 {
-    let hash: u128 = xxh3_128(source.as_bytes());
-    if let Some(mut shaders) = world.get_resource_mut::<Assets<Shader>>().filter(|all| !all.contains(&handle(hash))) {
-        _ = shaders.insert(&handle(hash), Shader::from_wgsl(source.to_owned(), format!("bevy_kiln/{hash:032x}.wgsl")));
+/// Adds a shader that others can import: `clouds/light` becomes the module `bevy_kiln::clouds::light`.
+pub(super) fn add_module(world: &mut World, name: &str, source: &str) {
+    let (handle, shaders) = (handle_of(source), world.get_resource_mut::<Assets<Shader>>());
+    if let Some(mut shaders) = shaders.filter(|shaders| !shaders.contains(&handle)) {
+        _ = shaders.insert(&handle, Shader::from_wesl(source.to_owned(), format!("embedded://bevy_kiln/{name}.wesl")));
     }
+}
+
+/// Adds a shader that was written from a graph, and returns its hash. Shaders stay for good, as their pipelines do.
+pub(super) fn add_generated(world: &mut World, source: &str) -> u128 {
+    let hash: u128 = xxh3_128(source.as_bytes());
+    add_module(world, &format!("generated/shader_{hash:032x}"), source);
     hash
 }

@@ -49,6 +49,6 @@ fn share_limits(settings: Res<KilnSettings>, shared: Res<SharedRegistry>) {
     shared.set_limits(settings.limits);
 }
 
-fn forget(removed: On<Remove, Procedural>, mut commands: Commands) {
+fn forget(removed: On<Remove<Procedural>>, mut commands: Commands) {
     commands.entity(removed.entity).try_remove::<(Instance, InstanceOf, Reads)>();
 }

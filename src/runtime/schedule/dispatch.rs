@@ -88,7 +88,7 @@ pub(super) fn dispatch(
     mut by_distance: Local<Vec<(u32, Entity)>>,
 ) {
     let allowance = Allowance::of(0.5, &starter.settings, &spent);
-    for (entity, _, _, instance, ..) in starter.instances.iter_many(enabled.read()) {
+    for (entity, _, _, instance, ..) in starter.instances.iter_many(enabled.read()).matched() {
         if instance.answered != instance.edit {
             due.add(entity, instance.answered == 0);
         }

@@ -50,12 +50,13 @@ fn advance_clocks(time: Option<Res<Time>>, mut playing: Query<(&mut Playback, &m
 }
 
 fn forget(
-    removed: On<Remove, Procedural>,
+    removed: On<Remove<Procedural>>,
     turns: Query<&Turns, Allow<Disabled>>,
     mut nodes: Query<&mut NodeStatus>,
     mut commands: Commands,
 ) {
-    let mut failed = nodes.iter_many_mut(turns.get(removed.entity).into_iter().flat_map(|turns| &turns.failed_nodes));
+    let mut failed =
+        nodes.iter_many_mut(turns.get(removed.entity).into_iter().flat_map(|turns| &turns.failed_nodes)).matched();
     while let Some(mut status) = failed.fetch_next() {
         status.forget(removed.entity);
     }

@@ -96,7 +96,7 @@ fn inherit<C: Component + Clone>(app: &mut App) {
                        owners: Query<Entity, (With<Procedural>, Allow<Disabled>)>,
                        mut removed: RemovedComponents<C>,
                        mut commands: Commands| {
-        for owner in changed.iter().chain(owners.iter_many(removed.read())) {
+        for owner in changed.iter().chain(owners.iter_many(removed.read()).matched()) {
             commands.queue(move |world: &mut World| rule.refresh(world, owner));
         }
     };

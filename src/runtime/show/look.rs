@@ -128,7 +128,7 @@ impl Look {
         let batches: Option<&ShadedLook> = self.shaded.as_ref().filter(|own: &&ShadedLook| own.is_batched());
         let bounds: Aabb = batches.map_or(self.bounds, |own: &ShadedLook| own.bounds(index));
         entity.get_mut::<Aabb>().map(|mut own: Mut<Aabb>| own.set_if_neq(bounds));
-        batches.into_iter().for_each(|_| set(entity, MeshTag(index as u32)));
+        batches.into_iter().for_each(|_| set(entity, MeshTag::new(index as u32)));
         self.material.iter().for_each(|material: &AnyMaterial| material.put_on(entity));
         match &self.range {
             Some(range) if entity.get() != Some(range) => _ = entity.insert((range.clone(), Levelled)),

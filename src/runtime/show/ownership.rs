@@ -65,7 +65,7 @@ pub(super) fn release_detached(
 ) {
     // While parts come or go by the thousand, the plugin's own changes would have them all checked in every frame.
     let is_calm = |(_, parts): &(Entity, &Parts)| parts.next.is_none() && parts.spare.is_empty();
-    for (owner, parts) in changed.iter().chain(all.iter_many(childless.read())).filter(is_calm) {
+    for (owner, parts) in changed.iter().chain(all.iter_many(childless.read()).matched()).filter(is_calm) {
         let is_lost = |&part: &Entity| part != Entity::PLACEHOLDER && parents.get(part).ok() != Some(&ChildOf(owner));
         if parts.entities().any(|part: Entity| is_lost(&part)) {
             commands.queue(move |world: &mut World| forget_lost(world, owner));
@@ -98,7 +98,7 @@ pub(super) fn drop_missing_children(world: &mut World, owner: Entity) {
 }
 
 /// A clone gets joints and clouds of its own, so those that were cloned with it go.
-pub(super) fn dismiss_clone(added: On<Add, Scaffold>, cloned: Query<(), Cloned>, mut commands: Commands) {
+pub(super) fn dismiss_clone(added: On<Add<Scaffold>>, cloned: Query<(), Cloned>, mut commands: Commands) {
     if cloned.contains(added.entity) {
         commands.entity(added.entity).try_despawn();
     }
@@ -106,7 +106,7 @@ pub(super) fn dismiss_clone(added: On<Add, Scaffold>, cloned: Query<(), Cloned>,
 
 /// Takes away the parts and the output, when the `Procedural` goes.
 pub(super) fn dismiss_all(
-    removed: On<Remove, Procedural>,
+    removed: On<Remove<Procedural>>,
     owners: Query<&Parts, Allow<Disabled>>,
     mut commands: Commands,
 ) {

@@ -227,7 +227,7 @@ pub(super) fn refresh_driven(mut driven: Query<(&Instance, &mut ProceduralStatus
     driven.iter_mut().for_each(|(instance, mut status)| _ = status.set_if_neq(instance.status(due.frame)));
 }
 
-pub(super) fn unmark(removed: On<Remove, Procedural>, mut commands: Commands) {
+pub(super) fn unmark(removed: On<Remove<Procedural>>, mut commands: Commands) {
     let mut entity: EntityCommands = commands.entity(removed.entity);
     entity.try_remove::<(Retiring, Driven)>();
     #[cfg(feature = "render")]

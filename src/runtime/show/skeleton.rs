@@ -163,7 +163,7 @@ impl Shown {
 }
 
 pub(super) fn dismiss(
-    removed: On<Remove, Procedural>,
+    removed: On<Remove<Procedural>>,
     owners: Query<&ProceduralSkeleton, Allow<Disabled>>,
     mut commands: Commands,
 ) {

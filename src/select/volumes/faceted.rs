@@ -1,9 +1,9 @@
-//! Volumes that are measured as meshes of triangles, through `parry3d`.
+//! Volumes that are measured as meshes of triangles.
 
 use bevy::math::{UVec2, Vec2, Vec3};
-use parry3d::query::PointQueryWithLocation;
-use parry3d::shape::{TriMesh, TriMeshFlags};
 
+use super::facets::Facets;
+use super::quickhull::quickhull;
 use super::{AnySolid, overlap, placed};
 use crate::base::{NodeError, math};
 use crate::mesh::PolyMesh;
@@ -64,7 +64,7 @@ impl Volume for Pyramid {
 
     fn solid(&self, _: &VolumeContext) -> Result<AnySolid, NodeError> {
         let faces: Vec<[u32; 3]> = vec![[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1], [1, 3, 2], [1, 4, 3]];
-        Ok(placed(self.center, self.rotation, Facets::new(self.corners().into(), faces, true)?))
+        Ok(placed(self.center, self.rotation, Facets::new(&self.corners(), faces, true)?))
     }
 }
 
@@ -103,14 +103,14 @@ impl Volume for Hull {
             };
             let corners: Vec<usize> = delaunator::triangulate(&points.iter().map(flat).collect::<Vec<_>>()).triangles;
             Facets::new(
-                points.clone(),
+                points,
                 corners.chunks_exact(3).map(|triangle| [0, 1, 2].map(|at| triangle[at] as u32)).collect(),
                 false,
             )?
         } else {
-            let (corners, faces) = parry3d::transformation::try_convex_hull(points)
-                .map_err(|error| NodeError::parameter("points", format!("have no hull: {error}")))?;
-            Facets::new(corners, faces, true)?
+            let faces: Vec<[u32; 3]> =
+                quickhull(points, [start, end, aside]).ok_or_else(|| NodeError::parameter("points", "have no hull"))?;
+            Facets::new(points, faces, true)?
         };
         Ok(Box::new(move |point: Vec3| hull.distance(point) - margin))
     }
@@ -137,45 +137,9 @@ impl Volume for Mesh {
             return Ok(nothing());
         }
         let triangles = (0..skin.len() as u32).map(|index: u32| [0, 1, 2].map(|corner: u32| 3 * index + corner));
-        let skin = Facets::new(skin.as_flattened().to_vec(), triangles.collect(), false)?;
+        let skin = Facets::new(skin.as_flattened(), triangles.collect(), false)?;
         Ok(Box::new(move |point: Vec3| {
             skin.distance(point) * if inside.contains(point.as_dvec3()) { -1.0 } else { 1.0 }
         }))
-    }
-}
-
-/// Triangles that can be searched for the nearest point.
-struct Facets(TriMesh);
-
-impl Facets {
-    /// Only `closed` triangles have an inside, and they must face outwards.
-    fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>, closed: bool) -> Result<Self, NodeError> {
-        let flags: TriMeshFlags = if closed { TriMeshFlags::ORIENTED } else { TriMeshFlags::empty() };
-        TriMesh::with_flags(math::without_underflow(&positions), triangles, flags)
-            .map(Self)
-            .map_err(|error| NodeError::input(format!("a volume has no surface: {error}")))
-    }
-
-    fn of(closed: &PolyMesh) -> Result<Self, NodeError> {
-        let order: [usize; 3] = if closed.volume() < 0.0 { [0, 2, 1] } else { [0, 1, 2] };
-        let vertices = |corners: [u32; 3]| order.map(|at: usize| closed.topology().vertex(corners[at] as usize) as u32);
-        Self::new(closed.positions().to_vec(), closed.triangles().into_iter().map(vertices).collect(), true)
-    }
-}
-
-impl Solid for Facets {
-    fn distance(&self, point: Vec3) -> f32 {
-        // Past this the squares of distances overflow, and `parry3d` finds no nearest triangle.
-        let (low, high) = (self.0.local_aabb().mins, self.0.local_aabb().maxs);
-        if !(point - low).abs().max((point - high).abs()).cmplt(Vec3::splat(1e9)).all() {
-            return point.distance(point.clamp(low, high));
-        }
-        let nearest = self.0.project_local_point_and_get_location(point, false).0;
-        // The two sides of a flattened solid coincide, so the nearest facet can be the one that faces away.
-        if nearest.is_inside && self.0.pseudo_normals().is_some() && point.clamp(low, high) == point {
-            -point.distance(nearest.point)
-        } else {
-            point.distance(nearest.point)
-        }
     }
 }

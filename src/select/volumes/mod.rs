@@ -3,10 +3,12 @@
 //! Rotations are in degrees, about X, then Y, then Z. Before it is rotated, a volume's axis is Y.
 
 mod faceted;
+mod facets;
 mod outline;
 mod overlap;
 mod primitives;
 mod projected;
+mod quickhull;
 mod tube;
 
 use bevy::math::{Mat3, Vec3};

@@ -17,32 +17,30 @@ use super::{Growing, image_3d, noise};
 use crate::cloud::{Arrivals, GrowthShape};
 use crate::runtime::components::{AnyMaterial, Drawing, ProceduralPart};
 use crate::runtime::convert::device::{Device, shrunk};
-use crate::runtime::convert::shaders::{Extended, add_shader, handle_of};
+use crate::runtime::convert::shaders::{Extended, add_material, add_module, handle_of};
 use crate::texture::{Bitmap, Shading, Surface, Transparency};
 
-const SOLID: &str = include_str!("solid.wgsl");
-const SHEET: &str = include_str!("sheet.wgsl");
-const SHEET_2D: &str = include_str!("sheet_2d.wgsl");
-const LIBRARIES: [&str; 4] = [
-    include_str!("growth.wgsl"),
-    include_str!("light.wgsl"),
-    include_str!("surface.wgsl"),
-    include_str!("vapour.wgsl"),
-];
+const SOLID: &str = include_str!("solid.wesl");
+const SHEET: &str = include_str!("sheet.wesl");
+const SHEET_2D: &str = include_str!("sheet_2d.wesl");
 
 pub(in crate::runtime) type CloudMaterial = Extended<CloudShader>;
 
 pub(in crate::runtime::convert) fn plugin(app: &mut App) {
-    LIBRARIES
-        .into_iter()
-        .chain([SOLID, SHEET, SHEET_2D])
-        .for_each(|source: &str| _ = add_shader(app.world_mut(), source));
-    match app.is_plugin_added::<PbrPlugin>() {
-        true => {
-            app.add_plugins(MaterialPlugin::<CloudMaterial>::default()).add_systems(PostUpdate, add_depth_prepasses)
-        }
-        false => app.init_asset::<CloudMaterial>(),
-    };
+    for (name, source) in [
+        ("clouds/growth", include_str!("growth.wesl")),
+        ("clouds/surface", include_str!("surface.wesl")),
+        ("clouds/vapour", include_str!("vapour.wesl")),
+        ("clouds/solid", SOLID),
+        ("clouds/sheet", SHEET),
+        ("clouds/sheet_2d", SHEET_2D),
+    ] {
+        add_module(app.world_mut(), name, source);
+    }
+    add_material::<CloudShader>(app);
+    if app.is_plugin_added::<PbrPlugin>() {
+        app.add_systems(PostUpdate, add_depth_prepasses);
+    }
     match app.is_plugin_added::<SpriteRenderPlugin>() {
         true => app.add_plugins(Material2dPlugin::<CloudMaterial2d>::default()),
         false => app.init_asset::<CloudMaterial2d>(),
@@ -67,8 +65,8 @@ fn add_depth_prepasses(
     }
 }
 
-/// What `growth.wgsl` reads.
-#[derive(Clone, Copy, Debug, Default, Reflect)]
+/// What `growth.wesl` reads.
+#[derive(Clone, Copy, Debug, Default)]
 struct Settings {
     /// The playback time is the first number, plus the second times Bevy's own.
     clock: Vec4,
@@ -126,7 +124,7 @@ impl From<&CloudShader> for Variant {
     }
 }
 
-#[derive(Asset, AsBindGroup, Reflect, Clone, Debug)]
+#[derive(Asset, AsBindGroup, TypePath, Clone, Debug)]
 #[bind_group_data(Variant)]
 pub(crate) struct CloudShader {
     #[uniform(100)]
@@ -137,7 +135,6 @@ pub(crate) struct CloudShader {
     #[texture(102, dimension = "3d")]
     #[sampler(103)]
     detail: Option<Handle<Image>>,
-    #[reflect(ignore)]
     variant: Variant,
 }
 
@@ -225,7 +222,7 @@ impl MaterialExtension for CloudShader {
     }
 }
 
-#[derive(Asset, AsBindGroup, Reflect, Clone, Debug)]
+#[derive(Asset, AsBindGroup, TypePath, Clone, Debug)]
 pub(crate) struct CloudMaterial2d {
     /// Its `shade` is the colour.
     #[uniform(100)]

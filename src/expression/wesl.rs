@@ -1,4 +1,4 @@
-//! Writing the [shader's part](super::Stages::shader) of a program as WGSL.
+//! Writing the [shader's part](super::Stages::shader) of a program as WESL.
 
 use std::fmt::Write;
 
@@ -11,7 +11,7 @@ impl Program {
     ///
     /// They read a table through `fetch(row)`, and their first arguments are rows of it. This adds the constants and the
     /// functions' own tables to `table`. No number is part of the text, so changing one needs no new pipeline.
-    pub fn wgsl(&self, table: &mut Vec<[u32; 4]>) -> String {
+    pub fn wesl(&self, table: &mut Vec<[u32; 4]>) -> String {
         let (mut body, mut constants): (String, Vec<u32>) = (String::new(), Vec::new());
         let lane = |name: &str, place: usize| format!("{name}{}_.{}", place / 4, &"xyzw"[place % 4..][..1]);
         for (register, instruction) in self.instructions.iter().enumerate() {
@@ -35,7 +35,7 @@ impl Program {
         }
 
         let (mut text, mut begin, mut loads) =
-            (include_str!("operations.wgsl").to_owned(), String::new(), String::new());
+            (include_str!("operations.wesl").to_owned(), String::new(), String::new());
         for (row, four) in constants.chunks(4).enumerate() {
             _ = writeln!(text, "var<private> shared_row{row}_: vec4<f32>;");
             _ = writeln!(begin, "    shared_row{row}_ = bitcast<vec4<f32>>(fetch({}u));", table.len());
@@ -56,7 +56,7 @@ impl Program {
     }
 }
 
-/// An operation on the operands `$a` to `$d`. What WGSL does not have as it is here stands in `operations.wgsl`.
+/// An operation on the operands `$a` to `$d`. What WESL does not have as it is here stands in `operations.wesl`.
 fn template(operation: Operation) -> &'static str {
     match operation {
         Add => "$a + $b",

@@ -1,13 +1,13 @@
 // A flat cloud in a 2D game. Its mesh is the last one, of which only what has grown is drawn.
 
-#import bevy_sprite::{
-    mesh2d_functions::{get_world_from_local, mesh2d_position_local_to_clip},
-    mesh2d_view_bindings::{globals, view},
-}
-#import bevy_kiln::growth::{begin, cloud, flat_cover}
+import bevy_sprite_render::mesh2d::{
+    functions::{get_world_from_local, mesh2d_position_local_to_clip},
+    view_bindings::{globals, view},
+};
+import bevy_kiln::clouds::growth::{begin, cloud, flat_cover};
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(102) var picture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(103) var picture_sampler: sampler;
+@group(constants::MATERIAL_BIND_GROUP) @binding(102) var picture: texture_2d<f32>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(103) var picture_sampler: sampler;
 
 struct Point {
     @builtin(position) clip: vec4<f32>,
@@ -27,14 +27,11 @@ fn fragment(in: Point) -> @location(0) vec4<f32> {
     let cover = flat_cover(in.place, seconds);
     let is_opaque = cloud.look.x > 0.0;
     color.a = select(color.a * cover, ceil(cover), is_opaque);
-#ifdef TONEMAP_IN_SHADER
+    @if(TONEMAP_IN_SHADER)
     color = bevy_core_pipeline::tonemapping::tone_mapping(color, view.color_grading);
-#endif
-#ifdef SRGB_OUTPUT
+    @if(SRGB_OUTPUT)
     color = vec4(bevy_render::color_operations::linear_to_srgb(color.rgb), color.a);
-#endif
-#ifdef OKLAB_OUTPUT
+    @if(OKLAB_OUTPUT)
     color = vec4(bevy_render::color_operations::linear_rgb_to_oklab(color.rgb), color.a);
-#endif
     return color;
 }

@@ -1,20 +1,14 @@
 // The scene's light, as clouds take it.
 
-#define_import_path bevy_kiln::cloud_light
-
-#import bevy_pbr::{
-    atmosphere::functions::{calculate_visible_sun_ratio, clamp_to_surface},
+import bevy_pbr::atmosphere::functions::{calculate_visible_sun_ratio, clamp_to_surface};
+import bevy_pbr::render::{
     clustered_forward::{get_clusterable_object_id, unpack_clusterable_object_index_ranges, view_fragment_cluster_index},
-    lighting,
     mesh_view_bindings as bindings,
     mesh_view_types::POINT_LIGHT_FLAGS_SPOT_LIGHT_Y_NEGATIVE,
-    pbr_functions::main_pass_post_lighting_processing,
-    pbr_types::{PbrInput, STANDARD_MATERIAL_FLAGS_ALPHA_MODE_BLEND, STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS},
-}
-#import bevy_render::maths::PI
-#ifdef OIT_ENABLED
-#import bevy_core_pipeline::oit::oit_draw
-#endif
+    pbr_lighting as lighting,
+    pbr_types::PbrInput,
+};
+import bevy_render::maths::PI;
 
 fn luminance(color: vec3<f32>) -> f32 {
     return dot(color, vec3(0.2126, 0.7152, 0.0722));
@@ -23,28 +17,27 @@ fn luminance(color: vec3<f32>) -> f32 {
 // What reaches a place of a directional light, through any atmosphere.
 fn sunlight(index: u32, place: vec3<f32>) -> vec3<f32> {
     let sun = bindings::lights.directional_lights[index];
-#ifdef ATMOSPHERE
-    let above = clamp_to_surface(bindings::atmosphere, (bindings::atmosphere.world_to_atmosphere * vec4(place, 1.0)).xyz);
-    let rise = dot(sun.direction_to_light, normalize(above));
-    let seen = calculate_visible_sun_ratio(bindings::atmosphere, length(above), rise, sun.sun_disk_angular_size);
-    return sun.color.rgb * lighting::sample_transmittance_lut(length(above), rise) * seen;
-#else
+    @if(ATMOSPHERE) {
+        let above = clamp_to_surface(bindings::atmosphere, (bindings::atmosphere.world_to_atmosphere * vec4(place, 1.0)).xyz);
+        let rise = dot(sun.direction_to_light, normalize(above));
+        let seen = calculate_visible_sun_ratio(bindings::atmosphere, length(above), rise, sun.sun_disk_angular_size);
+        return sun.color.rgb * lighting::sample_transmittance_lut(length(above), rise) * seen;
+    }
+    @else
     return sun.color.rgb;
-#endif
 }
 
 // The light of the surroundings on a surface that faces straight up, or with -1 down.
 fn skylight(up: f32) -> vec3<f32> {
     var light = bindings::lights.ambient_color.rgb;
-#ifdef ENVIRONMENT_MAP
-    let index = bindings::light_probes.view_cubemap_index;
-#ifdef MULTIPLE_LIGHT_PROBES_IN_ARRAY
-    let sky = textureSampleLevel(bindings::diffuse_environment_maps[max(index, 0)], bindings::environment_map_sampler, vec3(0.0, up, 0.0), 0.0);
-#else
-    let sky = textureSampleLevel(bindings::diffuse_environment_map, bindings::environment_map_sampler, vec3(0.0, up, 0.0), 0.0);
-#endif
-    light += select(0.0, bindings::light_probes.intensity_for_view, index >= 0) * sky.rgb;
-#endif
+    @if(ENVIRONMENT_MAP) {
+        let index = bindings::light_probes.view_cubemap_index;
+        @if(MULTIPLE_LIGHT_PROBES_IN_ARRAY)
+        let sky = textureSampleLevel(bindings::diffuse_environment_maps[max(index, 0)], bindings::environment_map_sampler, vec3(0.0, up, 0.0), 0.0);
+        @else
+        let sky = textureSampleLevel(bindings::diffuse_environment_map, bindings::environment_map_sampler, vec3(0.0, up, 0.0), 0.0);
+        light += select(0.0, bindings::light_probes.intensity_for_view, index >= 0) * sky.rgb;
+    }
     return light;
 }
 
@@ -114,16 +107,4 @@ fn wrapped_light(surface: PbrInput, open: f32, tint: vec3<f32>, wrap: f32, rim: 
         light += scatter(puff, lamp.to_light, vec3(1.0)) * lamp.color;
     }
     return light * bindings::view.exposure;
-}
-
-// Adds fog and tone mapping. With order-independent transparency, what is see-through is drawn later.
-fn finish(surface: PbrInput, color: vec4<f32>) -> vec4<f32> {
-    let finished = main_pass_post_lighting_processing(surface, color);
-#ifdef OIT_ENABLED
-    if (surface.material.flags & STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS) == STANDARD_MATERIAL_FLAGS_ALPHA_MODE_BLEND {
-        oit_draw(surface.frag_coord, finished);
-        discard;
-    }
-#endif
-    return finished;
 }

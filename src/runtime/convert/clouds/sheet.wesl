@@ -1,73 +1,69 @@
 // A flat cloud in a 3D scene. Its mesh is the last one, of which only what has grown is drawn.
 
-#import bevy_pbr::{mesh_functions::get_local_from_world, mesh_view_bindings::view}
-#import bevy_kiln::growth::{begin, cloud, flat_cover}
-
-#ifdef PREPASS_PIPELINE
-#import bevy_pbr::{pbr_prepass_functions, prepass_io, prepass_io::VertexOutput}
-#import bevy_render::globals::Globals
-@group(0) @binding(1) var<uniform> globals: Globals;
-#else
-#import bevy_pbr::{
+import bevy_pbr::render::{mesh_functions::get_local_from_world, mesh_view_bindings::view};
+import bevy_render::{globals::Globals, maths::PI};
+import bevy_kiln::clouds::{growth::{begin, cloud, flat_cover}, light::{skylight, sunlight}};
+import bevy_kiln::finish::finish;
+@if(PREPASS_PIPELINE)
+import bevy_pbr::{prepass::io::{FragmentOutput, VertexOutput}, render::pbr_prepass_functions};
+@else
+import bevy_pbr::render::{
     forward_io::{VertexOutput, FragmentOutput},
     mesh_view_bindings::{globals, lights},
     pbr_fragment::pbr_input_from_standard_material,
     pbr_functions::{alpha_discard, apply_pbr_lighting},
     pbr_types::{PbrInput, STANDARD_MATERIAL_FLAGS_UNLIT_BIT},
-}
-#import bevy_render::maths::PI
-#import bevy_kiln::cloud_light::{finish, skylight, sunlight}
-#endif
+};
+
+@if(PREPASS_PIPELINE)
+@group(0) @binding(1) var<uniform> globals: Globals;
 
 fn cover_at(in: VertexOutput) -> f32 {
     let seconds = begin(in.position, globals.time);
-#ifdef GROWS
+    @if(GROWS)
     return flat_cover((get_local_from_world(in.instance_index) * vec4(in.world_position.xyz, 1.0)).xy, seconds);
-#else
+    @else
     return 1.0;
-#endif
 }
 
-#ifdef PREPASS_PIPELINE
-
-@fragment
-#ifdef PREPASS_FRAGMENT
-fn fragment(in: VertexOutput) -> prepass_io::FragmentOutput {
-#else
-fn fragment(in: VertexOutput) {
-#endif
-    pbr_prepass_functions::prepass_alpha_discard(in);
+@if(PREPASS_PIPELINE)
+fn discard_what_is_clear(in: VertexOutput) {
+    pbr_prepass_functions::prepass_sample_color_and_alpha_discard(in);
     if cover_at(in) <= 0.0 {
         discard;
     }
-#ifdef PREPASS_FRAGMENT
-    var out: prepass_io::FragmentOutput;
-#ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    out.frag_depth = in.unclipped_depth;
-#endif
-#ifdef NORMAL_PREPASS
-    out.normal = vec4(0.5 + 0.5 * normalize(in.world_normal), 1.0);
-#endif
-#ifdef MOTION_VECTOR_PREPASS
-    out.motion_vector = pbr_prepass_functions::calculate_motion_vector(in.world_position, in.previous_world_position);
-#endif
-    return out;
-#endif
 }
 
-#else
+@if(PREPASS_PIPELINE && !PREPASS_FRAGMENT)
+@fragment
+fn fragment(in: VertexOutput) {
+    discard_what_is_clear(in);
+}
 
-#ifdef SUNLIT
+@if(PREPASS_PIPELINE && PREPASS_FRAGMENT)
+@fragment
+fn fragment(in: VertexOutput) -> FragmentOutput {
+    discard_what_is_clear(in);
+    var out: FragmentOutput;
+    @if(UNCLIPPED_DEPTH_ORTHO_EMULATION)
+    out.frag_depth = in.unclipped_depth;
+    @if(NORMAL_PREPASS)
+    out.normal = vec4(0.5 + 0.5 * normalize(in.world_normal), 1.0);
+    @if(MOTION_VECTOR_PREPASS)
+    out.motion_vector = pbr_prepass_functions::calculate_motion_vector(in.world_position, in.previous_world_position);
+    return out;
+}
+
 // How lit each place is from +X, -X and +Y, and how near it is to the outline.
-@group(#{MATERIAL_BIND_GROUP}) @binding(102) var sides: texture_3d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(103) var sides_sampler: sampler;
+@group(constants::MATERIAL_BIND_GROUP) @binding(102) var sides: texture_3d<f32>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(103) var sides_sampler: sampler;
 
+@if(!PREPASS_PIPELINE)
 fn painted_light(in: VertexOutput, surface: PbrInput) -> vec3<f32> {
-#ifdef VERTEX_UVS_A
+    @if(VERTEX_UVS_A)
     let levels = textureSampleLevel(sides, sides_sampler, vec3(in.uv, 0.5), 0.0);
-#else
+    @else
     let levels = vec4(0.8, 0.8, 0.8, 0.0);
-#endif
     var light = 0.55 * mix(0.35 * skylight(-1.0), skylight(1.0), 0.2 + 0.8 * smoothstep(0.1, 0.85, levels.z));
     for (var index = 0u; index < lights.n_directional_lights; index += 1u) {
         let to_light = lights.directional_lights[index].direction_to_light;
@@ -82,28 +78,25 @@ fn painted_light(in: VertexOutput, surface: PbrInput) -> vec3<f32> {
     }
     return light * view.exposure;
 }
-#endif
 
+@if(!PREPASS_PIPELINE)
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
-#ifdef VISIBILITY_RANGE_DITHER
-    bevy_pbr::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
-#endif
+    @if(VISIBILITY_RANGE_DITHER)
+    bevy_pbr::render::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
     var surface = pbr_input_from_standard_material(in, is_front);
     let cover = cover_at(in);
     if cover <= 0.0 {
         discard;
     }
-    var color = alpha_discard(surface.material, surface.material.base_color * vec4(1.0, 1.0, 1.0, cover));
-#ifdef SUNLIT
+    var color = alpha_discard(surface.material.flags, surface.material.alpha_cutoff, surface.material.base_color * vec4(1.0, 1.0, 1.0, cover));
+    @if(SUNLIT)
     color *= vec4(painted_light(in, surface), 1.0);
-#else
-    if (surface.material.flags & STANDARD_MATERIAL_FLAGS_UNLIT_BIT) == 0u {
-        surface.material.base_color = color;
-        color = apply_pbr_lighting(surface);
+    @else {
+        if (surface.material.flags & STANDARD_MATERIAL_FLAGS_UNLIT_BIT) == 0u {
+            surface.material.base_color = color;
+            color = apply_pbr_lighting(surface);
+        }
     }
-#endif
     return FragmentOutput(finish(surface, color));
 }
-
-#endif

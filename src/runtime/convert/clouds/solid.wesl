@@ -1,32 +1,31 @@
 // A solid cloud, which is searched for along the ray of each pixel of the box around it.
 
-#import bevy_pbr::{
+import bevy_pbr::render::{
     mesh_functions::{get_local_from_world, get_world_from_local, mesh_normal_local_to_world},
     mesh_view_bindings::view,
     utils::interleaved_gradient_noise,
-}
-#import bevy_kiln::growth::{Ray, begin, cloud}
-#ifdef VAPOUR
-#import bevy_kiln::vapour::{Sight, look_through, share_of_sun}
-#else
-#import bevy_kiln::cloud_surface::{find_surface, normal_at, openness}
-#endif
-
-#ifdef PREPASS_PIPELINE
-#import bevy_pbr::prepass_io::VertexOutput
-#import bevy_render::globals::Globals
-@group(0) @binding(1) var<uniform> globals: Globals;
-#else
-#import bevy_pbr::{
+};
+import bevy_render::{globals::Globals, maths::PI};
+import bevy_kiln::clouds::{
+    growth::{Ray, begin, cloud},
+    light::{lamp_at, lamps_near, luminance, skylight, sunlight, wrapped_light},
+    surface::{find_surface, normal_at, openness},
+    vapour::{look_through, share_of_sun},
+};
+import bevy_kiln::finish::finish;
+@if(PREPASS_PIPELINE)
+import bevy_pbr::prepass::io::VertexOutput;
+@else
+import bevy_pbr::render::{
     forward_io::VertexOutput,
     mesh_view_bindings::{globals, lights},
     pbr_fragment::pbr_input_from_standard_material,
     pbr_functions::{alpha_discard, apply_pbr_lighting},
     pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT,
-}
-#import bevy_render::maths::PI
-#import bevy_kiln::cloud_light::{finish, lamp_at, lamps_near, luminance, skylight, sunlight, wrapped_light}
-#endif
+};
+
+@if(PREPASS_PIPELINE)
+@group(0) @binding(1) var<uniform> globals: Globals;
 
 // The part of a pixel's ray that is in the box and in front of the camera.
 fn ray_of(in: VertexOutput) -> Ray {
@@ -52,54 +51,48 @@ fn depth_of(place: vec4<f32>) -> f32 {
     return saturate(clip.z / max(clip.w, 1e-9));
 }
 
-#ifdef PREPASS_PIPELINE
-
 struct Output {
-#ifdef NORMAL_PREPASS
+    @if(!PREPASS_PIPELINE)
+    @location(0) color: vec4<f32>,
+    @if(PREPASS_PIPELINE && NORMAL_PREPASS)
     @location(0) normal: vec4<f32>,
-#endif
-#ifdef MOTION_VECTOR_PREPASS
+    @if(PREPASS_PIPELINE && MOTION_VECTOR_PREPASS)
     @location(1) motion: vec2<f32>,
-#endif
     @builtin(frag_depth) depth: f32,
 }
 
-@fragment
-fn fragment(in: VertexOutput) -> Output {
-    let seconds = begin(in.position, globals.time);
+@if(PREPASS_PIPELINE && VAPOUR)
+fn shade(in: VertexOutput, seconds: f32) -> Output {
     let ray = ray_of(in);
-    var out: Output;
-#ifdef VAPOUR
     // A shadow map has no greys, so thin vapour shades only some of its pixels.
     let sight = look_through(ray, vec3(0.0), vec3(0.0), seconds, 0.5);
     if sight.cover <= 0.02 + 0.97 * interleaved_gradient_noise(in.position.xy, 0u) {
         discard;
     }
+    var out: Output;
     out.depth = depth_of(in_world(in, ray, sight.middle));
-#else
+    return out;
+}
+
+@if(PREPASS_PIPELINE && !VAPOUR)
+fn shade(in: VertexOutput, seconds: f32) -> Output {
+    let ray = ray_of(in);
     let along = find_surface(ray, seconds);
     if along > ray.far {
         discard;
     }
+    var out: Output;
     // A little further than the main pass finds it, whose sums may be rounded otherwise.
     out.depth = depth_of(in_world(in, ray, along + 0.05 * cloud.fine.cell));
-#ifdef NORMAL_PREPASS
-    let normal = normal_at(ray.origin + ray.direction * along, seconds);
-    out.normal = vec4(0.5 + 0.5 * mesh_normal_local_to_world(normal, in.instance_index), 1.0);
-#endif
-#ifdef MOTION_VECTOR_PREPASS
-    let before = bevy_pbr::mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(ray.origin + ray.direction * along, 1.0);
-    out.motion = bevy_pbr::pbr_prepass_functions::calculate_motion_vector(in_world(in, ray, along), before);
-#endif
-#endif
+    @if(NORMAL_PREPASS) {
+        let normal = normal_at(ray.origin + ray.direction * along, seconds);
+        out.normal = vec4(0.5 + 0.5 * mesh_normal_local_to_world(normal, in.instance_index), 1.0);
+    }
+    @if(MOTION_VECTOR_PREPASS) {
+        let before = bevy_pbr::render::mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(ray.origin + ray.direction * along, 1.0);
+        out.motion = bevy_pbr::render::pbr_prepass_functions::calculate_motion_vector(in_world(in, ray, along), before);
+    }
     return out;
-}
-
-#else
-
-struct Output {
-    @location(0) color: vec4<f32>,
-    @builtin(frag_depth) depth: f32,
 }
 
 // The pixel as if a face were at that place.
@@ -111,28 +104,24 @@ fn moved_to(in: VertexOutput, place: vec4<f32>, normal: vec3<f32>) -> VertexOutp
     return moved;
 }
 
-#ifdef VAPOUR
-
 // How far along a ray the scene is. At an edge, the depth test leaves out the samples that are nearer.
 fn scene_along(in: VertexOutput, ray: Ray) -> f32 {
-#ifndef WEBGL2
-#ifdef DEPTH_PREPASS
-    var depth = bevy_pbr::prepass_utils::prepass_depth(in.position, 0u);
-#ifdef MULTISAMPLED
-    for (var sample = 1u; sample < textureNumSamples(bevy_pbr::mesh_view_bindings::depth_prepass_texture); sample += 1u) {
-        depth = min(depth, bevy_pbr::prepass_utils::prepass_depth(in.position, sample));
+    @if(DEPTH_PREPASS && !WEBGL2 && !PREPASS_PIPELINE) {
+        var depth = bevy_pbr::prepass::utils::prepass_depth(in.position, 0u);
+        @if(MULTISAMPLED)
+        for (var sample = 1u; sample < textureNumSamples(bevy_pbr::render::mesh_view_bindings::depth_prepass_texture); sample += 1u) {
+            depth = min(depth, bevy_pbr::prepass::utils::prepass_depth(in.position, sample));
+        }
+        if depth > in.position.z {
+            let clip = view.clip_from_world * in.world_position;
+            let place = view.world_from_clip * vec4(clip.xy / clip.w, depth, 1.0);
+            return dot((get_local_from_world(in.instance_index) * (place / place.w)).xyz - ray.origin, ray.direction);
+        }
     }
-#endif
-    if depth > in.position.z {
-        let clip = view.clip_from_world * in.world_position;
-        let place = view.world_from_clip * vec4(clip.xy / clip.w, depth, 1.0);
-        return dot((get_local_from_world(in.instance_index) * (place / place.w)).xyz - ray.origin, ray.direction);
-    }
-#endif
-#endif
     return ray.far;
 }
 
+@if(!PREPASS_PIPELINE && VAPOUR)
 fn shade(in: VertexOutput, seconds: f32) -> Output {
     var ray = ray_of(in);
     ray.far = min(ray.far, scene_along(in, ray));
@@ -163,8 +152,7 @@ fn shade(in: VertexOutput, seconds: f32) -> Output {
     return Output(finish(surface, color), depth_of(in_world(in, ray, sight.start)));
 }
 
-#else
-
+@if(!PREPASS_PIPELINE && !VAPOUR)
 fn shade(in: VertexOutput, seconds: f32) -> Output {
     let ray = ray_of(in);
     let along = find_surface(ray, seconds);
@@ -179,28 +167,24 @@ fn shade(in: VertexOutput, seconds: f32) -> Output {
         discard;
     }
     let open = openness(point, normal, seconds);
-    var color = alpha_discard(surface.material, surface.material.base_color);
-#ifdef WRAPPED
-    let light = wrapped_light(surface, open, cloud.shade.rgb, cloud.look.x, cloud.look.y);
-    color = vec4(color.rgb * light + surface.material.emissive.rgb, color.a);
-#else
-    color = vec4(color.rgb * open, color.a);
-    if (surface.material.flags & STANDARD_MATERIAL_FLAGS_UNLIT_BIT) == 0u {
-        surface.material.base_color = color;
-        color = apply_pbr_lighting(surface);
+    var color = alpha_discard(surface.material.flags, surface.material.alpha_cutoff, surface.material.base_color);
+    @if(WRAPPED) {
+        let light = wrapped_light(surface, open, cloud.shade.rgb, cloud.look.x, cloud.look.y);
+        color = vec4(color.rgb * light + surface.material.emissive.rgb, color.a);
     }
-#endif
+    @else {
+        color = vec4(color.rgb * open, color.a);
+        if (surface.material.flags & STANDARD_MATERIAL_FLAGS_UNLIT_BIT) == 0u {
+            surface.material.base_color = color;
+            color = apply_pbr_lighting(surface);
+        }
+    }
     return Output(finish(surface, color), moved.position.z);
 }
 
-#endif
-
 @fragment
 fn fragment(in: VertexOutput) -> Output {
-#ifdef VISIBILITY_RANGE_DITHER
-    bevy_pbr::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
-#endif
+    @if(VISIBILITY_RANGE_DITHER && !PREPASS_PIPELINE)
+    bevy_pbr::render::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
     return shade(in, begin(in.position, globals.time));
 }
-
-#endif

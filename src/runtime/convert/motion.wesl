@@ -1,13 +1,14 @@
 // The vertex stage of every pass, for a mesh that is moved or copied by a graph's own `begin` and `place`.
 
-#import bevy_pbr::{mesh_functions, mesh_view_bindings::view, view_transformations::position_world_to_clip}
-#ifdef PREPASS_PIPELINE
-#import bevy_pbr::prepass_io::{Vertex, VertexOutput}
-#import bevy_render::globals::Globals
+import bevy_pbr::render::{mesh_functions, mesh_view_bindings::view, view_transformations::position_world_to_clip};
+import bevy_render::globals::Globals;
+@if(PREPASS_PIPELINE)
+import bevy_pbr::prepass::io::{Vertex, VertexOutput};
+@else
+import bevy_pbr::render::{forward_io::{Vertex, VertexOutput}, mesh_view_bindings::globals};
+
+@if(PREPASS_PIPELINE)
 @group(0) @binding(1) var<uniform> globals: Globals;
-#else
-#import bevy_pbr::{forward_io::{Vertex, VertexOutput}, mesh_view_bindings::globals}
-#endif
 
 // `motion.rs` describes these.
 struct Motion {
@@ -16,8 +17,8 @@ struct Motion {
     copies: vec4<u32>,
 }
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(101) var<uniform> motion: Motion;
-@group(#{MATERIAL_BIND_GROUP}) @binding(102) var numbers: texture_2d<u32>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(101) var<uniform> motion: Motion;
+@group(constants::MATERIAL_BIND_GROUP) @binding(102) var numbers: texture_2d<u32>;
 
 fn fetch(row: u32) -> vec4<u32> {
     return textureLoad(numbers, vec2(row % TABLE_WIDTH, row / TABLE_WIDTH), 0);
@@ -111,48 +112,42 @@ fn vertex(in: Vertex, @location(8) spot: vec4<u32>) -> VertexOutput {
     out.world_position = world_from_local * vec4(select(mix(origin, position, size), position, size == 1.0), 1.0);
     out.position = position_world_to_clip(out.world_position.xyz);
 
-#ifdef VERTEX_NORMALS
-    let side = select(1.0, -1.0, determinant(linear) < 0.0);
-    var to_normals = mat3x3(cross(linear[1], linear[2]), cross(linear[2], linear[0]), cross(linear[0], linear[1])) * side;
-    if IS_DEFORMED {
-        linear = turn_of(spot, position, clock, side);
-        to_normals = linear;
+    @if(VERTEX_NORMALS) {
+        let side = select(1.0, -1.0, determinant(linear) < 0.0);
+        var to_normals = mat3x3(cross(linear[1], linear[2]), cross(linear[2], linear[0]), cross(linear[0], linear[1])) * side;
+        if IS_DEFORMED {
+            linear = turn_of(spot, position, clock, side);
+            to_normals = linear;
+        }
+        out.world_normal = mesh_functions::mesh_normal_local_to_world(direction(to_normals * in.normal), in.instance_index);
+        @if(VERTEX_TANGENTS) {
+            let tangent = vec4(linear * in.tangent.xyz, in.tangent.w * side);
+            out.world_tangent = mesh_functions::mesh_tangent_local_to_world(world_from_local, tangent, in.instance_index);
+        }
     }
-    out.world_normal = mesh_functions::mesh_normal_local_to_world(direction(to_normals * in.normal), in.instance_index);
-#ifdef VERTEX_TANGENTS
-    let tangent = vec4(linear * in.tangent.xyz, in.tangent.w * side);
-    out.world_tangent = mesh_functions::mesh_tangent_local_to_world(world_from_local, tangent, in.instance_index);
-#endif
-#endif
 
-#ifdef PREPASS_PIPELINE
-#ifdef MOTION_VECTOR_PREPASS
-    let before = mix(origin, place(spot.x, clock - motion.clock.y * globals.delta_time), size);
-    out.previous_world_position = mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(before, 1.0);
-#endif
-#ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    out.unclipped_depth = out.position.z;
-    out.position.z = min(out.position.z, 1.0);
-#endif
-#endif
+    @if(PREPASS_PIPELINE && MOTION_VECTOR_PREPASS) {
+        let before = mix(origin, place(spot.x, clock - motion.clock.y * globals.delta_time), size);
+        out.previous_world_position = mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(before, 1.0);
+    }
+    @if(PREPASS_PIPELINE && UNCLIPPED_DEPTH_ORTHO_EMULATION) {
+        out.unclipped_depth = out.position.z;
+        out.position.z = min(out.position.z, 1.0);
+    }
 
-#ifdef VERTEX_UVS_A
+    @if(VERTEX_UVS_A)
     out.uv = in.uv;
-#endif
-#ifdef VERTEX_UVS_B
+    @if(VERTEX_UVS_B)
     out.uv_b = in.uv_b;
-#endif
-#ifdef VERTEX_COLORS
-    out.color = in.color;
-    if HAS_COLORS {
-        out.color = fetch_floats(row + 3u);
+    @if(VERTEX_COLORS) {
+        out.color = in.color;
+        if HAS_COLORS {
+            out.color = fetch_floats(row + 3u);
+        }
     }
-#endif
-#ifdef VERTEX_OUTPUT_INSTANCE_INDEX
+    @if(VERTEX_OUTPUT_INSTANCE_INDEX)
     out.instance_index = in.instance_index;
-#endif
-#ifdef VISIBILITY_RANGE_DITHER
+    @if(VISIBILITY_RANGE_DITHER)
     out.visibility_range_dither = mesh_functions::get_visibility_range_dither_level(in.instance_index, world_from_local[3]);
-#endif
     return out;
 }

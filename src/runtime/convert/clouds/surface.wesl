@@ -1,8 +1,6 @@
 // The surface of a solid cloud, as its mesh has it.
 
-#define_import_path bevy_kiln::cloud_surface
-
-#import bevy_kiln::growth::{Grid, Ray, cloud, free_run, solid_distance}
+import bevy_kiln::clouds::growth::{Grid, Ray, cloud, free_run, solid_distance};
 
 // How far along a ray the surface is, or beyond the ray's end.
 fn find_surface(ray: Ray, seconds: f32) -> f32 {

@@ -1,4 +1,4 @@
-// The operations that WGSL lacks, as `operations.rs` and `kernels.rs` have them.
+// The operations that WESL lacks, as `operations.rs` and `kernels.rs` have them.
 
 const SAME: f32 = 9.536743e-7;
 const NOTHING: f32 = 1.7763568e-15;

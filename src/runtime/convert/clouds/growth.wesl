@@ -1,7 +1,5 @@
 // The distance to a growing cloud, from the grids that cloud/arrival.rs describes.
 
-#define_import_path bevy_kiln::growth
-
 const FARTHEST = 6.0;
 
 struct Grid {
@@ -24,8 +22,8 @@ struct Cloud {
     look: vec4<f32>,
 }
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> rows: array<vec4<f32>, 10>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(101) var grids: texture_3d<u32>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(100) var<uniform> rows: array<vec4<f32>, 10>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(101) var grids: texture_3d<u32>;
 
 var<private> cloud: Cloud;
 

@@ -1,29 +1,29 @@
 //! Image files.
+//!
+//! Only PNG goes through the `image` crate. Bevy uses that crate too, so turning on another of its formats would
+//! rebuild the game's renderer.
+
+mod decoders;
+mod tga;
 
 use std::borrow::Cow;
-use std::io::Cursor;
 
 use bevy::math::UVec2;
 use image::codecs::png::PngEncoder;
 use image::metadata::Orientation;
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
+use image::{ExtendedColorType, ImageEncoder, ImageError, ImageFormat};
 
+use self::decoders::Decoder;
 use super::guard::guarded;
 use crate::base::{Limits, NodeError};
 use crate::texture::{Bitmap, Encoding};
 
-/// The widest pixel that any format stores: four channels of 16 bits.
-const WIDEST_PIXEL_BYTES: u64 = 8;
-
-/// What a decoder may allocate besides pixels, for tables and colour profiles.
-const WORKING_BYTES: u64 = 64 << 20;
-
 /// The width and height that an image's header states, if they are within the limits.
 pub(super) fn size(bytes: &[u8], limits: &Limits) -> Result<UVec2, String> {
-    let (width, height) =
-        reader(bytes, WORKING_BYTES).and_then(|own| guarded(|| own.into_dimensions()).map_err(broken))?;
-    limits.check_texture(width, height).map_err(|error: NodeError| error.to_string())?;
-    Ok(UVec2::new(width, height))
+    let decoder: Decoder = Decoder::of(bytes)?;
+    let size: UVec2 = guarded(|| (decoder.size)(bytes)).map_err(broken)?;
+    limits.check_texture(size.x, size.y).map_err(|error: NodeError| error.to_string())?;
+    Ok(size)
 }
 
 /// Decodes a model's texture as sRGB. Its UVs refer to the pixels as they are stored, whichever way the camera was held.
@@ -37,15 +37,11 @@ pub(super) fn read_upright(bytes: &[u8], limits: &Limits) -> Result<Bitmap, Stri
 }
 
 fn decode(bytes: &[u8], limits: &Limits, turns: bool) -> Result<Bitmap, String> {
-    let pixels: u64 = size(bytes, limits)?.as_u64vec2().element_product();
-    let reader = reader(bytes, pixels.saturating_mul(WIDEST_PIXEL_BYTES).saturating_add(WORKING_BYTES))?;
-    let is_portable: bool = matches!(reader.format(), Some(ImageFormat::Png | ImageFormat::Jpeg));
-    let (mut decoded, orientation) = guarded(|| {
-        let mut decoder = reader.into_decoder()?;
-        let orientation = decoder.orientation().ok().filter(|&own| turns && own != Orientation::NoTransforms);
-        DynamicImage::from_decoder(decoder).map(|decoded: DynamicImage| (decoded, orientation))
-    })
-    .map_err(broken)?;
+    let (size, decoder): (UVec2, Decoder) = (size(bytes, limits)?, Decoder::of(bytes)?);
+    let is_portable: bool = matches!(decoder.format, ImageFormat::Png | ImageFormat::Jpeg);
+    let (mut decoded, exif) = guarded(|| (decoder.decode)(bytes, size)).map_err(broken)?;
+    let orientation: Option<Orientation> = (exif.as_deref().and_then(Orientation::from_exif_chunk))
+        .filter(|&orientation: &Orientation| turns && orientation != Orientation::NoTransforms);
     orientation.into_iter().for_each(|orientation: Orientation| decoded.apply_orientation(orientation));
     let size = UVec2::new(decoded.width(), decoded.height());
     let bitmap: Option<Bitmap> = if decoded.color().bytes_per_pixel() > decoded.color().channel_count() {
@@ -77,30 +73,14 @@ pub(crate) fn write_png(bitmap: &Bitmap) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-/// The content tells the format, because the endings of names are often wrong.
-fn reader(bytes: &[u8], memory: u64) -> Result<ImageReader<Cursor<&[u8]>>, String> {
-    let format: ImageFormat = match (image::guess_format(bytes), bytes) {
-        (Ok(ImageFormat::WebP), _) if !cfg!(feature = "codecs") => {
-            return Err("a WebP image needs bevy_kiln's `codecs` feature".to_owned());
-        }
-        (Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)), _) => format,
-        // TGA has no signature. These are the values that its palette's and its image's type can have.
-        (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => ImageFormat::Tga,
-        _ => return Err("the image is not a PNG, JPEG, WebP or TGA file".to_owned()),
-    };
-    let mut allowance = image::Limits::no_limits();
-    allowance.max_alloc = Some(memory);
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    reader.limits(allowance);
-    Ok(reader)
-}
-
 fn broken(cause: String) -> String {
     format!("the image cannot be decoded: {cause}")
 }
 
 #[cfg(test)]
 mod tests {
+    use std::io::Cursor;
+
     use image::codecs::jpeg::JpegEncoder;
 
     use super::*;
@@ -132,7 +112,8 @@ mod tests {
             let mut bytes = Cursor::new(Vec::new());
             image.write_to(&mut bytes, format).ok().map(|()| bytes.into_inner())
         };
-        [ImageFormat::Png, ImageFormat::Tga, ImageFormat::WebP].into_iter().filter_map(encode).collect()
+        let webp = cfg!(feature = "codecs").then_some(ImageFormat::WebP);
+        [ImageFormat::Png, ImageFormat::Tga].into_iter().chain(webp).filter_map(encode).collect()
     }
 
     #[test]

@@ -1,11 +1,9 @@
 // A solid cloud as a volume. Lengths are in puffs, so that it looks the same at any size and detail.
 
-#define_import_path bevy_kiln::vapour
+import bevy_kiln::clouds::growth::{Ray, cloud, free_run, solid_distance};
 
-#import bevy_kiln::growth::{Ray, cloud, free_run, solid_distance}
-
-@group(#{MATERIAL_BIND_GROUP}) @binding(102) var noise: texture_3d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(103) var noise_sampler: sampler;
+@group(constants::MATERIAL_BIND_GROUP) @binding(102) var noise: texture_3d<f32>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(103) var noise_sampler: sampler;
 
 // The optical depth of one puff of full vapour.
 const EXTINCTION = 0.9;

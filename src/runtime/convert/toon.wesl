@@ -1,25 +1,21 @@
 // Lights a white, matt surface, rounds that to a few bands, and tints it with the real colour.
 
-#import bevy_pbr::{
+import bevy_pbr::render::{
     forward_io::{VertexOutput, FragmentOutput},
     pbr_fragment::pbr_input_from_standard_material,
-    pbr_functions::{alpha_discard, apply_pbr_lighting, main_pass_post_lighting_processing},
-    pbr_types::{STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE, STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS},
-}
-#ifdef OIT_ENABLED
-#import bevy_core_pipeline::oit::oit_draw
-#endif
+    pbr_functions::{alpha_discard, apply_pbr_lighting},
+};
+import bevy_kiln::finish::finish;
 
 // The number of bands in x, and the brightness of the darkest in y.
-@group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> toon: vec4<f32>;
+@group(constants::MATERIAL_BIND_GROUP) @binding(100) var<uniform> toon: vec4<f32>;
 
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
-#ifdef VISIBILITY_RANGE_DITHER
-    bevy_pbr::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
-#endif
+    @if(VISIBILITY_RANGE_DITHER)
+    bevy_pbr::render::pbr_functions::visibility_range_dither(in.position, in.visibility_range_dither);
     let real = pbr_input_from_standard_material(in, is_front);
-    let color = alpha_discard(real.material, real.material.base_color);
+    let color = alpha_discard(real.material.flags, real.material.alpha_cutoff, real.material.base_color);
 
     var matt = real;
     matt.material.base_color = vec4(1.0);
@@ -35,14 +31,5 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let band = edge - 1.0 + saturate((level - edge) / max(fwidth(level), 1e-4) + 0.5);
     let brightness = mix(toon.y, 1.0, saturate(band / (toon.x - 1.0)));
 
-    var out: FragmentOutput;
-    out.color = main_pass_post_lighting_processing(real, vec4(color.rgb * brightness + real.material.emissive.rgb, color.a));
-#ifdef OIT_ENABLED
-    if (real.material.flags & STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS) != STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE {
-        // It is drawn later, in order of depth.
-        oit_draw(in.position, out.color);
-        discard;
-    }
-#endif
-    return out;
+    return FragmentOutput(finish(real, vec4(color.rgb * brightness + real.material.emissive.rgb, color.a)));
 }
