@@ -58,3 +58,11 @@ pub(crate) fn find(written: &str) -> Option<(String, &'static str)> {
     let text: &str = ASSETS.iter().find(|(own, _)| *own == name)?.1;
     Some((path, text))
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_graph_can_name_each_asset_and_no_other() {
+        assert_eq!(Vec::from_iter(super::ASSETS.iter().map(|&(name, _)| name)), crate::format::paths::KIT_NAMES);
+    }
+}

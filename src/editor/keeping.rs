@@ -10,22 +10,10 @@ use super::KilnEditor;
 use super::document::Document;
 use super::preferences::Preferences;
 use super::recovery::{Draft, Journal};
-use super::session::{Request, Session};
+use super::session::{Keeping, Request, Session};
 
 /// The least time between two copies of the same graphs, which is the most work that a crash can lose.
 const PAUSE: Duration = Duration::from_secs(1);
-
-/// What the editor keeps in the user's own folder.
-pub(super) struct Keeping {
-    home: PathBuf,
-    stored: Preferences,
-    journal: Option<Journal>,
-    written: Option<Instant>,
-    /// What earlier editors have left, until the user decides about it.
-    pub found: Vec<Journal>,
-    /// Those that are being opened.
-    pub taken: Vec<Journal>,
-}
 
 impl Session {
     /// Reads the user's folder, and keeps it up to date from now on.

@@ -5,7 +5,7 @@
 //! | `edits`, `picking`, `handles`, `tracing`, `relocate`, `gather` | Change a graph |
 //! | `layout`, `search`, `completion`, `provenance`, `table`, `navigation` | Work out what to show |
 //! | `document`, `recovery`, `preferences` | Keep things on disk |
-//! | `session`, `commands` | What is open, and what the user can do to it |
+//! | `toggle`, `open`, `connection`, `session`, `commands` | What is open, and what the user can do to it |
 //! | `scene`, `opening`, `preview`, `probes`, `keeping`, `attach`, `camera`, `grid`, `window` | Keep the world in step |
 //! | `ui` | Draws |
 //!
@@ -16,6 +16,8 @@ mod attach;
 mod camera;
 mod commands;
 mod completion;
+#[cfg(feature = "remote")]
+mod connection;
 mod document;
 mod edits;
 mod endings;
@@ -25,6 +27,7 @@ mod handles;
 mod keeping;
 mod layout;
 mod navigation;
+mod open;
 mod opening;
 mod picking;
 mod preferences;
@@ -40,6 +43,7 @@ mod stand_in;
 mod table;
 #[cfg(test)]
 mod tests;
+mod toggle;
 mod tracing;
 mod ui;
 mod window;
@@ -51,8 +55,9 @@ use bevy_egui::{EguiPlugin, EguiPreUpdateSet};
 use bevy_panorbit_camera::{PanOrbitCameraPlugin, PanOrbitCameraSystemSet};
 
 #[cfg(all(feature = "cli", feature = "window", feature = "remote"))]
-pub(crate) use self::attach::folder_of;
+pub(crate) use self::connection::folder_of;
 use self::session::Session;
+pub use self::toggle::KilnEditor;
 use crate::{KilnPlugin, KilnSystems};
 
 /// Edits the graphs of a running game. F12 opens and closes it.
@@ -61,22 +66,6 @@ use crate::{KilnPlugin, KilnSystems};
 /// if the game adds those itself. While it is open, it has a camera of its own that covers the game's.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct KilnEditorPlugin;
-
-/// Whether the editor is open, and what opens it.
-#[derive(Resource, Clone, Debug)]
-#[non_exhaustive]
-pub struct KilnEditor {
-    /// Whether its panels are shown. Edits stay in force while it is closed.
-    pub open: bool,
-    /// The key that opens and closes it.
-    pub key: Option<KeyCode>,
-}
-
-impl Default for KilnEditor {
-    fn default() -> Self {
-        Self { open: false, key: Some(KeyCode::F12) }
-    }
-}
 
 impl Plugin for KilnEditorPlugin {
     fn build(&self, app: &mut App) {
@@ -134,5 +123,5 @@ pub(crate) fn stand_alone(app: &mut App, file: Option<PathBuf>, game: Option<&st
     (session.stands_alone, session.shows_grid) = (true, true);
     session.requests.extend(game.is_none().then_some(session::Request::Open(file)));
     #[cfg(feature = "remote")]
-    game.into_iter().for_each(|address: &str| session.game = Some(attach::Game::new(address)));
+    game.into_iter().for_each(|address: &str| session.game = Some(connection::Game::new(address)));
 }

@@ -7,10 +7,13 @@ use bevy::prelude::*;
 
 use super::document::Document;
 use super::edits::StepId;
+use super::open::Caller;
+use super::open::Open;
+use super::open::Opened;
 use super::recovery::Draft;
 use super::relocate::Relocation;
-use super::scene::Opened;
-use super::session::{Caller, Open, Request, Session};
+use super::session::Request;
+use super::session::Session;
 use crate::format::graph_file;
 use crate::graph::{Origin, Registry};
 use crate::{Chain, Graph, Limits, Playback, Procedural, kit, nodes};

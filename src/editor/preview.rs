@@ -12,7 +12,7 @@ use bevy::prelude::*;
 
 use super::KilnEditor;
 use super::edits::StepId;
-use super::scene::Opened;
+use super::open::Opened;
 use super::session::Session;
 use super::stand_in::{imitate, replace};
 use crate::graph::{AnyNode, NodeKind};

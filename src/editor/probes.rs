@@ -3,31 +3,17 @@
 use bevy::prelude::*;
 
 use super::edits::StepId;
+use super::open::Open;
 use super::picking::Ray;
 use super::preview::{muted, step_name};
 use super::provenance::{self, Question};
-use super::session::{Open, Session};
+use super::session::{Inquiry, Session, Sheet};
 use super::stand_in;
 use crate::graph::Registry;
 use crate::{Chain, Graph, IntoStep, KilnSettings, ParamValue, Procedural, ProceduralOutput, ProceduralStatus, nodes};
 
 /// The seeds on a sheet.
 pub(super) const SEEDS: u32 = 12;
-
-/// A question about a face, which waits for the result of every step before it.
-pub(super) struct Inquiry {
-    question: Question,
-    start: (StepId, Vec3),
-    probe: Entity,
-    /// The graph that it was asked of, and its revision.
-    asked_of: (AssetId<Graph>, u64),
-}
-
-/// The current graph with twelve seeds in a row.
-pub(super) struct Sheet {
-    pub first: u32,
-    pub entities: Vec<Entity>,
-}
 
 impl Graph {
     /// The parameter `seed`, if it is a whole number. A seed that is picked goes there, and so is saved.

@@ -5,8 +5,10 @@ use std::time::Duration;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
+use super::open::Open;
 use super::opening;
-use super::session::{Open, Request, Session};
+use super::session::Request;
+use super::session::Session;
 use crate::format::graph_file::Writer;
 use crate::modify::Frame;
 use crate::runtime::{SharedRegistry, drop_draft, set_draft};
@@ -14,10 +16,6 @@ use crate::{Graph, Procedural, ProceduralOutput, ProceduralStatus};
 
 /// How often the open files are compared with the disk.
 const POLL: Duration = Duration::from_secs(1);
-
-/// On an entity that the editor has made for a file. It is shown only while it is the current one.
-#[derive(Component)]
-pub(super) struct Opened;
 
 pub(super) fn serve_requests(world: &mut World) {
     let shared: SharedRegistry = world.resource::<SharedRegistry>().clone();

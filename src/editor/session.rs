@@ -3,64 +3,20 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::document::Document;
 use super::edits::{Edited, StepId};
-use super::keeping::Keeping;
-use super::layout::Arrangement;
+use super::open::Open;
 use super::picking::Figure;
 use super::preferences::Preferences;
-use super::probes::{Inquiry, Sheet};
-use super::recovery::Draft;
-use super::relocate::{self, Relocation};
+use super::provenance::Question;
+use super::recovery::{Draft, Journal};
+use super::relocate;
 use crate::graph::{AnyNode, Registry};
 use crate::select::Element;
 use crate::{Graph, Limits, Product};
-
-/// A graph of the scene that has been opened.
-pub(super) struct Open {
-    pub document: Document,
-    pub asset: Handle<Graph>,
-    /// The instance through which it is edited.
-    pub entity: Entity,
-    /// The revision that the asset has.
-    pub published: u64,
-    pub arrangement: Arrangement,
-    /// The step from which it was gone into, if it is open as a subgraph.
-    pub caller: Option<Caller>,
-    /// By the name under which their step reports.
-    pub refused: Vec<(String, Refused)>,
-    /// What a game in another process calls it.
-    pub remote: Option<String>,
-}
-
-/// A `Subgraph` step, in its graph as that was when the user went into it.
-pub(super) struct Caller {
-    pub asset: AssetId<Graph>,
-    pub graph: Graph,
-    pub step: StepId,
-    /// Whether the subgraph is shown with that step's meshes. One that the game shows itself is not.
-    pub feeds: bool,
-}
-
-impl Open {
-    /// The graph that its entity shows.
-    pub fn graph(&self, root: &Path) -> Graph {
-        let own: &Graph = self.document.graph();
-        let fed =
-            |caller: &Caller| own.fed_by(Relocation::new(root, own.file.clone()).graph(&caller.graph), caller.step);
-        self.caller.as_ref().filter(|caller| caller.feeds).and_then(fed).unwrap_or_else(|| own.clone())
-    }
-}
-
-/// An expression that could not drive a field. It stays in the field, to be put right.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Refused {
-    pub field: String,
-    pub text: String,
-    pub reason: String,
-}
 
 /// What the left mouse button does in the viewport, away from any handle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,6 +54,33 @@ pub(super) enum Request {
     Frame { selection: bool },
 }
 
+/// A question about a face, which waits for the result of every step before it.
+pub(super) struct Inquiry {
+    pub question: Question,
+    pub start: (StepId, Vec3),
+    pub probe: Entity,
+    /// The graph that it was asked of, and its revision.
+    pub asked_of: (AssetId<Graph>, u64),
+}
+
+/// The current graph with twelve seeds in a row.
+pub(super) struct Sheet {
+    pub first: u32,
+    pub entities: Vec<Entity>,
+}
+
+/// What the editor keeps in the user's own folder.
+pub(super) struct Keeping {
+    pub home: PathBuf,
+    pub stored: Preferences,
+    pub journal: Option<Journal>,
+    pub written: Option<Instant>,
+    /// What earlier editors have left, until the user decides about it.
+    pub found: Vec<Journal>,
+    /// Those that are being opened.
+    pub taken: Vec<Journal>,
+}
+
 #[derive(Resource)]
 pub(super) struct Session {
     /// The folder of the default asset source.
@@ -120,7 +103,7 @@ pub(super) struct Session {
     pub preferences: Preferences,
     pub keeping: Option<Keeping>,
     #[cfg(feature = "remote")]
-    pub game: Option<super::attach::Game>,
+    pub game: Option<super::connection::Game>,
     /// The time that each node of the current graph last took, and its error, by name.
     pub reports: HashMap<String, (std::time::Duration, Option<String>)>,
     pub tool: Tool,

@@ -9,8 +9,7 @@ use super::builder::{Builder, Scalar};
 use super::lexer::Mistake;
 use super::operand::type_name;
 use super::operations::Operation;
-use super::parser::Term;
-use super::{Expression, Operand, Program, Sampler};
+use super::{Expression, Operand, Sampler};
 use crate::base::words;
 
 /// An expression with a value for each of its variables.
@@ -24,38 +23,6 @@ pub(crate) struct Formula {
 
 /// The number of numbers in the attribute of a name, or why it cannot be read.
 pub(crate) type Widths<'a> = dyn FnMut(&str) -> Result<usize, String> + 'a;
-
-impl Formula {
-    /// Whether it reads the clock in a shader.
-    pub fn is_clocked(&self) -> bool {
-        self.operands.iter().any(Operand::is_clocked)
-    }
-
-    /// The value of an expression that does not [vary](Expression::varies), as `width` numbers if that is given.
-    pub fn value(&self, width: Option<usize>) -> Result<Operand, String> {
-        let widths: &mut Widths = &mut |_| Err("there are no elements here".to_owned());
-        let known = |own: &Scalar| if let Scalar::Known(number) = own { *number } else { f64::NAN };
-        let mut checker = Checker::new(self, widths);
-        let content: Result<Content, Mistake> = checker.check().and_then(|value: Value| match width {
-            Some(width) => checker.fitted(&value, width).map(Content::Numbers),
-            None => Ok(value.content),
-        });
-        match content.map_err(|mistake: Mistake| mistake.explain(&self.expression.text))? {
-            Content::Numbers(parts) => Ok(Operand::Numbers(parts.iter().map(known).collect())),
-            Content::Other(operand) => Ok(operand),
-        }
-    }
-
-    /// The program that gives each element's value, as `width` numbers if that is given.
-    pub fn compile(&self, width: Option<usize>, widths: &mut Widths) -> Result<Program, String> {
-        let mut checker = Checker::new(self, widths);
-        let results: Result<Vec<Scalar>, Mistake> = checker.check().and_then(|value: Value| match width {
-            Some(width) => checker.fitted(&value, width),
-            None => checker.numbers(&value),
-        });
-        Ok(checker.builder.finish(&results.map_err(|mistake| mistake.explain(&self.expression.text))?))
-    }
-}
 
 /// What a part of an expression comes to.
 #[derive(Clone)]
@@ -87,39 +54,8 @@ pub(super) struct Checker<'a, 'b> {
 }
 
 impl<'a, 'b> Checker<'a, 'b> {
-    fn new(formula: &'a Formula, widths: &'a mut Widths<'b>) -> Self {
+    pub fn new(formula: &'a Formula, widths: &'a mut Widths<'b>) -> Self {
         Self { formula, builder: Builder::default(), widths }
-    }
-
-    fn check(&mut self) -> Result<Value, Mistake> {
-        let (formula, mut stack): (&Formula, Vec<Value>) = (self.formula, Vec::new());
-        for (term, span) in &formula.expression.terms {
-            let count: usize = match *term {
-                Term::Member(_) | Term::Unary(_) => 1,
-                Term::Index | Term::Binary(_) => 2,
-                Term::Call(_, count) => count,
-                _ => 0,
-            };
-            let operands: Vec<Value> = stack.split_off(stack.len() - count);
-            let content: Content = match term {
-                Term::Number(number) => Content::Numbers(vec![Scalar::Known(*number)]),
-                Term::Color(parts) => Operand::Numbers(parts.map(f64::from).into()).into(),
-                Term::Text(text) => Operand::Text(text.clone(), Vec::new()).into(),
-                Term::Variable(index) => match &formula.operands[*index] {
-                    Operand::Clocked(program) => Content::Numbers(self.builder.include(program, &|_| None, &[])),
-                    other => other.clone().into(),
-                },
-                Term::Attribute(name) => Content::Numbers(self.attribute(name, span)?),
-                Term::Member(name) => self.member(&operands[0], name, span)?,
-                Term::Index => self.item(&operands[0], &operands[1])?,
-                Term::Unary(operation) | Term::Binary(operation) => {
-                    Content::Numbers(self.operator(*operation, &operands)?)
-                }
-                Term::Call(name, _) => self.call(name, &operands, span)?,
-            };
-            stack.push(Value { content, span: span.clone() });
-        }
-        Ok(stack.pop().expect("a parsed expression has a term"))
     }
 
     /// An error about a value. `reason` continues a sentence that starts with the value's text.
@@ -216,7 +152,7 @@ impl<'a, 'b> Checker<'a, 'b> {
         Ok((0..all[0].len()).map(component).collect())
     }
 
-    fn operator(&mut self, operation: Operation, values: &[Value]) -> Result<Vec<Scalar>, Mistake> {
+    pub fn operator(&mut self, operation: Operation, values: &[Value]) -> Result<Vec<Scalar>, Mistake> {
         use Operation::{Add, Divide, Equal, Max, Min, Multiply, Negate, Subtract, Unequal};
         match (operation, values) {
             (Add | Subtract | Multiply | Divide | Negate, _) => {
@@ -257,7 +193,7 @@ impl<'a, 'b> Checker<'a, 'b> {
         Ok(Some(left == right))
     }
 
-    fn member(&self, value: &Value, name: &str, span: &Range<usize>) -> Result<Content, Mistake> {
+    pub fn member(&self, value: &Value, name: &str, span: &Range<usize>) -> Result<Content, Mistake> {
         let missing = |advice: String| {
             let text: &str = &self.formula.expression.text[span.clone()];
             Mistake { span: span.clone(), reason: format!("there is no `{text}`; {advice}") }
@@ -285,7 +221,7 @@ impl<'a, 'b> Checker<'a, 'b> {
     }
 
     /// An item of a list. The index is rounded down, and goes round again past either end.
-    fn item(&mut self, list: &Value, index: &Value) -> Result<Content, Mistake> {
+    pub fn item(&mut self, list: &Value, index: &Value) -> Result<Content, Mistake> {
         let items: Vec<Operand> = match &list.content {
             Content::Other(Operand::List(items, _)) if !items.is_empty() => items.clone(),
             Content::Other(Operand::List(..)) => return Err(self.refuse(list, "is empty")),

@@ -7,6 +7,7 @@
 
 mod builder;
 mod check;
+mod compile;
 mod functions;
 mod kernels;
 mod lexer;
@@ -16,20 +17,21 @@ mod parser;
 mod program;
 mod ranges;
 mod script;
+mod signatures;
 mod stages;
 #[cfg(feature = "render")]
 mod wesl;
 
 pub(crate) use check::Formula;
-#[cfg(feature = "editor")]
-pub(crate) use functions::function_names;
 pub(crate) use lexer::is_name;
 #[cfg(feature = "editor")]
 pub(crate) use lexer::rename_variables;
-pub(crate) use operand::{Operand, Recipe, Sampler, ShaderFunction};
+pub(crate) use operand::Operand;
 pub(crate) use parser::Expression;
-pub(crate) use program::{CLOCK, Program};
+pub(crate) use program::{CLOCK, Program, Recipe, Sampler, ShaderFunction};
 #[cfg(feature = "render")]
 pub(crate) use ranges::Range;
 pub(crate) use script::Script;
+#[cfg(feature = "editor")]
+pub(crate) use signatures::function_names;
 pub(crate) use stages::{Rate, Stages};

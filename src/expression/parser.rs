@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::functions;
 use super::lexer::{self, CONSTANTS, Class, Mistake, Token};
 use super::operations::Operation;
+use super::signatures::SIGNATURES;
 use crate::base::{color, words};
 
 const MAX_LENGTH: usize = 1000;
@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
 
     fn call(&mut self) -> Result<(), Mistake> {
         let Token { text, span, .. } = self.peek();
-        let known = functions::SIGNATURES.iter().find(|(name, ..)| *name == text);
+        let known = SIGNATURES.iter().find(|(name, ..)| *name == text);
         let &(name, least, most) = known.ok_or_else(|| self.refuse(unknown_function(text)))?;
         self.next += 2;
         let mut count: usize = 0;
@@ -270,6 +270,6 @@ fn unknown_function(name: &str) -> String {
     ];
     match elsewhere.iter().find(|&&(other, _)| other == name) {
         Some((_, own)) => format!("unknown function `{name}`; did you mean `{own}`?"),
-        None => words::unknown("function", name, functions::SIGNATURES.iter().map(|&(own, ..)| own)),
+        None => words::unknown("function", name, SIGNATURES.iter().map(|&(own, ..)| own)),
     }
 }

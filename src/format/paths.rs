@@ -6,6 +6,12 @@ use std::path::PathBuf;
 #[cfg(feature = "kit")]
 pub(crate) const KIT: &str = "embedded://bevy_kiln/kit/";
 
+/// What can follow `kit://`.
+#[cfg(feature = "kit")]
+pub(crate) const KIT_NAMES: [&str; 13] = [
+    "bridge", "cliff", "crate", "fence", "grass", "house", "road", "rope", "stairs", "terrain", "tree", "vase", "wall",
+];
+
 /// The path from the asset root of `path`, as written in the file `written_in`.
 ///
 /// It starts at that file's folder, or at the root if it begins with `/` or comes from code.
@@ -35,9 +41,8 @@ pub(crate) fn resolve(path: &str, written_in: Option<&str>) -> Result<String, St
 
 #[cfg(feature = "kit")]
 fn in_kit(name: &str) -> Result<String, String> {
-    let mut names = crate::kit::ASSETS.iter().map(|&(own, _)| own);
-    let unknown: String = crate::base::words::unknown("asset of the kit", name, names.clone());
-    names.any(|own: &str| own == name).then(|| format!("{KIT}{name}.kiln.ron")).ok_or(unknown)
+    let unknown = || crate::base::words::unknown("asset of the kit", name, KIT_NAMES);
+    KIT_NAMES.contains(&name).then(|| format!("{KIT}{name}.kiln.ron")).ok_or_else(unknown)
 }
 
 #[cfg(not(feature = "kit"))]

@@ -21,7 +21,10 @@ impl PolyMesh {
                 builder.face(mesh.topology.face_vertices(face).map(|vertex| first + vertex));
             }
         }
-        let mut joined = Self { selection: Selection::joined(meshes), ..builder.build_unchecked() };
+        let mut joined = Self {
+            selection: Selection::joined(meshes.iter().map(|mesh: &Self| (&mesh.selection, &*mesh.topology))),
+            ..builder.build_unchecked()
+        };
         if meshes.iter().any(|mesh| mesh.shading.tips.is_some()) {
             let tip = |mesh: &Self, corner: usize| mesh.shading.tips.as_ref().map_or(0.0, |tips| tips[corner]);
             let tips = meshes.iter().flat_map(|mesh| (0..mesh.topology.corner_count()).map(|own| tip(mesh, own)));

@@ -4,6 +4,7 @@
 //! its channels in place, and change its faces through a [`MeshEdit`].
 
 mod attributes;
+mod back_to_back;
 mod buffers;
 mod builder;
 mod bvh;

@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 
 use bevy::math::Vec3;
 
-use super::sheets::{BACK_TO_BACK, flatten_twisted_quads};
+use super::back_to_back::{BACK_TO_BACK, flatten_twisted_quads};
 use super::{DisjointSets, PolyMesh, Topology, area_vector};
 
 /// Faces about an edge that are within this many radians lie on each other.

@@ -1,8 +1,8 @@
 //! The selection channel (Lewis 4.3.7).
 
+use super::Topology;
 use super::channel::Channel;
 use super::lineage::Lineage;
-use super::{PolyMesh, Topology};
 use serde::{Deserialize, Serialize};
 
 /// The part of a mesh that the next modifier acts on.
@@ -71,15 +71,16 @@ impl Selection {
     }
 
     /// The selections of some meshes, for those meshes in a row.
-    pub(super) fn joined(meshes: &[PolyMesh]) -> Self {
-        let weights = meshes.iter().flat_map(|mesh| (0..mesh.positions.len()).map(|own| mesh.selection.weight(own)));
-        let faces =
-            meshes.iter().flat_map(|mesh| (0..mesh.topology.face_count()).map(|own| mesh.selection.has_face(own)));
+    pub(super) fn joined<'a>(parts: impl Iterator<Item = (&'a Self, &'a Topology)> + Clone) -> Self {
+        let weights = (parts.clone())
+            .flat_map(|(selection, topology)| (0..topology.vertex_count()).map(|vertex| selection.weight(vertex)));
+        let faces = (parts.clone())
+            .flat_map(|(selection, topology)| (0..topology.face_count()).map(|face| selection.has_face(face)));
         let joined = Self::new(weights.collect(), faces.collect());
-        if meshes.iter().all(|mesh| mesh.selection.edges.is_none()) {
+        if parts.clone().all(|(selection, _)| selection.edges.is_none()) {
             return joined;
         }
-        let edges = meshes.iter().flat_map(|PolyMesh { topology, selection, .. }| {
+        let edges = parts.flat_map(|(selection, topology)| {
             (0..topology.corner_count()).map(|edge: usize| selection.has_edge(topology, edge))
         });
         joined.with_edges(edges.collect())

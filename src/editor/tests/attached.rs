@@ -7,7 +7,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use bevy::remote::http::RemoteHttpPlugin;
 
 use super::*;
-use crate::editor::attach::Game;
+use crate::editor::connection::Game;
 use crate::{Chain, KilnRemotePlugin};
 
 /// In the second process: the port and the asset folder.

@@ -6,7 +6,7 @@ mod selections;
 mod tracing;
 mod views;
 
-use bevy::math::{Affine3A, Mat4, Rect};
+use bevy::math::{Affine3A, Rect};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use tempfile::TempDir;

@@ -15,7 +15,7 @@ use super::widgets::{self, Entry};
 use super::{ACCENT, REFUSAL, expression};
 use crate::editor::completion::Vocabulary;
 use crate::editor::gather::Home;
-use crate::editor::session::Refused;
+use crate::editor::open::Refused;
 use crate::graph::Registry;
 use crate::graph::fields::{self, for_each_number};
 use crate::select::Shape;

@@ -26,6 +26,7 @@ use bevy::window::PrimaryWindow;
 use bevy_egui::{EguiContext, egui};
 
 use super::edits::StepId;
+use super::picking::Lens;
 use super::session::{Request, Session};
 use super::stand_in::Preview;
 use crate::graph::Registry;
@@ -247,6 +248,10 @@ pub(super) fn show(
 
 fn to_bevy(at: egui::Pos2) -> Vec2 {
     Vec2::new(at.x, at.y)
+}
+
+fn on_screen(line: &[Vec3], lens: &Lens) -> Vec<egui::Pos2> {
+    line.iter().filter_map(|&point| lens.project(point)).map(to_egui).collect()
 }
 
 fn to_egui(at: Vec2) -> egui::Pos2 {

@@ -3,8 +3,7 @@
 use bevy::math::{Vec2, Vec3};
 use bevy_egui::egui::{self, Color32};
 
-use super::viewport::on_screen;
-use super::{ACCENT, Frame, to_egui};
+use super::{ACCENT, Frame, on_screen, to_egui};
 use crate::editor::handles::{snap_step, snapped};
 use crate::editor::picking::Lens;
 use crate::editor::session::Tool;

@@ -152,7 +152,7 @@ fn attaching(context: &egui::Context, frame: &mut Frame) {
         ui.button("Attach").clicked() || ui.input(|input| input.key_pressed(egui::Key::Enter))
     });
     match modal.inner {
-        true => frame.session.game = Some(crate::editor::attach::Game::new(&address)),
+        true => frame.session.game = Some(crate::editor::connection::Game::new(&address)),
         false => frame.desk.address = (!modal.should_close()).then_some(address),
     }
 }

@@ -3,7 +3,7 @@
 use bevy::prelude::{Camera, Entity, GlobalTransform, MouseButton, Vec2, Vec3, With};
 use bevy_egui::egui::{self, Color32, Event, PointerButton, Pos2};
 
-use super::{ACCENT, Frame, axes, is_uncovered, pen, to_bevy, to_egui};
+use super::{ACCENT, Frame, axes, is_uncovered, on_screen, pen, to_bevy, to_egui};
 use crate::editor::handles::{Drag, Effect, Gizmo, Handle};
 use crate::editor::navigation::Held;
 use crate::editor::picking::{Figure, Lens};
@@ -234,10 +234,6 @@ fn type_into(typed: &mut String, key: egui::Key) -> bool {
         _ => return false,
     }
     true
-}
-
-pub(super) fn on_screen(line: &[Vec3], lens: &Lens) -> Vec<Pos2> {
-    line.iter().filter_map(|&point| lens.project(point)).map(to_egui).collect()
 }
 
 fn draw_gizmo(painter: &egui::Painter, gizmo: &Gizmo, active: Option<&Handle>, lens: &Lens) {

@@ -1,19 +1,20 @@
 //! Reading a graph's version, chains and steps.
 
-use std::collections::HashSet;
 use std::fmt;
 use std::marker::PhantomData;
 
 use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::VERSION;
+use super::entries::{Entries, checked_name};
 use super::fields::FieldsReader;
-use super::params::{ParamSeed, ValueSeed};
+use super::params::ParamSeed;
 use super::reader::{Reader, Word};
 use crate::base::{Limits, words};
-use crate::expression::is_name;
-use crate::graph::{Argument, Arguments, Chain, Graph, NodeKind, Param, ParamValue, Places, Step, fields};
+use crate::graph::{Chain, Graph, NodeKind, Param, Places, Step, fields};
+
+/// The newest version of the format.
+pub(super) const VERSION: u32 = 1;
 
 /// Implements `DeserializeSeed` for a visitor by naming the call that it wants.
 macro_rules! seed {
@@ -66,73 +67,6 @@ fn check_version(version: u32) -> Result<u32, String> {
         1..=VERSION => Ok(version),
         _ => Err(format!("the file has format version {version}, and this bevy_kiln reads up to {VERSION}; update it")),
     }
-}
-
-/// Reads a map in its written order, refusing repeated keys.
-struct Entries<S> {
-    values: S,
-    /// Whether the keys must be usable in expressions.
-    are_names: bool,
-}
-
-impl<S> Entries<S> {
-    fn named(values: S) -> Self {
-        Self { values, are_names: true }
-    }
-
-    fn any(values: S) -> Self {
-        Self { values, are_names: false }
-    }
-}
-
-impl<'de, S: DeserializeSeed<'de> + Copy> DeserializeSeed<'de> for Entries<S> {
-    type Value = Vec<(String, S::Value)>;
-
-    fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Self::Value, D::Error> {
-        input.deserialize_map(self)
-    }
-}
-
-impl<'de, S: DeserializeSeed<'de> + Copy> Visitor<'de> for Entries<S> {
-    type Value = Vec<(String, S::Value)>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("entries in braces")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-        let mut seen: HashSet<String> = HashSet::new();
-        let mut all: Self::Value = Vec::new();
-        while let Some(key) = entries.next_key::<String>()? {
-            if !seen.insert(key.clone()) {
-                return Err(Error::custom(format!("`{key}` is given twice")));
-            }
-            let key: String = if self.are_names { checked_name(key)? } else { key };
-            all.push((key, entries.next_value_seed(self.values)?));
-        }
-        Ok(all)
-    }
-}
-
-fn checked_name<E: Error>(name: String) -> Result<String, E> {
-    if is_name(&name) {
-        return Ok(name);
-    }
-    Err(E::custom(format!("{name:?} cannot be a name; use letters, digits and `_`, and not a constant such as `pi`")))
-}
-
-/// The parameters that a subgraph is given. A name may end in a component, as `size.x` does.
-pub(super) fn read_arguments<'de, D: Deserializer<'de>>(reader: &Reader, input: D) -> Result<Arguments, D::Error> {
-    let argument = |(name, value): (String, ParamValue)| {
-        checked_name::<D::Error>(name.split('.').next().unwrap_or_default().to_owned())?;
-        Ok(Argument { written_in: Some(reader.path.clone()), ..Argument::new(&name, value) })
-    };
-    Entries::any(ValueSeed::default())
-        .deserialize(input)?
-        .into_iter()
-        .map(argument)
-        .collect::<Result<_, _>>()
-        .map(Arguments)
 }
 
 #[derive(Clone, Copy)]

@@ -11,10 +11,11 @@ use bevy::reflect::tuple::DynamicTuple;
 use bevy::reflect::tuple_struct::DynamicTupleStruct;
 use bevy::reflect::{NamedField, PartialReflect, TypeInfo, UnnamedField};
 use serde::Deserialize;
-use serde::de::value::SeqDeserializer;
+use serde::de::value::{F64Deserializer, SeqAccessDeserializer, SeqDeserializer};
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::inline::{ItemSeed, is_expression};
+use super::arguments::read_arguments;
+use super::inline::is_expression;
 use super::reader::{Reader, Word};
 use crate::base::{color, words};
 use crate::graph::fields::{self, for_each_number};
@@ -59,7 +60,7 @@ impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
                 Box::new(color::parse(text).map_err(|cause| reader.blame(text, cause))?)
             }
             _ if info.is::<Source>() => Box::new(Source::path(&String::deserialize(input)?, Some(reader.path.clone()))),
-            _ if info.is::<Arguments>() => Box::new(super::document::read_arguments(reader, input)?),
+            _ if info.is::<Arguments>() => Box::new(read_arguments(reader, input)?),
             _ if info.is::<Shape>() => input.deserialize_enum("", &[], self)?,
             _ if fields::option_content(info).is_some() => input.deserialize_option(self)?,
             TypeInfo::Enum(_) => input.deserialize_enum("", &[], self)?,
@@ -144,6 +145,59 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
             }
         };
         Ok(Box::new(DynamicEnum::new(name, content)))
+    }
+}
+
+/// Reads an item of a list or a tuple. Its place in the text is not known, so only a number, a vector or a colour
+/// can be an expression there.
+struct ItemSeed<'a>(ValueSeed<'a>);
+
+impl<'de> DeserializeSeed<'de> for ItemSeed<'_> {
+    type Value = Dynamic;
+
+    fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Dynamic, D::Error> {
+        let is_number =
+            |info: &'static TypeInfo| fields::blank(info).is_some_and(|own| fields::number(&*own).is_some());
+        match self.0.1 {
+            Some(info) if (is_number(info) && !info.is::<u64>()) || fields::is_vector(info) || info.is::<Color>() => {
+                input.deserialize_any(self)
+            }
+            _ => self.0.deserialize(input),
+        }
+    }
+}
+
+impl<'de> Visitor<'de> for ItemSeed<'_> {
+    type Value = Dynamic;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value, or an expression in quotes")
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<Dynamic, E> {
+        self.visit_f64(number as f64)
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<Dynamic, E> {
+        self.visit_f64(number as f64)
+    }
+
+    fn visit_f64<E: Error>(self, number: f64) -> Result<Dynamic, E> {
+        self.0.deserialize(F64Deserializer::new(number))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Dynamic, A::Error> {
+        self.0.deserialize(SeqAccessDeserializer::new(items))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Dynamic, E> {
+        let ValueSeed(reader, info) = self.0;
+        if let Some(info) = info.filter(|&info| is_expression(&format!("\"{text}\""), info)) {
+            reader.bind(text, text);
+            return fields::blank(info).ok_or_else(|| E::custom("this cannot be an expression"));
+        }
+        let color: Color = color::parse(text).map_err(|cause: String| reader.blame(text, cause))?;
+        Ok(Box::new(color) as Box<dyn PartialReflect>)
     }
 }
 

@@ -3,7 +3,9 @@
 //! The set of nodes is open, so the reader is a tree of `serde` seeds that look names up in the
 //! [`Registry`] and fill in fields through reflection.
 
+mod arguments;
 mod document;
+mod entries;
 mod fields;
 mod inline;
 #[cfg(feature = "editor")]
@@ -26,9 +28,6 @@ use self::reader::Reader;
 pub(crate) use self::write::Writer;
 use crate::base::{FileError, Limits, Place};
 use crate::graph::{Graph, GraphError, Places, Plan, Registry};
-
-/// The newest version of the format.
-const VERSION: u32 = 1;
 
 /// Whether a file's name is that of a graph, as text or packed.
 pub(crate) fn is_graph(path: &str) -> bool {

@@ -6,7 +6,7 @@ use bevy::color::{Color, Srgba};
 use bevy::reflect::structs::{DynamicStruct, Struct};
 use bevy::reflect::{PartialReflect, ReflectRef, TypeInfo};
 
-use super::VERSION;
+use super::document::VERSION;
 use crate::graph::{Arguments, Chain, Digest, Graph, Param, ParamValue, Registry, Source, Step, fields};
 use crate::select::Shape;
 

@@ -4,7 +4,8 @@ use bevy::math::{DVec2, Vec2, Vec3};
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::{EdgePoints, Flat, OutlinePoint, Spot};
+use super::edge_points::{EdgePoints, OutlinePoint};
+use super::flat::{Flat, Spot};
 use crate::mesh::{DisjointSets, MeshEdit, PolyMesh};
 
 /// Corners and shares are rounded to multiples of one over this. Their products are then exact, so
