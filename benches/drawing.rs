@@ -9,10 +9,11 @@ use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::render_resource::{PollType, TextureFormat};
-use bevy::render::renderer::RenderDevice;
+use bevy::render::renderer::{RenderAdapterInfo, RenderDevice};
 use bevy_kiln::prelude::*;
 
 const SIDE: u32 = 256;
+const WARM_UP_FRAMES: u32 = 6;
 const FRAMES: u32 = 8;
 
 /// The mean milliseconds of some frames, each until the GPU has finished it.
@@ -23,6 +24,17 @@ fn frames(app: &mut App, count: u32) -> f64 {
         _ = app.world().resource::<RenderDevice>().poll(PollType::wait_indefinitely());
     }
     1000.0 * start.elapsed().as_secs_f64() / f64::from(count)
+}
+
+/// Prints the time of a frame without MSAA and with it, each after some frames in which its shaders compile.
+fn report(app: &mut App, case: &str) {
+    let [plain, smooth] = [Msaa::Off, Msaa::Sample4].map(|samples: Msaa| {
+        let world: &mut World = app.world_mut();
+        world.query::<&mut Msaa>().iter_mut(world).for_each(|mut msaa: Mut<Msaa>| *msaa = samples);
+        frames(app, WARM_UP_FRAMES);
+        frames(app, FRAMES)
+    });
+    println!("| {case} | {plain:.1} | {smooth:.1} |");
 }
 
 fn main() {
@@ -39,10 +51,11 @@ fn main() {
     let world: &mut World = app.world_mut();
     let canvas: Handle<Image> =
         world.add_asset(Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None));
-    world.spawn((Camera3d::default(), RenderTarget::from(canvas), Msaa::Off, Transform::from_xyz(0.0, 0.6, 4.0)));
+    world.spawn((Camera3d::default(), RenderTarget::from(canvas), Transform::from_xyz(0.0, 0.6, 4.0)));
     world.spawn(DirectionalLight::default());
-    frames(&mut app, 4);
-    println!("| drawn as | ms a frame |\n|---|---|\n| nothing | {:.0} |", frames(&mut app, FRAMES));
+    println!("On {}:\n", world.resource::<RenderAdapterInfo>().name);
+    println!("| drawn as | ms a frame | with 4x MSAA |\n|---|---|---|");
+    report(&mut app, "nothing");
     for (case, graph, is_shaded, speed) in [
         ("a mesh that stands still", "cumulus_3d", false, 0.0),
         ("a mesh that grows", "cumulus_3d", false, -0.01),
@@ -55,8 +68,7 @@ fn main() {
         while app.world().get(entity) == Some(&ProceduralStatus::Pending) {
             app.update();
         }
-        frames(&mut app, 4);
-        println!("| {case} | {:.0} |", frames(&mut app, FRAMES));
+        report(&mut app, case);
         app.world_mut().despawn(entity);
     }
 }

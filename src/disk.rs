@@ -1,13 +1,14 @@
 //! Reading and writing whole files, for the command line and the editor.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+use kiln_graph::paths;
 use tempfile::NamedTempFile;
 
 use crate::FileError;
-use crate::format::paths;
 
 /// A file's bytes, unless there are more than `limit`.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
@@ -22,7 +23,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
         if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
     };
     read().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => FileError::new(path.to_string_lossy(), crate::format::paths::MISSING),
+        io::ErrorKind::NotFound => FileError::new(path.to_string_lossy(), kiln_graph::paths::MISSING),
         _ => FileError::new(path.to_string_lossy(), error),
     })
 }

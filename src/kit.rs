@@ -53,8 +53,8 @@ kit! {
 /// The full path and the text of the asset that is named so, as by one of the constants or by `kit://`.
 #[cfg(any(feature = "cli", feature = "editor"))]
 pub(crate) fn find(written: &str) -> Option<(String, &'static str)> {
-    let path: String = crate::format::paths::resolve(written, None).ok()?;
-    let name: &str = path.strip_prefix(crate::format::paths::KIT)?.strip_suffix(".kiln.ron")?;
+    let path: String = kiln_graph::paths::resolve(written, None).ok()?;
+    let name: &str = path.strip_prefix(kiln_graph::paths::KIT)?.strip_suffix(".kiln.ron")?;
     let text: &str = ASSETS.iter().find(|(own, _)| *own == name)?.1;
     Some((path, text))
 }
@@ -63,6 +63,6 @@ pub(crate) fn find(written: &str) -> Option<(String, &'static str)> {
 mod tests {
     #[test]
     fn a_graph_can_name_each_asset_and_no_other() {
-        assert_eq!(Vec::from_iter(super::ASSETS.iter().map(|&(name, _)| name)), crate::format::paths::KIT_NAMES);
+        assert_eq!(Vec::from_iter(super::ASSETS.iter().map(|&(name, _)| name)), kiln_graph::paths::KIT_NAMES);
     }
 }

@@ -32,52 +32,84 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
-mod atlas;
-mod base;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+#[allow(clippy::disallowed_methods, reason = "no result depends on it")]
 pub mod cli;
-pub mod cloud;
-mod declare;
 #[cfg(any(feature = "cli", feature = "editor"))]
 mod disk;
 #[cfg(feature = "editor")]
 #[allow(clippy::disallowed_methods, reason = "no result depends on it")]
 mod editor;
-mod expression;
-mod format;
-mod geometry;
-mod graph;
 #[cfg(feature = "kit")]
 pub mod kit;
-mod measure;
-pub mod mesh;
-pub mod modify;
-mod motion;
-pub mod nodes;
-pub mod patches;
-pub mod path;
-pub mod retile;
 mod runtime;
-pub mod select;
-pub mod shapes;
-mod solid;
-pub mod texture;
-mod varying;
 
-pub use base::{FileError, Job, Limits, NodeError, Place};
-pub use declare::{Bounds, IntoField};
 #[cfg(feature = "editor")]
 pub use editor::{KilnEditor, KilnEditorPlugin};
-pub use geometry::{Geometry, Instances, Piece};
-pub use graph::{
-    Animated, Arguments, Arithmetic, Chain, Context, Graph, GraphError, IntoStep, KilnNode, NodeOutput, Param,
-    ParamValue, Port, PortValue, Pose, Product, Source, Step,
+pub use kiln_core::base::{FileError, Job, Limits, NodeError, Place};
+pub use kiln_core::declare::Bounds;
+pub use kiln_core::geometry::{Geometry, Instances, Piece};
+pub use kiln_core::parameters;
+pub use kiln_core::varying::Varying;
+pub use kiln_graph::{
+    Animated, Arguments, Arithmetic, Chain, Context, Graph, GraphError, IntoStep, KilnNode, Param, ParamValue, Port,
+    PortValue, Pose, Source, Step,
 };
-pub use measure::Measures;
+pub use kiln_model::solid::BooleanOp;
+#[doc(inline)]
+pub use kiln_nodes as nodes;
 pub use runtime::*;
-pub use solid::BooleanOp;
-pub use varying::Varying;
+
+/// The fields of the nodes that grow clouds.
+#[cfg(feature = "clouds")]
+pub mod cloud {
+    pub use kiln_clouds::{
+        BulgeProfile, CloudView, ClusterLayout, ClusterSizes, Interval, LengthLimit, Meeting, Steering, Stroke,
+    };
+}
+
+/// Meshes of polygons with their attributes, and the ways to make and edit them.
+pub mod mesh {
+    pub use kiln_core::mesh::{
+        Attribute, AttributeValue, Attributes, Domain, MeshBuilder, MeshEdit, MeshError, PolyMesh, Selection, Topology,
+    };
+}
+
+/// The fields of the modifiers.
+pub mod modify {
+    pub use kiln_model::modify::{LatticeMove, Projection, Subdivision};
+}
+
+/// The fields of the nodes that lay triangle patches.
+#[cfg(feature = "patches")]
+pub mod patches {
+    pub use kiln_patches::patches::Side;
+}
+
+/// Curves in space, and the points at which copies are placed.
+pub mod path {
+    pub use kiln_core::path::{Path, PathPoint, Points};
+    pub use kiln_model::path::Facing;
+}
+
+/// Selection by volumes, and the trait for a volume of your own.
+pub mod select {
+    pub use kiln_model::select::{Element, Falloff, Operation, Region, Shape, Solid, Volume, VolumeContext, volumes};
+}
+
+/// The fields of the generators.
+pub mod shapes {
+    pub use kiln_model::shapes::PlatonicSolid;
+}
+
+/// Textures, images and materials.
+pub mod texture {
+    pub use kiln_core::texture::{
+        Bitmap, BlendMode, Encoding, Filter, NoiseKind, Pattern, Space, Surface, Texture, TexturePoint, Transparency,
+        Wrap,
+    };
+}
 
 /// What a game needs to show and build graphs. None of it clashes with Bevy's prelude.
 pub mod prelude {
@@ -89,13 +121,6 @@ pub mod prelude {
         Chain, Graph, IntoStep, KilnAppExt, KilnPlugin, KilnProgress, KilnSettings, NodeLookup, Param, Playback,
         PlaybackFinished, Procedural, ProceduralFailed, ProceduralOutput, ProceduralReady, ProceduralStatus,
     };
-}
-
-/// Names that [`parameters!`] needs in scope.
-#[doc(hidden)]
-pub mod __macro_support {
-    pub use bevy::reflect::Reflect as KilnReflect;
-    pub use bevy::reflect::std_traits::ReflectDefault;
 }
 
 #[cfg(all(doctest, feature = "render", feature = "kit"))]

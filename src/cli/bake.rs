@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use kiln_core::mesh::Topology;
+use kiln_formats::export;
+use kiln_formats::export::Format;
+use kiln_graph::{Evaluation, Plan, Product};
 use serde_json::json;
 
 use super::session::{Session, Variant};
-use super::settings::{self, Setting};
-use super::{Failure, print};
-use crate::format::export::{self, Format};
-use crate::graph::{Evaluation, Plan};
-use crate::mesh::Topology;
-use crate::{Product, disk};
+use super::settings::Setting;
+use super::{Failure, print, settings};
+use crate::disk;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

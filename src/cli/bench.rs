@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use bevy::asset::io::AssetSourceBuilder;
 use bevy::prelude::*;
+use kiln_core::mesh::Topology;
 use serde_json::json;
 
 use super::session::Session;
-use super::settings::{self, Setting};
-use super::{Failure, print, sources};
-use crate::mesh::Topology;
+use super::settings::Setting;
+use super::{Failure, print, settings, sources};
 use crate::{KilnPlugin, KilnSettings, NodeStatus, ParamValue, Procedural, ProceduralOutput, ProceduralStatus};
 
 const EDITS: usize = 9;

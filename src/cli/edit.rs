@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
+use kiln_formats::graph_file;
+use kiln_nodes::registration::built_in_registry;
 
 use super::{Failure, sources};
 #[cfg(feature = "remote")]
 use crate::editor::folder_of;
-use crate::runtime::{Viewer, built_in_registry};
-use crate::{KilnEditorPlugin, Limits, disk, editor, format::graph_file};
+use crate::runtime::Viewer;
+use crate::{KilnEditorPlugin, Limits, disk, editor};
 
 pub(super) fn run(file: Option<PathBuf>, game: Option<&str>) -> Result<(), Failure> {
     let failed = |error: std::io::Error| {

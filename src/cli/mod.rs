@@ -15,10 +15,10 @@ use std::process::ExitCode;
 
 use bevy::tasks::{ComputeTaskPool, TaskPoolBuilder, available_parallelism};
 use clap::{Parser, Subcommand};
+use kiln_formats::graph_file;
+use kiln_nodes::registration::built_in_registry;
 
 use self::session::{Session, Variant};
-use crate::format::graph_file;
-use crate::runtime::built_in_registry;
 use crate::{GraphError, disk};
 
 /// Bakes and checks bevy_kiln graphs.

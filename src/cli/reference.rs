@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use bevy::reflect::enums::VariantInfo;
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::{NamedField, PartialReflect, TypeInfo};
+use kiln_core::base::words;
+use kiln_core::base::words::prose;
+use kiln_formats::graph_file::Writer;
+use kiln_graph::{NodeKind, Port, Registry, fields};
 
 use crate::Bounds;
-use crate::base::words;
-use crate::base::words::prose;
-use crate::format::graph_file::Writer;
-use crate::graph::{NodeKind, Port, Registry, fields};
 
 /// The types that fields mention and that need an entry of their own, by name.
 type Mentioned = BTreeMap<&'static str, &'static TypeInfo>;

@@ -1,15 +1,16 @@
 //! Evaluating one graph file.
 
 use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use kiln_formats::graph_file;
+use kiln_graph::{Cache, Evaluation, Plan, Registry, Request};
+use kiln_nodes::registration::built_in_registry;
 
 use super::sources::{Disk, read_any};
-use crate::format::graph_file;
-use crate::graph::{Cache, Evaluation, Plan, Registry, Request};
-use crate::runtime::built_in_registry;
 use crate::{Arguments, Graph, GraphError, Job, Limits, NodeError};
 
 /// How long work runs before its progress is shown, and how often that is redrawn.

@@ -1,9 +1,9 @@
 //! `--set NAME=VALUE`, read as the type of that parameter's default.
 
 use bevy::math::{Vec2, Vec3};
+use kiln_core::base::{color, words};
+use kiln_graph::Plan;
 
-use crate::base::{color, words};
-use crate::graph::Plan;
 use crate::{Arguments, Param, ParamValue};
 
 /// A name and a text.

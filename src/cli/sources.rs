@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use kiln_formats::content::{Reading, Stage};
+use kiln_graph::{Files, Loaded, Origin, Registry, paths};
+
 use crate::disk::{find, read};
-use crate::format::content::{Reading, Stage};
-use crate::format::paths;
-use crate::graph::{Files, Loaded, Origin, Registry};
 use crate::{FileError, Limits, Source, kit};
 
 /// The files that graphs name, each read once.

@@ -1,11 +1,11 @@
 //! Keeping a game in another process in step with the session.
 
 use bevy::prelude::*;
+use kiln_graph::paths;
 
 use super::connection::{Answer, Failure};
 use super::recovery::Draft;
 use super::session::{Request, Session};
-use crate::format::paths;
 use crate::runtime::remote::Text;
 
 /// Takes the game's answers, and sends it each edit.

@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
-use super::edits::StepId;
-use super::endings;
-use super::gather::{Home, Slot};
-use super::open::Open;
-use super::open::Refused;
-use super::relocate::{self, Relocation};
-use super::session::Request;
-use super::session::Session;
-use crate::format::graph_file::Writer;
-use crate::graph::Registry;
+use kiln_formats::graph_file::Writer;
+use kiln_graph::Registry;
+
+use super::edits::{Editing, Excerpting, Nesting, StepId};
+use super::gather::{Gathering, Home, Slot};
+use super::open::{Open, Refused};
+use super::relocate::Relocation;
+use super::session::{Request, Session};
+use super::{endings, relocate};
 use crate::{Graph, Limits, Source, disk};
 
 impl Open {

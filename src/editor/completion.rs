@@ -2,8 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::expression::{function_names, is_name};
-use crate::{Graph, Product};
+use kiln_core::expression::{function_names, is_name};
+use kiln_graph::Product;
+
+use super::edits::{Editing, KindExt, Linking, StepExt};
+use crate::Graph;
 
 /// The attributes that need not be stored, and the words that need not be declared.
 const ATTRIBUTES: [&str; 12] =

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::edits::{Edited, StepId};
-use super::relocate::{self, Relocation};
-use crate::format::graph_file::{self, Writer, merge};
-use crate::format::text;
-use crate::graph::Registry;
+use kiln_formats::graph_file::{Writer, merge};
+use kiln_formats::{graph_file, text};
+use kiln_graph::Registry;
+
+use super::edits::{Edited, Editing, StepId};
+use super::relocate;
+use super::relocate::Relocation;
 use crate::{Graph, Limits, disk};
 
 /// One state of the history.

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::edits::{Edited, StepId};
+use kiln_formats::content::{Reading, Stage};
+use kiln_graph::{AnyNode, Argument, Registry, fields};
+
+use super::edits::{Edited, Editing, Linking, StepId};
 use super::endings::{IMAGES, has_ending};
-use super::relocate::{self, tidy};
-use crate::format::content::{Reading, Stage};
-use crate::graph::{AnyNode, Argument, Registry, fields};
+use super::relocate;
+use super::relocate::tidy;
 use crate::{Graph, Limits, ParamValue, Source, disk, nodes};
 
 /// Where a path goes in a graph.
@@ -96,9 +98,10 @@ fn with_sidecars(file: &Path, registry: &Registry, limits: &Limits) -> Result<Ve
     }
 }
 
-impl Graph {
+#[easy_ext::ext(Gathering)]
+pub(in crate::editor) impl Graph {
     /// Writes a path, which starts at the graph's folder.
-    pub(super) fn set_path(&mut self, slot: &Slot, path: &str, selected: Option<StepId>) -> Edited {
+    fn set_path(&mut self, slot: &Slot, path: &str, selected: Option<StepId>) -> Edited {
         let (file, source) = (self.file.clone(), Source::path(path, self.file.clone()));
         match slot {
             Slot::Param(index) => self.params.get_mut(*index).ok_or("the parameter is gone")?.default = path.into(),

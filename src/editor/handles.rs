@@ -3,10 +3,11 @@
 //! They are found by the names of fields, so a game's own nodes and volumes get them too.
 
 use bevy::math::{EulerRot, Mat3, Quat, Vec2, Vec3};
+use kiln_core::base::math;
+use kiln_graph::{AnyNode, fields};
 
+use super::edits::KindExt;
 use super::picking::{Lens, Ray, tidy};
-use crate::base::math;
-use crate::graph::{AnyNode, fields};
 use crate::{Step, nodes};
 
 /// The length of an arrow and the radius of a ring, in points of the screen.

@@ -7,11 +7,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bevy::math::{Rect, Vec2};
+use kiln_core::base::math;
+use kiln_graph::Product;
 use serde::{Deserialize, Serialize};
 
-use super::edits::{Link, StepId};
-use crate::base::math;
-use crate::{Graph, Port, Product, Step};
+use super::edits::{Editing, KindExt, Link, Linking, StepId};
+use crate::{Graph, Port, Step};
 
 const WIDTH: f32 = 168.0;
 const GAP: Vec2 = Vec2::new(84.0, 10.0);

@@ -5,7 +5,7 @@ use std::path::Path;
 use bevy::prelude::*;
 
 use super::document::Document;
-use super::edits::StepId;
+use super::edits::{Nesting, StepId};
 use super::layout::Arrangement;
 use super::relocate::Relocation;
 use crate::Graph;

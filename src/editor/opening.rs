@@ -4,18 +4,15 @@ use std::path::{Path, PathBuf};
 
 use bevy::asset::io::AssetSourceId;
 use bevy::prelude::*;
+use kiln_formats::graph_file;
+use kiln_graph::{Origin, Registry};
 
 use super::document::Document;
-use super::edits::StepId;
-use super::open::Caller;
-use super::open::Open;
-use super::open::Opened;
+use super::edits::{Editing, Nesting, StepId};
+use super::open::{Caller, Open, Opened};
 use super::recovery::Draft;
 use super::relocate::Relocation;
-use super::session::Request;
-use super::session::Session;
-use crate::format::graph_file;
-use crate::graph::{Origin, Registry};
+use super::session::{Request, Session};
 use crate::{Chain, Graph, Limits, Playback, Procedural, kit, nodes};
 
 impl Session {

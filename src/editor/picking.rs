@@ -1,13 +1,13 @@
 //! From places on the screen to selection volumes and sketches, in a model's own space.
 
 use bevy::math::{Affine3A, Mat4, Rect, Vec2, Vec3};
+use kiln_clouds::Stroke;
+use kiln_core::mesh::PolyMesh;
+use kiln_graph::AnyNode;
+use kiln_model::select::volumes::View;
+use kiln_model::select::{Element, Operation, Region, Shape, volumes};
 
-use super::edits::{Edited, StepId};
-use crate::cloud::Stroke;
-use crate::graph::AnyNode;
-use crate::mesh::PolyMesh;
-use crate::select::volumes::{self, View};
-use crate::select::{Element, Operation, Region, Shape};
+use super::edits::{Edited, Editing, StepId};
 use crate::{Graph, nodes};
 
 /// A camera, as a model sees it.
@@ -133,7 +133,9 @@ impl Lens {
         let nearest = |gap: &dyn Fn(&[Vec3; 2]) -> f32| sides.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).copied();
         let points: Vec<Vec3> = match element {
             Element::Vertex => vec![nearest(&|side| side[0].distance(point))?[0]],
-            Element::Edge => nearest(&|side| crate::base::math::distance_to_segment(point, side[0], side[1]))?.to_vec(),
+            Element::Edge => {
+                nearest(&|side| kiln_core::base::math::distance_to_segment(point, side[0], side[1]))?.to_vec()
+            }
             Element::Face => sides.iter().map(|side| side[0]).collect(),
         };
         // Wide enough for the surface to stay inside when it is made finer, but clear of the next vertices.
@@ -156,16 +158,10 @@ pub(super) fn tidy(number: f32, grain: f32) -> f32 {
     ((f64::from(number) * scale).round() / scale) as f32 + 0.0
 }
 
-impl Graph {
+#[easy_ext::ext(Picking)]
+pub(in crate::editor) impl Graph {
     /// Adds a volume to the `Select` at a step, or to a new one after that step.
-    pub(super) fn select_with(
-        &mut self,
-        at: StepId,
-        shape: Shape,
-        op: Operation,
-        element: Element,
-        ideal: bool,
-    ) -> Edited {
+    fn select_with(&mut self, at: StepId, shape: Shape, op: Operation, element: Element, ideal: bool) -> Edited {
         let known: Option<nodes::Select> = self.step_mut(at)?.node.get().cloned();
         let mut select: nodes::Select = known.clone().unwrap_or_default().element(element).ideal(ideal);
         if op == Operation::Set {
@@ -183,15 +179,15 @@ impl Graph {
     }
 
     /// The cloud whose sketch is drawn while a step is selected, and whether it is flat.
-    pub(super) fn cloud_at(&self, at: StepId) -> Option<(StepId, bool)> {
+    fn cloud_at(&self, at: StepId) -> Option<(StepId, bool)> {
         let is_flat = |step: &crate::Step| {
             step.node.get::<nodes::Cloud>().map(|_| true).or(step.node.get::<nodes::Cloud3d>().map(|_| false))
         };
         self.steps().filter_map(|(id, step)| Some((id, is_flat(step)?))).min_by_key(|(id, _)| id.chain != at.chain)
     }
 
-    pub(super) fn sketch(&mut self, cloud: StepId, stroke: Stroke) -> Result<(), String> {
-        let strokes = crate::graph::fields::at_path(self.step_mut(cloud)?.node.fields_mut(), "strokes")?;
+    fn sketch(&mut self, cloud: StepId, stroke: Stroke) -> Result<(), String> {
+        let strokes = kiln_graph::fields::at_path(self.step_mut(cloud)?.node.fields_mut(), "strokes")?;
         strokes
             .try_downcast_mut::<Vec<Stroke>>()
             .map(|strokes| strokes.push(stroke))

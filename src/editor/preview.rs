@@ -9,16 +9,17 @@ use bevy::asset::RenderAssetUsages;
 use bevy::light::NotShadowCaster;
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
+use kiln_core::texture::{Surface, Texture};
+use kiln_graph::{AnyNode, NodeKind, Product};
 
 use super::KilnEditor;
-use super::edits::StepId;
+use super::edits::{Editing, KindExt, Linking, StepExt, StepId};
 use super::open::Opened;
 use super::session::Session;
 use super::stand_in::{imitate, replace};
-use crate::graph::{AnyNode, NodeKind};
-use crate::texture::{Surface, Texture};
+use super::tracing::Tracing;
 use crate::{
-    Chain, Geometry, Graph, GraphNodes, InstanceOf, IntoStep, NodeStatus, Procedural, ProceduralOutput, Product, nodes,
+    Chain, Geometry, Graph, GraphNodes, InstanceOf, IntoStep, NodeStatus, Procedural, ProceduralOutput, nodes,
 };
 
 /// On an entity that is hidden while its preview stands in for it: what it had before.
@@ -73,12 +74,12 @@ pub(super) fn at_step(original: &Graph, id: StepId, attribute: Option<&str>) -> 
         shown.then(nodes::Cube::default()).then(dressed("(material)"))
     } else if kind.gives::<Arc<Surface>>() {
         shown.then(nodes::Sphere::default()).then(dressed(&from))
-    } else if kind.gives::<crate::patches::PatchSet>() {
+    } else if kind.gives::<kiln_patches::patches::PatchSet>() {
         shown
             .then(nodes::Sphere::default())
             .then(nodes::Retile::default().vertices(120))
             .then(nodes::TilePatches::default().input("patches", from))
-    } else if kind.gives::<crate::cloud::FlatCloud>() {
+    } else if kind.gives::<kiln_clouds::FlatCloud>() {
         shown.then(nodes::FillCloud::default().input("cloud", from))
     } else {
         return None;

@@ -1,23 +1,24 @@
 //! Hidden evaluations that answer the user's questions: where a face comes from, and what other seeds give.
 
 use bevy::prelude::*;
+use kiln_graph::Registry;
 
-use super::edits::StepId;
+use super::edits::{Editing, Excerpting, KindExt, Linking, StepId};
 use super::open::Open;
 use super::picking::Ray;
 use super::preview::{muted, step_name};
-use super::provenance::{self, Question};
+use super::provenance::{Provenance, Question};
 use super::session::{Inquiry, Session, Sheet};
-use super::stand_in;
-use crate::graph::Registry;
+use super::{provenance, stand_in};
 use crate::{Chain, Graph, IntoStep, KilnSettings, ParamValue, Procedural, ProceduralOutput, ProceduralStatus, nodes};
 
 /// The seeds on a sheet.
 pub(super) const SEEDS: u32 = 12;
 
-impl Graph {
+#[easy_ext::ext(Seeded)]
+pub(in crate::editor) impl Graph {
     /// The parameter `seed`, if it is a whole number. A seed that is picked goes there, and so is saved.
-    pub(super) fn seed_param(&self) -> Option<usize> {
+    fn seed_param(&self) -> Option<usize> {
         self.params.iter().position(|own| own.name == "seed" && matches!(own.default, ParamValue::Int(_)))
     }
 }
@@ -29,7 +30,7 @@ impl Session {
         let (name, point) = provenance::first_hit(world.get(self.shown?)?, ray, &limits)?;
         let own: Graph = open.graph(&self.root);
         let outputs =
-            own.steps().zip(own.wire().ok()?).filter(|((_, step), _)| step.node.kind().gives::<crate::Product>());
+            own.steps().zip(own.wire().ok()?).filter(|((_, step), _)| step.node.kind().gives::<kiln_graph::Product>());
         let output = outputs.filter(|(_, node)| node.output_name() == name).map(|((id, _), _)| id).next();
         let start: StepId = match output {
             Some(output) => own.links().into_iter().find(|link| link.to == output)?.from,

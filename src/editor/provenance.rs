@@ -4,10 +4,10 @@
 //! moved, or to the face of an input that lies where it does. The step beyond which it cannot be followed made it.
 
 use bevy::math::Vec3;
+use kiln_core::mesh::{PolyMesh, SurfaceSearch};
 
-use super::edits::{Link, StepId};
+use super::edits::{Link, Linking, StepId};
 use super::picking::Ray;
-use crate::mesh::{PolyMesh, SurfaceSearch};
 use crate::{Geometry, Graph, Limits, ProceduralOutput};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,9 +115,10 @@ pub(super) fn first_hit(output: &ProceduralOutput, ray: Ray, limits: &Limits) ->
     output.geometries().filter_map(hit).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name, point)| (name, point))
 }
 
-impl Graph {
+#[easy_ext::ext(Provenance)]
+pub(in crate::editor) impl Graph {
     /// The step that answers a question about the face at `point` of the mesh that `start` gives.
-    pub(super) fn provenance<'a>(
+    fn provenance<'a>(
         &self,
         (start, point): (StepId, Vec3),
         question: Question,

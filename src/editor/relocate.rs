@@ -4,9 +4,9 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use bevy::reflect::PartialReflect;
+use kiln_graph::{Origin, fields, paths};
 
-use crate::format::paths;
-use crate::graph::{Origin, fields};
+use super::edits::Editing;
 use crate::{Arguments, Graph, ParamValue, Source, Step};
 
 /// A graph's new place.
@@ -94,9 +94,10 @@ impl<'a> Relocation<'a> {
     }
 }
 
-impl Graph {
+#[easy_ext::ext(PathParams)]
+pub(in crate::editor) impl Graph {
     /// Whether a parameter drives a field that names a file.
-    pub(super) fn is_path(&self, param: &str) -> bool {
+    fn is_path(&self, param: &str) -> bool {
         self.steps().any(|(_, step)| drives_source(step, param))
     }
 }

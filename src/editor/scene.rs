@@ -4,13 +4,12 @@ use std::time::Duration;
 
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
+use kiln_formats::graph_file::Writer;
+use kiln_model::modify::Frame;
 
 use super::open::Open;
 use super::opening;
-use super::session::Request;
-use super::session::Session;
-use crate::format::graph_file::Writer;
-use crate::modify::Frame;
+use super::session::{Request, Session};
 use crate::runtime::{SharedRegistry, drop_draft, set_draft};
 use crate::{Graph, Procedural, ProceduralOutput, ProceduralStatus};
 
@@ -68,12 +67,12 @@ fn frame(world: &World, session: &mut Session, selection: bool) -> Option<()> {
                     .iter()
                     .flat_map(|path| path.points())
                     .chain(copies.map(|own| own.translation.into()));
-                crate::base::math::bounds(geometry.mesh.positions().iter().copied().chain(others))
+                kiln_core::base::math::bounds(geometry.mesh.positions().iter().copied().chain(others))
             })?;
         let place: GlobalTransform = *place * output.transform(name)?;
         Some([low, high].map(|corner: Vec3| place.transform_point(corner)))
     });
-    let (low, high) = crate::base::math::bounds(corners.flatten())?;
+    let (low, high) = kiln_core::base::math::bounds(corners.flatten())?;
     session.framing = Some((low.midpoint(high), (low.distance(high) / 2.0).max(0.05)));
     Some(())
 }

@@ -1,6 +1,6 @@
 //! Finding a node by its name, by what other tools call it, or by its description.
 
-use crate::graph::{NodeKind, Registry};
+use kiln_graph::{NodeKind, Registry};
 
 /// What Blender, Houdini, Maya and CAD programs call a node, or the job that it does.
 #[rustfmt::skip]

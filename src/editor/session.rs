@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
+use kiln_graph::{AnyNode, Product, Registry};
+use kiln_model::select::Element;
 
 use super::document::Document;
-use super::edits::{Edited, StepId};
+use super::edits::{Edited, Editing, Excerpting, KindExt, Linking, StepId};
 use super::open::Open;
 use super::picking::Figure;
 use super::preferences::Preferences;
 use super::provenance::Question;
 use super::recovery::{Draft, Journal};
 use super::relocate;
-use crate::graph::{AnyNode, Registry};
-use crate::select::Element;
-use crate::{Graph, Limits, Product};
+use crate::{Graph, Limits};
 
 /// What the left mouse button does in the viewport, away from any handle.
 #[derive(Clone, Copy, Debug, PartialEq)]

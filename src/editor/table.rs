@@ -1,9 +1,9 @@
 //! The elements of a geometry as rows, with a column for each of their attributes.
 
 use bevy::math::{Vec3, Vec4};
+use kiln_core::mesh::{Attribute, Attributes, Domain, PolyMesh};
 
 use crate::Geometry;
-use crate::mesh::{Attribute, Attributes, Domain, PolyMesh};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Elements {

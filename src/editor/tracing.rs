@@ -1,14 +1,14 @@
 //! Drawing a path: adding, moving and removing its points.
 
 use bevy::math::{Vec2, Vec3, Vec3Swizzles};
+use kiln_core::base::math;
+use kiln_core::mesh::{PolyMesh, SurfaceSearch};
+use kiln_core::path::Path;
+use kiln_graph::{AnyNode, Plan, Product};
 
-use super::edits::{Edited, StepId};
+use super::edits::{Edited, Editing, KindExt, StepId};
 use super::picking::{Lens, tidy};
-use crate::base::math;
-use crate::graph::{AnyNode, Plan};
-use crate::mesh::{PolyMesh, SurfaceSearch};
-use crate::path::Path;
-use crate::{Graph, IntoStep, ParamValue, Product, nodes};
+use crate::{Graph, IntoStep, ParamValue, nodes};
 
 /// How near the pointer must be to a point or to the path, in points of the screen.
 const REACH: f32 = 9.0;
@@ -31,9 +31,10 @@ pub(super) struct Traced {
     is_smooth: bool,
 }
 
-impl Graph {
+#[easy_ext::ext(Tracing)]
+pub(in crate::editor) impl Graph {
     /// The points of a step, if it is a `Path` that has them itself or takes them whole from a parameter.
-    pub(super) fn traced(&self, id: StepId) -> Option<Traced> {
+    fn traced(&self, id: StepId) -> Option<Traced> {
         let step = self.step(id)?;
         let &nodes::Path { ref points, closed, smooth, .. } = step.node.get()?;
         let param = |field: &str| {
@@ -54,7 +55,7 @@ impl Graph {
         Some(Traced { step: id, home, points, is_closed: flag("closed", closed), is_smooth: flag("smooth", smooth) })
     }
 
-    pub(super) fn retrace(&mut self, traced: &Traced) -> Edited {
+    fn retrace(&mut self, traced: &Traced) -> Edited {
         match traced.home {
             Home::Param(index) => {
                 self.params.get_mut(index).ok_or("the parameter is gone")?.default = traced.points.clone().into()
@@ -70,7 +71,7 @@ impl Graph {
     }
 
     /// The names of the outputs whose surface depends on a step. Ground that is only levelled under it does not count.
-    pub(super) fn outputs_after(&self, id: StepId) -> Vec<String> {
+    fn outputs_after(&self, id: StepId) -> Vec<String> {
         let (Some(step), Ok(wired)) = (self.steps().position(|(own, _)| own == id), self.wire()) else {
             return Vec::new();
         };
@@ -82,7 +83,7 @@ impl Graph {
     }
 
     /// Starts a new chain with a path of one point.
-    pub(super) fn start_path(&mut self, point: Vec3) -> Edited {
+    fn start_path(&mut self, point: Vec3) -> Edited {
         self.insert(None, nodes::Path::default().points([point]).into_step().node)
     }
 }

@@ -13,6 +13,7 @@ pub(super) fn plugin(app: &mut App) {
 #[reflect(Component, Default)]
 #[require(Transform)]
 #[non_exhaustive]
+#[type_path = "bevy_kiln::runtime::billboard"]
 pub enum FaceCamera {
     /// About the vertical only, so that a flat base stays level.
     #[default]

@@ -26,7 +26,7 @@ mod progress;
 pub(crate) mod remote;
 mod schedule;
 mod show;
-#[cfg(feature = "render")]
+#[cfg(all(feature = "render", feature = "clouds"))]
 mod sky;
 
 #[cfg(feature = "render")]
@@ -39,8 +39,6 @@ pub use components::{
 #[cfg(feature = "editor")]
 pub(crate) use components::{Cameras, Viewer};
 pub use load::KilnAppExt;
-#[cfg(any(feature = "cli", all(test, feature = "editor")))]
-pub(crate) use load::built_in_registry;
 #[cfg(feature = "editor")]
 pub(crate) use load::{SharedRegistry, drop_draft, set_draft};
 pub use lookup::NodeLookup;
@@ -52,5 +50,5 @@ pub use schedule::KilnDiagnostics;
 pub use show::OnParts;
 #[cfg(feature = "animation")]
 pub use show::ProceduralSkeleton;
-#[cfg(feature = "render")]
+#[cfg(all(feature = "render", feature = "clouds"))]
 pub use sky::CloudSky;

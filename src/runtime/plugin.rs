@@ -25,8 +25,10 @@ impl Plugin for KilnPlugin {
             .add_systems(Stages(KilnSystems::Detect), (components::renew_budget, Due::begin_frame).before(Stage::Load))
             .add_plugins((components::plugin, convert::plugin))
             .add_plugins((load::plugin, plan::plugin, schedule::plugin, show::plugin));
+        #[cfg(all(feature = "render", feature = "clouds"))]
+        app.add_plugins(super::sky::plugin);
         #[cfg(feature = "render")]
-        app.add_plugins((super::billboard::plugin, super::sky::plugin)).configure_sets(
+        app.add_plugins(super::billboard::plugin).configure_sets(
             PostUpdate,
             KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),
         );

@@ -8,13 +8,14 @@ use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
 use bevy::remote::http::{HostAddress, HostPort, RemoteHttpPlugin};
 use bevy::remote::{BrpError, BrpResult, RemoteMethodSystemId, RemoteMethods, RemotePlugin, error_codes};
+use kiln_formats::graph_file;
+use kiln_formats::graph_file::Writer;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::load::{SharedRegistry, set_draft};
 use super::{KilnPlugin, Procedural};
-use crate::format::graph_file::{self, Writer};
 use crate::{Graph, GraphError};
 
 pub(crate) const LIST: &str = "kiln.list_graphs";

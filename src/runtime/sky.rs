@@ -7,13 +7,13 @@ use std::f32::consts::PI;
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
+use kiln_clouds::Steering;
+use kiln_core::base::random::Rng;
+use kiln_core::base::{math, random};
 use rand::RngExt;
 
 use super::FaceCamera;
 use super::components::{Generated, KilnSystems, Playback, Procedural, ProceduralOutput, Scaffold};
-use crate::base::math;
-use crate::base::random::{self, Rng};
-use crate::cloud::Steering;
 use crate::{Chain, Graph, IntoStep, nodes};
 
 /// The different shapes. Each life is also turned and stretched in its own way.

@@ -5,9 +5,8 @@ use std::sync::atomic::Ordering::SeqCst;
 use bevy::prelude::*;
 use bevy_kiln::nodes;
 use bevy_kiln::prelude::*;
-
-use crate::game::*;
-use crate::probes::{GATES, Gate, GateState};
+use kiln_testing::probes::{GATES, Gate, GateState};
+use kiln_testing::*;
 
 /// A cube of volume `size` behind a gate, in its first run after the gate has closed.
 fn stuck(index: u32) -> (Game, Entity, &'static GateState) {

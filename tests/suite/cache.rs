@@ -5,8 +5,7 @@ use bevy::prelude::*;
 use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{Context, Geometry, KilnNode, NodeError, Port, PortValue, nodes, parameters};
-
-use crate::game::*;
+use kiln_testing::*;
 
 /// A value that neither reflection nor `Debug` can see into.
 #[derive(Clone, Default, PartialEq, Reflect)]

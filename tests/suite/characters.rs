@@ -9,9 +9,8 @@ use bevy::mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes};
 use bevy::prelude::*;
 use bevy_kiln::ProceduralSkeleton;
 use bevy_kiln::prelude::*;
+use kiln_testing::*;
 use serde_json::{Value, json};
-
-use crate::game::*;
 
 const FUR: &str = r#""fur": [Noise(space: Flat), Patches(resolution: 32)],"#;
 

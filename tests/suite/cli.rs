@@ -4,8 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use bevy_kiln::nodes;
-
-use crate::game::*;
+use kiln_testing::*;
 
 struct Call {
     status: i32,

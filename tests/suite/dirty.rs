@@ -3,9 +3,8 @@
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{InstanceOf, NodeError, NodeOf, NodeStatus, NodeWiring, nodes};
-
-use crate::game::*;
-use crate::probes::{Explode, Largest};
+use kiln_testing::probes::{Explode, Largest};
+use kiln_testing::*;
 
 const NOTHING: [&str; 0] = [];
 

@@ -6,9 +6,8 @@ use std::time::Duration;
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{DiskCache, Geometry};
+use kiln_testing::*;
 use tempfile::TempDir;
-
-use crate::game::*;
 
 const BALL: &str = r#"(version: 1, params: { "size": (default: 1.0) }, chains: {
     "ball": [Sphere(radius: "size"), Subgraph(source: "inner.kiln.ron"), Output()],

@@ -11,8 +11,8 @@ use bevy_kiln::NodeWiring;
 use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::prelude::*;
 use bevy_kiln::texture::Bitmap;
+use kiln_testing::*;
 
-use crate::game::*;
 use crate::record::*;
 
 /// How far a fraction may differ: relatively above 1, and absolutely below. Counts and words must be equal.
@@ -64,7 +64,7 @@ fn the_kit_keeps_the_assets_and_parameters_of_the_second_release() {
 fn every_node_is_in_a_frozen_file() {
     let text =
         ["every_node.kiln.ron", "part.kiln.ron", "second/every_node.kiln.ron"].map(read).concat().replace('[', " ");
-    let names = crate::registry::nodes().iter().map(|node| node.name);
+    let names = kiln_testing::registry::nodes().iter().map(|node| node.name);
     assert_eq!(Vec::from_iter(names.filter(|name| !text.contains(&format!(" {name}(")))), [""; 0]);
 }
 

@@ -3,8 +3,7 @@
 use bevy::prelude::*;
 use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::{Graph, ParamValue, Procedural, ProceduralOutput};
-
-use crate::game::*;
+use kiln_testing::*;
 
 /// The models whose detail is not made face by face.
 const ANY_RESOLUTION: [&str; 9] =
@@ -19,9 +18,9 @@ fn whole(game: &Game, entity: Entity) -> PolyMesh {
 
 /// The greatest distance from a sample of one mesh's vertices to the other mesh.
 fn farthest(from: &PolyMesh, to: &PolyMesh) -> f32 {
-    let surface = triangle_points(to);
+    let surface = kiln_core::mesh::SurfaceSearch::new(to).unwrap();
     let sample = from.positions().iter().step_by(from.positions().len() / 1500 + 1);
-    sample.map(|&point| distance_to(&surface, point)).fold(0.0, f32::max)
+    sample.map(|&point| surface.distance(point)).fold(0.0, f32::max)
 }
 
 #[test]

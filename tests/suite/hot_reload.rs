@@ -3,8 +3,7 @@
 
 use bevy::prelude::*;
 use bevy_kiln::{ProceduralPart, nodes};
-
-use crate::game::*;
+use kiln_testing::*;
 
 fn stack(width: f32, lift: f32) -> String {
     file(&format!("Cube(size: ({width}, 1, 1)), Rotate(), Translate(offset: (0, {lift}, 0))"))

@@ -7,8 +7,7 @@ use bevy::ecs::system::RunSystemOnce;
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{KilnDiagnostics, ProceduralPart};
-
-use crate::game::*;
+use kiln_testing::*;
 
 const ROCK: &str = r#"(version: 1, params: { "lift": (default: 0.0), "shine": (default: 0.5) }, chains: {
     "lumps": [Noise()],

@@ -5,10 +5,9 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{Limits, NodeStatus, ParamValue, kit};
+use kiln_testing::*;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-
-use crate::game::*;
 
 /// The name of each asset, and its built-in path.
 fn built_in() -> Vec<(String, String)> {

@@ -5,10 +5,10 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{Generated, ProceduralPart};
+use kiln_testing::*;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use crate::game::*;
 use crate::props::*;
 
 fn clone(game: &mut Game, entity: Entity, with_children: bool) -> Entity {

@@ -3,8 +3,7 @@
 use bevy::asset::processor::{AssetProcessor, FileTransactionLogFactory};
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
-
-use crate::game::*;
+use kiln_testing::*;
 
 const TENT: &str = "mtllib tent.mtl\nusemtl cloth\nv 0 0 0\nv 2 0 0\nv 0 3 0\nvt 0 0\nf 1/1 2/1 3/1\n";
 

@@ -4,8 +4,7 @@ use bevy::image::{ImageAddressMode, ImageFilterMode, ImageSampler};
 use bevy::mesh::{UvChannel, VertexAttributeValues};
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
-
-use crate::game::*;
+use kiln_testing::*;
 
 const QUAD: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n";
 
@@ -26,6 +25,7 @@ fn gallery() -> Game {
     game
 }
 
+#[easy_ext::ext(Looks)]
 impl Game {
     /// A quad whose material, `Wood`, has these statements.
     fn wooden(&mut self, statements: &str) -> Entity {

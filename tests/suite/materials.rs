@@ -7,8 +7,7 @@ use bevy::prelude::*;
 use bevy::render::render_resource::AsBindGroup;
 use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::{Procedural, ProceduralPart};
-
-use crate::game::*;
+use kiln_testing::*;
 
 fn dressed(game: &mut Game, material: &str, mesh: &str) -> Entity {
     let textures = "\"ramp\": [Gradient()], \"check\": [Checker()], \"bumps\": [Noise(), NormalMap()]";

@@ -1,11 +1,11 @@
 //! The entities and assets that a result becomes.
 
 use bevy::prelude::*;
+use bevy_kiln::nodes;
 use bevy_kiln::prelude::*;
-use bevy_kiln::{nodes, select::volumes};
-
-use crate::game::*;
-use crate::probes::Largest;
+use bevy_kiln::select::volumes;
+use kiln_testing::probes::Largest;
+use kiln_testing::*;
 
 fn ball() -> Graph {
     let steps = chain(nodes::Sphere::default().radial(8).lateral(4).bind("radius", "size"))

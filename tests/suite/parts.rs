@@ -6,8 +6,8 @@ use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{OnParts, ProceduralPart};
+use kiln_testing::*;
 
-use crate::game::*;
 use crate::props::*;
 
 fn on_parts<C: Component + Clone>(game: &Game, entity: Entity) -> Vec<Option<C>> {

@@ -5,8 +5,7 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use bevy_kiln::ProceduralPart;
 use bevy_kiln::prelude::*;
-
-use crate::game::*;
+use kiln_testing::*;
 
 /// A cube whose side is `n`.
 const BOX: &str = r#""box": [Cube(bind: { "size.x": "n", "size.y": "n", "size.z": "n" }), Output()]"#;
@@ -59,26 +58,27 @@ pub struct Seen {
     pub layers: Option<RenderLayers>,
 }
 
-impl Game {
-    pub fn prop(&self, name: &str, n: i32) -> Procedural {
+#[easy_ext::ext(Props)]
+pub impl Game {
+    fn prop(&self, name: &str, n: i32) -> Procedural {
         self.load(&format!("{name}.kiln.ron")).with("n", n)
     }
 
     /// The children that are parts, whether or not the output lists them.
-    pub fn children(&self, entity: Entity) -> Vec<Entity> {
+    fn children(&self, entity: Entity) -> Vec<Entity> {
         let world = self.app.world();
         let all = world.get::<Children>(entity).into_iter().flat_map(|children| children.iter());
         all.filter(|&child| world.get::<ProceduralPart>(child).is_some()).collect()
     }
 
-    pub fn drawn_size(&self, part: Entity) -> Vec3 {
+    fn drawn_size(&self, part: Entity) -> Vec3 {
         let points = self.drawn(part).attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap();
         let points = || points.iter().copied().map(Vec3::from);
         points().fold(Vec3::MIN, Vec3::max) - points().fold(Vec3::MAX, Vec3::min)
     }
 
     /// What a renderer would draw of an entity, in an order that does not depend on its past.
-    pub fn seen(&self, entity: Entity) -> Vec<Seen> {
+    fn seen(&self, entity: Entity) -> Vec<Seen> {
         let world = self.app.world();
         let is_drawn = |&part: &Entity| {
             self.get::<Visibility>(part) != Visibility::Hidden && world.get::<Disabled>(part).is_none()
@@ -97,14 +97,14 @@ impl Game {
 
     /// The side of the one cube that an entity shows.
     #[track_caller]
-    pub fn side(&self, entity: Entity) -> f32 {
+    fn side(&self, entity: Entity) -> f32 {
         let seen = self.seen(entity);
         assert_eq!(seen.len(), 1, "{seen:?}");
         seen[0].size.x
     }
 
     /// The entities, disabled ones included, and the meshes, graphs and materials that exist.
-    pub fn census(&mut self) -> [usize; 4] {
+    fn census(&mut self) -> [usize; 4] {
         self.forget_events();
         let mut all = self.world().query_filtered::<(), (Allow<Disabled>, Without<bevy::ecs::resource::IsResource>)>();
         let entities = all.iter(self.app.world()).count();

@@ -1,6 +1,6 @@
 //! Every recipe of the manual can be pasted as it stands.
 
-use crate::game::*;
+use kiln_testing::*;
 
 #[test]
 #[cfg(feature = "kit")]

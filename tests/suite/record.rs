@@ -10,8 +10,9 @@ use bevy::math::{Affine3A, DVec3};
 use bevy::prelude::*;
 use bevy_kiln::mesh::{Attribute, Attributes, Domain, PolyMesh};
 use bevy_kiln::path::Path;
-use bevy_kiln::texture::{Bitmap, Shading, Surface};
+use bevy_kiln::texture::{Bitmap, Surface};
 use bevy_kiln::{Geometry, Instances};
+use kiln_core::texture::Shading;
 
 /// The name and value of each measure of one output.
 pub type Measures = Vec<(&'static str, String)>;

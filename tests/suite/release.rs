@@ -1,8 +1,7 @@
 //! What every release must keep: a result does not depend on the frame rate.
 
 use bevy_kiln::prelude::*;
-
-use crate::game::*;
+use kiln_testing::*;
 
 #[test]
 fn whatever_grows_or_moves_is_the_same_at_any_frame_rate() {

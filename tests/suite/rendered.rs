@@ -19,11 +19,17 @@ use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::shader::ShaderRef;
 use bevy_kiln::prelude::*;
 use image::{Rgb, RgbImage};
+use kiln_testing::*;
 
-use crate::game::*;
+use crate::renderer::Rendering;
 use crate::shaders::{MOTIONS, graph};
 
 const SIDE: u32 = 128;
+
+/// The samples for each pixel that `KILN_MSAA` asks for, or one.
+fn msaa() -> Msaa {
+    std::env::var("KILN_MSAA").map_or(Msaa::Off, |samples| Msaa::from_samples(samples.parse().unwrap()))
+}
 
 /// A game whose camera looks at the origin from +Z, against a blue background.
 struct Studio {
@@ -40,8 +46,8 @@ impl Studio {
     fn of(mut game: Game, camera: impl Bundle) -> Self {
         let canvas = game.add(Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None));
         game.app.insert_resource(ClearColor(Color::srgb(0.0, 0.0, 1.0))).insert_resource(GlobalAmbientLight::NONE);
-        let common = (RenderTarget::from(canvas.clone()), Msaa::Off, Transform::from_xyz(0.0, 0.0, 4.0));
-        let camera = game.world().spawn((camera, common)).insert(Tonemapping::Linear).id();
+        let common = (RenderTarget::from(canvas.clone()), msaa(), Transform::from_xyz(0.0, 0.0, 4.0));
+        let camera = game.world().spawn(common).insert((camera, Tonemapping::Linear)).id();
         Self { game, camera, canvas }
     }
 
@@ -59,7 +65,7 @@ impl Studio {
         self.game.world().spawn(Screenshot::image(self.canvas.clone())).observe(keep);
         self.game.until(|_| taken.lock().unwrap().is_some());
         let picture = taken.lock().unwrap().take().unwrap().try_into_dynamic().unwrap().to_rgb8();
-        picture.save(format!("{}/{name}.png", env!("CARGO_TARGET_TMPDIR"))).unwrap();
+        picture.save(format!("{}/{name}_{}x.png", env!("CARGO_TARGET_TMPDIR"), msaa().samples())).unwrap();
         picture
     }
 
@@ -105,7 +111,8 @@ const GLASS: &str = r##"Material(color: "#ff000060", transparency: Blend)"##;
 #[ignore = "needs a graphics driver"]
 fn glass_and_vapour_look_the_same_with_order_independent_transparency() {
     for name in ["Toon", "CloudMaterial"] {
-        let mut studio = Studio::new(Camera3d::default());
+        // Bevy has neither that nor a deferred renderer with MSAA.
+        let mut studio = Studio::new((Camera3d::default(), Msaa::Off));
         studio.game.world().spawn(DirectionalLight { illuminance: 1500.0, ..default() });
         studio.ball(&format!("{GLASS}, {name}()"));
         let [sorted] = studio.shoot(&format!("{name}_sorted"), [64]);
@@ -192,7 +199,7 @@ fn a_shader_gives_the_picture_of_the_processor_with_its_shadows() {
 #[test]
 #[ignore = "needs a graphics driver"]
 fn a_shader_follows_a_running_clock_without_changing_any_asset_in_a_deferred_renderer_too() {
-    let mut studio = Studio::new((Camera3d::default(), DepthPrepass, MotionVectorPrepass, DeferredPrepass));
+    let mut studio = Studio::new((Camera3d::default(), Msaa::Off, DepthPrepass, MotionVectorPrepass, DeferredPrepass));
     studio.game.world().insert_resource(DefaultOpaqueRendererMethod::deferred());
     let mut studio = studio.with_floor();
     let procedural = graph(&studio.game, "", MOTIONS[0].2);

@@ -4,10 +4,11 @@ use bevy::prelude::*;
 use bevy::world_serialization::serde::WorldDeserializer;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{Arguments, Generated, ParamValue, ProceduralPart, nodes};
+use kiln_testing::probes::above;
+use kiln_testing::*;
 use serde::de::DeserializeSeed;
 
-use crate::game::*;
-use crate::probes::above;
+use crate::props::Props;
 
 /// A game that also knows the types of Bevy's that its automatic registration would add.
 fn furnished() -> Game {
@@ -16,20 +17,24 @@ fn furnished() -> Game {
     game
 }
 
-fn save(game: &mut Game, entities: Vec<Entity>) -> String {
+pub fn save(game: &mut Game, entities: Vec<Entity>) -> String {
     let world = game.app.world();
     let registry = world.resource::<AppTypeRegistry>().read();
     let saved = DynamicWorldBuilder::from_world(world, &registry).extract_entities(entities.into_iter());
     saved.build().serialize(&registry).unwrap()
 }
 
-/// Loads a saved world, and returns the one instance in it.
-fn load(game: &mut Game, text: &str) -> Entity {
+pub fn restore(game: &mut Game, text: &str) {
     let (registry, mut server) = (game.world().resource::<AppTypeRegistry>().clone(), game.server());
     let reader = WorldDeserializer { type_registry: &registry.read(), load_from_path: &mut server };
     let saved = reader.deserialize(&mut ron::Deserializer::from_str(text).unwrap()).unwrap();
     saved.write_to_world(game.world(), &mut default()).unwrap();
     game.settle();
+}
+
+/// Loads a saved world, and returns the one instance in it.
+fn load(game: &mut Game, text: &str) -> Entity {
+    restore(game, text);
     game.world().query_filtered::<Entity, With<Procedural>>().single(game.app.world()).unwrap()
 }
 

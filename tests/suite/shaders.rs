@@ -7,8 +7,7 @@ use bevy::camera::visibility::VisibilityRange;
 use bevy::prelude::*;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{Limits, PlaybackFinished};
-
-use crate::game::*;
+use kiln_testing::*;
 
 const COMMON: &str = r##""clock": [Time()], "beat": [Number(value: "sin(2 * clock)")],
     "paint": [Material(color: "#d0a060")], "rock": [Noise(frequency: 1.5, octaves: 2)],
@@ -288,4 +287,18 @@ fn batches_hold_every_copy_are_culled_by_distance_and_can_be_turned_off() {
     game.edit::<Procedural>(entity).set_batches(None);
     game.settle();
     assert_eq!((game.parts(entity).len(), game.all::<VisibilityRange>().len()), (5000, 0));
+}
+
+#[test]
+fn a_shader_moves_placed_copies_and_a_whole_sweep() {
+    const PLACED: &str = r#"Path(points: [(0, 1, 0), (2, 1, 1), (3, 2, 3)]), PointsAlong(count: 4), PlaceCopies(inputs: { "instance": "box" })"#;
+    let mut game = Game::new();
+    for model in [PLACED, "Path(), Sweep()"] {
+        let steps = format!(r#"{model}, Translate(offset: (0, "20 + sin(clock)", 0))"#);
+        let entity = game.spawn(graph(&game, r#""box": [Cube()],"#, &steps).with_gpu_animation());
+        assert_eq!(game.get::<ProceduralOutput>(entity).fallback(), None);
+        let boxes = boxes(&game, entity);
+        assert!(!boxes.is_empty() && boxes.iter().all(|(_, high)| high.y > 20.0), "{model}");
+        assert!(model == PLACED || boxes[0].0.y > 18.0);
+    }
 }

@@ -8,8 +8,8 @@ use bevy::time::TimeUpdateStrategy;
 use bevy_kiln::CloudSky;
 use bevy_kiln::mesh::PolyMesh;
 use bevy_kiln::prelude::*;
+use kiln_testing::*;
 
-use crate::game::*;
 use crate::instances::cache_bytes;
 use crate::shaders::graph;
 
@@ -199,4 +199,20 @@ fn a_sky_with_senseless_settings_stays_small() {
             game.world().despawn(sky);
         }
     }
+}
+
+#[test]
+fn a_cloud_shows_in_2d_or_faces_the_camera() {
+    let mut game = Game::shipped();
+    let (graph, finished) = (game.load("graphs/cumulus.kiln.ron"), Playback::finished());
+    game.world().spawn((Camera3d::default(), Transform::from_xyz(9.0, -4.0, 0.0)));
+    let flat = game.world().spawn((graph.clone().in_2d(), finished)).id();
+    let sky = game.world().spawn((graph, finished, FaceCamera::Upright)).id();
+    game.settle();
+    let (part, other) = (game.parts(flat)[0], game.parts(sky)[0]);
+    assert!(game.get::<Mesh2d>(part).0 == game.get::<Mesh3d>(other).0 && game.world().get::<Mesh3d>(part).is_none());
+    assert!(
+        game.assets::<ColorMaterial>().get(game.get::<MeshMaterial2d<ColorMaterial>>(part)).unwrap().texture.is_some()
+    );
+    assert!(game.get::<GlobalTransform>(other).back().abs_diff_eq(Vec3::X, 1e-5));
 }

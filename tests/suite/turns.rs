@@ -6,9 +6,9 @@ use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{AnimateWhenHidden, nodes};
+use kiln_testing::probes::{GATES, Gate};
+use kiln_testing::*;
 
-use crate::game::*;
-use crate::probes::{GATES, Gate};
 use crate::props::*;
 
 /// From here on, each frame does the least work that it may, on the main thread.

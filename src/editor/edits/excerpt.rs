@@ -3,15 +3,20 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use kiln_formats::graph_file;
+use kiln_graph::{Product, Registry};
+
+use super::changes::Editing;
+use super::links::Linking;
+use super::steps::{KindExt, StepExt};
 use super::{Link, StepId};
 use crate::editor::relocate::Relocation;
-use crate::format::graph_file;
-use crate::graph::Registry;
-use crate::{Chain, Graph, Limits, Param, Product, Step};
+use crate::{Chain, Graph, Limits, Param, Step};
 
-impl Graph {
+#[easy_ext::ext(Excerpting)]
+pub(in crate::editor) impl Graph {
     /// Some steps, and all that they need by the links that `follows` allows.
-    pub(in crate::editor) fn upstream(&self, steps: &[StepId], follows: impl Fn(&Link) -> bool) -> BTreeSet<StepId> {
+    fn upstream(&self, steps: &[StepId], follows: impl Fn(&Link) -> bool) -> BTreeSet<StepId> {
         let links: Vec<Link> = self.links().into_iter().filter(follows).collect();
         let (mut found, mut open) = (BTreeSet::from_iter(steps.iter().copied()), steps.to_vec());
         while let Some(id) = open.pop() {
@@ -23,13 +28,13 @@ impl Graph {
     }
 
     /// The steps that some output depends on.
-    pub(in crate::editor) fn in_outputs(&self) -> BTreeSet<StepId> {
+    fn in_outputs(&self) -> BTreeSet<StepId> {
         let outputs = self.steps().filter(|(_, step)| step.node.kind().gives::<Product>() && !step.bypass);
         self.upstream(&outputs.map(|(id, _)| id).collect::<Vec<StepId>>(), |_| true)
     }
 
     /// Some steps with the materials, values and loop bodies that they need, but not the meshes that they work on.
-    pub(super) fn with_belongings(&self, steps: &[StepId]) -> BTreeSet<StepId> {
+    fn with_belongings(&self, steps: &[StepId]) -> BTreeSet<StepId> {
         let is_operand = |link: &Link| self.gives_mesh(link.from) && link.port.is_some_and(|port| !port.is_body);
         self.upstream(steps, |link: &Link| !steps.contains(&link.to) || !is_operand(link))
     }
@@ -37,8 +42,8 @@ impl Graph {
     /// A graph of only some steps, and the parameters that they use.
     ///
     /// A link from any other step leads from the name that `outside` gives for it, or is dropped.
-    pub(super) fn cut_out(&self, kept: &BTreeSet<StepId>, mut outside: impl FnMut(StepId) -> Option<String>) -> Self {
-        let mut part = Self { chains: Vec::new(), ..self.clone() };
+    fn cut_out(&self, kept: &BTreeSet<StepId>, mut outside: impl FnMut(StepId) -> Option<String>) -> Graph {
+        let mut part = Graph { chains: Vec::new(), ..self.clone() };
         let ids: Vec<StepId> = kept.iter().copied().filter(|&id| self.step(id).is_some()).collect();
         for run in ids.chunk_by(|a, b| (a.chain, a.index + 1) == (b.chain, b.index)) {
             let (whole, first): (&Chain, StepId) = (&self.chains[run[0].chain], run[0]);
@@ -68,17 +73,12 @@ impl Graph {
     }
 
     /// Some steps as a graph of their own, whose paths start at the asset `root` and so hold in any file.
-    pub(in crate::editor) fn excerpt(&self, steps: &[StepId], root: &Path) -> Self {
+    fn excerpt(&self, steps: &[StepId], root: &Path) -> Graph {
         Relocation::rooted(root).graph(&self.cut_out(&self.with_belongings(steps), |_| None))
     }
 
     /// Reads a whole file's text, some chains, or some steps, as if they stood in this graph's file.
-    pub(in crate::editor) fn read_excerpt(
-        &self,
-        text: &str,
-        registry: &Registry,
-        limits: &Limits,
-    ) -> Result<Self, String> {
+    fn read_excerpt(&self, text: &str, registry: &Registry, limits: &Limits) -> Result<Graph, String> {
         let start = text.lines().map(str::trim).find(|line: &&str| !line.is_empty() && !line.starts_with("//"));
         let whole: String = match start.and_then(|line: &str| line.chars().next()).ok_or("there is nothing to paste")? {
             '(' => text.to_owned(),
@@ -92,7 +92,7 @@ impl Graph {
     /// Adds the steps of an excerpt, and returns them. Modifiers with no mesh of their own go in `after` a step.
     ///
     /// Parameters of the same name, and materials or values that are here already, are shared and not added again.
-    pub(in crate::editor) fn paste(&mut self, mut clip: Self, after: Option<StepId>, root: &Path) -> Vec<StepId> {
+    fn paste(&mut self, mut clip: Graph, after: Option<StepId>, root: &Path) -> Vec<StepId> {
         let shared: BTreeSet<String> =
             Relocation::rooted(root).graph(self).shared_with(&Relocation::rooted(root).graph(&clip));
         clip.chains.retain(|chain: &Chain| !shared.contains(&chain.name) && !chain.steps.is_empty());
@@ -107,7 +107,7 @@ impl Graph {
     }
 
     /// The names of the chains that `clip` only brings along, and that are the same here.
-    fn shared_with(&self, clip: &Self) -> BTreeSet<String> {
+    fn shared_with(&self, clip: &Graph) -> BTreeSet<String> {
         let links: Vec<(usize, usize)> =
             clip.links().iter().map(|link| (link.from.chain, link.to.chain)).filter(|(from, to)| from != to).collect();
         let is_here =
@@ -130,7 +130,7 @@ impl Graph {
     }
 
     /// Appends all of another graph, with new names for those that are taken.
-    pub(super) fn absorb(&mut self, mut other: Self) {
+    fn absorb(&mut self, mut other: Graph) {
         let clashes: BTreeSet<String> =
             other.names().filter(|name: &&str| self.is_taken(name)).map(str::to_owned).collect();
         for old in clashes {

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use kiln_graph::{AnyNode, NodeKind, Plan, Wired};
+
+use super::changes::Editing;
+use super::steps::{KindExt, StepExt, variables};
 use super::{Edited, StepId};
-use crate::editor::endings;
-use crate::expression::rename_variables;
-use crate::graph::{AnyNode, Argument, NodeKind, Plan, Wired};
-use crate::{Arguments, Geometry, Graph, ParamValue, Port, Step};
+use crate::{Graph, Port, Step};
 
 /// One step's use of another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,57 +20,21 @@ pub(in crate::editor) struct Link {
     pub is_chained: bool,
 }
 
-impl Step {
-    /// The texts in which it can name others: its bindings, and the texts that it gives to a subgraph.
-    pub(in crate::editor) fn expressions_mut(&mut self) -> impl Iterator<Item = &mut String> {
-        let arguments = crate::graph::fields::at_path(self.node.fields_mut(), "params").ok();
-        let arguments = arguments.and_then(|own| own.try_downcast_mut::<Arguments>());
-        let texts =
-            arguments.into_iter().flat_map(|own| &mut own.0).filter_map(|own: &mut Argument| match &mut own.value {
-                ParamValue::Text(text) if !is_file_name(text) => Some(text),
-                _ => None,
-            });
-        self.bindings.iter_mut().map(|(_, text)| text).chain(texts)
-    }
-
-    /// The names in its expressions.
-    pub(in crate::editor) fn variables(&self) -> BTreeSet<String> {
-        self.clone().expressions_mut().flat_map(|text: &mut String| variables(text)).collect()
-    }
-
-    pub(in crate::editor) fn gives_mesh(&self) -> bool {
-        self.node.kind().gives::<Geometry>()
-    }
-}
-
-/// Such a text among a subgraph's parameters is a path, whatever names are in it.
-fn is_file_name(text: &str) -> bool {
-    endings::has_ending(text.as_ref(), &endings::all())
-}
-
-pub(super) fn variables(expression: &str) -> Vec<String> {
-    let mut found: Vec<String> = Vec::new();
-    rename_variables(expression, |name: &str| {
-        found.push(name.to_owned());
-        String::new()
-    });
-    found
-}
-
-impl Graph {
+#[easy_ext::ext(Linking)]
+pub(in crate::editor) impl Graph {
     /// The step that a name stands for.
-    pub(in crate::editor) fn find(&self, name: &str) -> Option<StepId> {
+    fn find(&self, name: &str) -> Option<StepId> {
         self.steps().map(|(id, _)| id).find(|&id| self.names_of(id).any(|own: &str| own == name))
     }
 
     /// A step's own name, and then its chain's if it is the last there.
-    pub(in crate::editor) fn names_of(&self, id: StepId) -> impl Iterator<Item = &str> {
+    fn names_of(&self, id: StepId) -> impl Iterator<Item = &str> {
         let chain = self.chains.get(id.chain).filter(|own| id.index + 1 == own.steps.len());
         self.step(id).and_then(|own: &Step| own.name.as_deref()).into_iter().chain(chain.map(|own| own.name.as_str()))
     }
 
     /// Every link, in the order of the steps that they lead to.
-    pub(in crate::editor) fn links(&self) -> Vec<Link> {
+    fn links(&self) -> Vec<Link> {
         let ids: Vec<StepId> = self.steps().map(|(id, _)| id).collect();
         let wired: Vec<Wired> = self.wire().unwrap_or_default();
         let mut links: Vec<Link> = Vec::new();
@@ -89,12 +54,12 @@ impl Graph {
         links
     }
 
-    pub(in crate::editor) fn gives_mesh(&self, id: StepId) -> bool {
+    fn gives_mesh(&self, id: StepId) -> bool {
         self.step(id).is_some_and(Step::gives_mesh)
     }
 
     /// The innermost loop that a step has a value only within, if there is one.
-    pub(in crate::editor) fn loop_around(&self, id: StepId) -> Option<StepId> {
+    fn loop_around(&self, id: StepId) -> Option<StepId> {
         self.steps().find(|(_, step)| step.node.kind().inputs.contains(&Port::BODY))?;
         let (ids, plan) =
             (Vec::from_iter(self.steps().map(|(id, _)| id)), Plan::new(None, self.params.clone(), self.wire().ok()?));
@@ -107,7 +72,7 @@ impl Graph {
     }
 
     /// The steps that could feed a port: those with a name, which give its type and do not need the step themselves.
-    pub(in crate::editor) fn candidates(&self, to: StepId, port: &Port) -> Vec<(StepId, &str)> {
+    fn candidates(&self, to: StepId, port: &Port) -> Vec<(StepId, &str)> {
         let (links, mut after) = (self.links(), BTreeSet::from([to]));
         let mut open: Vec<StepId> = vec![to];
         while let Some(id) = open.pop() {
@@ -120,7 +85,7 @@ impl Graph {
     }
 
     /// The ports of a step that a wire may be meant for. One that the step above feeds counts only if there is no other.
-    pub(in crate::editor) fn ports_for(&self, from: StepId, to: StepId) -> Vec<&'static Port> {
+    fn ports_for(&self, from: StepId, to: StepId) -> Vec<&'static Port> {
         let Some((given, kind)) =
             self.step(from).zip(self.step(to)).map(|(a, b)| (a.node.kind().output, b.node.kind()))
         else {
@@ -134,7 +99,7 @@ impl Graph {
     }
 
     /// Removes one link, and leaves the port's others. An expression that makes the link goes with it.
-    pub(in crate::editor) fn cut(&mut self, link: Link) -> Edited {
+    fn cut(&mut self, link: Link) -> Edited {
         if link.is_chained {
             return Ok(Some(self.split(link.to)));
         }
@@ -150,7 +115,7 @@ impl Graph {
     }
 
     /// Makes a link come from another step. It keeps its place among those of its port.
-    pub(in crate::editor) fn relink(&mut self, link: Link, from: StepId) -> Edited {
+    fn relink(&mut self, link: Link, from: StepId) -> Edited {
         let (place, name) = (self.place_of(link)?, self.reference(from)?);
         self.step_mut(link.to)?.inputs[place].1 = name;
         Ok(Some(link.to))
@@ -166,7 +131,7 @@ impl Graph {
     }
 
     /// Adds a node that a step feeds: at the end of its chain if nothing else wants it there, and otherwise as a branch.
-    pub(in crate::editor) fn grow_from(&mut self, from: StepId, node: AnyNode) -> Edited {
+    fn grow_from(&mut self, from: StepId, node: AnyNode) -> Edited {
         let (given, kind): (NodeKind, NodeKind) = (self.step_mut(from)?.node.kind(), node.kind());
         let port: &Port = kind.port_for(&given).ok_or_else(|| format!("it takes no {}", given.output.name))?;
         if kind.follows(&given) && self.links().iter().all(|link: &Link| link.from != from) {
@@ -178,17 +143,10 @@ impl Graph {
     }
 
     /// Adds a node in a new chain that feeds a port.
-    pub(in crate::editor) fn grow_into(&mut self, to: StepId, port: &Port, node: AnyNode) -> Edited {
+    fn grow_into(&mut self, to: StepId, port: &Port, node: AnyNode) -> Edited {
         let step: Step = self.supplied(node, None);
         let stem: &str = if port.many || port.name == "mesh" { step.node.kind().name } else { port.name };
         let from: StepId = self.add_chain(stem, vec![step]);
         self.connect(from, to, port).map(|_| Some(from))
-    }
-}
-
-impl NodeKind {
-    /// Its first port that takes what another kind gives.
-    pub(in crate::editor) fn port_for(&self, other: &Self) -> Option<&'static Port> {
-        self.inputs.iter().find(|port| port.carries == other.output)
     }
 }

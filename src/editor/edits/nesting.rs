@@ -2,15 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use super::{Link, StepId};
-use crate::graph::{AnyNode, Plan};
-use crate::{Chain, Graph, IntoStep, Param, Product, Source, Step, nodes};
+use kiln_graph::{AnyNode, Plan, Product};
 
-impl Graph {
+use super::changes::Editing;
+use super::excerpt::Excerpting;
+use super::links::Linking;
+use super::steps::KindExt;
+use super::{Link, StepId};
+use crate::{Chain, Graph, IntoStep, Param, Source, Step, nodes};
+
+#[easy_ext::ext(Nesting)]
+pub(in crate::editor) impl Graph {
     /// Puts one `Subgraph` of `source` in the place of some steps. Returns that step, and the graph for its file.
     ///
     /// The meshes that they work on become its inputs. It gets the parameters that they use, and their materials.
-    pub(in crate::editor) fn extract(&mut self, steps: &[StepId], source: Source) -> Result<(StepId, Self), String> {
+    fn extract(&mut self, steps: &[StepId], source: Source) -> Result<(StepId, Graph), String> {
         let is_inner = |step: &Step| !step.node.kind().gives::<Product>() && step.node.get::<nodes::Input>().is_none();
         let steps: Vec<StepId> = steps.iter().copied().filter(|&id| self.step(id).is_some_and(is_inner)).collect();
         let (moved, links): (BTreeSet<StepId>, Vec<Link>) = (self.with_belongings(&steps), self.links());
@@ -23,7 +29,7 @@ impl Graph {
         let mut seen: BTreeSet<StepId> = BTreeSet::new();
         let inputs: Vec<StepId> = feeds.into_iter().map(|link| link.from).filter(|&own| seen.insert(own)).collect();
 
-        let inner: Self = self.clone().inner(&moved, result, &inputs)?;
+        let inner: Graph = self.clone().inner(&moved, result, &inputs)?;
         let call: Step =
             inner.params.iter().fold(nodes::Subgraph::default().source(source).into_step(), |call, own| {
                 call.bind(format!("params.{}", own.name), own.name.as_str())
@@ -50,17 +56,17 @@ impl Graph {
     }
 
     /// The subgraph. Each input falls back on a cube, so that its file also works alone.
-    fn inner(mut self, moved: &BTreeSet<StepId>, result: StepId, inputs: &[StepId]) -> Result<Self, String> {
+    fn inner(mut self, moved: &BTreeSet<StepId>, result: StepId, inputs: &[StepId]) -> Result<Graph, String> {
         if moved.iter().any(|&id| self.step(id).is_some_and(|own: &Step| own.node.get::<nodes::Input>().is_some())) {
             return Err("the selected steps read an `Input` of this graph by way of other steps".to_owned());
         }
-        let (name, mut heads) = (self.reference(result)?, Self::new());
+        let (name, mut heads) = (self.reference(result)?, Graph::new());
         for index in 0..inputs.len() as u32 {
             let chain = Chain::new(self.name_beside(&heads, "input"));
             heads.chains.push(chain.then(nodes::Cube::default()).then(nodes::Input::default().index(index)));
         }
         let stand_in = |from: StepId| Some(heads.chains[inputs.iter().position(|&own| own == from)?].name.clone());
-        let mut inner: Self = self.cut_out(moved, stand_in);
+        let mut inner: Graph = self.cut_out(moved, stand_in);
         inner.chains.splice(..0, heads.chains);
         let last: StepId = inner.find(&name).ok_or("the result is gone")?;
         let plan = Plan::new(None, inner.params.clone(), inner.wire().map_err(|error| error.cause.to_string())?);
@@ -111,7 +117,7 @@ impl Graph {
     }
 
     /// This graph with its `Input` steps fed as a `Subgraph` step of `outer` feeds them. Its steps keep their places.
-    pub(in crate::editor) fn fed_by(&self, mut outer: Self, call: StepId) -> Option<Self> {
+    fn fed_by(&self, mut outer: Graph, call: StepId) -> Option<Graph> {
         let links: Vec<Link> = outer.links();
         let given: Vec<StepId> =
             links.iter().filter(|own| own.to == call && own.port.is_some()).map(|own| own.from).collect();
@@ -123,9 +129,9 @@ impl Graph {
         if list.inputs.is_empty() || list.inputs.len() < given.len() {
             return None;
         }
-        let part: Self =
+        let part: Graph =
             outer.cut_out(&outer.upstream(&given, |_| true), |_| None).chain(Chain::new("(given)").then(list));
-        let mut fed: Self = self.clone();
+        let mut fed: Graph = self.clone();
         fed.absorb(part);
         let names: Vec<(String, String)> = fed.chains.pop()?.steps.pop()?.inputs;
         for (id, step) in self.steps() {
@@ -139,7 +145,7 @@ impl Graph {
     }
 
     /// The values that a `Subgraph` step gives to the parameters of `inner`, as far as they are no sums.
-    pub(in crate::editor) fn arguments_of(&self, call: StepId, inner: &[Param]) -> Vec<(String, crate::ParamValue)> {
+    fn arguments_of(&self, call: StepId, inner: &[Param]) -> Vec<(String, crate::ParamValue)> {
         let value = |param: &Param| {
             let step: &Step = self.step(call)?;
             let bound = step.bindings.iter().find(|(field, _)| field.strip_prefix("params.") == Some(&param.name));

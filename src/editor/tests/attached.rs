@@ -8,6 +8,7 @@ use bevy::remote::http::RemoteHttpPlugin;
 
 use super::*;
 use crate::editor::connection::Game;
+use crate::editor::edits::Editing;
 use crate::{Chain, KilnRemotePlugin};
 
 /// In the second process: the port and the asset folder.

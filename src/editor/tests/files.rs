@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::*;
+use crate::editor::edits::Editing;
 use crate::editor::gather::Slot;
 use crate::kit;
 

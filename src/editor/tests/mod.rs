@@ -7,6 +7,12 @@ mod tracing;
 mod views;
 
 use bevy::math::{Affine3A, Rect};
+use kiln_core::base::random;
+use kiln_core::base::random::Rng;
+use kiln_core::mesh::PolyMesh;
+use kiln_graph::{AnyNode, Registry, fields};
+use kiln_model::select::{Element, Operation};
+use kiln_nodes::registration::built_in_registry;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use tempfile::TempDir;
@@ -17,11 +23,8 @@ use super::handles::{Drag, Gizmo};
 use super::picking::{Figure, Lens};
 use super::session::Request;
 use super::*;
-use crate::base::random::{self, Rng};
-use crate::graph::{AnyNode, Registry, fields};
-use crate::mesh::PolyMesh;
-use crate::runtime::built_in_registry;
-use crate::select::{Element, Operation};
+use crate::editor::edits::{Editing, KindExt};
+use crate::editor::picking::Picking;
 use crate::{Graph, KilnSettings, Limits, Procedural, ProceduralOutput, ProceduralStatus, nodes};
 
 const POST: &str = r##"// A post.
@@ -298,7 +301,7 @@ fn lens(perspective: bool) -> Lens {
 }
 
 fn selected_area(mesh: &PolyMesh) -> f64 {
-    mesh.area() - crate::modify::delete(mesh).area()
+    mesh.area() - kiln_model::modify::delete(mesh).area()
 }
 
 const SHEET: &str =

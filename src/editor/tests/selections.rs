@@ -1,7 +1,7 @@
 //! What can be done to several steps, and to wires.
 
 use super::*;
-use crate::editor::edits::Link;
+use crate::editor::edits::{Editing, Link, Linking};
 use crate::kit;
 
 pub(super) const LIGHTHOUSE: &str = include_str!("../../../assets/graphs/lighthouse.kiln.ron");
@@ -203,7 +203,7 @@ fn one_wire_is_cut_and_a_dropped_one_grows_a_node() {
 fn any_steps_are_removed_together() {
     for seed in 0..40 {
         let mut graph =
-            crate::format::graph_file::parse("", LIGHTHOUSE.as_bytes(), &built_in_registry(), &Limits::default())
+            kiln_formats::graph_file::parse("", LIGHTHOUSE.as_bytes(), &built_in_registry(), &Limits::default())
                 .unwrap();
         let mut rng = random::seeded(seed, "removal");
         let (gone, kept): (Vec<_>, Vec<_>) =

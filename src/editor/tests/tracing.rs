@@ -1,5 +1,5 @@
 use super::*;
-use crate::editor::tracing::Ground;
+use crate::editor::tracing::{Ground, Tracing};
 
 const PIPE: &str = r#"(
     version: 1,

@@ -1,14 +1,17 @@
 //! What the editor works out for its panels and its viewport.
 
+use kiln_formats::graph_file;
+
 use super::selections::LIGHTHOUSE;
 use super::*;
 use crate::editor::completion::Vocabulary;
+use crate::editor::edits::{Editing, Excerpting, Linking};
 use crate::editor::layout::{Arrangement, Layout, Spot, View, curve};
 use crate::editor::picking::Ray;
 use crate::editor::provenance::Question;
-use crate::editor::search::{self, SYNONYMS};
+use crate::editor::search;
+use crate::editor::search::SYNONYMS;
 use crate::editor::table::{Elements, Table};
-use crate::format::graph_file;
 use crate::kit;
 
 fn read(text: &str) -> Graph {

@@ -1,13 +1,13 @@
 //! What the menus offer and the keys do.
 
-use bevy_egui::EguiClipboard;
-use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers};
+use bevy_egui::egui::{Key, KeyboardShortcut, Modifiers};
+use bevy_egui::{EguiClipboard, egui};
 
-use super::add::{self, Goal, Search};
-use super::files::{self, Ask};
-use super::{Frame, prompts};
+use super::add::{Goal, Search};
+use super::files::Ask;
+use super::{Frame, add, files, prompts};
 use crate::Graph;
-use crate::editor::edits::{Edited, StepId};
+use crate::editor::edits::{Edited, Editing, StepId};
 use crate::editor::layout::Arrangement;
 use crate::editor::navigation::Scheme;
 use crate::editor::session::{Request, Viewpoint};

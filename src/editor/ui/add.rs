@@ -1,14 +1,16 @@
 //! The search for a node to add.
 
 use bevy::math::Vec3;
-use bevy_egui::egui::{self, Key, Modifiers};
+use bevy_egui::egui;
+use bevy_egui::egui::{Key, Modifiers};
+use kiln_graph::{AnyNode, NodeKind};
+use kiln_model::modify;
 
 use super::{Frame, widgets};
-use crate::editor::edits::StepId;
+use crate::editor::edits::{Editing, KindExt, Linking, StepId};
 use crate::editor::picking::tidy;
 use crate::editor::search;
-use crate::graph::{AnyNode, NodeKind};
-use crate::{Graph, Port, ProceduralOutput, modify, nodes};
+use crate::{Graph, Port, ProceduralOutput, nodes};
 
 /// Where a new node goes.
 #[derive(Clone, Copy)]

@@ -1,7 +1,8 @@
 //! The axes in the viewport's corner, which show how the view is turned and turn it.
 
 use bevy::math::Vec3;
-use bevy_egui::egui::{self, Color32, Pos2};
+use bevy_egui::egui;
+use bevy_egui::egui::{Color32, Pos2};
 
 use crate::editor::grid::TINTS;
 use crate::editor::picking::Lens;

@@ -1,7 +1,8 @@
 //! The field for an expression, which completes names.
 
+use bevy_egui::egui;
 use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{self, Key, Modifiers};
+use bevy_egui::egui::{Key, Modifiers};
 
 use super::{REFUSAL, widgets};
 use crate::editor::completion::Vocabulary;

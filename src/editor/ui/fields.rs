@@ -5,20 +5,20 @@ use std::path::PathBuf;
 use bevy::color::Color;
 use bevy::math::Vec2;
 use bevy::reflect::enums::{DynamicEnum, DynamicVariant, Enum, VariantInfo};
-use bevy::reflect::list::{self, DynamicList};
+use bevy::reflect::list::DynamicList;
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::tuple::DynamicTuple;
-use bevy::reflect::{NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo};
+use bevy::reflect::{NamedField, PartialReflect, ReflectMut, ReflectRef, TypeInfo, list};
 use bevy_egui::egui;
+use kiln_graph::{Registry, fields, for_each_number};
+use kiln_model::select::Shape;
 
-use super::widgets::{self, Entry};
-use super::{ACCENT, REFUSAL, expression};
+use super::widgets::Entry;
+use super::{ACCENT, REFUSAL, expression, widgets};
 use crate::editor::completion::Vocabulary;
 use crate::editor::gather::Home;
 use crate::editor::open::Refused;
-use crate::graph::Registry;
-use crate::graph::fields::{self, for_each_number};
-use crate::select::Shape;
+use crate::editor::relocate::PathParams;
 use crate::{Arguments, Bounds, Graph, Param, ParamValue, Source};
 
 /// A longer list starts folded.

@@ -7,6 +7,7 @@ use bevy_egui::egui;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::Frame;
+use crate::editor::edits::{Editing, Nesting};
 use crate::editor::endings;
 use crate::editor::gather::Slot;
 use crate::editor::session::Request;

@@ -7,7 +7,8 @@ use bevy::ecs::message::MessageCursor;
 use bevy::input::keyboard::Key;
 use bevy::prelude::*;
 use bevy::window::{PrimaryWindow, WindowEvent};
-use bevy_egui::egui::{self, Event, Modifiers};
+use bevy_egui::egui;
+use bevy_egui::egui::{Event, Modifiers};
 use bevy_egui::helpers::{bevy_to_egui_key, bevy_to_egui_physical_key};
 
 #[derive(Default)]

@@ -5,7 +5,7 @@ use bevy_egui::egui;
 use super::add::{Goal, Search};
 use super::{Frame, widgets};
 use crate::Port;
-use crate::editor::edits::{Link, StepId};
+use crate::editor::edits::{Editing, Link, Linking, StepId};
 
 /// A row for each link and each port that could take one, but for the link from the step above.
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame, id: StepId, ports: &'static [Port]) {

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use bevy_egui::egui::{self, Event, Key, Modifiers};
+use bevy_egui::egui;
+use bevy_egui::egui::{Event, Key, Modifiers};
+use kiln_model::select::Element;
 
 use super::{Frame, actions};
 use crate::editor::navigation::Scheme;
 use crate::editor::picking::Figure;
 use crate::editor::session::{Request, Session, Tool};
 use crate::kit;
-use crate::select::Element;
 
 pub(super) const TOOLS: [(Tool, &str, Key, &str); 7] = [
     (Tool::Pick, "Pick", Key::Q, "Click a vertex, an edge or a face."),

@@ -24,12 +24,13 @@ mod widgets;
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
 use bevy_egui::{EguiContext, egui};
+use kiln_graph::Registry;
 
 use super::edits::StepId;
 use super::picking::Lens;
 use super::session::{Request, Session};
 use super::stand_in::Preview;
-use crate::graph::Registry;
+use crate::editor::edits::Editing;
 use crate::runtime::{SharedRegistry, Viewer};
 use crate::{Geometry, Graph, Limits, Procedural, ProceduralOutput, ProceduralStatus};
 

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use bevy::platform::time::Instant;
 use bevy_egui::egui;
+use kiln_formats::graph_file;
+use kiln_graph::{AnyNode, Argument};
 
 use super::fields::{Form, Meaning, Wish, as_expression};
 use super::files::Ask;
@@ -12,11 +14,9 @@ use super::widgets::Entry;
 use super::{Frame, REFUSAL, inputs, seeds, widgets};
 use crate::editor::completion::Vocabulary;
 use crate::editor::document::Document;
-use crate::editor::edits::StepId;
+use crate::editor::edits::{Editing, StepId};
 use crate::editor::gather::{Home, Slot};
 use crate::editor::session::Request;
-use crate::format::graph_file;
-use crate::graph::{AnyNode, Argument};
 use crate::{Arguments, Bounds, Geometry, Graph, Param, ParamValue, Procedural, Step, kit, nodes};
 
 /// How often a subgraph's file is read for its parameters.

@@ -1,15 +1,16 @@
 //! The path tool in the viewport, and the paths and points that are drawn over it.
 
 use bevy::math::{Vec2, Vec3};
-use bevy_egui::egui::{self, Color32};
+use bevy_egui::egui;
+use bevy_egui::egui::Color32;
+use kiln_core::mesh::PolyMesh;
+use kiln_core::path::{Path, Tolerance};
 
 use super::{ACCENT, Frame, on_screen, to_egui};
 use crate::editor::handles::{snap_step, snapped};
 use crate::editor::picking::Lens;
 use crate::editor::session::Tool;
-use crate::editor::tracing::{Ground, Traced};
-use crate::mesh::PolyMesh;
-use crate::path::{Path, Tolerance};
+use crate::editor::tracing::{Ground, Traced, Tracing};
 use crate::{Limits, ProceduralOutput};
 
 /// No more paths or points than this are drawn.

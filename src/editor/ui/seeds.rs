@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use bevy::math::Affine3A;
 use bevy::prelude::{Entity, GlobalTransform, With};
 use bevy_egui::egui;
+use kiln_formats::picture;
 
 use super::{Frame, REFUSAL, thumbnails, widgets};
-use crate::editor::probes::SEEDS;
-use crate::format::picture;
+use crate::editor::probes::{SEEDS, Seeded};
 use crate::runtime::Viewer;
 use crate::{Geometry, ParamValue, Procedural, ProceduralOutput, ProceduralStatus};
 

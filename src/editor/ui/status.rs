@@ -2,13 +2,14 @@
 
 use bevy::ecs::change_detection::DetectChangesMut;
 use bevy::ecs::entity::Entity;
-use bevy_egui::egui::{self, RichText};
+use bevy_egui::egui;
+use bevy_egui::egui::RichText;
+use kiln_core::mesh::Topology;
 
 use super::menu::TOOLS;
 use super::{Frame, REFUSAL};
 use crate::editor::picking::Figure;
 use crate::editor::session::Tool;
-use crate::mesh::Topology;
 use crate::{Playback, ProceduralOutput, ProceduralStatus};
 
 pub(super) fn show(ui: &mut egui::Ui, frame: &mut Frame) {

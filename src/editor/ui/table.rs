@@ -6,6 +6,7 @@ use bevy_egui::egui;
 
 use super::{Frame, widgets};
 use crate::ProceduralOutput;
+use crate::editor::edits::Editing;
 use crate::editor::table::{Elements, Table};
 
 /// The characters for one number.

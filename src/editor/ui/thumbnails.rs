@@ -5,13 +5,14 @@ use std::collections::HashMap;
 use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 use bevy_egui::egui;
+use kiln_core::texture::Bitmap;
+use kiln_formats::picture;
+use kiln_graph::Product;
 
+use crate::ProceduralOutput;
 use crate::editor::edits::StepId;
 use crate::editor::preview::step_name;
 use crate::editor::session::Session;
-use crate::format::picture;
-use crate::texture::Bitmap;
-use crate::{ProceduralOutput, Product};
 
 #[derive(Default)]
 pub(super) struct Thumbnails {

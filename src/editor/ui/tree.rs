@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy_egui::egui;
 
 use super::{Frame, REFUSAL, actions, widgets};
-use crate::editor::edits::StepId;
+use crate::editor::edits::{Editing, Excerpting, StepId};
 use crate::editor::session::Request;
 use crate::{Chain, Graph, Procedural, Step};
 

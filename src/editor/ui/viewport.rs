@@ -1,17 +1,20 @@
 //! The mouse in the viewport, and the figures and gizmos drawn over it.
 
 use bevy::prelude::{Camera, Entity, GlobalTransform, MouseButton, Vec2, Vec3, With};
-use bevy_egui::egui::{self, Color32, Event, PointerButton, Pos2};
+use bevy_egui::egui;
+use bevy_egui::egui::{Color32, Event, PointerButton, Pos2};
+use kiln_model::modify;
+use kiln_model::select::{Operation, Shape};
 
 use super::{ACCENT, Frame, axes, is_uncovered, on_screen, pen, to_bevy, to_egui};
+use crate::editor::edits::Editing;
 use crate::editor::handles::{Drag, Effect, Gizmo, Handle};
 use crate::editor::navigation::Held;
-use crate::editor::picking::{Figure, Lens};
+use crate::editor::picking::{Figure, Lens, Picking};
 use crate::editor::provenance::Question;
 use crate::editor::session::Tool;
 use crate::runtime::Viewer;
-use crate::select::{Operation, Shape};
-use crate::{ProceduralOutput, modify, nodes};
+use crate::{ProceduralOutput, nodes};
 
 /// The distance between the points of a lasso or a stroke, and the least that counts as a drag.
 const STRIDE: f32 = 14.0;
@@ -163,7 +166,7 @@ impl Viewport {
         at: Vec2,
         keys: egui::Modifiers,
         lens: &Lens,
-        mesh: &crate::mesh::PolyMesh,
+        mesh: &kiln_core::mesh::PolyMesh,
         frame: &mut Frame,
     ) -> Option<()> {
         let (tool, first) = (frame.session.tool, *self.path.first()?);

@@ -5,13 +5,13 @@ use std::cell::RefCell;
 use bevy::color::{Color, ColorToPacked, Srgba};
 use bevy::math::Vec2;
 use bevy_egui::egui;
+use kiln_core::base::math;
+use kiln_core::expression::{Expression, Formula, Operand};
+use kiln_core::texture::Ramp;
 
 use super::ACCENT;
-use crate::base::math;
 use crate::editor::handles::{snap_step, snapped};
 use crate::editor::picking::tidy;
-use crate::expression::{Expression, Formula, Operand};
-use crate::texture::Ramp;
 use crate::{Bounds, Source, Step};
 
 const LABEL_WIDTH: f32 = 92.0;
@@ -39,7 +39,7 @@ pub(super) fn label(ui: &mut egui::Ui, text: &str, depth: usize) -> egui::Respon
 
 /// A doc comment, without its Markdown.
 pub(super) fn plain(docs: Option<&str>) -> String {
-    crate::base::words::prose(docs).replace('`', "")
+    kiln_core::base::words::prose(docs).replace('`', "")
 }
 
 /// A line of text that is changed only once the typing is done. Returns the new text then.

@@ -32,7 +32,7 @@ pub use output::{Generated, ProceduralOutput, ProceduralPart};
 pub(super) use playback::Playing;
 pub use playback::{AnimateWhenHidden, Playback, PlaybackFinished};
 pub use procedural::{Procedural, ProceduralStatus};
-pub(super) use saving::{InlineGraph, ReflectVolume};
+pub(super) use saving::InlineGraph;
 pub use settings::{DiskCache, KilnSettings, KilnSystems};
 pub(super) use settings::{Stage, Stages};
 pub use template::ProceduralTemplate;

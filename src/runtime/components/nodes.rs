@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
+use kiln_graph::{Places, Plan, Report};
 
 use super::{Generated, InlineGraph};
-use crate::graph::{Places, Plan, Report};
 use crate::{Graph, GraphError, NodeError, Param};
 
 /// On a [`Procedural`](crate::Procedural) entity: the entity of its graph, which has the

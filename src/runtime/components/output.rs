@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use kiln_core::base::math;
+use kiln_core::mesh::PolyMesh;
+use kiln_core::path::Path;
+use kiln_core::texture::Surface;
+use kiln_formats::export;
+use kiln_graph::Product;
 
-use crate::base::math;
-use crate::format::export;
-use crate::mesh::PolyMesh;
-use crate::path::Path;
-use crate::texture::Surface;
-use crate::{FileError, Geometry, GraphError, Limits, Product};
+use crate::{FileError, Geometry, GraphError, Limits};
 
 /// The last good result of a [`Procedural`](crate::Procedural) entity, at its nearest level of detail.
 #[derive(Component, Clone, Debug, Default)]

@@ -14,6 +14,10 @@ use crate::{Arguments, Chain, Graph, GraphError, ParamValue};
 /// Makes an entity show the result of a graph, and keeps it up to date.
 ///
 /// The result appears as child entities, one for each material of each output and instance.
+///
+/// Every method is there without the `render` feature too, so a server can run the game's code. It then ignores
+/// what only concerns drawing.
+///
 /// Reflection sees all its settings but the materials and attributes, so it can be inspected and saved.
 ///
 /// ```no_run
@@ -149,7 +153,6 @@ impl Procedural {
     }
 
     /// Sets the [levels of detail](Self::set_levels).
-    #[cfg(feature = "render")]
     #[must_use]
     pub fn with_levels(mut self, levels: impl IntoIterator<Item = (f32, f32)>) -> Self {
         self.set_levels(levels);
@@ -159,13 +162,11 @@ impl Procedural {
     /// Evaluates the graph once for each pair of a factor on the detail and a distance from the
     /// camera. Each level is drawn up to its distance, through `VisibilityRange`, and nothing is
     /// drawn beyond the last. With no pairs, there is one level for all distances.
-    #[cfg(feature = "render")]
     pub fn set_levels(&mut self, levels: impl IntoIterator<Item = (f32, f32)>) {
         self.levels = levels.into_iter().collect();
     }
 
     /// Asks for [animation on the GPU](Self::set_gpu_animation).
-    #[cfg(feature = "render")]
     #[must_use]
     pub fn with_gpu_animation(mut self) -> Self {
         self.set_gpu_animation(true);
@@ -177,13 +178,11 @@ impl Procedural {
     ///
     /// The [`ProceduralOutput`] is then at rest, and fully grown. A graph that a shader cannot run is animated as usual,
     /// and [`ProceduralOutput::fallback`] says why.
-    #[cfg(feature = "render")]
     pub fn set_gpu_animation(&mut self, is_wanted: bool) {
         self.gpu_animation = is_wanted;
     }
 
     /// Asks for [batches](Self::set_batches) that have faded by `distance`.
-    #[cfg(feature = "render")]
     #[must_use]
     pub fn with_batches(mut self, distance: f32) -> Self {
         self.set_batches(Some(distance));
@@ -194,7 +193,6 @@ impl Procedural {
     /// camera, which may be infinite. With `None`, each copy has an entity of its own.
     ///
     /// A batch cannot be picked, and is none of the [`solids`](crate::ProceduralReady::solids).
-    #[cfg(feature = "render")]
     pub fn set_batches(&mut self, distance: Option<f32>) {
         self.batches = distance;
     }
@@ -202,7 +200,6 @@ impl Procedural {
     /// Shows an imported character as a skinned mesh, with an entity for each joint and an `AnimationPlayer`.
     ///
     /// The entity then gets a [`ProceduralSkeleton`](crate::ProceduralSkeleton), which finds those.
-    #[cfg(feature = "animation")]
     #[must_use]
     pub fn with_skeleton(mut self) -> Self {
         self.skeleton = true;
@@ -210,7 +207,6 @@ impl Procedural {
     }
 
     /// Sets the [animation](Self::set_animation).
-    #[cfg(feature = "animation")]
     #[must_use]
     pub fn with_animation(mut self, name: &str) -> Self {
         self.set_animation(name);
@@ -219,13 +215,12 @@ impl Procedural {
 
     /// Fades to the animation of this name in the character's file, and repeats it. This implies a
     /// [skeleton](Self::with_skeleton).
-    #[cfg(feature = "animation")]
     pub fn set_animation(&mut self, name: &str) {
         self.animation = Some(name.to_owned());
     }
 
     pub(in crate::runtime) fn has_skeleton(&self) -> bool {
-        self.skeleton || self.animation.is_some()
+        cfg!(feature = "animation") && (self.skeleton || self.animation.is_some())
     }
 
     /// Asks for an [attribute](Self::set_attribute).
@@ -315,10 +310,13 @@ impl Procedural {
         self.params.iter().fold(Arguments::default(), |all: Arguments, (name, value)| all.with(name, value.clone()))
     }
 
-    /// The levels from the nearest on.
+    /// The levels from the nearest on. With nothing to draw them, there is only the nearest.
     pub(in crate::runtime) fn sorted_levels(&self) -> Vec<(f32, f32)> {
         let mut levels: Vec<(f32, f32)> = self.levels.clone();
         levels.sort_by(|a, b| a.1.total_cmp(&b.1));
+        if !cfg!(feature = "render") {
+            levels.truncate(1);
+        }
         levels
     }
 
@@ -347,6 +345,28 @@ impl Procedural {
             && (self.gpu_animation, self.batches.map(f32::to_bits), self.skeleton, &self.animation)
                 == (other.gpu_animation, other.batches.map(f32::to_bits), other.skeleton, &other.animation)
     }
+}
+
+/// Without a renderer, any asset stands for a material, and is not used.
+#[cfg(not(feature = "render"))]
+impl Procedural {
+    /// Does nothing without the `render` feature.
+    #[must_use]
+    pub fn with_material<M: Asset>(self, _label: &str, _material: Handle<M>) -> Self {
+        self
+    }
+
+    /// Does nothing without the `render` feature.
+    pub fn set_material<M: Asset>(&mut self, _label: &str, _material: Handle<M>) {}
+
+    /// Does nothing without the `render` feature.
+    #[must_use]
+    pub fn with_material_2d<M: Asset>(self, _label: &str, _material: Handle<M>) -> Self {
+        self
+    }
+
+    /// Does nothing without the `render` feature.
+    pub fn set_material_2d<M: Asset>(&mut self, _label: &str, _material: Handle<M>) {}
 }
 
 /// An instance of a graph of its own. To share one, add it to `Assets<Graph>`.

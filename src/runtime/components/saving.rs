@@ -1,21 +1,16 @@
-//! How the values that are opaque to reflection are written in a saved world.
+//! What a saved world needs of the values that are opaque to reflection.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bevy::prelude::*;
 use bevy::reflect::serde::{
-    DeserializeWithRegistry, ReflectDeserializeWithRegistry, ReflectDeserializer, ReflectSerializeWithRegistry,
-    ReflectSerializer, SerializeWithRegistry, TypedReflectDeserializer, TypedReflectSerializer,
+    DeserializeWithRegistry, ReflectDeserializeWithRegistry, ReflectSerializeWithRegistry, SerializeWithRegistry,
 };
-use bevy::reflect::{CreateTypeData, TypeRegistry};
-use serde::de::{DeserializeSeed, Error};
+use kiln_formats::graph_file::Writer;
+use kiln_graph::Registry;
+use kiln_model::select::Shape;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::format::graph_file::Writer;
-use crate::format::paths;
-use crate::graph::{Origin, Registry};
-use crate::select::{Shape, Volume};
 use crate::{Arguments, Graph, ParamValue, Source};
 
 pub(super) fn plugin(app: &mut App) {
@@ -57,68 +52,5 @@ impl Serialize for InlineGraph {
 impl<'de> Deserialize<'de> for InlineGraph {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer).map(|text: String| Self::Text(text.into()))
-    }
-}
-
-/// As its path from the asset root. An asset that has none is lost, as its handle would be.
-impl SerializeWithRegistry for Source {
-    fn serialize<S: Serializer>(&self, serializer: S, _: &TypeRegistry) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&match &self.0 {
-            Origin::Nothing => String::new(),
-            Origin::Path { path, written_in } => paths::resolve(path, written_in.as_deref()).unwrap_or(path.clone()),
-            Origin::Asset(handle) => handle.path().map(ToString::to_string).unwrap_or_else(|| {
-                warn!("a mesh or image that a graph reads has no path, so it is not saved");
-                String::new()
-            }),
-        })
-    }
-}
-
-impl<'de> DeserializeWithRegistry<'de> for Source {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D, _: &TypeRegistry) -> Result<Self, D::Error> {
-        String::deserialize(deserializer).map(Self::from)
-    }
-}
-
-type Params = BTreeMap<String, ParamValue>;
-
-impl SerializeWithRegistry for Arguments {
-    fn serialize<S: Serializer>(&self, serializer: S, registry: &TypeRegistry) -> Result<S::Ok, S::Error> {
-        let params: Params = self.0.iter().map(|each| (each.name.clone(), each.value.clone())).collect();
-        TypedReflectSerializer::new(&params, registry).serialize(serializer)
-    }
-}
-
-impl<'de> DeserializeWithRegistry<'de> for Arguments {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D, registry: &TypeRegistry) -> Result<Self, D::Error> {
-        let read: Box<dyn PartialReflect> =
-            TypedReflectDeserializer::of::<Params>(registry).deserialize(deserializer)?;
-        let params: Params = Params::from_reflect(&*read).ok_or_else(|| D::Error::custom("expected parameters"))?;
-        Ok(params.into_iter().fold(Self::default(), |all: Self, (name, value)| all.with(&name, value)))
-    }
-}
-
-/// In the type registry, on each volume: makes a [`Shape`] of its fields.
-#[derive(Clone)]
-pub(in crate::runtime) struct ReflectVolume(fn(&dyn PartialReflect) -> Option<Shape>);
-
-impl<T: Volume> CreateTypeData<T> for ReflectVolume {
-    fn create_type_data((): ()) -> Self {
-        Self(|fields: &dyn PartialReflect| T::from_reflect(fields).map(Shape::from))
-    }
-}
-
-impl SerializeWithRegistry for Shape {
-    fn serialize<S: Serializer>(&self, serializer: S, registry: &TypeRegistry) -> Result<S::Ok, S::Error> {
-        ReflectSerializer::new(self.fields(), registry).serialize(serializer)
-    }
-}
-
-impl<'de> DeserializeWithRegistry<'de> for Shape {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D, registry: &TypeRegistry) -> Result<Self, D::Error> {
-        let fields: Box<dyn PartialReflect> = ReflectDeserializer::new(registry).deserialize(deserializer)?;
-        let volume =
-            fields.get_represented_type_info().and_then(|info| registry.get_type_data::<ReflectVolume>(info.type_id()));
-        volume.and_then(|volume| volume.0(&*fields)).ok_or_else(|| D::Error::custom("expected a selection volume"))
     }
 }

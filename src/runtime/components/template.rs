@@ -8,6 +8,7 @@ use super::Procedural;
 use crate::{Arguments, Graph};
 
 /// The fields of a [`Procedural`] in a BSN scene, as in `Procedural { graph: "cog.kiln.ron", seed: 3 }`.
+#[doc(hidden)]
 #[non_exhaustive]
 pub struct ProceduralTemplate {
     /// The graph's path or handle.

@@ -9,11 +9,11 @@ use bevy::mesh::MeshVertexAttribute;
 use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use bevy::pbr::MAX_JOINTS;
 use bevy::prelude::*;
+use kiln_core::geometry::{Clip, Interpolation, Property, Rig, Skeleton, Skin, Track};
 
 use super::Extras;
 use super::shared::Deferred;
 use super::store::Conversion;
-use crate::geometry::{Clip, Interpolation, Property, Rig, Skeleton, Skin, Track};
 use crate::{Geometry, Limits, NodeError};
 
 /// The names under which the joints go through the conversion. No graph can use them.

@@ -1,9 +1,9 @@
 //! What the graphics device can hold. A phone or WebGL2 may take far less than the plugin's own limits allow.
 
 use bevy::prelude::*;
+use kiln_core::texture::Bitmap;
 
 use crate::NodeError;
-use crate::texture::Bitmap;
 
 /// The longest sides of images, in pixels.
 #[derive(Clone, Copy, Debug)]

@@ -3,12 +3,12 @@
 use std::hash::Hash;
 
 use bevy::mesh::{MeshVertexAttribute, VertexAttributeValues, VertexFormat};
+use kiln_core::base::words;
+use kiln_core::mesh::{Attribute, Domain, PolyMesh};
+use kiln_graph::{Output, Product};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use crate::base::words;
-use crate::graph::Output;
-use crate::mesh::{Attribute, Domain, PolyMesh};
-use crate::{Geometry, NodeError, Product};
+use crate::{Geometry, NodeError};
 
 const FORMATS: [VertexFormat; 4] =
     [VertexFormat::Float32, VertexFormat::Float32x2, VertexFormat::Float32x3, VertexFormat::Float32x4];

@@ -8,16 +8,16 @@ use bevy::mesh::UvChannel;
 use bevy::prelude::*;
 use bevy::render::render_resource::Face;
 use bevy::sprite_render::AlphaMode2d;
+use kiln_core::assets::Layout;
+use kiln_core::texture::{Bitmap, Placement, Shading, Surface, Transparency};
 
 use super::clouds::{CloudMaterial2d, CloudMaterials, CloudShader, Growing};
-use super::layout::Layout;
 use super::motion::{Motion, MotionMaterial};
 use super::shaded::Shaded;
 use super::shaders::Extended;
 use super::shared::SharedImage;
 use super::stylized::Stylized;
 use crate::runtime::components::AnyMaterial;
-use crate::texture::{Bitmap, Placement, Shading, Surface, Transparency};
 
 /// A surface, and the image of each of its maps by fingerprint.
 type Source = (Surface, Vec<(u128, SharedImage)>);

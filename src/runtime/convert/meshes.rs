@@ -4,15 +4,16 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use bevy::prelude::*;
+use kiln_core::assets::Layout;
+use kiln_core::base::{math, parallel};
+use kiln_core::mesh::{BufferLayout, PolyMesh, VertexBuffers};
+use kiln_graph::WeakMap;
+use kiln_model::modify;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Extras;
-use super::layout::Layout;
 use super::shared::{Deferred, Made};
-use crate::base::{math, parallel};
-use crate::graph::WeakMap;
-use crate::mesh::{BufferLayout, PolyMesh, VertexBuffers};
-use crate::{Geometry, Job, NodeError, modify};
+use crate::{Geometry, Job, NodeError};
 
 #[derive(Default)]
 pub(super) struct MeshStore {
@@ -66,7 +67,7 @@ impl MeshStore {
                 let (slot, more) = (buffers.material_slot, extras.filled(std::mem::take(&mut buffers.extras)));
                 let bounds: (Vec3, Vec3) = math::bounds(buffers.positions.iter().copied()).unwrap_or_default();
                 let layout: Layout = if is_outline { default() } else { Layout::of_slot(geometry, slot) };
-                let mut mesh: Mesh = super::mesh::from_buffers(buffers, &layout);
+                let mut mesh: Mesh = kiln_core::assets::from_buffers(buffers, &layout);
                 more.for_each(|(attribute, values)| mesh.insert_attribute(attribute, values));
                 if mesh.contains_attribute(Mesh::ATTRIBUTE_JOINT_INDEX) {
                     _ = mesh.generate_skinned_mesh_bounds();

@@ -1,4 +1,4 @@
-//! Conversions to and from Bevy's asset types.
+//! Making Bevy's assets of results, and sharing them.
 
 #[cfg(feature = "animation")]
 mod character;
@@ -6,11 +6,8 @@ mod character;
 mod clouds;
 mod device;
 mod extras;
-mod image;
-mod layout;
 #[cfg(feature = "render")]
 mod material;
-mod mesh;
 mod meshes;
 #[cfg(feature = "render")]
 mod motion;

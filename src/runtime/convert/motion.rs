@@ -5,12 +5,13 @@ use bevy::pbr::{MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeli
 use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError};
 use bevy::shader::ShaderRef;
+use kiln_core::texture;
+use kiln_core::texture::Shading;
+use kiln_graph::motion::{Layer, TABLE_WIDTH};
 
 use super::shaded::Shaded;
 use super::shaders::{Extended, add_generated, handle};
 use super::stylized::{Style, Stylized};
-use crate::motion::{Layer, TABLE_WIDTH};
-use crate::texture::{self, Shading};
 
 /// A vertex's row in the table, the start and the length of its ring, and which copy of its batch it is of.
 pub(super) const PLACE: MeshVertexAttribute =
@@ -30,7 +31,7 @@ pub(crate) struct Motion {
     /// The distances between which copies are drawn, and the one by which all have faded.
     #[uniform(101)]
     range: Vec4,
-    /// See [`Drawing::copies`](crate::motion::Drawing::copies).
+    /// See [`Drawing::copies`](kiln_graph::motion::Drawing::copies).
     #[uniform(101)]
     copies: UVec4,
     #[texture(102, sample_type = "u_int", visibility(vertex))]

@@ -6,16 +6,17 @@ use bevy::asset::RenderAssetUsages;
 use bevy::math::Affine3A;
 use bevy::mesh::{Indices, VertexAttributeValues};
 use bevy::prelude::*;
+use kiln_core::assets::Layout;
+use kiln_core::mesh::VertexBuffers;
+use kiln_graph::motion::{Drawing, Layer, Moving, TABLE_WIDTH};
 use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 
 use super::device::check_side;
-use super::layout::Layout;
-use super::meshes::{self, SlotMesh};
-use super::motion::{self, PLACE};
+use super::meshes::SlotMesh;
+use super::motion::PLACE;
 use super::shared::Deferred;
 use super::store::{Conversion, Part};
-use crate::mesh::VertexBuffers;
-use crate::motion::{Drawing, Layer, Moving, TABLE_WIDTH};
+use super::{meshes, motion};
 use crate::runtime::components::to_transform;
 use crate::{Instances, NodeError};
 
@@ -114,7 +115,7 @@ impl Conversion<'_> {
 /// A mesh that holds the model once for each copy of a batch. Each vertex says which copy it is of.
 fn batch(buffers: VertexBuffers, layout: &Layout, places: &[[u32; 3]], shaded: &Shaded) -> Mesh {
     let (count, indices): (usize, Vec<u32>) = (shaded.copies.z as usize, buffers.indices.clone());
-    let mut mesh: Mesh = super::mesh::from_buffers(buffers, layout);
+    let mut mesh: Mesh = kiln_core::assets::from_buffers(buffers, layout);
     for (_, values) in mesh.attributes_mut() {
         match values {
             VertexAttributeValues::Float32x2(own) => *own = own.repeat(count),

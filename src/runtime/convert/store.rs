@@ -8,6 +8,8 @@ use std::sync::{Arc, OnceLock};
 
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use kiln_core::texture::{Bitmap, Surface};
+use kiln_graph::{Cache, Output, Product, WeakMap};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::Extras;
@@ -19,10 +21,8 @@ use super::placement::{Placed, place};
 #[cfg(feature = "render")]
 use super::shaded::Shaded;
 use super::shared::{Deferred, Made, SharedImage};
-use crate::graph::{Cache, Output, WeakMap};
 use crate::runtime::components::{Drawing, Procedural};
-use crate::texture::{Bitmap, Surface};
-use crate::{Geometry, Job, NodeError, Product};
+use crate::{Geometry, Job, NodeError};
 
 /// Everything that instances share. Cloning is cheap.
 #[derive(Resource, Clone, Default)]

@@ -4,9 +4,9 @@ use bevy::mesh::MeshVertexBufferLayoutRef;
 use bevy::pbr::{MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline};
 use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError};
+use kiln_core::texture::Shading;
 
 use super::shaders::{add_material, add_module, handle_of};
-use crate::texture::Shading;
 
 const TOON: &str = include_str!("toon.wesl");
 const CLOUD_SURFACE: &str = include_str!("cloud_surface.wesl");

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
+use kiln_formats::graph_file;
 
 use super::SharedRegistry;
 use super::graphs::LiveGraphs;
-use crate::format::graph_file;
 use crate::runtime::components::{
     Allowance, InlineGraph, Instance, InstanceOf, LiveGraph, Playback, Playing, Procedural, mark_stale,
 };

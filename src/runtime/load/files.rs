@@ -9,12 +9,11 @@ use bevy::asset::AssetServerMode;
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
+use kiln_formats::content::{Reading, Stage};
+use kiln_graph::{Loaded, paths};
 
 use super::loaders::SourceFile;
 use super::{SharedRegistry, reading};
-use crate::format::content::{Reading, Stage};
-use crate::format::paths;
-use crate::graph::Loaded;
 use crate::{FileError, Limits};
 
 /// Each file by its resolved path. It is kept while someone holds that key.
@@ -79,10 +78,10 @@ pub(crate) fn set_draft(
     world: &mut World,
     path: &str,
     text: &str,
-    (registry, limits): (&crate::graph::Registry, &Limits),
+    (registry, limits): (&kiln_graph::Registry, &Limits),
 ) -> bool {
     let mut files: Mut<Files> = world.resource_mut();
-    let Some(file) = files.files.get_mut(path).filter(|_| crate::format::graph_file::is_graph(path)) else {
+    let Some(file) = files.files.get_mut(path).filter(|_| kiln_formats::graph_file::is_graph(path)) else {
         return false;
     };
     let hash: u128 = xxhash_rust::xxh3::xxh3_128(text.as_bytes());

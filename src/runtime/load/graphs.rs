@@ -6,9 +6,9 @@ use bevy::asset::{AssetLoadError, AssetLoadFailedEvent, LoadState};
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
+use kiln_formats::graph_file;
 
 use super::{SharedRegistry, reading};
-use crate::format::graph_file;
 use crate::runtime::components::{Generated, GraphInstances, LiveGraph};
 use crate::{FileError, Graph, GraphError, NodeError};
 

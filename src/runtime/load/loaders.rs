@@ -1,12 +1,12 @@
 //! The asset loaders. `.meta` files name them by their type paths, so those never change.
 
 use bevy::asset::io::Reader;
-use bevy::asset::{AssetLoader, AssetServerMode, LoadContext, UntypedAssetId, VisitAssetDependencies};
+use bevy::asset::{AssetLoader, AssetServerMode, LoadContext};
 use bevy::prelude::*;
 use bevy::tasks::futures::now_or_never;
+use kiln_formats::graph_file;
 
 use super::{SharedRegistry, reading};
-use crate::format::graph_file;
 use crate::{FileError, Graph, GraphError};
 
 /// The endings of the files that graphs read.
@@ -27,13 +27,6 @@ pub(super) fn plugin(app: &mut App) {
         let files: &bevy::asset::io::embedded::EmbeddedAssetRegistry = app.world().resource();
         files.insert_asset(path.clone(), &path, text.as_bytes());
     }
-}
-
-impl Asset for Graph {}
-
-impl VisitAssetDependencies for Graph {
-    /// Parameters can name files, so those are loaded when an instance asks for them.
-    fn visit_dependencies(&self, _: &mut impl FnMut(UntypedAssetId)) {}
 }
 
 #[derive(TypePath)]

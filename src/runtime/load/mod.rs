@@ -18,8 +18,6 @@ pub(super) use graphs::Arrived;
 pub use registration::KilnAppExt;
 pub(super) use registration::NodeComponents;
 pub(crate) use registration::SharedRegistry;
-#[cfg(any(feature = "cli", all(test, feature = "editor")))]
-pub(crate) use registration::built_in_registry;
 pub(super) use sources::{Reads, Snapshot, SourceAssets};
 
 use super::components::{Instance, InstanceOf, KilnSettings, KilnSystems, Procedural, Stage, Stages};

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use bevy::asset::io::{AssetReaderError, AssetSourceId, Reader};
 use bevy::asset::{AssetPath, AssetServer, AssetServerMode, AsyncReadExt};
 use bevy::tasks::futures_lite::StreamExt;
+use kiln_graph::paths;
 
 use crate::FileError;
-use crate::format::paths;
 
 /// A resolved path for the asset server. A `#` in it is part of the name, not a label.
 pub(super) fn asset_path(resolved: &str) -> AssetPath<'static> {

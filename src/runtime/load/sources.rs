@@ -8,14 +8,14 @@ use bevy::asset::{LoadState, UntypedAssetId, UntypedAssetLoadFailedEvent};
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
+use kiln_core::mesh::PolyMesh;
+use kiln_core::texture::{Bitmap, Texture};
+use kiln_graph as graph;
+use kiln_graph::{Loaded, Origin, Value, paths};
 
 use super::files::Files;
 use super::graphs::PATIENCE;
-use crate::format::paths;
-use crate::graph::{self, Loaded, Origin, Value};
-use crate::mesh::PolyMesh;
 use crate::runtime::components::{Due, mark_stale};
-use crate::texture::{Bitmap, Texture};
 use crate::{FileError, Geometry, NodeError, Source};
 
 /// The content of a source. Converting an asset is left to the first task that needs it.

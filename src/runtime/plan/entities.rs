@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bevy::prelude::*;
+use kiln_graph::Wired;
 
-use crate::graph::Wired;
 use crate::runtime::components::{
     GraphInstances, InlineGraph, LiveGraph, NodeOf, NodeOrigin, NodeWiring, Procedural, mark_instances_stale,
 };

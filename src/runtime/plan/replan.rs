@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
+use kiln_graph::{AnyNode, Plan, Wired};
 
 use super::entities::NeedsPlan;
-use crate::graph::{AnyNode, Plan, Wired};
 use crate::runtime::components::{
     GraphNodes, LiveGraph, LivePlan, NodeOf, NodeOrigin, NodeWiring, mark_instances_stale,
 };
@@ -18,26 +18,24 @@ type Restructured = Or<(Changed<GraphNodes>, With<NeedsPlan>)>;
 /// Makes a new plan for each graph in which anything changed, and marks its instances stale.
 pub(super) fn replan_edited_graphs(
     world: &mut World,
+    members: &mut QueryState<EntityRef, With<NodeOf>>,
     rewired: &mut QueryState<Entity, Rewired>,
     restructured: &mut QueryState<Entity, Restructured>,
 ) {
-    // `resource_scope` would move the resource between archetypes, twice in every frame.
-    let mut components: NodeComponents = std::mem::take(&mut *world.resource_mut());
-    let mut nodes: Vec<Entity> = rewired.iter(world).collect();
-    components.0.values_mut().for_each(|own| (own.find_edited)(world, &mut nodes));
+    let mut nodes: Vec<Entity> = world.resource::<NodeComponents>().edited(world, members.iter(world));
+    nodes.extend(rewired.iter(world));
     let owners = nodes.iter().filter_map(|&node| Some(world.get::<NodeOf>(node)?.0));
     let mut graphs: Vec<Entity> = owners.chain(restructured.iter(world)).chain(world.removed::<GraphNodes>()).collect();
     graphs.sort_unstable();
     graphs.dedup();
     for graph in graphs {
-        let plan: Option<Arc<LivePlan>> = plan_of(world, graph, &components).map(Arc::new);
+        let plan: Option<Arc<LivePlan>> = plan_of(world, graph, world.resource()).map(Arc::new);
         if let Some(mut live) = world.get_mut::<LiveGraph>(graph) {
             live.plan = plan;
             world.entity_mut(graph).remove::<NeedsPlan>();
             mark_instances_stale(world, graph);
         }
     }
-    *world.resource_mut() = components;
 }
 
 fn plan_of(world: &World, graph: Entity, components: &NodeComponents) -> Option<LivePlan> {

@@ -2,17 +2,18 @@
 //!
 //! A file is named by its key, and starts with a hash of that name and of its content.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::SystemTime;
+use std::{fs, io};
 
 use bevy::prelude::*;
+use kiln_graph::Archive;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
-use crate::graph::Archive;
 use crate::runtime::components::DiskCache;
 
 const EXTENSION: &str = "kilncache";

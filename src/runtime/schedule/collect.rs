@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
+use kiln_graph::{Evaluation, Product, Report, Slot};
 
-use super::KilnDiagnostics;
 use super::dispatch::{LoadsSlowly, Running, Turns};
 use super::work::{Inputs, Work};
-use super::workers::{self, Lane, SLOW, Workers};
-use crate::graph::{Evaluation, Report, Slot};
+use super::workers::{Lane, SLOW, Workers};
+use super::{KilnDiagnostics, workers};
 use crate::runtime::components::{Due, LiveGraph, LivePlan, NodeStatus, Procedural};
 use crate::runtime::convert::BakedOutput;
 use crate::runtime::load::Reads;
-use crate::{GraphError, NodeError, Product};
+use crate::{GraphError, NodeError};
 
 /// On an instance: the answer to one of its edits, or a frame of its animation, which is not shown yet.
 #[derive(Component)]

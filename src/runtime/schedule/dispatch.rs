@@ -6,10 +6,10 @@ use std::time::Duration;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
+use kiln_graph::Slot;
 
 use super::work::{Inputs, Work};
 use super::workers::{Lane, Outbox, Ticket, Workers};
-use crate::graph::Slot;
 use crate::runtime::components::{
     Allowance, AnimateWhenHidden, Due, Instance, InstanceOf, KilnSettings, LiveGraph, Playback, Playing, Procedural,
     Spent,

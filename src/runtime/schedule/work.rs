@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bevy::platform::time::Instant;
+use kiln_graph as graph;
+use kiln_graph::{Evaluation, Output, Report, Request};
 
-use crate::graph::{self, Evaluation, Output, Report, Request};
 use crate::runtime::components::{DiskCache, LivePlan, Procedural};
 use crate::runtime::convert::{BakedOutput, Extras, Stores};
 use crate::runtime::load::Snapshot;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
+use kiln_core::texture::Surface;
 
 use super::parts::Group;
 use crate::runtime::convert::{CloudMaterials, Growing, Part};
-use crate::texture::Surface;
 
 #[derive(Clone)]
 pub(super) struct CloudLook {

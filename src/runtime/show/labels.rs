@@ -1,8 +1,8 @@
 //! Warnings about the game's materials that nothing is drawn with.
 
 use bevy::prelude::*;
+use kiln_core::base::words;
 
-use crate::base::words;
 use crate::nodes;
 use crate::runtime::schedule::Evaluated;
 

@@ -1,13 +1,14 @@
 //! The components that the plugin gives a part.
 
-use bevy::prelude::*;
 #[cfg(feature = "render")]
-use bevy::{
-    camera::primitives::Aabb,
-    camera::visibility::{NoAutoAabb, VisibilityRange},
-    light::NotShadowCaster,
-    mesh::MeshTag,
-};
+use bevy::camera::primitives::Aabb;
+#[cfg(feature = "render")]
+use bevy::camera::visibility::{NoAutoAabb, VisibilityRange};
+#[cfg(feature = "render")]
+use bevy::light::NotShadowCaster;
+#[cfg(feature = "render")]
+use bevy::mesh::MeshTag;
+use bevy::prelude::*;
 
 #[cfg(feature = "render")]
 use super::clouds::CloudLook;

@@ -6,7 +6,8 @@ use bevy::ecs::relationship::RelationshipTarget;
 use bevy::prelude::*;
 
 use super::look::let_go;
-use super::parts::{self, Group, Parts, is_owned};
+use super::parts;
+use super::parts::{Group, Parts, is_owned};
 use crate::runtime::components::{
     Generated, LiveGraph, NodeWiring, Procedural, ProceduralOutput, ProceduralPart, ProceduralStatus, Scaffold,
 };

@@ -6,8 +6,8 @@ use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::relationship::RelationshipTarget;
 use bevy::prelude::*;
 
-use super::inherit;
-use super::look::{self, Look};
+use super::look::Look;
+use super::{inherit, look};
 use crate::runtime::components::{Allowance, ProceduralPart};
 use crate::runtime::convert::BakedOutput;
 use crate::runtime::schedule::Evaluated;

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::VisibilityRange;
 use bevy::prelude::*;
+use kiln_core::texture::Surface;
 
 use super::parts::{Group, Parts};
 use crate::runtime::components::{Instance, Playback, Playing, Procedural};
 use crate::runtime::convert::{CloudMaterial, CloudMaterial2d, MotionMaterial, Part, Shaded};
-use crate::texture::Surface;
 
 /// Stands for a distance that has no end. A shader need not be able to count with infinity.
 const ENDLESS: f32 = 1e9;

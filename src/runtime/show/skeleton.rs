@@ -8,11 +8,11 @@ use bevy::camera::visibility::DynamicSkinnedMeshBounds;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::prelude::*;
+use kiln_core::base::words;
+use kiln_core::geometry::{Joint, Skeleton};
 
 use super::parts::{Group, Parts};
 use crate::NodeError;
-use crate::base::words;
-use crate::geometry::{Joint, Skeleton};
 use crate::runtime::components::{Generated, Procedural, Scaffold, to_transform};
 use crate::runtime::convert::{Animations, Character, targets};
 use crate::runtime::schedule::Evaluated;

@@ -7,15 +7,17 @@ mod paint;
 
 use bevy::asset::AssetId;
 use bevy::math::{Rect, Vec2};
-use bevy_egui::egui::{self, Event, Modifiers, PointerButton};
+use bevy_egui::egui;
+use bevy_egui::egui::{Event, Modifiers, PointerButton};
+use kiln_graph::Product;
 
 use super::add::{Goal, Search};
 use super::{Frame, actions, to_bevy, to_egui};
-use crate::editor::edits::{Link, StepId};
+use crate::editor::edits::{Editing, KindExt, Link, Linking, StepId};
 use crate::editor::layout::{Arrangement, Content, Layout, Row, Spot, View};
 use crate::editor::navigation::{Held, Scheme};
 use crate::editor::session::Request;
-use crate::{Graph, Port, Product};
+use crate::{Graph, Port};
 
 /// In points of the screen: how near a dot must be to be taken, and how far a drag must go to be no click.
 const REACH: f32 = 9.0;

@@ -11,14 +11,14 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{AsBindGroup, Face, RenderPipelineDescriptor, SpecializedMeshPipelineError};
 use bevy::shader::ShaderRef;
 use bevy::sprite_render::{AlphaMode2d, Material2d, Material2dPlugin, SpriteRenderPlugin};
+use kiln_core::growth::{Arrivals, GrowthShape};
+use kiln_core::texture::{Bitmap, Shading, Surface, Transparency};
 use wgpu_types::TextureFormat;
 
 use super::{Growing, image_3d, noise};
-use crate::cloud::{Arrivals, GrowthShape};
 use crate::runtime::components::{AnyMaterial, Drawing, ProceduralPart};
 use crate::runtime::convert::device::{Device, shrunk};
 use crate::runtime::convert::shaders::{Extended, add_material, add_module, handle_of};
-use crate::texture::{Bitmap, Shading, Surface, Transparency};
 
 const SOLID: &str = include_str!("solid.wesl");
 const SHEET: &str = include_str!("sheet.wesl");
@@ -27,6 +27,11 @@ const SHEET_2D: &str = include_str!("sheet_2d.wesl");
 pub(in crate::runtime) type CloudMaterial = Extended<CloudShader>;
 
 pub(in crate::runtime::convert) fn plugin(app: &mut App) {
+    if !cfg!(feature = "clouds") {
+        // No node can ask for these, so their shaders and pipelines are left out of the game.
+        app.init_asset::<CloudMaterial>().init_asset::<CloudMaterial2d>();
+        return;
+    }
     for (name, source) in [
         ("clouds/growth", include_str!("growth.wesl")),
         ("clouds/surface", include_str!("surface.wesl")),

@@ -8,6 +8,9 @@ use std::sync::Arc;
 use bevy::asset::RenderAssetUsages;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use kiln_core::growth::{Arrivals, Growth, GrowthShape};
+use kiln_core::texture::{Shading, Surface};
+use kiln_graph::motion::GrowingCloud;
 use wgpu_types::{Extent3d, TextureDimension, TextureFormat};
 
 pub(in crate::runtime) use self::material::{CloudMaterial, CloudMaterial2d, CloudMaterials};
@@ -17,10 +20,7 @@ use super::device::{check_maps, check_side};
 use super::meshes::SlotMesh;
 use super::shared::Deferred;
 use super::store::{Conversion, Part};
-use crate::cloud::{Arrivals, Growth, GrowthShape};
-use crate::motion::GrowingCloud;
 use crate::runtime::components::to_transform;
-use crate::texture::{Shading, Surface};
 use crate::{Geometry, NodeError};
 
 /// What the parts of one cloud share.

@@ -2,9 +2,8 @@
 
 use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
 use bevy::prelude::*;
+use kiln_core::base::random::scramble;
 use wgpu_types::TextureFormat;
-
-use crate::base::random::scramble;
 
 const SIDE: u32 = 32;
 
