@@ -37,6 +37,7 @@
 #[allow(clippy::disallowed_methods, reason = "no result depends on it")]
 pub mod cli;
 #[cfg(any(feature = "cli", feature = "editor"))]
+#[allow(clippy::disallowed_methods, reason = "the command and the editor work on files")]
 mod disk;
 #[cfg(feature = "editor")]
 #[allow(clippy::disallowed_methods, reason = "no result depends on it")]

@@ -58,7 +58,8 @@ use bevy_panorbit_camera::{PanOrbitCameraPlugin, PanOrbitCameraSystemSet};
 pub(crate) use self::connection::folder_of;
 use self::session::Session;
 pub use self::toggle::KilnEditor;
-use crate::{KilnPlugin, KilnSystems};
+use crate::KilnPlugin;
+use crate::runtime::Arrange;
 
 /// Edits the graphs of a running game. F12 opens and closes it.
 ///
@@ -82,19 +83,16 @@ impl Plugin for KilnEditorPlugin {
         preferences::home().into_iter().for_each(|home| app.world_mut().resource_mut::<Session>().keep_in(home));
         let contexts = (window::pass_on_primary_context, window::shield_covered_contexts);
         let steering = (camera::see_edited, camera::steer_2d, camera::steer_3d);
+        let viewing = (window::free_cursor, steering.chain().before(PanOrbitCameraSystemSet), grid::draw);
         app.add_observer(window::give_context)
             .add_systems(window::EditorPass, ui::show)
-            .add_systems(PreUpdate, (window::toggle.after(bevy::input::InputSystems), window::hold_close_requests))
+            .add_systems(
+                PreUpdate,
+                (window::toggle, window::hold_close_requests).chain().after(bevy::input::InputSystems),
+            )
             .add_systems(PreUpdate, contexts.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
             .add_systems(Last, window::hold_close_requests.before(bevy::window::close_when_requested))
-            .add_systems(
-                PostUpdate,
-                (
-                    window::free_cursor,
-                    grid::draw.before(TransformSystems::Propagate),
-                    steering.before(PanOrbitCameraSystemSet),
-                ),
-            );
+            .add_systems(PostUpdate, viewing.chain().after(keeping::keep).in_set(Arrange::Editor));
     }
 }
 
@@ -112,7 +110,7 @@ fn add_session(app: &mut App) {
     app.insert_resource(Session::new(root.canonicalize().unwrap_or(root)))
         .init_resource::<KilnEditor>()
         .add_systems(First, camera::provide)
-        .add_systems(PostUpdate, systems.before(KilnSystems::Detect));
+        .add_systems(PostUpdate, systems.in_set(Arrange::Editor));
 }
 
 /// Makes the editor the whole app, with a file to open or to start, or the address of a game to attach to.

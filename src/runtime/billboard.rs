@@ -2,10 +2,10 @@
 
 use bevy::prelude::*;
 
-use super::components::Cameras;
+use super::components::{Arrange, Cameras};
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_type::<FaceCamera>().add_systems(PostUpdate, face_cameras.before(TransformSystems::Propagate));
+    app.register_type::<FaceCamera>().add_systems(PostUpdate, face_cameras.in_set(Arrange::Facing));
 }
 
 /// Turns an entity so that its +Z points at the 3D camera of the window, as a flat cloud in a 3D scene wants.

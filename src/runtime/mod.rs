@@ -37,7 +37,7 @@ pub use components::{
     ProceduralReady, ProceduralStatus, ProceduralTemplate,
 };
 #[cfg(feature = "editor")]
-pub(crate) use components::{Cameras, Viewer};
+pub(crate) use components::{Arrange, Cameras, Viewer};
 pub use load::KilnAppExt;
 #[cfg(feature = "editor")]
 pub(crate) use load::{SharedRegistry, drop_draft, set_draft};

@@ -4,6 +4,8 @@ use bevy::asset::AssetEventSystems;
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::prelude::*;
 
+#[cfg(feature = "render")]
+use super::components::Arrange;
 use super::components::{Due, KilnSystems, Stage, Stages};
 use super::{components, convert, load, plan, schedule, show};
 
@@ -30,7 +32,10 @@ impl Plugin for KilnPlugin {
         #[cfg(feature = "render")]
         app.add_plugins(super::billboard::plugin).configure_sets(
             PostUpdate,
-            KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),
+            (
+                (Arrange::Editor, Arrange::Sky, Arrange::Facing).chain().before(KilnSystems::Detect),
+                KilnSystems::Evaluate.before(bevy::camera::visibility::VisibilitySystems::VisibilityPropagate),
+            ),
         );
     }
 }

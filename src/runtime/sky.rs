@@ -13,7 +13,7 @@ use kiln_core::base::{math, random};
 use rand::RngExt;
 
 use super::FaceCamera;
-use super::components::{Generated, KilnSystems, Playback, Procedural, ProceduralOutput, Scaffold};
+use super::components::{Arrange, Generated, Playback, Procedural, ProceduralOutput, Scaffold};
 use crate::{Chain, Graph, IntoStep, nodes};
 
 /// The different shapes. Each life is also turned and stretched in its own way.
@@ -29,7 +29,7 @@ const GROWING: f32 = 0.25;
 const FOOTPRINT: f32 = 0.4;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_type::<CloudSky>().add_observer(clear).add_systems(PostUpdate, drift.before(KilnSystems::Detect));
+    app.register_type::<CloudSky>().add_observer(clear).add_systems(PostUpdate, drift.in_set(Arrange::Sky));
 }
 
 /// Fills the sky around an entity with clouds that form, drift with the wind and dissolve. Any field can be changed live.

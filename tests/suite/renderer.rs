@@ -45,6 +45,8 @@ pub fn checking_device() -> RenderCreation {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.backends = wgpu::Backends::NOOP;
     descriptor.backend_options.noop.enable = true;
+    // Its check of indirect draws is a compute pass, which this device cannot run.
+    descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
     let instance = wgpu::Instance::new(descriptor);
     let adapter = block_on(instance.request_adapter(&default())).unwrap();
     let required_limits = wgpu::Limits { max_bind_groups: 8, max_storage_buffers_per_shader_stage: 16, ..default() };

@@ -1,6 +1,6 @@
 //! What the tests of every crate share. It links no renderer.
 
-#![allow(missing_docs)]
+#![allow(missing_docs, clippy::new_without_default)]
 
 mod files;
 mod game;

@@ -33,3 +33,13 @@ impl Cameras<'_, '_> {
         first.map(|(entity, ..)| entity)
     }
 }
+
+/// What is moved in `PostUpdate`, in this order, before any graph is evaluated.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Arrange {
+    /// The editor's entities and its camera.
+    Editor,
+    Sky,
+    /// Whatever is turned towards a camera.
+    Facing,
+}

@@ -17,10 +17,10 @@ mod template;
 
 use bevy::prelude::*;
 pub(super) use budget::{Allowance, Spent, renew_budget};
-#[cfg(feature = "render")]
-pub(crate) use cameras::Cameras;
 #[cfg(feature = "editor")]
 pub(crate) use cameras::Viewer;
+#[cfg(feature = "render")]
+pub(crate) use cameras::{Arrange, Cameras};
 pub use events::{ProceduralFailed, ProceduralReady};
 pub(super) use instance::{Due, Instance, mark_instances_stale, mark_stale};
 #[cfg(feature = "render")]

@@ -2,6 +2,10 @@
 //!
 //! An instance has at most one evaluation under way, so an old result cannot overtake a newer one.
 
+#[allow(
+    clippy::disallowed_methods,
+    reason = "it is off unless a game asks for it, and reads no clock before a file opens"
+)]
 mod archive;
 mod collect;
 mod diagnostics;

@@ -141,7 +141,7 @@ impl Lattice {
     ) -> Result<(), NodeError> {
         Limits::check("spacings from the origin", (center.abs().max_element() + outer) as u64, MOST_REACH)?;
         let (inner, outer) = ((inner - STRAY).max(0.0), outer + STRAY);
-        let (middle, along): (Vec3, Vec3) = (self.basis.inverse() * center, self.basis.x_axis);
+        let (middle, along): (Vec3, Vec3) = (math::inverse(self.basis) * center, self.basis.x_axis);
         let span = |middle: f32| (middle - 1.42 * outer).ceil() as i32..=(middle + 1.42 * outer).floor() as i32;
         let mut block: (IVec3, u32) = (IVec3::MAX, NONE);
         found.clear();

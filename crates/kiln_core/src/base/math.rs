@@ -44,6 +44,19 @@ const INVERSE_FACTORIALS: [f64; 18] = {
     all
 };
 
+/// The inverse by cofactors. `glam` has changed the order of its sums between releases, and saved graphs depend on it.
+#[inline]
+pub fn inverse(Mat3 { x_axis: x, y_axis: y, z_axis: z }: Mat3) -> Mat3 {
+    let cofactors: Mat3 = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+    (cofactors * z.dot(cofactors.z_axis).recip()).transpose()
+}
+
+/// The map that undoes another, by [`inverse`].
+pub fn inverse_affine(map: &Affine3A) -> Affine3A {
+    let linear: Mat3 = inverse(map.matrix3.into());
+    Affine3A::from_mat3_translation(linear, -(linear * Vec3::from(map.translation)))
+}
+
 /// The rotation by `degrees` about a unit `axis`.
 pub fn axis_rotation(axis: Vec3, degrees: f32) -> Quat {
     let half: Vec2 = circle_point(f64::from(degrees) / 720.0);
@@ -132,7 +145,7 @@ pub fn affine_between(before: &[Vec3], after: &[Vec3]) -> Option<Affine3A> {
     let z: [Vec3; 2] = farthest(&height).filter(|own: &[Vec3; 2]| height(own[0]) > 1e-2).unwrap_or(upright);
     let [from, to] =
         [0, 1].map(|at: usize| Affine3A::from_mat3_translation(Mat3::from_cols(x[at], y[at], z[at]), origins[at]));
-    let (transform, slack) = (to * from.inverse(), 1e-3 * x[1].length() + 1e-5 * origins[1].length());
+    let (transform, slack) = (to * inverse_affine(&from), 1e-3 * x[1].length() + 1e-5 * origins[1].length());
     before
         .iter()
         .zip(after)

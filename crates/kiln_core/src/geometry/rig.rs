@@ -107,8 +107,9 @@ impl Rig {
 
     /// A transform that flattens the mesh leaves the skeleton alone.
     pub fn transform(&mut self, transform: &Affine3A) {
-        self.place =
-            Arc::new(Some(*transform * *self.place).filter(|own| own.inverse().is_finite()).unwrap_or(*self.place));
+        self.place = Arc::new(
+            Some(*transform * *self.place).filter(|own| math::inverse_affine(own).is_finite()).unwrap_or(*self.place),
+        );
     }
 
     /// Goes along with a mesh that has been moved, turned or scaled as a whole.
@@ -168,7 +169,8 @@ impl Rig {
             rests.push(parent.map_or(*self.place, |parent: u32| rests[parent as usize]) * own);
         }
         let weights_of = |(index, joint): (usize, &Joint)| {
-            Some((index, mesh.attributes().get(&joint.attribute)?)).filter(|_| rests[index].inverse().is_finite())
+            Some((index, mesh.attributes().get(&joint.attribute)?))
+                .filter(|_| math::inverse_affine(&rests[index]).is_finite())
         };
         let (joints, all): (Vec<usize>, Vec<&Attribute>) =
             self.skeleton.joints.iter().enumerate().filter_map(weights_of).unzip();
@@ -189,7 +191,7 @@ impl Rig {
         let on_corners = |at: usize| {
             mesh.convert(&Attribute::new(domain, heaviest.iter().map(|own| own[at]).collect()), Domain::Corner)
         };
-        let inverses = joints.iter().map(|&joint: &usize| Mat4::from(rests[joint].inverse()));
+        let inverses = joints.iter().map(|&joint: &usize| Mat4::from(math::inverse_affine(&rests[joint])));
         Skin {
             inverse_binds: [Mat4::IDENTITY].into_iter().chain(inverses).collect(),
             joints,

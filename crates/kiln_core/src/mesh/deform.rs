@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use bevy_math::{Affine3A, Mat3, Vec3};
 
 use super::{DisjointSets, MeshEdit, PolyMesh, Topology};
-use crate::base::parallel;
+use crate::base::{math, parallel};
 
 /// Moves each affected vertex to `place(vertex, position, weight)`.
 pub fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
@@ -29,7 +29,7 @@ pub fn deform(mesh: &PolyMesh, place: impl Fn(usize, Vec3, f32) -> Vec3 + Sync) 
 /// Stored normals follow the map on the parts that move as a whole, and those keep facing out if they are mirrored.
 pub fn deform_linearly(mesh: &PolyMesh, linear: Mat3, place: impl Fn(Vec3, f32) -> Vec3 + Sync) -> PolyMesh {
     let mut moved: PolyMesh = deform(mesh, |_, position: Vec3, weight: f32| place(position, weight));
-    let (to_normals, facing) = (linear.inverse().transpose(), linear.determinant().signum());
+    let (to_normals, facing) = (math::inverse(linear).transpose(), linear.determinant().signum());
     let whole: LazyCell<Vec<bool>, _> = LazyCell::new(|| in_selected_parts(mesh));
     if let Some(normals) = mesh.stored_normals().filter(|_| mesh.selection().is_all() && to_normals.is_finite()) {
         moved.set_normals(normals.iter().map(|&normal| (to_normals * normal).normalize_or_zero() * facing).collect());

@@ -41,7 +41,7 @@ impl PolyMesh {
 
     /// Applies a linear map to the stored normals of some faces, whose vertices it has moved.
     pub(crate) fn transform_normals(&mut self, linear: Mat3, wanted: impl Fn(usize) -> bool) {
-        let to_normals: Mat3 = linear.inverse().transpose() * linear.determinant().signum();
+        let to_normals: Mat3 = math::inverse(linear).transpose() * linear.determinant().signum();
         let (Some(normals), Some(rest)) = (&self.shading.normals, &self.shading.rest) else { return };
         if !to_normals.is_finite() {
             return;

@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use bevy_math::{Mat3, Vec2, Vec3, Vec4};
-use kiln_core::base::{Job, NodeError};
+use kiln_core::base::{Job, NodeError, math};
 use kiln_core::mesh::{Attribute, Domain, Foot, PolyMesh, SurfaceSearch, VertexBuffers, blend};
 use kiln_core::texture::{Bitmap, Encoding};
 
@@ -86,7 +86,7 @@ impl<'a> Baker<'a> {
         }
         let foot: Foot = best
             .map_or_else(|| Foot::on(self.detailed, self.search.nearest(position).corners, position).0, |own| own.0);
-        (Sight { to_tangents: frame.inverse(), foot }, foot.position.distance(position) <= self.reach)
+        (Sight { to_tangents: math::inverse(frame), foot }, foot.position.distance(position) <= self.reach)
     }
 
     /// Images of one size. `paint` gives, for some pixels, the linear value of each in each image.

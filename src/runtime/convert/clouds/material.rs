@@ -16,7 +16,7 @@ use kiln_core::texture::{Bitmap, Shading, Surface, Transparency};
 use wgpu_types::TextureFormat;
 
 use super::{Growing, image_3d, noise};
-use crate::runtime::components::{AnyMaterial, Drawing, ProceduralPart};
+use crate::runtime::components::{AnyMaterial, Drawing, KilnSystems, ProceduralPart};
 use crate::runtime::convert::device::{Device, shrunk};
 use crate::runtime::convert::shaders::{Extended, add_material, add_module, handle_of};
 
@@ -44,7 +44,7 @@ pub(in crate::runtime::convert) fn plugin(app: &mut App) {
     }
     add_material::<CloudShader>(app);
     if app.is_plugin_added::<PbrPlugin>() {
-        app.add_systems(PostUpdate, add_depth_prepasses);
+        app.add_systems(PostUpdate, add_depth_prepasses.after(KilnSystems::Evaluate));
     }
     match app.is_plugin_added::<SpriteRenderPlugin>() {
         true => app.add_plugins(Material2dPlugin::<CloudMaterial2d>::default()),

@@ -4,7 +4,7 @@
 //! corner, the vertex goes to the mitre: the point that is one unit above each of them.
 
 use bevy_math::{Mat3, Vec3};
-use kiln_core::base::parallel;
+use kiln_core::base::{math, parallel};
 use kiln_core::mesh::{PolyMesh, Topology};
 
 /// An edge that bends by more than the angle of this cosine, 16 degrees, is a corner even if it is shaded smoothly.
@@ -61,7 +61,7 @@ fn summed_normals(mesh: &PolyMesh, group: impl Fn(usize) -> usize) -> Vec<Vec3> 
 fn mitre(mean: Vec3, planes: impl Iterator<Item = Vec3> + Clone) -> Vec3 {
     let outer = |normal: Vec3| Mat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
     let (moments, sum): (Mat3, Vec3) = (planes.clone().map(outer).sum(), planes.sum());
-    let step: Mat3 = (moments + Mat3::from_diagonal(Vec3::splat(DAMPING))).inverse();
+    let step: Mat3 = math::inverse(moments + Mat3::from_diagonal(Vec3::splat(DAMPING)));
     let start: Vec3 = mean * (sum.dot(mean) / mean.dot(moments * mean).max(f32::MIN_POSITIVE)).clamp(1.0, LONGEST);
     let found: Vec3 = (0..ITERATIONS).fold(start, |point: Vec3, _| point + step * (sum - moments * point));
     if found.is_finite() { found.clamp_length_max(LONGEST) } else { mean }
