@@ -174,11 +174,11 @@ impl<T: KilnNode> ErasedNode for T {
     }
 
     fn fields(&self) -> &dyn PartialReflect {
-        self
+        self.as_partial_reflect()
     }
 
     fn fields_mut(&mut self) -> &mut dyn PartialReflect {
-        self
+        self.as_partial_reflect_mut()
     }
 
     fn reads(&self, link: usize) -> bool {

@@ -9,7 +9,8 @@ macro_rules! built_in {
     ($($file:ident::$node:ident,)+) => {
         $(pub use $file::$node;)+
 
-        pub(super) const TYPES: &[kiln_graph::NodeType] = &[$(kiln_graph::NodeType::of::<$node>(),)+];
+        // A constant would be compiled again in each crate that reads it.
+        pub(super) static TYPES: &[kiln_graph::NodeType] = &[$(kiln_graph::NodeType::of::<$node>(),)+];
     };
 }
 

@@ -28,7 +28,7 @@ const OPTIONAL: [(&str, bool, &[&str]); 2] = [
 
 /// Every node of this build.
 pub fn node_types() -> impl Iterator<Item = &'static NodeType> {
-    const FOLDERS: &[&[NodeType]] = &[
+    static FOLDERS: &[&[NodeType]] = &[
         crate::generators::TYPES,
         crate::selection::TYPES,
         crate::modifiers::TYPES,

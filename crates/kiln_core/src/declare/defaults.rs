@@ -5,7 +5,7 @@ use bevy_reflect::{FromReflect, PartialReflect};
 
 /// A `T` with the `given` fields, and its defaults for the rest.
 pub fn with_defaults<T: FromReflect + Default>(given: &dyn PartialReflect) -> Option<T> {
-    T::from_reflect(&merged(&T::default(), given)?)
+    T::from_reflect(&merged(T::default().as_partial_reflect(), given)?)
 }
 
 /// It is not generic, so that it is compiled once and not for every node.

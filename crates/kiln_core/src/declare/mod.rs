@@ -2,18 +2,13 @@
 
 mod bounds;
 mod defaults;
+#[doc(hidden)]
+pub mod reflection;
 mod setters;
 
 pub use bounds::Bounds;
 pub use defaults::with_defaults;
 pub use setters::{FieldFrom, IntoField};
-
-/// Names that [`parameters!`](crate::parameters) needs in scope.
-#[doc(hidden)]
-pub mod macro_support {
-    pub use bevy_reflect::Reflect as KilnReflect;
-    pub use bevy_reflect::std_traits::ReflectDefault;
-}
 
 /// Declares the parameters of a node or a selection volume.
 ///
@@ -39,24 +34,25 @@ pub mod macro_support {
 #[macro_export]
 macro_rules! parameters {
     ($(
-        $(#[$attribute:meta])*
+        $(#[$($attribute:tt)*])*
         $visibility:vis struct $name:ident {$(
             $(#[doc = $doc:tt])*
             $field:ident: $type:ty = $default:expr $(=> $bounds:expr)?,
         )*}
     )+) => {
-        #[allow(unused_imports)]
-        use $crate::declare::macro_support::*;
         $(
-            #[derive(Clone, Debug, PartialEq, $crate::declare::macro_support::KilnReflect)]
-            #[reflect(Default, Clone)]
-            $(#[$attribute])*
+            #[derive(Clone, Debug, PartialEq, $crate::declare::reflection::TypePath)]
+            $(#[$($attribute)*])*
             #[non_exhaustive]
             $visibility struct $name {$(
                 $(#[doc = $doc])*
-                $(#[reflect(@$bounds)])?
                 pub $field: $type,
             )*}
+
+            $crate::reflect_parameters! {
+                $name concat!($($crate::doc_line!($($attribute)*),)*),
+                $($field: $type, concat!($($doc, "\n",)*), [$($bounds)?];)*
+            }
 
             #[allow(clippy::derivable_impls)]
             impl Default for $name {
