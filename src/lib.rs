@@ -124,10 +124,25 @@ pub mod prelude {
     };
 }
 
-#[cfg(all(doctest, feature = "render", feature = "kit"))]
-#[doc = include_str!("../README.md")]
-struct Readme;
+/// Makes a doc test of each Rust block in these pages.
+#[cfg(all(doctest, feature = "animation", feature = "editor", feature = "remote", feature = "window"))]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident: $path:literal,)+) => {$(
+            #[doc = include_str!(concat!("../", $path))]
+            struct $name;
+        )+};
+    }
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/writing-a-node.md")]
-struct WritingANode;
+    pages! {
+        Readme: "README.md",
+        Animation: "docs/animation.md",
+        Clouds: "docs/clouds.md",
+        Editor: "docs/editor.md",
+        Game: "docs/game.md",
+        Kit: "docs/kit.md",
+        Paths: "docs/paths.md",
+        Tutorial: "docs/tutorial.md",
+        WritingANode: "docs/writing-a-node.md",
+    }
+}

@@ -17,6 +17,7 @@ mod kit;
 mod lifecycle;
 mod loading;
 mod looks;
+mod manual;
 mod materials;
 mod outputs;
 mod parts;

@@ -8,6 +8,7 @@ use bevy::light::{Atmosphere, CascadeShadowConfigBuilder};
 use bevy::pbr::{AtmosphereSettings, DefaultOpaqueRendererMethod};
 use bevy::prelude::*;
 use bevy::render::RenderApp;
+use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
 use bevy::render::render_resource::{CachedPipelineState, PipelineCache, PipelineDescriptor, TextureFormat};
 use bevy_kiln::prelude::*;
 use kiln_testing::*;
@@ -112,11 +113,22 @@ fn the_shaders_compile_for_a_deferred_renderer() {
 }
 
 #[test]
-fn the_shaders_compile_under_a_sky_with_fog_and_order_independent_transparency() {
+fn the_shaders_compile_with_fog_an_environment_map_and_order_independent_transparency() {
     let camera = (Msaa::Off, OrderIndependentTransparencySettings::default(), DistanceFog::default());
-    assert_all_compile_in_3d((camera, AtmosphereSettings::default()), |game, camera| {
+    assert_all_compile_in_3d(camera, |game, camera| {
         let sky = EnvironmentMapLight::solid_color(&mut game.world().resource_mut(), Color::WHITE);
         game.world().entity_mut(camera).insert(sky);
+    });
+}
+
+#[test]
+fn the_shaders_compile_under_an_atmosphere() {
+    assert_all_compile_in_3d(AtmosphereSettings::default(), |game, _| {
+        // Bevy cannot fill the atmosphere's textures on this device. It makes the pipelines, but cannot draw with them.
+        game.world().insert_resource(RenderErrorHandler(|error, _, _| {
+            assert!(error.description.contains("In a draw command"), "{}", error.description);
+            RenderErrorPolicy::Ignore
+        }));
         let air = game.add(ScatteringMedium::default());
         game.world().spawn(Atmosphere::earth(air));
     });
@@ -148,8 +160,11 @@ fn the_shader_of_every_motion_and_every_function_compiles() {
         _ => format!("length({name}(beat))"),
     };
     let terms = Vec::from_iter(kiln_core::expression::function_names().map(call).chain(operators));
-    let model = graph(&game, "", &format!(r#"Grid(), Translate(offset: (0, "min(1, {})", 0))"#, terms.join(" + ")));
-    show(&mut game, model);
+    // One sum of them all would pass the limit on an expression's length.
+    for terms in terms.chunks(20) {
+        let model = graph(&game, "", &format!(r#"Grid(), Translate(offset: (0, "min(1, {})", 0))"#, terms.join(" + ")));
+        show(&mut game, model);
+    }
 
     let names = compiled(&mut game);
     let written = game.assets::<Shader>().iter().filter(|(_, shader)| shader.path.contains("bevy_kiln/generated/"));
