@@ -2,7 +2,7 @@
 #![cfg(feature = "render")]
 
 use bevy::mesh::VertexAttributeValues;
-use bevy::pbr::{ExtendedMaterial, MaterialExtension};
+use bevy::pbr::{ExtendedMaterial, MaterialExtension, ScreenSpaceTransmission};
 use bevy::prelude::*;
 use bevy::render::render_resource::AsBindGroup;
 use bevy_kiln::mesh::PolyMesh;
@@ -36,6 +36,20 @@ fn every_map_is_fed_by_a_texture_in_the_right_colour_space() {
     assert_eq!(map(&material.emissive_texture), (true, vec![120, 120, 120, 255]));
     assert_eq!(map(&material.occlusion_texture), (false, vec![48, 48, 48, 255]));
     assert!(!map(&material.normal_map_texture).0);
+}
+
+#[test]
+fn glass_makes_cameras_see_through_it_and_leaves_the_settings_of_a_game() {
+    let mut game = Game::new();
+    let plain = game.world().spawn(Camera3d::default()).id();
+    let tuned = game.world().spawn((Camera3d::default(), ScreenSpaceTransmission { steps: 3, ..default() })).id();
+    dressed(&mut game, "Material()", "Cube()");
+    assert!(!game.world().entity(plain).contains::<ScreenSpaceTransmission>());
+
+    dressed(&mut game, "Material(transmission: 1)", "Cube()");
+    let late = game.world().spawn(Camera3d::default()).id();
+    game.frames(1);
+    assert_eq!([plain, tuned, late].map(|camera| game.get::<ScreenSpaceTransmission>(camera).steps), [1, 3, 1]);
 }
 
 #[test]

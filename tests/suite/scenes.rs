@@ -1,6 +1,10 @@
 //! `Procedural` under reflection: in inspectors, saved worlds and BSN scenes.
 
+use std::any::TypeId;
+
+use bevy::ecs::relationship::RelationshipHookMode;
 use bevy::prelude::*;
+use bevy::reflect::structs::DynamicStruct;
 use bevy::world_serialization::serde::WorldDeserializer;
 use bevy_kiln::prelude::*;
 use bevy_kiln::{Arguments, Generated, ParamValue, ProceduralPart, nodes};
@@ -130,4 +134,31 @@ fn it_is_written_in_a_bsn_scene_like_any_component() {
     game.settle();
     let entity = game.get::<Children>(root)[0];
     assert_eq!((game.side(entity), game.get::<Procedural>(entity).seed()), (3.0, 2));
+}
+
+#[test]
+fn an_inspector_inserts_patches_copies_and_takes_a_node() {
+    let mut game = Game::new();
+    let types = game.world().resource::<AppTypeRegistry>().clone();
+    let types = types.read();
+    let torus = types.get_type_data::<ReflectComponent>(TypeId::of::<nodes::Torus>()).unwrap();
+    let with = |field: &str, value: f32| {
+        let mut fields = DynamicStruct::default();
+        fields.insert(field.to_owned(), value);
+        fields
+    };
+    let (mut world, mut other) = (World::new(), World::new());
+    let (mut entity, copy) = (world.spawn_empty(), other.spawn_empty().id());
+    for fields in [with("tube", 0.1), with("radius", 5.0)] {
+        torus.apply_or_insert_mapped(&mut entity, &fields, &types, &mut (), RelationshipHookMode::Run);
+    }
+    let patched = nodes::Torus::default().tube(0.1).radius(5.0);
+    assert_eq!(entity.get(), Some(&patched));
+    torus.copy(entity.world(), &mut other, entity.id(), copy, &types);
+    assert_eq!(other.get(copy), Some(&patched));
+
+    torus.insert(&mut entity, &with("tube", 0.2), &types);
+    assert_eq!(torus.take(&mut entity).unwrap().downcast_ref(), Some(&nodes::Torus::default().tube(0.2)));
+    torus.remove(&mut other.entity_mut(copy));
+    assert!(!torus.contains(&entity) && !torus.contains(other.entity(copy)));
 }

@@ -12,6 +12,7 @@ use kiln_core::assets::Layout;
 use kiln_core::texture::{Bitmap, Placement, Shading, Surface, Transparency};
 
 use super::clouds::{CloudMaterial2d, CloudMaterials, CloudShader, Growing};
+use super::glass::GlassShown;
 use super::motion::{Motion, MotionMaterial};
 use super::shaded::Shaded;
 use super::shaders::Extended;
@@ -109,6 +110,9 @@ impl SharedMaterial {
 }
 
 fn base(world: &mut World, (surface, images): &Source) -> StandardMaterial {
+    if surface.optics.transmission > 0.0 {
+        world.init_resource::<GlassShown>();
+    }
     standard(surface, |bitmap: &Bitmap| {
         let (_, image) = images.iter().find(|(fingerprint, _)| *fingerprint == bitmap.fingerprint())?;
         Some(image.get()?.handle(world))

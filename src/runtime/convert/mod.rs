@@ -7,6 +7,8 @@ mod clouds;
 mod device;
 mod extras;
 #[cfg(feature = "render")]
+mod glass;
+#[cfg(feature = "render")]
 mod material;
 mod meshes;
 #[cfg(feature = "render")]
@@ -40,6 +42,7 @@ pub(super) fn plugin(app: &mut App) {
     {
         ensure_asset::<StandardMaterial>(app);
         ensure_asset::<ColorMaterial>(app);
+        glass::plugin(app);
         stylized::plugin(app);
         shaders::add_material::<motion::Motion>(app);
         clouds::plugin(app);

@@ -63,6 +63,13 @@ pub fn axis_rotation(axis: Vec3, degrees: f32) -> Quat {
     Quat::from_vec4((axis * half.y).extend(half.x))
 }
 
+/// What `rotation * vector` gives on plain x86-64. On ARM, and wherever else it can, `glam` fuses a product with a sum.
+#[inline]
+pub fn rotate(rotation: Quat, vector: Vec3) -> Vec3 {
+    let (axis, w): (Vec3, f32) = (rotation.xyz(), rotation.w);
+    vector * (w * w - axis.dot(axis)) + axis * (vector.dot(axis) * 2.0) + axis.cross(vector) * (w * 2.0)
+}
+
 /// The rotation about X, then Y, then Z, by the components of `degrees`.
 pub fn euler_rotation(degrees: Vec3) -> Mat3 {
     let turn = |angle: f32| if angle == 0.0 { Vec2::new(1.0, angle) } else { circle_point(f64::from(angle) / 360.0) };

@@ -90,7 +90,7 @@ impl PolyMesh {
             let tip: Option<Quat> = turn.and_then(|turn: Mat3| {
                 Some(math::rotation_arc((turn * fan.at_rest).try_normalize()?, normal.try_normalize()?))
             });
-            *normal = tip.map_or(fan.carried, |tip: Quat| tip * fan.carried);
+            *normal = tip.map_or(fan.carried, |tip: Quat| math::rotate(tip, fan.carried));
         }
     }
 

@@ -71,14 +71,14 @@ pub fn rotate(mesh: &PolyMesh, center: &Varying<Vec3>, unit_axis: &Varying<Vec3>
             Vec3::ZERO => position,
             axis => {
                 center.at(vertex)
-                    + math::axis_rotation(axis, degrees.at(vertex) * weight) * (position - center.at(vertex))
+                    + math::rotate(math::axis_rotation(axis, degrees.at(vertex) * weight), position - center.at(vertex))
             }
         });
     };
     let whole: Quat = math::axis_rotation(unit_axis, degrees);
     deform_linearly(mesh, Mat3::from_quat(whole), |position: Vec3, weight: f32| {
         let rotation: Quat = if weight == 1.0 { whole } else { math::axis_rotation(unit_axis, degrees * weight) };
-        center + rotation * (position - center)
+        center + math::rotate(rotation, position - center)
     })
 }
 

@@ -43,7 +43,11 @@ impl Frame {
 
     /// The frame rolled to its right.
     pub fn tilted(self, degrees: f32) -> Self {
-        if degrees == 0.0 { self } else { Self { up: math::axis_rotation(self.forward, degrees) * self.up, ..self } }
+        if degrees == 0.0 {
+            self
+        } else {
+            Self { up: math::rotate(math::axis_rotation(self.forward, degrees), self.up), ..self }
+        }
     }
 
     /// The frame turned to a new direction by the least rotation, which is two reflections (Wang et al. 2008).
@@ -95,7 +99,11 @@ pub(super) fn blunted(stations: Vec<Station>) -> Vec<Station> {
         let level: Vec3 = Vec3::Y.reject_from_normalized(before).normalize_or(Vec3::X);
         let axis: Vec3 = Some(before.cross(after)).filter(|own| own.length() > 1e-4).map_or(level, Vec3::normalize);
         let direction = move |turn: u8| {
-            if turn == count { after } else { math::axis_rotation(axis, degrees * f32::from(turn) / 3.0) * before }
+            if turn == count {
+                after
+            } else {
+                math::rotate(math::axis_rotation(axis, degrees * f32::from(turn) / 3.0), before)
+            }
         };
         (0..count).map(move |turn: u8| Station { before: direction(turn), after: direction(turn + 1), ..station })
     };
