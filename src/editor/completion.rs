@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use kiln_core::expression::{function_names, is_name};
 use kiln_graph::Product;
 
-use super::edits::{Editing, KindExt, Linking, StepExt};
+use super::edits::{Editing, KindExt, StepExt};
 use crate::Graph;
 
 /// The attributes that need not be stored, and the words that need not be declared.

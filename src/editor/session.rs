@@ -9,7 +9,7 @@ use kiln_graph::{AnyNode, Product, Registry};
 use kiln_model::select::Element;
 
 use super::document::Document;
-use super::edits::{Edited, Editing, Excerpting, KindExt, Linking, StepId};
+use super::edits::{Edited, Editing, Excerpting, KindExt, StepId};
 use super::open::Open;
 use super::picking::Figure;
 use super::preferences::Preferences;

@@ -21,7 +21,7 @@ const ELEMENT_BYTES: u64 = 256;
 
 /// Reads every shape that is drawn. It lies in the XZ plane as the drawing would on a table, one unit to a user unit.
 pub(super) fn read(bytes: &[u8], mut import: Import, limits: &Limits) -> Result<Progress, FileError> {
-    let text = text::decode(bytes);
+    let text = text::read(import.path, bytes)?;
     // The parser recurses, so the depth is counted first.
     let depths = text.split('<').skip(1).scan(0_u64, |depth: &mut u64, tag: &str| {
         let is_open: bool =

@@ -17,7 +17,7 @@ use super::{Clocked, Context, Digest, Intake, NodeOutput, PortValue, Value};
 /// One step of a graph: a pure function of its fields and its inputs.
 ///
 /// Declare the struct with [`parameters!`](kiln_core::parameters), implement this trait, and call
-/// [`register_node`](bevy_kiln::KilnAppExt::register_node). Results are cached by the reflected fields
+/// `register_node`. Results are cached by the reflected fields
 /// and the inputs, so `evaluate` must read nothing else.
 ///
 /// ```

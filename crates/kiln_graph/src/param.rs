@@ -197,7 +197,7 @@ pub(super) fn as_curve(items: &[ParamValue]) -> Option<Vec<Vec2>> {
 /// A named value that each user of a graph can set, and that fields can be bound to.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Param {
-    /// The name in expressions and in [`Procedural::with`](bevy_kiln::Procedural::with).
+    /// The name in expressions and in `Procedural::with`.
     pub name: String,
     /// The value when none is set. It also decides the type.
     pub default: ParamValue,

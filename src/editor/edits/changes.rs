@@ -5,7 +5,6 @@ use kiln_core::expression::{is_name, rename_variables};
 use kiln_core::texture::{Surface, Texture};
 use kiln_graph::{AnyNode, Argument, NodeKind, Plan, Port, PortValue, Product, fields};
 
-use super::links::Linking;
 use super::steps::{Edited, KindExt, StepExt, StepId};
 use crate::{Chain, Geometry, Graph, IntoStep, NodeError, Param, ParamValue, Step, nodes};
 
@@ -28,6 +27,21 @@ pub(in crate::editor) impl Graph {
         chains.flat_map(|(chain, own)| {
             own.steps.iter().enumerate().map(move |(index, step)| (StepId { chain, index }, step))
         })
+    }
+
+    /// The step that a name stands for.
+    fn find(&self, name: &str) -> Option<StepId> {
+        self.steps().map(|(id, _)| id).find(|&id| self.names_of(id).any(|own: &str| own == name))
+    }
+
+    /// A step's own name, and then its chain's if it is the last there.
+    fn names_of(&self, id: StepId) -> impl Iterator<Item = &str> {
+        let chain = self.chains.get(id.chain).filter(|own| id.index + 1 == own.steps.len());
+        self.step(id).and_then(|own: &Step| own.name.as_deref()).into_iter().chain(chain.map(|own| own.name.as_str()))
+    }
+
+    fn gives_mesh(&self, id: StepId) -> bool {
+        self.step(id).is_some_and(Step::gives_mesh)
     }
 
     fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {

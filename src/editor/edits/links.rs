@@ -22,17 +22,6 @@ pub(in crate::editor) struct Link {
 
 #[easy_ext::ext(Linking)]
 pub(in crate::editor) impl Graph {
-    /// The step that a name stands for.
-    fn find(&self, name: &str) -> Option<StepId> {
-        self.steps().map(|(id, _)| id).find(|&id| self.names_of(id).any(|own: &str| own == name))
-    }
-
-    /// A step's own name, and then its chain's if it is the last there.
-    fn names_of(&self, id: StepId) -> impl Iterator<Item = &str> {
-        let chain = self.chains.get(id.chain).filter(|own| id.index + 1 == own.steps.len());
-        self.step(id).and_then(|own: &Step| own.name.as_deref()).into_iter().chain(chain.map(|own| own.name.as_str()))
-    }
-
     /// Every link, in the order of the steps that they lead to.
     fn links(&self) -> Vec<Link> {
         let ids: Vec<StepId> = self.steps().map(|(id, _)| id).collect();
@@ -52,10 +41,6 @@ pub(in crate::editor) impl Graph {
             links.extend(drivers.map(|from: StepId| Link { from, to, port: None, is_chained: false }));
         }
         links
-    }
-
-    fn gives_mesh(&self, id: StepId) -> bool {
-        self.step(id).is_some_and(Step::gives_mesh)
     }
 
     /// The innermost loop that a step has a value only within, if there is one.

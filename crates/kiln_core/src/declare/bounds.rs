@@ -52,14 +52,14 @@ impl Bounds {
     /// From `min` up, for a `u32`, `UVec2` or `UVec3` that counts segments.
     ///
     /// Unless it is bound, such a field is multiplied by the instance's
-    /// [`detail`](bevy_kiln::Procedural::with_detail).
+    /// `detail`.
     pub const fn resolution(min: u32) -> Self {
         Self { is_resolution: true, ..Self::at_least(min as f64) }
     }
 
     /// The same bounds for a field that an `@` expression may give a value for each element.
     ///
-    /// The node must read it through [`Context::varying`](kiln_graph::Context::varying).
+    /// The node must read it through `Context::varying`.
     #[must_use]
     pub const fn varying(self) -> Self {
         Self { is_varying: true, ..self }

@@ -16,7 +16,7 @@ use crate::expression::{Formula, Program};
 use crate::mesh::{Attribute, AttributeValue, Attributes, Domain, are_finite};
 use crate::texture::{InRuns, Reads, Run, Texture, TexturePoint};
 
-/// The value of a field at each element. [`Context::varying`](kiln_graph::Context::varying) gives one.
+/// The value of a field at each element. `Context::varying` gives one.
 #[derive(Clone, Debug)]
 pub struct Varying<T> {
     /// Empty if every element has `same`.

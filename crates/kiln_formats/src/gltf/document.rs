@@ -44,7 +44,7 @@ impl<'a> Document<'a> {
         } else {
             (Cow::Borrowed(bytes), None)
         };
-        let json: Cow<'_, str> = text::decode(&json);
+        let json: Cow<'_, str> = text::read(import.path, &json)?;
         let json: &str = json.trim_end_matches('\0');
         let values: usize = json.bytes().filter(|byte: &u8| matches!(byte, b',' | b'{' | b'[')).count();
         let allowed: u64 = (import.limits.file_bytes / BYTES_PER_VALUE).max(VALUES_ALWAYS_ALLOWED);

@@ -42,7 +42,7 @@ pub fn read(path: &str, bytes: &[u8], registry: &Registry, limits: &Limits) -> R
 pub fn parse(path: &str, bytes: &[u8], registry: &Registry, limits: &Limits) -> Result<Graph, GraphError> {
     Limits::check("bytes", bytes.len() as u64, limits.graph_bytes).map_err(|error| FileError::new(path, error))?;
     let unpacked: Option<Vec<u8>> = packed::unpack(bytes, limits).map_err(|cause| FileError::new(path, cause))?;
-    let text: Cow<str> = super::text::decode(unpacked.as_deref().unwrap_or(bytes));
+    let text: Cow<str> = super::text::read(path, unpacked.as_deref().unwrap_or(bytes))?;
     if text.trim().is_empty() {
         return Err(FileError {
             place: Some(Place { line: 1, column: 1 }),

@@ -6,6 +6,7 @@
 mod decoders;
 mod tga;
 
+#[cfg(feature = "models")]
 use std::borrow::Cow;
 
 use bevy_math::UVec2;
@@ -54,11 +55,13 @@ fn decode(bytes: &[u8], limits: &Limits, turns: bool) -> Result<Bitmap, String> 
 }
 
 /// The format of what [`write`] gives.
+#[cfg(feature = "models")]
 pub(super) fn written_format(bitmap: &Bitmap) -> ImageFormat {
     bitmap.file().and_then(|bytes: &[u8]| image::guess_format(bytes).ok()).unwrap_or(ImageFormat::Png)
 }
 
 /// The PNG or JPEG file that a bitmap was read from, or else a new PNG.
+#[cfg(feature = "models")]
 pub(super) fn write(bitmap: &Bitmap) -> Result<(Cow<'_, [u8]>, ImageFormat), String> {
     let bytes: Cow<[u8]> = bitmap.file().map_or_else(|| write_png(bitmap).map(Cow::Owned), |own| Ok(own.into()))?;
     Ok((bytes, written_format(bitmap)))

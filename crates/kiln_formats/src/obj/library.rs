@@ -44,7 +44,8 @@ impl Library {
         for name in names {
             match import.sidecar(name) {
                 Ok(bytes) => {
-                    library.add(name, Script { path: &format!("{folder}{name}"), text: &text::decode(bytes) })?
+                    let path: String = format!("{folder}{name}");
+                    library.add(name, Script { path: &path, text: &text::read(&path, bytes)? })?;
                 }
                 Err(cause) => {
                     import.warn(format_args!("materials are left out: {cause}"));

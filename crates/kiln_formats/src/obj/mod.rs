@@ -29,7 +29,7 @@ use super::text;
 
 /// Reads a model. It asks for its libraries, then for their textures, and only then parses its faces.
 pub(super) fn read(bytes: &[u8], mut import: Import<'_>) -> Result<Progress, FileError> {
-    let script = Script { path: import.path, text: &text::decode(bytes) };
+    let script = Script { path: import.path, text: &text::read(import.path, bytes)? };
     let names: Vec<String> = library::names(script);
     if let Some(needs) = import.needs(names.iter().cloned())? {
         return Ok(needs);

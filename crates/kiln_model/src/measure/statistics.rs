@@ -13,7 +13,7 @@ use crate::modify::Frame;
 /// The samples in one whole turn of a path, which find its box to within a thousandth of the radius.
 const SEGMENTS: u32 = 72;
 
-/// What the [`Statistics`](kiln_nodes::Statistics) node gives. Everything is 0 where nothing is selected.
+/// What the `Statistics` node gives. Everything is 0 where nothing is selected.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct Measures {

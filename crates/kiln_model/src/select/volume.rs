@@ -12,7 +12,7 @@ use kiln_core::path::Path;
 /// A closed region of space that can select part of a mesh.
 ///
 /// Declare the struct with [`parameters!`](kiln_core::parameters), implement this trait, and call
-/// [`register_volume`](bevy_kiln::KilnAppExt::register_volume) so that files can name it.
+/// `register_volume` so that files can name it.
 pub trait Volume: FromReflect + Typed + GetTypeRegistration + Default + Clone {
     /// The volume's name in files. It must never change once files use it.
     const NAME: &'static str;
@@ -71,11 +71,11 @@ impl<T: Volume> ErasedVolume for T {
     }
 
     fn fields(&self) -> &dyn PartialReflect {
-        self
+        self.as_partial_reflect()
     }
 
     fn fields_mut(&mut self) -> &mut dyn PartialReflect {
-        self
+        self.as_partial_reflect_mut()
     }
 
     fn duplicate(&self) -> Shape {

@@ -6,7 +6,7 @@ use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, vec2};
 use kiln_graph::Product;
 
 use super::{Gesture, GraphView, Screen, link_of, step_of};
-use crate::editor::edits::{Editing, KindExt, Linking, StepId};
+use crate::editor::edits::{Editing, KindExt, StepId};
 use crate::editor::layout::{Card, Content, HEADING, Row, Spot, curve};
 use crate::editor::ui::{ACCENT, Frame, REFUSAL, widgets};
 
