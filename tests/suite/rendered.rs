@@ -301,7 +301,10 @@ fn batches_look_like_entities_and_fade_with_distance() {
     });
     assert!(difference(&all, &entities) < 0.003 && difference(&all, &empty) > 0.3 && none == empty);
     let rows = |picture: &RgbImage, first: u32| image::imageops::crop_imm(picture, 0, first, SIDE, 16).to_image();
-    assert!(rows(&near, 0) == rows(&empty, 0) && difference(&rows(&near, 112), &rows(&all, 112)) < 0.02);
+    assert!(rows(&near, 0) == rows(&empty, 0));
+    // Some of the nearest have begun to shrink. MSAA also shows that in the pixels which an edge only grazes.
+    let allowed = if msaa() == Msaa::Off { 0.02 } else { 0.025 };
+    assert!(difference(&rows(&near, 112), &rows(&all, 112)) < allowed);
     let levels = procedural.with_batches(f32::INFINITY).with_levels([(1.0, 5.0), (1.0, 1000.0)]);
     assert!(difference(&studio.picture_of("crowd_levels", levels, 0.0), &all) < 0.003);
 }
