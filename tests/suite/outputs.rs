@@ -161,3 +161,22 @@ fn each_material_gets_a_child_of_its_own() {
     };
     assert_eq!(game.parts(entity).into_iter().map(describe).collect::<Vec<_>>(), [(10, 0.0), (2, 1.0)]);
 }
+
+#[test]
+fn far_levels_of_an_import_are_decimated_and_a_box_is_not() {
+    let mut game = Game::new();
+    let entity = game.spawn_chains(r#""main": [Sphere(radial: 96, lateral: 48), Output()]"#);
+    let files = game.get::<bevy_kiln::ProceduralOutput>(entity).export("ball.glb").unwrap();
+    game.write("ball.glb", &files[0].1);
+    let mut counts = |name: &str, steps: &str| {
+        game.write(name, file(steps));
+        let entity = game.spawn(game.load(name).with_levels([(1.0, 10.0), (0.5, 30.0), (0.25, 90.0)]));
+        let mut parts = game.parts(entity);
+        parts.sort_by_key(|&part| game.get::<bevy_kiln::ProceduralPart>(part).level);
+        Vec::from_iter(parts.into_iter().map(|part| game.drawn(part).indices().unwrap().len() / 3))
+    };
+    // A server has only the nearest level.
+    let levels = if cfg!(feature = "render") { 3 } else { 1 };
+    assert_eq!(counts("a.kiln.ron", r#"Import(source: "ball.glb")"#), [9024, 2256, 564][..levels]);
+    assert_eq!(counts("b.kiln.ron", "Cube()"), [12; 3][..levels]);
+}

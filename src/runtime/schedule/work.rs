@@ -95,7 +95,7 @@ impl Work {
     }
 
     fn steps(&mut self, may_run: &dyn Fn() -> bool) -> Result<bool, NodeError> {
-        let levels: usize = self.inputs.procedural.levels.len().max(1);
+        let levels: usize = self.inputs.procedural.sorted_levels().len().max(1);
         loop {
             let Inputs { procedural, stores, job, .. } = &self.inputs;
             while let Some((output, level)) = self.unbaked.pop_if(|_| may_run()) {

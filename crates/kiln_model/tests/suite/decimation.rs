@@ -1,7 +1,6 @@
 //! `Decimate`, and the levels of detail that use it.
 
 use bevy::prelude::*;
-use bevy_kiln::ProceduralPart;
 use kiln_testing::*;
 
 #[test]
@@ -54,21 +53,4 @@ fn borders_seams_material_edges_and_unselected_faces_stay() {
         assert!(corners.iter().all(|&corner| uvs[corner].abs_diff_eq(mesh.corner_position(corner).xz() + shift, 0.01)));
     }
     areas.into_iter().for_each(|area| assert_near(area, 2.0, 1e-4));
-}
-
-#[test]
-fn far_levels_of_an_import_are_decimated_and_a_box_is_not() {
-    let mut game = Game::new();
-    let entity = game.spawn_chains(r#""main": [Sphere(radial: 96, lateral: 48), Output()]"#);
-    let files = game.get::<bevy_kiln::ProceduralOutput>(entity).export("ball.glb").unwrap();
-    game.write("ball.glb", &files[0].1);
-    let mut counts = |name: &str, steps: &str| {
-        game.write(name, file(steps));
-        let entity = game.spawn(game.load(name).with_levels([(1.0, 10.0), (0.5, 30.0), (0.25, 90.0)]));
-        let mut parts = game.parts(entity);
-        parts.sort_by_key(|&part| game.get::<ProceduralPart>(part).level);
-        Vec::from_iter(parts.into_iter().map(|part| game.drawn(part).indices().unwrap().len() / 3))
-    };
-    assert_eq!(counts("a.kiln.ron", r#"Import(source: "ball.glb")"#), [9024, 2256, 564]);
-    assert_eq!(counts("b.kiln.ron", "Cube()"), [12; 3]);
 }
