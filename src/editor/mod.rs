@@ -51,7 +51,7 @@ mod window;
 use std::path::PathBuf;
 
 use bevy::prelude::*;
-use bevy_egui::{EguiPlugin, EguiPreUpdateSet};
+use bevy_egui::{EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 use bevy_panorbit_camera::{PanOrbitCameraPlugin, PanOrbitCameraSystemSet};
 
 #[cfg(all(feature = "cli", feature = "window", feature = "remote"))]
@@ -76,6 +76,8 @@ impl Plugin for KilnEditorPlugin {
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default());
         }
+        // The game's camera gets a context of egui's, which panics if no system of the game has made its schedule.
+        app.init_schedule(EguiPrimaryContextPass);
         if !app.is_plugin_added::<PanOrbitCameraPlugin>() {
             app.add_plugins(PanOrbitCameraPlugin);
         }

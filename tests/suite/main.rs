@@ -9,6 +9,8 @@ mod cli;
 mod dirty;
 #[cfg(feature = "render")]
 mod disk_cache;
+#[cfg(all(feature = "editor", feature = "window"))]
+mod editor;
 mod files_v1;
 mod gallery;
 mod hot_reload;
