@@ -1,8 +1,8 @@
 //! Reflection for the structs of [`parameters!`](crate::parameters).
 //!
 //! It behaves as `#[derive(Reflect)]` does. That derive writes each method out for each struct and marks it `#[inline]`,
-//! so the compiler copies them all wherever a struct becomes a `dyn Reflect`. With 180 structs, those copies were most
-//! of what the plugin added to a game. Here a struct's methods only call functions that all structs share.
+//! so the compiler copies them all wherever a struct becomes a `dyn Reflect`. With 180 structs, those copies come to
+//! megabytes in a game. Here a struct's methods only call functions that all structs share.
 
 pub use std::any::Any;
 pub use std::boxed::Box;
