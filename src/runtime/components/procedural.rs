@@ -326,7 +326,7 @@ impl Procedural {
     }
 
     /// Whether both would show the same, even if their graph is not an asset yet.
-    #[cfg(feature = "render")]
+    #[cfg(all(feature = "render", feature = "clouds"))]
     pub(in crate::runtime) fn is_same_as(&self, other: &Self) -> bool {
         let address = |own: &Self| match own.inline.as_ref()? {
             InlineGraph::Built(graph) => Some(Arc::as_ptr(graph).addr()),
