@@ -79,7 +79,7 @@ fn call<T: DeserializeOwned>(address: &str, method: &str, params: Value) -> Resu
 pub(crate) fn folder_of(address: &str) -> Result<Option<std::path::PathBuf>, String> {
     use std::net::ToSocketAddrs;
     let address: String = whole_address(address);
-    let is_local: bool = address.to_socket_addrs().is_ok_and(|mut all| all.all(|own| own.ip().is_loopback()));
+    let is_local: bool = address.to_socket_addrs().is_ok_and(|mut all| all.all(|socket| socket.ip().is_loopback()));
     match call::<Listing>(&address, LIST, Value::Null) {
         Ok(listing) => Ok(listing.folder.canonicalize().ok().filter(|_| is_local)),
         Err(Failure::Refused(reason) | Failure::Silent(reason)) => Err(reason),
@@ -110,7 +110,7 @@ impl Game {
 
     /// Has the game go back to the `saved` version of a graph that is closed.
     pub fn close(&mut self, open: &Open, saved: &Document) {
-        self.farewells.extend(open.for_game(saved).filter(|own: &Text| self.sent.remove(&own.id).is_some()));
+        self.farewells.extend(open.for_game(saved).filter(|text: &Text| self.sent.remove(&text.id).is_some()));
     }
 
     /// Starts the most urgent call. During a drag, only its latest state is sent.

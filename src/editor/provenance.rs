@@ -71,7 +71,7 @@ impl Trail {
             slots.get(mesh.material_slots()[mesh.topology().face(corners[0] as usize)] as usize) == Some(&true)
         };
         let gap = |corners: &[u32; 3]| {
-            corners.map(|own| mesh.corner_position(own as usize) / 3.0).iter().sum::<Vec3>().distance(point)
+            corners.map(|corner| mesh.corner_position(corner as usize) / 3.0).iter().sum::<Vec3>().distance(point)
         };
         let corners: [u32; 3] = mesh.triangles().into_iter().filter(fits).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
         Some(Self { step: *step, geometry: input.clone(), corners, weights: Vec3::splat(1.0 / 3.0) })

@@ -115,7 +115,7 @@ impl Shadow {
 
     fn of(mesh: &PolyMesh) -> Self {
         let under = |triangle: [u32; 3]| {
-            let [a, b, c] = triangle.map(|own| mesh.corner_position(own as usize).xz() / Self::STEP);
+            let [a, b, c] = triangle.map(|corner| mesh.corner_position(corner as usize).xz() / Self::STEP);
             let (low, high) = (a.min(b).min(c).ceil().as_ivec2(), a.max(b).max(c).floor().as_ivec2());
             let spots = (low.x..=high.x).flat_map(move |x| (low.y..=high.y).map(move |y| IVec2::new(x, y)));
             spots.filter(move |at| {

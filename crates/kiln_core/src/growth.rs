@@ -36,7 +36,7 @@ impl Growth {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.grids().map(|own: &Arrivals| size_of_val(&own.cells[..])).sum()
+        self.grids().map(|grid: &Arrivals| size_of_val(&grid.cells[..])).sum()
     }
 }
 
@@ -58,7 +58,7 @@ impl Arrivals {
     /// The distance from the middle of a cell to the cloud, which is negative inside.
     pub fn distance(&self, cell: usize, seconds: f32) -> f32 {
         let [bytes, shorts] = self.cells[cell];
-        let bytes = Vec4::from(bytes.to_le_bytes().map(|own: u8| f32::from(own as i8) / 127.0));
+        let bytes = Vec4::from(bytes.to_le_bytes().map(|byte: u8| f32::from(byte as i8) / 127.0));
         let times = Vec3::new(bytes.w / 2.0 + 0.5, (shorts & 0xffff) as f32 / 65535.0, (shorts >> 16) as f32 / 65535.0);
         let (levels, left) = (FARTHEST * bytes * bytes.abs(), times * self.end - seconds * self.pace);
         left.x.max(levels.x).min(left.y).max(levels.y).min(left.z).max(levels.z).min(FARTHEST)

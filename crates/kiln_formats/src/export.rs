@@ -66,7 +66,8 @@ fn losses_of_model(path: &str, outputs: &[(String, Product)]) -> Vec<String> {
         _ => None,
     });
     let parts = meshes.flat_map(|whole: &Geometry| whole.instances.iter().map(|each| &*each.geometry).chain([whole]));
-    let lost = parts.flat_map(|part: &Geometry| part.materials.iter().flatten()).flat_map(|own| obj::losses(own));
+    let lost =
+        parts.flat_map(|part: &Geometry| part.materials.iter().flatten()).flat_map(|surface| obj::losses(surface));
     let unrigged = outputs.iter().filter(|_| Format::of(path) == Ok(Format::Glb)).filter_map(|(name, product)| {
         let Product::Geometry(own, _) = product else { return None };
         Some(format!("{path}: the skeleton of `{name}` is not written: {}", own.rig.as_ref()?.fault(own)?))

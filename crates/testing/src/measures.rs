@@ -32,7 +32,7 @@ pub fn folded_area(mesh: &PolyMesh, up: Vec3, only_selected: bool) -> f32 {
         .triangles()
         .into_iter()
         .filter(counts)
-        .map(|corners| corners.map(|own| mesh.corner_position(own as usize)));
+        .map(|corners| corners.map(|corner| mesh.corner_position(corner as usize)));
     points.map(|[a, b, c]| (-(b - a).cross(c - a).dot(up) / 2.0).max(0.0)).sum()
 }
 
@@ -54,7 +54,7 @@ pub fn distance_to(triangles: &[[Vec3; 3]], point: Vec3) -> f32 {
 }
 
 pub fn triangle_points(mesh: &PolyMesh) -> Vec<[Vec3; 3]> {
-    mesh.triangles().into_iter().map(|corners| corners.map(|own| mesh.corner_position(own as usize))).collect()
+    mesh.triangles().into_iter().map(|corners| corners.map(|corner| mesh.corner_position(corner as usize))).collect()
 }
 
 pub fn weights(mesh: &PolyMesh) -> Vec<f32> {

@@ -31,7 +31,7 @@ pub(in crate::editor) impl Graph {
 
     /// The step that a name stands for.
     fn find(&self, name: &str) -> Option<StepId> {
-        self.steps().map(|(id, _)| id).find(|&id| self.names_of(id).any(|own: &str| own == name))
+        self.steps().map(|(id, _)| id).find(|&id| self.names_of(id).any(|known: &str| known == name))
     }
 
     /// A step's own name, and then its chain's if it is the last there.
@@ -73,7 +73,7 @@ pub(in crate::editor) impl Graph {
 
     /// The same, for a name that is new in another graph too.
     fn name_beside(&self, other: &Graph, stem: &str) -> String {
-        let plain: String = stem.to_lowercase().replace(|own: char| !own.is_ascii_alphanumeric(), "_");
+        let plain: String = stem.to_lowercase().replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         let plain: String = if plain.starts_with(char::is_alphabetic) { plain } else { format!("_{plain}") };
         let numbered = (2..).map(|number: usize| format!("{}{number}", plain.trim_end_matches(char::is_numeric)));
         std::iter::once(plain.clone())

@@ -15,7 +15,7 @@ impl Formula {
     /// The value of an expression that does not [vary](Expression::varies), as `width` numbers if that is given.
     pub fn value(&self, width: Option<usize>) -> Result<Operand, String> {
         let widths: &mut Widths = &mut |_| Err("there are no elements here".to_owned());
-        let known = |own: &Scalar| if let Scalar::Known(number) = own { *number } else { f64::NAN };
+        let known = |scalar: &Scalar| if let Scalar::Known(number) = scalar { *number } else { f64::NAN };
         let mut checker = Checker::new(self, widths);
         let content: Result<Content, Mistake> = checker.check().and_then(|value: Value| match width {
             Some(width) => checker.fitted(&value, width).map(Content::Numbers),

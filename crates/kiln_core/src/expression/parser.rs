@@ -271,6 +271,6 @@ fn unknown_function(name: &str) -> String {
     ];
     match elsewhere.iter().find(|&&(other, _)| other == name) {
         Some((_, own)) => format!("unknown function `{name}`; did you mean `{own}`?"),
-        None => words::unknown("function", name, SIGNATURES.iter().map(|&(own, ..)| own)),
+        None => words::unknown("function", name, SIGNATURES.iter().map(|&(known, ..)| known)),
     }
 }

@@ -189,11 +189,11 @@ impl Sampler {
     pub(super) fn at(&self, arguments: &[[f32; 5]], values: &mut [Vec4]) {
         let pairs = values.iter_mut().zip(arguments);
         match self {
-            Self::Scale(function, _) => pairs.for_each(|(value, own)| *value = function(own[0])),
+            Self::Scale(function, _) => pairs.for_each(|(value, inputs)| *value = function(inputs[0])),
             Self::Texture(function, ..) => function(arguments, values),
             Self::Drifting(..) => unreachable!("a program has its instructions instead"),
             Self::Function(function) => {
-                pairs.for_each(|(value, own)| *value = Vec4::splat((function.at)(Vec3::from_slice(&own[2..]))))
+                pairs.for_each(|(value, inputs)| *value = Vec4::splat((function.at)(Vec3::from_slice(&inputs[2..]))))
             }
         }
     }

@@ -108,7 +108,9 @@ impl Rig {
     /// A transform that flattens the mesh leaves the skeleton alone.
     pub fn transform(&mut self, transform: &Affine3A) {
         self.place = Arc::new(
-            Some(*transform * *self.place).filter(|own| math::inverse_affine(own).is_finite()).unwrap_or(*self.place),
+            Some(*transform * *self.place)
+                .filter(|moved| math::inverse_affine(moved).is_finite())
+                .unwrap_or(*self.place),
         );
     }
 

@@ -30,8 +30,9 @@ pub(super) fn flatten_twisted_quads(mesh: &PolyMesh, normals: &mut [Option<Vec3>
     };
     for corner in 0..topology.corner_count() {
         let found = normals[topology.face(corner)].and_then(|_| quad(topology.vertex(corner), topology.target(corner)));
-        let is_flat =
-            |faces: &[(usize, Vec3); 4]| faces.iter().all(|&(face, own)| mesh.face_normal(face).dot(own) > TWISTED);
+        let is_flat = |faces: &[(usize, Vec3); 4]| {
+            faces.iter().all(|&(face, normal)| mesh.face_normal(face).dot(normal) > TWISTED)
+        };
         found.filter(is_flat).into_iter().flatten().for_each(|(face, normal)| normals[face] = Some(normal));
     }
 }

@@ -127,7 +127,7 @@ impl<'a> Joints<'a> {
             // Bevy's loader names them so, and its clips find their joints by name.
             let name: String = node.name.clone().unwrap_or_else(|| format!("GltfNode{index}"));
             let mut attribute: String =
-                format!("joint_{}", name.replace(|own: char| !own.is_ascii_alphanumeric(), "_"));
+                format!("joint_{}", name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_"));
             while !taken.insert(attribute.clone()) {
                 attribute += &format!("_{number}");
             }

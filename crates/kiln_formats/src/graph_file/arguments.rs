@@ -72,7 +72,7 @@ impl<'de> Visitor<'de> for ParamValueSeed {
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<ParamValue, A::Error> {
         let items: Vec<ParamValue> =
             std::iter::from_fn(|| items.next_element_seed(Self::default()).transpose()).collect::<Result<_, _>>()?;
-        let numbers: Option<Vec<f32>> = items.iter().map(|own| Some(own.as_f64()? as f32)).collect();
+        let numbers: Option<Vec<f32>> = items.iter().map(|item| Some(item.as_f64()? as f32)).collect();
         Ok(match numbers.as_deref().filter(|_| !self.is_list) {
             Some(&[x, y]) => Vec2::new(x, y).into(),
             Some(&[x, y, z]) => Vec3::new(x, y, z).into(),

@@ -156,7 +156,7 @@ impl<'de> DeserializeSeed<'de> for ItemSeed<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Dynamic, D::Error> {
         let is_number =
-            |info: &'static TypeInfo| fields::blank(info).is_some_and(|own| fields::number(&*own).is_some());
+            |info: &'static TypeInfo| fields::blank(info).is_some_and(|blank| fields::number(&*blank).is_some());
         match self.0.1 {
             Some(info) if (is_number(info) && !info.is::<u64>()) || fields::is_vector(info) || info.is::<Color>() => {
                 input.deserialize_any(self)

@@ -143,8 +143,9 @@ impl Look<'_> {
         let Some(uvs) = mesh.uvs(placement.channel as usize).filter(|_| material.normal_map.is_some()) else {
             return normal;
         };
-        let [a, b, c] =
-            foot.corners.map(|own: u32| (mesh.corner_position(own as usize), placement.apply(uvs[own as usize])));
+        let [a, b, c] = foot
+            .corners
+            .map(|corner: u32| (mesh.corner_position(corner as usize), placement.apply(uvs[corner as usize])));
         let (s, t) = (b.1 - a.1, c.1 - a.1);
         let right: Vec3 = (((b.0 - a.0) * t.y - (c.0 - a.0) * s.y) * s.perp_dot(t).signum())
             .reject_from_normalized(normal)

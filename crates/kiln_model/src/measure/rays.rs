@@ -58,7 +58,7 @@ pub fn thickness(mesh: &PolyMesh, reach: f32, job: &Job) -> Result<Vec<f32>, Nod
             let Some((met, step)) = search.hit(origin - normals[corner] * length, -normals[corner], reach) else {
                 break;
             };
-            let [a, b, c] = met.map(|own: u32| mesh.corner_position(own as usize));
+            let [a, b, c] = met.map(|corner: u32| mesh.corner_position(corner as usize));
             length += step + gap;
             if (b - a).cross(c - a).dot(normals[corner]) < 0.0 {
                 return length.min(reach);

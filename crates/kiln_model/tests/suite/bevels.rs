@@ -14,7 +14,7 @@ const WINDOW: &str =
 fn folded(mesh: &PolyMesh) -> f32 {
     let normals = mesh.corner_normals();
     let area = |corners: [u32; 3]| {
-        let [a, b, c] = corners.map(|own| mesh.corner_position(own as usize));
+        let [a, b, c] = corners.map(|corner| mesh.corner_position(corner as usize));
         let (area, normal) = ((b - a).cross(c - a) / 2.0, corners.iter().map(|&own| normals[own as usize]).sum());
         if area.dot(normal) < 0.0 { area.length() } else { 0.0 }
     };

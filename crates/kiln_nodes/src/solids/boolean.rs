@@ -61,8 +61,9 @@ fn combine(node: &Boolean, cx: &Context) -> Result<Geometry, NodeError> {
             "input `solids` is only for volumes to refer to; link the other solids to `meshes`",
         ));
     }
-    let bounds =
-        kiln_core::base::math::bounds(operands.iter().filter_map(|own| own.mesh.bounds()).flat_map(<[_; 2]>::from));
+    let bounds = kiln_core::base::math::bounds(
+        operands.iter().filter_map(|operand| operand.mesh.bounds()).flat_map(<[_; 2]>::from),
+    );
     let mesh_of = |region: &Region| {
         with_solids(cx, |own| solid::mesh_of(&region.shape, bounds.unwrap_or_default(), node.segments, own))
     };

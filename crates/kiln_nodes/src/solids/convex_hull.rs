@@ -33,7 +33,7 @@ fn wrap(_: Geometry) -> Result<Geometry, NodeError> {
 fn wrap(whole: Geometry) -> Result<Geometry, NodeError> {
     Ok(match whole.mesh.is_empty() {
         true => kiln_model::solid::hull_of(&Vec::from_iter(
-            whole.sites().transforms.iter().map(|own| own.translation.into()),
+            whole.sites().transforms.iter().map(|site| site.translation.into()),
         ))?
         .into(),
         false => whole.with_mesh(kiln_model::solid::convex_hull(&whole.mesh)?),

@@ -46,7 +46,7 @@ fn no_node_for_faces_passes_over_paths_or_points_in_silence() {
     let (mut game, side) = (Game::new(), kiln_testing::registry::source_chains());
     let folders = ["modifiers", "selection", "mapping", "materials", "solids"];
     let nodes =
-        kiln_testing::registry::nodes().iter().filter(|own| own.changes_a_mesh() && folders.contains(&own.folder));
+        kiln_testing::registry::nodes().iter().filter(|node| node.changes_a_mesh() && folders.contains(&node.folder));
     for node in nodes.filter(|own| own.name != "ConvexHull" && !general.split(' ').any(|name| name == own.name)) {
         for start in ["Path()", "PointGrid()"] {
             let found = game.warnings(&format!(r#"{side} "main": [{start}, {}, Output()]"#, node.step("")));
